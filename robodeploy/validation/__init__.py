@@ -1,0 +1,5 @@
+"""Validation: the upload rules, then the script itself in the simulator."""
+
+from .verdict import Validation
+
+__all__ = ["Validation"]
