@@ -1,0 +1,1 @@
+"""Monte Carlo runs of the uploaded controller on imperfect robots."""

@@ -1,0 +1,167 @@
+"""What a comparison found. N trials, T ticks, M robots."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..submit.robot import Flags, Floats
+from .disturbances import Disturbances
+
+Z_95 = 1.959964
+SAFE_ENOUGH = 0.95
+RATES = ("success", "collision", "stop", "unguarded_success", "unguarded_collision")
+MEASURES = ("closest_approach", "collision_margin", "tracking_error", "goal_error", "start_error", "duration")
+
+
+@dataclass(frozen=True, eq=False)
+class SampleRun:
+    """One trial from the start of the mission's clock, as it goes when the safety stop does not act."""
+
+    trial: int
+    times: Floats  # (T,), seconds
+    clock: Floats  # (T,), the plan's step, with a fraction
+    poses: Floats  # (T, M, 3), true
+    commands: Floats  # (T, M, 2)
+    stop_time: float | None
+    """When the safety stop would have halted it."""
+    collision_time: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class PolicyResult:
+    """One policy's trials, as arrays of shape (N,).
+
+    The first three flags are of the upload as it is. All else shows what the policy does when the safety
+    stop does not act, so that an early halt cannot flatter it.
+    """
+
+    policy: str
+    success: Flags
+    """No collision, no safety stop, and every robot ends near its goal."""
+    collision: Flags
+    """By the testbed's rule. Leaving the arena counts too."""
+    stop: Flags
+    unguarded_success: Flags
+    unguarded_collision: Flags
+    closest_approach: Floats
+    """Centre to centre during the mission. Infinite for a single robot."""
+    collision_margin: Floats
+    """The least distance left to a collision by the testbed's rule."""
+    tracking_error: Floats
+    """The farthest that any robot was from its place in the plan."""
+    goal_error: Floats
+    """Of the worst robot."""
+    start_error: Floats
+    """What staging left, for the worst robot."""
+    duration: Floats
+    """Seconds from the start of the mission's clock to the end of the script."""
+    samples: tuple[SampleRun, ...] = ()
+    """The same trials in every policy, the most typical of open loop first."""
+
+    @property
+    def trials(self) -> int:
+        return len(self.success)
+
+    @property
+    def success_rate(self) -> float:
+        return float(self.success.mean())
+
+    @property
+    def collision_rate(self) -> float:
+        return float(self.collision.mean())
+
+    @property
+    def stop_rate(self) -> float:
+        return float(self.stop.mean())
+
+    def to_dict(self) -> dict[str, Any]:
+        """NAME_rate and NAME_interval (95 %) of each flag, and a summary of each measure, or None."""
+        data: dict[str, Any] = {"trials": self.trials}
+        for name in RATES:
+            flags = getattr(self, name)
+            data[f"{name}_rate"] = float(flags.mean())
+            data[f"{name}_interval"] = wilson_interval(int(flags.sum()), self.trials)
+        for name in MEASURES:
+            data[name] = summary(getattr(self, name))
+        return data
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    name: str
+    seed: int
+    disturbances: Disturbances
+    goal_tolerance: float
+    open: PolicyResult
+    paper: PolicyResult
+    closed: PolicyResult
+    sweep: tuple[Comparison, ...] = ()
+    """The same at other values of `disturbances.scale`, rising."""
+
+    @property
+    def policies(self) -> tuple[PolicyResult, ...]:
+        return self.open, self.paper, self.closed
+
+    @property
+    def breaking_scales(self) -> dict[str, float | None]:
+        """For each policy, the least scale of the sweep at which under 95 % of its runs succeed."""
+        return {
+            policy: min(
+                (c.disturbances.scale for c in self.sweep if getattr(c, policy).success_rate < SAFE_ENOUGH),
+                default=None,
+            )
+            for policy in ("open", "paper", "closed")
+        }
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Empty where closed loop is safe enough to submit."""
+        closed = self.closed
+        if closed.success_rate >= SAFE_ENOUGH and not closed.collision.any():
+            return ()
+        return (
+            f"Closed loop is not safe enough to submit: {closed.success.sum()} of {closed.trials} simulated "
+            f"runs succeed, {closed.collision.sum()} collide and {closed.stop.sum()} end in a safety stop. "
+            "Raise distances.robots, limits.reserve or steps, and plan again.",
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        data = {
+            "name": self.name,
+            "seed": self.seed,
+            "disturbances": self.disturbances.to_dict(),
+            "goal_tolerance": self.goal_tolerance,
+            "warnings": list(self.warnings),
+            **{row.policy: row.to_dict() for row in self.policies},
+        }
+        if self.sweep:
+            data["breaking_scales"] = self.breaking_scales
+            data["sweep"] = [
+                {"scale": point.disturbances.scale, **{row.policy: row.to_dict() for row in point.policies}}
+                for point in self.sweep
+            ]
+        return data
+
+
+def wilson_interval(count: int, trials: int) -> tuple[float, float]:
+    centre = (count + Z_95**2 / 2) / (trials + Z_95**2)
+    half = Z_95 * math.sqrt(count * (trials - count) / trials + Z_95**2 / 4) / (trials + Z_95**2)
+    return (centre - half if count else 0.0, centre + half if count < trials else 1.0)
+
+
+def summary(values: Floats) -> dict[str, Any] | None:
+    """The median with its 95 % interval, from order statistics, and the extremes."""
+    if not np.isfinite(values).all():
+        return None
+    ordered = np.sort(values).tolist()
+    rank = max(0, math.floor((len(ordered) - Z_95 * math.sqrt(len(ordered))) / 2) - 1)
+    return {
+        "median": float(np.median(values)),
+        "interval": (ordered[rank], ordered[-1 - rank]),
+        "min": ordered[0],
+        "max": ordered[-1],
+    }

@@ -1,0 +1,125 @@
+"""All the data of one upload, and its form inside main.py. M robots, K steps, O obstacles."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+import json
+import zlib
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+
+from .packing import pack_series, unpack_series
+from .robot import TIME_STEP, WHEEL_LIMIT, Floats, Integers
+
+POLICIES = ("closed", "open", "paper")
+CONTROL_GRAIN = np.array([1e-6, 1e-5])
+GAIN_GRAIN = 2e-3
+
+# No phase outlasts its bound, in ticks, so that the duration on the form always holds.
+ALIGN_TICKS = 600
+SETTLE_TICKS = 450
+REST_TICKS = 30
+SLOWEST_PACE = 1.5
+START_TICKS = 90
+
+
+@dataclass(frozen=True, eq=False)
+class Leg:
+    """A certified trajectory with its feedback gains."""
+
+    states: Floats  # (M, K+1, 3), the roll-out of the controls
+    controls: Floats  # (M, K, 2)
+    gains: Floats  # (M, K, 2, 3)
+
+    @property
+    def steps(self) -> int:
+        return self.controls.shape[1]
+
+    @property
+    def most_ticks(self) -> int:
+        return int(SLOWEST_PACE * self.steps) + START_TICKS
+
+    @property
+    def fingerprint(self) -> str:
+        """Tells a log's plan from others. Embedding leaves it unchanged."""
+        starts = np.rint(self.states[:, 0] * 1e6).astype("<i8")
+        return hashlib.sha256(starts.tobytes() + self._grains().astype("<i8").tobytes()).hexdigest()[:12]
+
+    def _grains(self) -> Integers:
+        return np.rint(self.controls / CONTROL_GRAIN).astype(np.int64)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "starts": self.states[:, 0].tolist(),
+            "steps": self.steps,
+            "controls": pack_series(np.moveaxis(self._grains(), 1, -1)),
+            "gains": pack_series(np.moveaxis(np.rint(self.gains / GAIN_GRAIN).astype(np.int64), 1, -1)),
+        }
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> Leg:
+        starts, steps = np.array(data["starts"]), data["steps"]
+        controls = np.moveaxis(unpack_series(data["controls"], (len(starts), 2, steps)), -1, 1)
+        gains = np.moveaxis(unpack_series(data["gains"], (len(starts), 2, 3, steps)), -1, 1)
+        return cls.rolled_out(starts, controls * CONTROL_GRAIN, gains * GAIN_GRAIN)
+
+    @classmethod
+    def rolled_out(cls, starts: Floats, controls: Floats, gains: Floats) -> Leg:
+        def integral(start: Floats, rate: Floats) -> Floats:
+            return np.cumsum(np.column_stack([start, TIME_STEP * rate]), axis=1)
+
+        heading = integral(starts[:, 2], controls[..., 1])
+        x = integral(starts[:, 0], controls[..., 0] * np.cos(heading[:, :-1]))
+        y = integral(starts[:, 1], controls[..., 0] * np.sin(heading[:, :-1]))
+        return cls(np.stack([x, y, heading], axis=-1), controls, gains)
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    name: str
+    policy: str
+    """One of POLICIES. "paper" is the plain feedback law, which only comparisons run."""
+    mission: Leg
+    goals: Floats  # (M, 3), for the floor and the log; the robots settle on the mission's last state
+    approach: Leg | None = None
+    """From the staging poses to the mission's starts. None asks the testbed for the starts themselves."""
+    description: str = ""
+    obstacles: Floats = field(default_factory=lambda: np.zeros((0, 5)))
+    """(O, 5): centre, half sizes and radius of a box grown by that radius."""
+    wheel_speed: float = WHEEL_LIMIT
+    """The mission's limit, reserve included."""
+    tolerance: float = 0.02
+    """How near its goal a robot must end."""
+
+    @property
+    def robots(self) -> int:
+        return len(self.goals)
+
+    @property
+    def staging(self) -> Floats:
+        """(M, 3), the initial poses to ask of the testbed."""
+        return (self.approach or self.mission).states[:, 0]
+
+    @property
+    def most_ticks(self) -> int:
+        """The script never takes more steps than this after the drive-in."""
+        staging = ALIGN_TICKS + (ALIGN_TICKS + self.approach.most_ticks if self.approach else 0)
+        return staging + self.mission.most_ticks + SETTLE_TICKS + REST_TICKS
+
+    def to_text(self) -> str:
+        """Lines of base64, which are safe inside any string literal."""
+        data = {item.name: getattr(self, item.name) for item in fields(self)}
+        text = json.dumps(data, default=lambda x: x.to_dict() if isinstance(x, Leg) else x.tolist())
+        return base64.encodebytes(zlib.compress(text.encode("ascii"))).decode("ascii")
+
+    @classmethod
+    def from_text(cls, text: str) -> Program:
+        data = json.loads(zlib.decompress(base64.b64decode(text)))
+        data["mission"] = Leg.from_dict(data["mission"])
+        data["approach"] = data["approach"] and Leg.from_dict(data["approach"])
+        data["goals"] = np.array(data["goals"], dtype=float)
+        data["obstacles"] = np.array(data["obstacles"], dtype=float).reshape(-1, 5)
+        return cls(**data)
