@@ -1,0 +1,95 @@
+"""Plan multi-robot missions with distributed DDP and deploy them to the Robotarium.
+
+Each name is imported when it is first used, so that the command line starts at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "solvers.models": ("Bounds", "Model"),
+    "solvers.settings": ("Settings",),
+    "solvers.solution": ("Iteration",),
+    ".analysis": ("Analysis", "analyze"),
+    ".certificate": ("Certificate", "Violation", "certify"),
+    ".comparison": ("Comparison", "Disturbances", "compare"),
+    ".errors": ("InputError", "NoPlanError", "RobodeployError"),
+    ".figures": ("show",),
+    ".mission": ("Mission", "Obstacle", "Robot", "load_mission", "missions"),
+    ".mission.registry": ("register_model",),
+    ".pipeline": ("Run", "run"),
+    ".planfile": ("Plan", "load_plan"),
+    ".planning": ("plan",),
+    ".report": ("write_report",),
+    ".upload": ("Form", "Upload", "package"),
+    ".validation": ("Validation", "validate"),
+}
+
+__all__ = [
+    "Analysis",
+    "Bounds",
+    "Certificate",
+    "Comparison",
+    "Disturbances",
+    "Form",
+    "InputError",
+    "Iteration",
+    "Mission",
+    "Model",
+    "NoPlanError",
+    "Obstacle",
+    "Plan",
+    "RobodeployError",
+    "Robot",
+    "Run",
+    "Settings",
+    "Upload",
+    "Validation",
+    "Violation",
+    "analyze",
+    "certify",
+    "compare",
+    "load_mission",
+    "load_plan",
+    "missions",
+    "package",
+    "plan",
+    "register_model",
+    "run",
+    "show",
+    "validate",
+    "write_report",
+]
+
+if TYPE_CHECKING:
+    from solvers.solution import Iteration
+
+    from solvers.models import Bounds, Model
+    from solvers.settings import Settings
+
+    from .analysis import Analysis, analyze
+    from .certificate import Certificate, Violation, certify
+    from .comparison import Comparison, Disturbances, compare
+    from .errors import InputError, NoPlanError, RobodeployError
+    from .figures import show
+    from .mission import Mission, Obstacle, Robot, load_mission, missions
+    from .mission.registry import register_model
+    from .pipeline import Run, run
+    from .planfile import Plan, load_plan
+    from .planning import plan
+    from .report import write_report
+    from .upload import Form, Upload, package
+    from .validation import Validation, validate
+else:
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names:
+                globals()[name] = getattr(import_module(home, __name__), name)
+                return globals()[name]
+        raise AttributeError(f"module 'robodeploy' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return list(__all__)

@@ -1,0 +1,78 @@
+"""Finding a mission, by its file or its name."""
+
+from __future__ import annotations
+
+import difflib
+import logging
+import os
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..files import PathLike, decode, encoding_of, read_bytes
+from .definition import Mission
+from .syntax import line_of, parse
+from .values import FieldError, shown
+
+MOST_BYTES = 8 * 2**20
+
+
+def builtin() -> dict[str, Any]:
+    """Each built-in mission's file, or the function that generates its content."""
+    package = import_module("robodeploy.builtin_missions")
+    files = sorted(Path(package.__path__[0]).glob("*.toml"))
+    return {**{file.stem: file for file in files}, **package.GENERATED}
+
+
+def missions() -> list[str]:
+    """The names of the built-in missions."""
+    return list(builtin())
+
+
+def load_mission(source: Mission | PathLike) -> Mission:
+    """The mission in a TOML file or, where there is no such file, the built-in one of that name."""
+    if isinstance(source, Mission):
+        return source
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"{shown(source)} is not a mission. Give a Mission, a file or a built-in name.")
+    path = os.fspath(source)
+    if os.path.exists(path) and not os.path.isdir(path):
+        return read_file(path)
+    known = builtin()
+    found = known.get(path.lower())
+    if found is not None:
+        return (
+            read_file(str(found)) if isinstance(found, Path) else Mission.from_dict({"name": path, **found()})
+        )
+    fault = (
+        "is a folder, not a mission file"
+        if os.path.isdir(path)
+        else "is neither a file nor a built-in mission"
+    )
+    close = [file for file in (f"{path}.toml", f"{path}.txt") if os.path.isfile(file)]
+    close += difflib.get_close_matches(Path(path).stem.lower()[:60], known, n=1)
+    advice = f"Did you mean '{close[0]}'?" if close else "`robodeploy missions` lists the built-in ones."
+    raise InputError(f"'{path}' {fault}. {advice}")
+
+
+def read_file(path: str) -> Mission:
+    if path.lower().endswith(".npz"):
+        raise InputError(f"{path} is named like a plan file, where a mission file (TOML) is needed.")
+    data = read_bytes(path, MOST_BYTES)
+    text = decode(data)
+    content = parse(text, path)
+    if not any(key.strip().lower() == "name" for key in content):
+        content["name"] = Path(path).stem
+    try:
+        mission = Mission.from_dict(content)
+    except FieldError as error:
+        line = line_of(text, error.place)
+        raise InputError(f"{path}{f', line {line}' if line else ''}: {error}") from None
+    if encoding_of(data) == "cp1252" and not (mission.name + mission.description).isascii():
+        logging.getLogger("robodeploy").warning(
+            f"{path} is not Unicode, so its name and description were read as Windows-1252. "
+            "If they look wrong, save the file as UTF-8."
+        )
+    vars(mission)["_source"] = path
+    return mission

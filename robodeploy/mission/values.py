@@ -1,0 +1,181 @@
+"""Checks on the single values of a mission, with errors that know their place in it."""
+
+from __future__ import annotations
+
+import difflib
+import numbers
+import reprlib
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+
+Place = tuple[str | int, ...]  # ("robots", 3, "start")
+
+LARGEST = 1e12  # products of a few such numbers stay finite
+
+SYNONYMS = {
+    "agents": "robots",
+    "title": "name",
+    "horizon": "steps",
+    "duration": "steps",
+    "timestep": "dt",
+    "time_step": "dt",
+    "target": "goal",
+    "end": "goal",
+    "to": "goal",
+    "from": "start",
+    "position": "center",
+    "pos": "center",
+    "r": "radius",
+    "diameter": "radius",
+    "width": "size",
+    "height": "size",
+    "drone": "quadrotor",
+}
+
+
+class FieldError(InputError):
+    """A bad value, and where in the mission it stands."""
+
+    def __init__(self, place: Place, complaint: str) -> None:
+        super().__init__(place, complaint)
+        self.place, self.complaint = place, complaint
+
+    def __str__(self) -> str:
+        return f"{spell(self.place)} {self.complaint}"
+
+    def within(self, *outer: str | int) -> FieldError:
+        return FieldError((*outer, *self.place), self.complaint)
+
+
+class Table(Mapping[str, Any]):
+    """A read-only table that can be hashed and pickled."""
+
+    def __init__(self, entries: Mapping[str, Any]) -> None:
+        self._entries = dict(entries)
+
+    def __getitem__(self, key: str) -> Any:
+        return self._entries[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._entries)
+
+    def __len__(self) -> int:
+        return len(self._entries)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._entries.items()))
+
+    def __repr__(self) -> str:
+        return repr(self._entries)
+
+
+def spell(place: Place) -> str:
+    parts = (f"[{part}]" if isinstance(part, int) else f".{part}" for part in place)
+    return "".join(parts).lstrip(".") or "the mission"
+
+
+def shown(value: Any) -> str:
+    """A value as a file would spell it, cut short if it is long."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int) and value.bit_length() > 128:
+        return "a huge number"
+    short = reprlib.Repr()
+    short.maxlist, short.maxstring, short.maxlevel = 12, 60, 2
+    return short.repr(list(value) if isinstance(value, tuple) else value)
+
+
+def suggestion(word: str, known: Collection[str]) -> str:
+    """The known word that was probably meant, or else all of them."""
+    close = difflib.get_close_matches(word[:60], list(known), n=1, cutoff=0.65)
+    meant = SYNONYMS[word] if SYNONYMS.get(word) in known else next(iter(close), None)
+    return f"Did you mean '{meant}'?" if meant else f"The choices are: {', '.join(known) or 'none'}."
+
+
+def table(value: Any, place: Place, known: Collection[str]) -> dict[str, Any]:
+    """A table's entries under their proper keys, whatever the letter case."""
+    if not isinstance(value, Mapping):
+        raise FieldError(place, f"is {shown(value)}, but must be a table with keys from: {', '.join(known)}.")
+    proper = {key.lower(): key for key in known}
+    entries: dict[str, Any] = {}
+    for key, entry in value.items():
+        folded = str(key).strip().lower()
+        if folded not in proper:
+            advice = suggestion(folded, known)
+            if place and folded in ("name", "description", "model", "dt", "steps"):
+                advice += f" The mission's own '{folded}' goes at the top, above the first [table]."
+            raise FieldError((*place, str(key)[:60]), f"is not a known key (set to {shown(entry)}). {advice}")
+        name = proper[folded]
+        if name in entries:
+            raise FieldError((*place, key), "is given twice, in different letter case. Keep one.")
+        entries[name] = entry
+    return entries
+
+
+def number(value: Any, place: Place) -> float:
+    if isinstance(value, bool) or not isinstance(value, float | int | numbers.Real):
+        advice = " Write it without quotes or units, with a decimal point." if isinstance(value, str) else ""
+        raise FieldError(place, f"is {shown(value)}, but must be a number.{advice}")
+    if not abs(value) <= LARGEST:
+        raise FieldError(place, f"is {shown(value)}, but must be a finite number within ±{LARGEST:g}.")
+    return float(value)
+
+
+def positive(value: Any, place: Place, *, or_zero: bool = False) -> float:
+    result = number(value, place)
+    if result < 0 or (result == 0 and not or_zero):
+        raise FieldError(place, f"is {shown(value)}, but must be {'0 or more' if or_zero else 'above 0'}.")
+    if 0 < result < 1 / LARGEST:
+        raise FieldError(place, f"is {shown(value)}, too small to compute with. Use {1 / LARGEST:g} or more.")
+    return result
+
+
+def whole(value: Any, place: Place, least: int = 0) -> int:
+    result = number(value, place)
+    if result < least or not result.is_integer():
+        raise FieldError(place, f"is {shown(value)}, but must be a whole number, {least} or more.")
+    return int(result)
+
+
+def items(value: Any, place: Place, what: str) -> list[Any]:
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if not isinstance(value, list | tuple | range):
+        raise FieldError(place, f"is {shown(value)}, but must be a list of {what}.")
+    return list(value)
+
+
+def vector(value: Any, place: Place) -> tuple[float, ...]:
+    entries = items(value, place, "numbers in square brackets")
+    return tuple(number(entry, (*place, index)) for index, entry in enumerate(entries))
+
+
+def sized(values: tuple[float, ...], place: Place, *forms: Collection[str]) -> tuple[float, ...]:
+    """Refuse a vector that has not the length of one of the forms, each a list of names."""
+    if all(len(values) != len(form) for form in forms):
+        wanted = " or ".join(f"[{', '.join(form)}]" for form in forms)
+        commas = len(values) > min(map(len, forms)) and all(value.is_integer() for value in values)
+        advice = " If these are decimal commas, write 0.5 for 0,5." if commas else ""
+        raise FieldError(place, f"is {shown(values)}, but must be {wanted}.{advice}")
+    return values
+
+
+def interval(value: Any, place: Place) -> tuple[float, float]:
+    low, high = sized(vector(value, place), place, ("low", "high"))
+    if low >= high:
+        raise FieldError(place, f"is {shown(value)}, but must be [low, high], with low below high.")
+    return low, high
+
+
+def text(value: Any, place: Place, longest: int) -> str:
+    if not isinstance(value, str):
+        raise FieldError(place, f"is {shown(value)}, but must be text in quotes.")
+    if len(value) > longest:
+        raise FieldError(place, f"is {len(value):,} characters long, past the limit of {longest:,}.")
+    return value.encode("utf-8", errors="replace").decode()  # a file name can hold lone surrogates

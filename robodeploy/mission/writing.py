@@ -1,0 +1,40 @@
+"""Missions as plain data and as TOML."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+from collections.abc import Mapping
+from typing import Any
+
+
+def plain(value: Any) -> Any:
+    """Lists and dicts in place of tuples, tables, robots and obstacles, without the keys that are unset."""
+    if isinstance(value, tuple):
+        return [plain(entry) for entry in value]
+    if isinstance(value, float | int | str):
+        return value
+    entries = vars(value) if dataclasses.is_dataclass(value) else value
+    return {key: plain(entry) for key, entry in entries.items() if entry not in (None, ())}
+
+
+def literal(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(assignments(value)) + " }"
+    # JSON's numbers, lists and strings are TOML's too, but for one control character.
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def assignments(table: Mapping[str, Any]) -> list[str]:
+    return [f"{key} = {literal(value)}" for key, value in table.items()]
+
+
+def to_toml(data: Mapping[str, Any]) -> str:
+    lines = assignments({key: value for key, value in data.items() if not isinstance(value, dict | list)})
+    for key, value in data.items():
+        if isinstance(value, dict) and value:
+            lines += ["", f"[{key}]", *assignments(value)]
+        elif isinstance(value, list):
+            for entry in value:
+                lines += ["", f"[[{key}]]", *assignments(entry)]
+    return "\n".join(lines) + "\n"
