@@ -1,0 +1,66 @@
+"""DDP for a run of single agents, `first` to `last`. Their trajectories are `points` (agents, K+1, 1, W)."""
+
+from __future__ import annotations
+
+from ..models import Array
+from .constraints import Limits, Rows, saturate
+from .ddp import Objective, Workspace, backward, improve, steer
+from .dynamics import advance, error
+from .shape import M, N, W
+
+
+def objective_of(objectives: Objective, i: int) -> Objective:
+    goals, weights, penalties, anchors, duals = objectives
+    return Objective(goals[i], weights[i], penalties[i], anchors[i], duals[i])
+
+
+def improve_agents(
+    first: int, last: int, work: Workspace, points: Array, dt: float, objectives: Objective, rows: Rows, costs: Array
+) -> None:
+    """One DDP iteration each, after which `costs` holds their own costs."""
+    steps = points.shape[1] - 1
+    for i in range(first, last):
+        objective = objective_of(objectives, i)
+        improve(points[i], dt, objective, rows, work)
+        cost = 0.0
+        for k in range(steps + 1):
+            stage = 0.0
+            for c in range(W):
+                miss = error(points[i, k, 0, c], objective.goals[0, c], c) if c < N else points[i, k, 0, c]
+                stage += objective.weights[0, 1 if k == steps else 0, c] * miss * miss
+            cost += stage
+        costs[i] = cost
+
+
+def track_agents(
+    first: int,
+    last: int,
+    work: Workspace,
+    points: Array,
+    dt: float,
+    tracking: Objective,
+    rows: Rows,
+    limits: Limits,
+    out: Array,
+    gains: Array,
+) -> None:
+    """Follows `points`, which need not obey the dynamics, by LQR inside the actuators' limits.
+
+    `tracking` holds one agent's weights as its penalties. The gains are kept where `gains` has room.
+    """
+    steps = points.shape[1] - 1
+    for i in range(first, last):
+        objective = Objective(tracking.goals, tracking.weights, tracking.penalties, points[i], tracking.duals)
+        backward(points[i], dt, objective, rows, 0.0, work)
+        trial = out[i]
+        for r in range(N):
+            trial[0, 0, r] = points[i, 0, 0, r]
+        for k in range(steps):
+            steer(points[i], k, work.policy, 0.0, trial)
+            saturate(limits, tracking.penalties[0, 0, N:], trial[k, 0, N:])
+            advance(trial[k, 0], dt, trial[k + 1, 0])
+        if len(gains):
+            for k in range(steps):
+                for c in range(M):
+                    for r in range(N):
+                        gains[i, k, c, r] = work.policy[k, c, r]

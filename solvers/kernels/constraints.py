@@ -1,0 +1,216 @@
+"""The one set of constraints: each is an interval on a linear function of the points, around a reference.
+
+MD-DDP projects onto them step by step. The other solvers take them as `Rows`.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..models import Array, Indices
+from .compiler import stack
+from .dynamics import wrap
+from .shape import HEADING, D, M, N, W
+
+DEEP = 0.8  # closer than this share of the least distance, a pass is resolved sideways
+KEEP_RIGHT = 0.1  # share of the least distance by which a pass leans to the right
+
+
+class Limits(NamedTuple):
+    """A problem's limits on one time grid, tightened by a margin. Agents are numbered as in the problem."""
+
+    margin: float  # on distances; the other limits come tightened
+    ramp: float  # steps over which that margin sets in, since a start may lie on a limit
+    box: Array  # (2, N), low and high
+    lanes: Array
+    lane_steps: Indices
+    centers: Array
+    half_sizes: Array
+    radii: Array  # with the clearance
+    separation: float
+    reach: float
+    goals: Array
+    position_tolerance: float
+    heading_tolerances: Array
+    mixing: Array  # (M, M)
+    unmixing: Array
+    actuators: Array  # (2, M), low and high
+
+
+class Rows(NamedTuple):
+    """Constraints `low <= sum(slopes * points[k].flat[columns]) <= high` on a group, step by step."""
+
+    starts: Indices  # (K+2,), the first row of each step
+    sizes: Indices  # (R,), how many columns a row uses
+    columns: Indices  # (R, S)
+    slopes: Array  # (R, S)
+    low: Array
+    high: Array
+    slots: Indices  # which of the step's possible constraints the row is
+    penalties: Array  # the augmented Lagrangian's
+    shifts: Array  # its multipliers over its penalties
+
+
+def empty_rows(steps: int, count: int, size: int) -> Rows:
+    def whole(*shape: int) -> NDArray[np.int64]:
+        return np.zeros(shape, dtype=np.int64)
+
+    low, high, penalties, shifts = np.zeros((4, count))
+    slopes = np.zeros((count, size))
+    return Rows(whole(steps + 2), whole(count), whole(count, size), slopes, low, high, whole(count), penalties, shifts)
+
+
+def clamp(value: float, low: float, high: float) -> float:
+    return low if value < low else high if value > high else value
+
+
+def overshoot(rows: Rows, row: int, points: Array) -> float:
+    """How far a row's value, shifted by its multiplier, lies outside its interval."""
+    value = rows.shifts[row]
+    for i in range(rows.sizes[row]):
+        value += rows.slopes[row, i] * points[rows.columns[row, i] // W, rows.columns[row, i] % W]
+    return value - clamp(value, rows.low[row], rows.high[row])
+
+
+def dot(a: Array, b: Array) -> float:
+    total = 0.0
+    for c in range(D):
+        total += a[c] * b[c]
+    return total
+
+
+def normalise(vector: Array) -> float:
+    length = np.sqrt(dot(vector, vector))
+    for c in range(D):
+        vector[c] = vector[c] / length if length > 0.0 else 1.0 if c == 0 else 0.0
+    return length
+
+
+def margin_at(limits: Limits, k: int) -> float:
+    return limits.margin * (k / limits.ramp if k < limits.ramp else 1.0)
+
+
+def state_box(limits: Limits, agent: int, k: int, last: bool, state: Array, box: Array) -> None:
+    """Writes the interval of each state: arena, lane, the model's own, and the final heading."""
+    for c in range(N):
+        box[0, c], box[1, c] = limits.box[0, c], limits.box[1, c]
+    in_lane = limits.lane_steps[agent, 0] <= k <= limits.lane_steps[agent, 1]
+    margin = margin_at(limits, k)
+    for c in range(D):
+        low, high = box[0, c], box[1, c]
+        if in_lane:
+            low = clamp(limits.lanes[agent, 0, c], low, high)
+            high = clamp(limits.lanes[agent, 1, c], low, high)
+        inset = clamp(0.5 * (high - low), 0.0, margin)
+        box[0, c], box[1, c] = low + inset, high - inset
+    if last and HEADING >= 0:
+        goal = state[HEADING] - wrap(state[HEADING] - limits.goals[agent, HEADING])
+        box[0, HEADING] = goal - limits.heading_tolerances[agent]
+        box[1, HEADING] = goal + limits.heading_tolerances[agent]
+
+
+def sidestep(offset: Array, motion: Array, least: float) -> None:
+    """Moves an offset that lies deep inside the forbidden ball across the motion, to the right on a tie.
+
+    The radial direction would push a robot back before the closest point and ahead after it, and never aside.
+    """
+    if normalise(motion) < 1e-9 * least:
+        return
+    along = dot(offset, motion)
+    for c in range(D):
+        offset[c] -= along * motion[c]
+    offset[0] += KEEP_RIGHT * least * motion[1]
+    offset[1] -= KEEP_RIGHT * least * motion[0]
+    if D > 2:  # a climb has no right-hand side, and leans along y
+        offset[1] += 0.5 * KEEP_RIGHT * least * motion[D - 1]
+    normalise(offset)
+    across = np.sqrt((DEEP * least) ** 2 - along**2)
+    for c in range(D):
+        offset[c] = across * offset[c] + along * motion[c]
+
+
+def pair_normal(path: Array, other: Array, k: int, least: float, normal: Array) -> float:
+    """Writes the direction that keeps `path` (K+1, >= D) away from `other` at step k. Returns their distance."""
+    for c in range(D):
+        normal[c] = path[k, c] - other[k, c]
+    distance = np.sqrt(dot(normal, normal))
+    if distance < DEEP * least:
+        motion = stack(1, D)[0]
+        after = k + 1 if k + 1 < len(path) else k
+        for c in range(D):
+            motion[c] = path[after, c] - other[after, c] - path[k - 1, c] + other[k - 1, c]
+        sidestep(normal, motion, least)
+    normalise(normal)
+    return distance
+
+
+def obstacle_plane(limits: Limits, obstacle: int, path: Array, k: int, normal: Array) -> float:
+    """Writes a normal and returns the level for which `normal . p >= level` keeps p off an obstacle."""
+    center, half, radius = limits.centers[obstacle], limits.half_sizes[obstacle], limits.radii[obstacle]
+    face, depth = 0, np.inf
+    for c in range(D):
+        offset = path[k, c] - center[c]
+        normal[c] = offset - clamp(offset, -half[c], half[c])
+        if half[c] - abs(offset) < depth:
+            face, depth = c, half[c] - abs(offset)
+    if depth > 0.0:  # inside a box: leave by the nearest face
+        normal[face] = 1.0 if path[k, face] > center[face] else -1.0
+    elif half[0] == 0.0 and dot(normal, normal) < (DEEP * radius) ** 2:
+        motion = stack(1, D)[0]
+        for c in range(D):
+            motion[c] = path[k + 1 if k + 1 < len(path) else k, c] - path[k - 1, c]
+        sidestep(normal, motion, radius)
+    normalise(normal)
+    level = radius + margin_at(limits, k)
+    for c in range(D):
+        level += normal[c] * center[c] + abs(normal[c]) * half[c]
+    return level
+
+
+def arrival_plane(limits: Limits, agent: int, position: Array, normal: Array) -> float:
+    """Likewise for the ball around the goal, on the side of `position`."""
+    for c in range(D):
+        normal[c] = limits.goals[agent, c] - position[c]
+    normalise(normal)
+    return dot(normal, limits.goals[agent]) - limits.position_tolerance
+
+
+def saturate(limits: Limits, metric: Array, control: Array) -> None:
+    """Projects a control onto the actuators' limits in a diagonal metric.
+
+    Coordinate descent over the actuators: exact in a few sweeps where they form a box, or are two.
+    """
+    wanted, held = stack(1, M)[0], stack(1, M)[0]
+    inside = True
+    for r in range(M):
+        wanted[r] = 0.0
+        for c in range(M):
+            wanted[r] += limits.mixing[r, c] * control[c]
+        held[r] = clamp(wanted[r], limits.actuators[0, r], limits.actuators[1, r])
+        inside = inside and held[r] == wanted[r]
+    if inside:
+        return
+    moved = stack(1, M)[0]
+    for c in range(M):
+        moved[c] = 0.0
+        for r in range(M):
+            moved[c] += limits.unmixing[c, r] * (held[r] - wanted[r])
+    for _ in range(200):
+        change = 0.0
+        for r in range(M):
+            slope, bend = 0.0, 0.0
+            for c in range(M):
+                slope += limits.unmixing[c, r] * metric[c] * moved[c]
+                bend += limits.unmixing[c, r] ** 2 * metric[c]
+            step = clamp(held[r] - slope / bend, limits.actuators[0, r], limits.actuators[1, r]) - held[r]
+            held[r] += step
+            change += abs(step)
+            for c in range(M):
+                moved[c] += limits.unmixing[c, r] * step
+        if change < 1e-11:
+            break
+    for c in range(M):
+        control[c] += moved[c]

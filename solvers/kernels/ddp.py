@@ -1,0 +1,232 @@
+"""The one DDP, for a single agent or for a group of g agents stacked into one system.
+
+A group's trajectory is `points` (K+1, g, W). Its policy is `policy` (K, g*M, g*N + 1): the feedback gains
+K with the feed-forward step k as the last column.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..models import Array
+from .compiler import stack
+from .constraints import Rows, overshoot
+from .dynamics import advance, curvature, error, linearise
+from .shape import GROUP, N1, SECOND_ORDER, W1, M, N, W
+
+BACKTRACKS = 8
+REGULARISATIONS = 12
+
+
+class Objective(NamedTuple):
+    """The agents' own costs, plus ADMM's pull `duals . w + |w - anchors|^2 penalties / 2` on each point."""
+
+    goals: Array  # (g, N)
+    weights: Array  # (g, 2, W), running and terminal
+    penalties: Array  # (g, 2, W), likewise
+    anchors: Array  # (K+1, g, W)
+    duals: Array  # (K+1, g, W)
+
+
+class Workspace(NamedTuple):
+    policy: Array
+    trial: Array  # (K+1, g, W)
+    # A single agent keeps the rest on the stack.
+    value: Array  # (g*N, g*N + 1), V_xx with V_x as the last column
+    pulled: Array  # (g*W, g*N + 1), f' times `value`
+    q: Array  # (g*W, g*W + 1), Q's Hessian with its gradient as the last column; controls come first
+    slopes: Array  # (g*N, W), each member's [f_x f_u]
+
+
+def workspace(steps: int, g: int, n: int, m: int) -> Workspace:
+    w = n + m
+    sizes = (steps, g * m, g * n + 1), (steps + 1, g, w), (g * n, g * n + 1), (g * w, g * n + 1)
+    return Workspace(*map(np.zeros, (*sizes, (g * w, g * w + 1), (g * n, w))))
+
+
+def place(g: int, member: int, c: int) -> int:
+    """Where component c of a member's point sits in `q`."""
+    return g * M + member * N + c if c < N else member * M + c - N
+
+
+def subtract(target: Array, factor: float, source: Array) -> None:
+    for c in range(len(target)):
+        target[c] -= factor * source[c]
+
+
+def objective_value(points: Array, objective: Objective, rows: Rows) -> float:
+    steps = len(points) - 1
+    total = 0.0
+    for k in range(steps + 1):
+        end = 1 if k == steps else 0
+        for a in range(points.shape[1] if GROUP else 1):
+            stage = 0.0
+            for c in range(W):
+                value = points[k, a, c]
+                miss = error(value, objective.goals[a, c], c) if c < N else value
+                gap = value - objective.anchors[k, a, c]
+                stage += objective.weights[a, end, c] * miss * miss
+                stage += gap * (objective.duals[k, a, c] + 0.5 * objective.penalties[a, end, c] * gap)
+            total += stage
+        if GROUP:
+            for row in range(rows.starts[k], rows.starts[k + 1]):
+                total += 0.5 * rows.penalties[row] * overshoot(rows, row, points[k]) ** 2
+    return total
+
+
+def add_stage(points: Array, k: int, g: int, objective: Objective, rows: Rows, q: Array) -> None:
+    """Adds the derivatives of step k's cost to Q."""
+    end = 1 if k == len(points) - 1 else 0
+    for a in range(g):
+        for c in range(W):
+            value, weight, penalty = points[k, a, c], objective.weights[a, end, c], objective.penalties[a, end, c]
+            miss = error(value, objective.goals[a, c], c) if c < N else value
+            p = place(g, a, c)
+            q[p, p] += 2 * weight + penalty
+            q[p, g * W] += (
+                2 * weight * miss + objective.duals[k, a, c] + penalty * (value - objective.anchors[k, a, c])
+            )
+    if GROUP:
+        for row in range(rows.starts[k], rows.starts[k + 1]):
+            over = overshoot(rows, row, points[k])
+            if over == 0.0:
+                continue
+            for i in range(rows.sizes[row]):
+                p = place(g, rows.columns[row, i] // W, rows.columns[row, i] % W)
+                slope = rows.penalties[row] * rows.slopes[row, i]
+                q[p, g * W] += slope * over
+                for j in range(rows.sizes[row]):
+                    q[p, place(g, rows.columns[row, j] // W, rows.columns[row, j] % W)] += (
+                        slope * rows.slopes[row, j]
+                    )
+
+
+def pull_back(points: Array, dt: float, g: int, value: Array, slopes: Array, pulled: Array, q: Array) -> None:
+    """Sets Q to the next step's value function seen through the dynamics, which are block diagonal."""
+    for a in range(g):
+        linearise(points[a], dt, slopes[a * N : a * N + N])
+    for a in range(g):
+        for c in range(W):
+            p = place(g, a, c)
+            for column in range(g * N + 1):
+                total = 0.0
+                for r in range(N):
+                    total += slopes[a * N + r, c] * value[a * N + r, column]
+                pulled[p, column] = total
+    for p in range(g * W):
+        for a in range(g):
+            for c in range(W):
+                total = 0.0
+                for r in range(N):
+                    total += pulled[p, a * N + r] * slopes[a * N + r, c]
+                q[p, place(g, a, c)] = total
+        q[p, g * W] = pulled[p, g * N]
+    if SECOND_ORDER:
+        costate, bend = stack(1, N)[0], stack(W, W)
+        for a in range(g):
+            for r in range(N):
+                costate[r] = value[a * N + r, g * N]
+            curvature(points[a], dt, costate, bend)
+            for r in range(W):
+                for c in range(W):
+                    q[place(g, a, r), place(g, a, c)] += bend[r, c]
+
+
+def minimise(q: Array, g: int, damping: float, policy: Array) -> float:
+    """Eliminates the controls from Q, which leaves the value function in its upper triangle.
+
+    Returns the decrease that a full step promises, or -inf where Q_uu is not positive definite.
+    """
+    controls, size = g * M, g * W
+    decrease = 0.0
+    for j in range(controls):
+        q[j, j] += damping * abs(q[j, j])
+        if not q[j, j] > 0.0:
+            return -np.inf
+        q[j, j] = 1.0 / q[j, j]
+        decrease += 0.5 * q[j, size] ** 2 * q[j, j]
+        for p in range(size):
+            if p > j:
+                subtract(q[p, p:], q[j, p] * q[j, j], q[j, p:])
+    for back in range(controls):
+        j = controls - 1 - back
+        for later in range(controls):
+            if later > j:
+                subtract(q[j, controls:], q[j, later] * q[later, later], q[later, controls:])
+        for c in range(g * N + 1):
+            policy[j, c] = -q[j, controls + c] * q[j, j]
+    return decrease
+
+
+def backward(points: Array, dt: float, objective: Objective, rows: Rows, damping: float, work: Workspace) -> float:
+    """Fills the policy, and returns the decrease that it promises."""
+    if GROUP:
+        g, value, pulled, q, slopes = points.shape[1], work.value, work.pulled, work.q, work.slopes
+    else:
+        g, value, pulled, q, slopes = 1, stack(N, N1), stack(W, N1), stack(W, W1), stack(N, W)
+    steps = len(points) - 1
+    decrease = 0.0
+    for p in range(g * W):
+        for c in range(g * W + 1):
+            q[p, c] = 0.0
+    add_stage(points, steps, g, objective, rows, q)
+    for k in range(steps - 1, -1, -1):
+        for r in range(g * N):
+            for c in range(g * N + 1):
+                value[r, c] = q[g * M + min(r, c), g * M + max(r, c)]
+        pull_back(points[k], dt, g, value, slopes, pulled, q)
+        add_stage(points, k, g, objective, rows, q)
+        decrease += minimise(q, g, damping, work.policy[k])
+        if decrease == -np.inf:
+            break
+    return decrease
+
+
+def steer(points: Array, k: int, policy: Array, step: float, trial: Array) -> None:
+    """Sets the trial's controls at step k: `u + step * k + K (x - x_nominal)`."""
+    g = points.shape[1] if GROUP else 1
+    for a in range(g):
+        for c in range(M):
+            control = points[k, a, N + c] + step * policy[k, a * M + c, g * N]
+            for b in range(g):
+                for r in range(N):
+                    control += policy[k, a * M + c, b * N + r] * (trial[k, b, r] - points[k, b, r])
+            trial[k, a, N + c] = control
+
+
+def forward(points: Array, dt: float, policy: Array, step: float, trial: Array) -> None:
+    g = points.shape[1] if GROUP else 1
+    for a in range(g):
+        for r in range(N):
+            trial[0, a, r] = points[0, a, r]
+    for k in range(len(points) - 1):
+        steer(points, k, policy, step, trial)
+        for a in range(g):
+            advance(trial[k, a], dt, trial[k + 1, a])
+
+
+def improve(points: Array, dt: float, objective: Objective, rows: Rows, work: Workspace) -> float:
+    """One DDP iteration, in place, with regularisation and a line search. Returns the decrease."""
+    damping, promised = 0.0, 0.0
+    for _ in range(REGULARISATIONS):
+        promised = backward(points, dt, objective, rows, damping, work)
+        if promised >= 0.0:
+            break
+        damping = max(4 * damping, 0.1)
+    before = objective_value(points, objective, rows)
+    if not promised > 1e-15 * abs(before):
+        return 0.0
+    step = 1.0
+    for _ in range(BACKTRACKS):
+        forward(points, dt, work.policy, step, work.trial)
+        decrease = before - objective_value(work.trial, objective, rows)
+        if decrease > 0.1 * step * promised:
+            for k in range(len(points)):
+                for a in range(points.shape[1] if GROUP else 1):
+                    for c in range(W):
+                        points[k, a, c] = work.trial[k, a, c]
+            return decrease
+        step *= 0.4
+    return 0.0
