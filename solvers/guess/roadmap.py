@@ -1,0 +1,188 @@
+"""A graph of the free space: a grid whose points near obstacles hug them or sit in the middle of gaps."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..kernels.compiler import compiled
+from ..models import Array, Indices
+from ..problem import Problem
+from .heap import pop, push
+from .scene import retract, segment_rooms, solids, spatial, spatial_bounds
+
+EDGE = {2: 2.3, 3: 1.8}  # the longest edge, in grid spacings: 20 neighbours in a plane, 26 in space
+BATCH = 1_000_000  # distances computed between two polls
+
+
+class Roadmap(NamedTuple):
+    """N nodes and E directed edges. Node u's edges are `offsets[u]` up to `offsets[u + 1]`."""
+
+    points: Array  # (N, 3)
+    offsets: Indices  # (N + 1,)
+    targets: Indices  # (E,)
+    lengths: Array  # (E,)
+    angles: Array  # (E,), in the plane
+    starts: Indices  # (M,), each agent's node
+    goals: Indices  # (M,)
+
+
+def region(problem: Problem) -> Array:
+    """The box worth searching, (2, d): round the starts, the goals and the obstacles in their way."""
+    d = problem.model.dimensions
+    ends = np.concatenate([problem.starts[:, :d], problem.goals[:, :d]])
+    ends = np.concatenate([ends, np.clip(ends, *np.tile(problem.lanes, (2, 1, 1)).transpose(1, 0, 2))])
+    low, high = ends.min(axis=0), ends.max(axis=0)
+    room = max(problem.separation * (1.5 + 0.5 * problem.agents ** (1 / d)), 0.1 * (high - low).max())
+    room = room or problem.position_tolerance or 1.0
+    travel = problem.bounds.speed * problem.dt * problem.steps + room
+    floor, ceiling = np.maximum(problem.arena[0], low - travel), np.minimum(problem.arena[1], high + travel)
+    extent = problem.obstacle_half_sizes + (problem.obstacle_radii + problem.clearance)[:, None]
+    lows, highs = problem.obstacle_centers - extent, problem.obstacle_centers + extent
+    met = -1
+    while True:
+        box = np.array([np.maximum(low - room, floor), np.minimum(high + room, ceiling)])
+        near = ((lows <= box[1]) & (highs >= box[0])).all(axis=1)
+        if near.sum() == met or not near.any():
+            return box
+        met = near.sum()
+        low, high = np.minimum(low, lows[near].min(axis=0)), np.maximum(high, highs[near].max(axis=0))
+
+
+def build(problem: Problem, box: Array, spacing: float, margin: float, poll: Callable[[], None]) -> Roadmap:
+    """Nodes about `spacing` apart inside `box`, and `margin` clear of the obstacles wherever there is room."""
+    d = problem.model.dimensions
+    obstacles = solids(problem)
+    points = _candidates(problem, box, spacing, margin)
+    rooms = np.empty(len(points))
+    bounded = np.concatenate([obstacles, _walls(problem.arena, box, spacing)])
+    for part in _batches(len(points), 4 * len(bounded), poll):
+        retract(bounded, points[part], margin, spacing, rooms[part])
+    # An arena without width leaves no room either, but is still somewhere to be.
+    points[:, :d] = np.clip(points[:, :d], *problem.arena)
+    free = rooms >= -1e-9 * spacing
+    points = _thin(points[free], rooms[free], problem, 0.3 * spacing)
+
+    ends = spatial(np.concatenate([problem.starts[:, :d], problem.goals[:, :d]]))
+    ends, nodes = np.unique(ends, axis=0, return_inverse=True)
+    points = np.concatenate([ends, points])
+    pairs = _close_pairs(points, EDGE[d] * spacing)
+    rooms = np.empty(len(pairs))
+    for part in _batches(len(pairs), len(obstacles) + 12, poll):
+        segment_rooms(obstacles, points, pairs[part], rooms[part])
+    pairs = pairs[rooms >= -0.02 * min(margin, problem.clearance)]
+
+    pairs = np.concatenate([pairs, pairs[:, ::-1]])
+    sources, targets = pairs[np.argsort(pairs[:, 0], kind="stable")].T.copy()
+    spans = points[targets] - points[sources]
+    starts, goals = nodes.reshape(2, -1).astype(np.int64)
+    offsets = np.searchsorted(sources, np.arange(len(points) + 1)).astype(np.int64)
+    lengths, angles = np.linalg.norm(spans, axis=1), np.arctan2(spans[:, 1], spans[:, 0])
+    return Roadmap(points, offsets, targets, lengths, angles, starts, goals)
+
+
+def inside(points: Array, bounds: Array) -> Array:
+    """Whether each point lies within the low and high corners `bounds`."""
+    return ((points >= bounds[0] - 1e-9) & (points <= bounds[1] + 1e-9)).all(axis=1)
+
+
+def distances(roadmap: Roadmap, node: int, bounds: Array | None = None) -> Array:
+    """The length of the shortest way from each node to `node` within `bounds`; infinite without one."""
+    lengths = np.full(len(roadmap.points), math.inf)
+    barred = np.zeros(len(lengths), bool) if bounds is None else ~inside(roadmap.points, bounds)
+    size = len(roadmap.targets) + 1
+    _dijkstra(roadmap, node, barred, lengths, np.empty(size), np.empty(size, np.int64))
+    return lengths
+
+
+def _candidates(problem: Problem, box: Array, spacing: float, margin: float) -> Array:
+    """The grid, and its nearest rows drawn into each lane."""
+    axes = [
+        np.linspace(low, high, math.ceil((high - low) / spacing - 1e-9) + 1) if high > low else [low]
+        for low, high in box.T
+    ]
+    grid = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, len(axes))
+    parts = [grid]
+    for low, high in np.unique(problem.lanes, axis=0):
+        inset = np.minimum(margin, 0.5 * (high - low))
+        drawn = np.clip(grid, low + inset, high - inset)
+        shifts = np.abs(drawn - grid).max(axis=1)
+        parts.append(drawn[(shifts > 0) & (shifts <= spacing + margin)])
+    return spatial(np.concatenate(parts))
+
+
+def _walls(arena: Array, box: Array, spacing: float) -> Array:
+    """The arena's sides near `box`, as solids."""
+    rows = []
+    thickness = 4 * spacing
+    for side, axis in np.argwhere(np.abs(arena - box) < spacing):
+        row = np.array([0.0, 0.0, 0.0, math.inf, math.inf, math.inf, 0.0])
+        row[axis], row[3 + axis] = arena[side, axis] + (2 * side - 1) * thickness, thickness
+        rows.append(row)
+    return np.reshape(rows, (-1, 7))
+
+
+def _thin(points: Array, rooms: Array, problem: Problem, radius: float) -> Array:
+    """Of points closer than `radius`, keep the one in more lanes, and then the one with less room."""
+    lanes = sum(inside(points, lane) for lane in spatial_bounds(np.unique(problem.lanes, axis=0)))
+    points = points[np.lexsort((rooms, -np.asarray(lanes)))]
+    pairs = np.sort(_close_pairs(points, radius), axis=1)
+    kept = np.ones(len(points), bool)
+    for better, worse in pairs[np.argsort(pairs[:, 0], kind="stable")].tolist():
+        if kept[better]:
+            kept[worse] = False
+    return points[kept]
+
+
+def _batches(count: int, effort: int, poll: Callable[[], None]) -> Iterator[slice]:
+    size = max(1, BATCH // max(1, effort))
+    for first in range(0, count, size):
+        poll()
+        yield slice(first, first + size)
+
+
+def _close_pairs(points: Array, radius: float) -> Indices:
+    axis = int(np.ptp(points, axis=0).argmax()) if len(points) else 0
+    order = np.argsort(points[:, axis], kind="stable")
+    swept = np.roll(points[order], -axis, axis=1)
+    pairs = np.empty((16 * len(points), 2), np.int64)
+    while (count := _sweep(swept, radius, pairs)) > len(pairs):
+        pairs = np.empty((count, 2), np.int64)
+    return order[pairs[:count]].astype(np.int64)
+
+
+@compiled
+def _sweep(points: Array, radius: float, pairs: Indices) -> int:
+    """Count the pairs within `radius` among points sorted along their first axis; store those that fit."""
+    count = 0
+    for p in range(len(points)):
+        for q in range(p + 1, len(points)):
+            x, y, z = points[q, 0] - points[p, 0], points[q, 1] - points[p, 1], points[q, 2] - points[p, 2]
+            if x > radius:
+                break
+            if x * x + y * y + z * z <= radius * radius:
+                if count < len(pairs):
+                    pairs[count, 0], pairs[count, 1] = p, q
+                count += 1
+    return count
+
+
+@compiled
+def _dijkstra(roadmap: Roadmap, node: int, done: Array, lengths: Array, keys: Array, items: Indices) -> None:
+    lengths[node], done[node] = 0.0, False
+    keys[0], items[0], size = 0.0, node, np.int64(1)
+    while size > 0:
+        u = pop(keys, items, size)
+        size -= 1
+        if done[u]:
+            continue
+        done[u] = True
+        for e in range(roadmap.offsets[u], roadmap.offsets[u + 1]):
+            v, length = roadmap.targets[e], lengths[u] + roadmap.lengths[e]
+            if length < lengths[v] and not done[v]:
+                lengths[v] = length
+                push(keys, items, size, length, v)
+                size += 1
