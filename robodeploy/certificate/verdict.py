@@ -21,7 +21,7 @@ SENTENCES = {
     "control": "{who} has a {subject} of {value} {when}, past the limit of {limit}",
     "state": "{who} has a {subject} of {value} {when}, past the limit of {limit}",
     "position": "{who} ends {value} m from its goal {when}, more than the {limit} m of tolerance.position",
-    "heading": "{who} ends {value} rad off its heading {when}, more than the {limit} rad of tolerance.heading",
+    "heading": "{who} ends {value} rad off heading {when}, more than the {limit} rad of tolerance.heading",
     "finite": "{who} has a control or state that is not a finite number {when}",
 }
 

@@ -1,0 +1,83 @@
+"""Lower bounds on the way round obstacles: shortest paths among polygons that fit inside them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from solvers.models import Array
+
+from .shapes import MARGIN, Shapes, cross, gap, in_the_way, touching
+
+MOST_SHAPES = 80  # leaving some out keeps the result a lower bound
+ARC = np.linspace(0, np.pi / 2, 4)
+ANGLES = np.concatenate([ARC + quarter * np.pi / 2 for quarter in range(4)])
+RIGHT, TOP = np.repeat([True, False, False, True], len(ARC)), np.repeat([True, True, False, False], len(ARC))
+NORMALS = np.unique(np.round(np.concatenate([ANGLES[:-1], (ANGLES[:-1] + ANGLES[1:]) / 2]), 12))
+
+
+def longest_detours(starts: Array, goals: Array, shapes: Shapes) -> Array:
+    """About the most that each robot can lose: once round every group of shapes that it meets."""
+    groups = np.arange(len(shapes.radii))
+    for a, b in touching(shapes):
+        if groups[a] != groups[b]:
+            groups[groups == groups[a]] = groups[b]
+    perimeters = 2 * (shapes.high - shapes.low).sum(axis=1) + 2 * np.pi * shapes.radii
+    around = np.bincount(groups, perimeters)[groups]
+    robots, met = np.nonzero(in_the_way(starts, goals, shapes))
+    return np.bincount(robots, around[met], minlength=len(starts))
+
+
+def shortest_paths(starts: Array, goals: Array, shapes: Shapes, region: Array, tolerance: float) -> Array:
+    """For each robot, no more than the length of any path in the region (2, 2) that ends near its goal."""
+    # With every goal's whole disc of arrival left free, ending short of the goal saves the tolerance at most.
+    room = gap(goals[:, None], goals[:, None], shapes.low, shapes.high).min(axis=0) - tolerance - MARGIN
+    shapes = shapes._replace(radii=np.minimum(shapes.radii, room)).only(room >= 0)
+    aside = gap(starts[:, None], starts[:, None], shapes.low, shapes.high) + gap(
+        goals[:, None], goals[:, None], shapes.low, shapes.high
+    )
+    polygons = inscribe(shapes.only(np.argsort(aside.min(axis=0), kind="stable")[:MOST_SHAPES]))
+    ends = np.concatenate([starts, goals])
+    points, before, after = (
+        np.concatenate([ends, np.roll(polygons, shift, axis=1).reshape(-1, 2)]) for shift in (0, 1, -1)
+    )
+    keep = ((region[0] <= points) & (points <= region[1])).all(axis=1)
+    keep[: len(ends)] = True
+    points, before, after = points[keep], before[keep], after[keep]
+    # A shortest path leaves a corner only along a tangent, which has both neighbours on one side.
+    lines = points[None] - points[:, None]
+    tangent = cross(lines, (before - points)[:, None]) * cross(lines, (after - points)[:, None]) >= -1e-12
+    a, b = np.nonzero(np.triu(tangent & tangent.T, 1))
+    for polygon in polygons:
+        free = ~blocked(points[a], points[b], polygon)
+        a, b = a[free], b[free]
+    a, b = np.concatenate([a, b]), np.concatenate([b, a])
+    lengths = np.linalg.norm(points[a] - points[b], axis=1)
+    robots = np.arange(len(starts))
+    reached = np.full((len(points), len(starts)), np.inf)
+    reached[robots, robots] = 0
+    while True:
+        offers = reached[a] + lengths[:, None]
+        better = np.flatnonzero((offers < reached[b]).any(axis=1))
+        if not len(better):
+            found = reached[len(starts) + robots, robots]
+            return np.where(np.isfinite(found), found - tolerance - MARGIN, 0.0)
+        np.minimum.at(reached, b[better], offers[better])
+
+
+def inscribe(shapes: Shapes) -> Array:
+    """(O, 16, 2): corners on each shape's outline, in order."""
+    corners = np.where(np.transpose([RIGHT, TOP]), shapes.high[:, None], shapes.low[:, None])
+    return corners + shapes.radii[:, None, None] * np.transpose([np.cos(ANGLES), np.sin(ANGLES)])
+
+
+def blocked(a: Array, b: Array, polygon: Array) -> np.ndarray:
+    """Whether each segment enters the polygon: no normal of either separates them."""
+    low, high = polygon.min(axis=0), polygon.max(axis=0)
+    hit = ((np.maximum(a, b) > low) & (np.minimum(a, b) < high)).all(axis=1)
+    a, b = a[hit], b[hit]
+    normals = np.array([np.cos(NORMALS), np.sin(NORMALS)])
+    overlap = (np.minimum(a @ normals, b @ normals) < (polygon @ normals).max(axis=0) - MARGIN).all(axis=1)
+    sides = cross((b - a)[:, None], polygon - a[:, None])
+    slack = MARGIN * np.linalg.norm(b - a, axis=1)
+    hit[hit] = overlap & (sides.min(axis=1) < -slack) & (sides.max(axis=1) > slack)
+    return hit
