@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from .lag import PROBE_RATES
 from .packing import pack_series, unpack_series
 from .robot import TIME_STEP, WHEEL_LIMIT, Floats, Integers
 
@@ -83,7 +84,7 @@ class Program:
     policy: str
     """One of POLICIES. "paper" is the plain feedback law, which only comparisons run."""
     mission: Leg
-    goals: Floats  # (M, 3), for the floor and the log; the robots settle on the mission's last state
+    goals: Floats  # (M, 3); a heading that is free is NaN
     approach: Leg | None = None
     """From the staging poses to the mission's starts. None asks the testbed for the starts themselves."""
     description: str = ""
@@ -106,8 +107,10 @@ class Program:
     @property
     def most_ticks(self) -> int:
         """The script never takes more steps than this after the drive-in."""
-        staging = ALIGN_TICKS + (ALIGN_TICKS + self.approach.most_ticks if self.approach else 0)
-        return staging + self.mission.most_ticks + SETTLE_TICKS + REST_TICKS
+        staging = (
+            len(PROBE_RATES) + ALIGN_TICKS + (ALIGN_TICKS + self.approach.most_ticks if self.approach else 0)
+        )
+        return staging + self.mission.most_ticks + SETTLE_TICKS + 2 * REST_TICKS
 
     def to_text(self) -> str:
         """Lines of base64, which are safe inside any string literal."""

@@ -22,8 +22,8 @@ from .program import Program
 from .robot import Floats, Integers
 
 RECORD_TAG = "RD1"
-PHASES = ("stage", "approach", "align", "mission", "settle", "rest")
-STAGE, APPROACH, ALIGN, MISSION, SETTLE, REST = range(len(PHASES))
+PHASES = ("probe", "stage", "approach", "align", "mission", "settle", "rest")
+PROBE, STAGE, APPROACH, ALIGN, MISSION, SETTLE, REST = range(len(PHASES))
 # A row holds the tick, seconds, phase and plan clock, then each of x, y, heading, speed and turn rate for
 # every robot, as multiples of these.
 TICK_GRAINS = (1.0, 1e-4, 1.0, 1e-3)
@@ -52,7 +52,7 @@ class Recorder:
     def __init__(self, program: Program, write: Callable[[str], None]) -> None:
         self.lines: list[str] = []
         self._write = write
-        self._run = os.urandom(3).hex()
+        self.run = os.urandom(3).hex()
         self._grains = row_grains(program.robots)
         self._rows: list[Floats] = []
         self._latest: Floats | None = None
@@ -83,16 +83,16 @@ class Recorder:
             self._due = self._ticks - 1 + self._stride
             self._keep_latest()
         if len(self._rows) >= BLOCK_ROWS:
-            self._flush()
+            self.flush()
 
     def note(self, text: str) -> None:
         self._keep_latest()
-        self._flush()
+        self.flush()
         self._emit_fields("N", {"tick": max(self._ticks - 1, 0), "text": text[:500]})
 
     def end(self, outcome: str, reason: str, robots: tuple[int, ...]) -> None:
         self._keep_latest()
-        self._flush()
+        self.flush()
         self._emit_fields("H", self._header)
         ending = {"outcome": outcome, "reason": reason[:500], "robots": robots, "ticks": self._ticks}
         self._emit_fields("E", ending)
@@ -107,7 +107,7 @@ class Recorder:
             self._rows.append(self._latest)
             self._latest = None
 
-    def _flush(self) -> None:
+    def flush(self) -> None:
         rows, self._rows = self._rows, []
         if not rows:
             return
@@ -123,7 +123,7 @@ class Recorder:
         self._emit(kind, base64.b64encode(zlib.compress(json.dumps(content).encode("ascii"))).decode("ascii"))
 
     def _emit(self, kind: str, payload: str) -> None:
-        text = f"{RECORD_TAG} {self._run} {len(self.lines)} {kind} {payload}"
+        text = f"{RECORD_TAG} {self.run} {len(self.lines)} {kind} {payload}"
         self.lines.append(f"{text} {line_checksum(text)}")
         self._room -= len(self.lines[-1]) + 1
         self._write(self.lines[-1])

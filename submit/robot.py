@@ -33,3 +33,32 @@ def within_wheel_limit(commands: Floats, limit: float) -> Floats:
     rim_speed = np.abs(commands[0]) + HALF_AXLE * np.abs(commands[1])
     most = min(limit, WHEEL_LIMIT) * WHEEL_RADIUS * (1 - 1e-9)
     return commands * (most / np.maximum(rim_speed, most))
+
+
+def direction(heading: Floats) -> Floats:
+    """Cosine and sine, in single precision, which is several times as fast and errs by under a micron."""
+    single = heading.astype(np.float32)
+    return np.array([np.cos(single), np.sin(single)], dtype=float)
+
+
+def coast(poses: Floats, travel: Floats) -> Floats:
+    """The poses after a short arc, whose length and turn are `travel`."""
+    after = poses.copy()
+    after[:2] += travel[0] * direction(poses[2] + 0.5 * travel[1])
+    after[2] += travel[1]
+    return after
+
+
+def noses(poses: Floats) -> Floats:
+    return poses[:2] + NOSE * direction(poses[2])
+
+
+def squared_gaps(points: Floats, pairs: tuple[Integers, ...]) -> Floats:
+    """(pairs, N), from points (2, M, N)."""
+    x, y = points.astype(np.float32)
+    across, along = x[pairs[0]] - x[pairs[1]], y[pairs[0]] - y[pairs[1]]
+    return across * across + along * along
+
+
+def wall_margins(poses: Floats) -> Floats:
+    return np.minimum(ARENA_X - np.abs(poses[0]), ARENA_Y - np.abs(poses[1]))

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..submit.robot import Flags, Floats
 from .disturbances import Disturbances
+
+if TYPE_CHECKING:
+    from ..planfile import Plan
 
 Z_95 = 1.959964
 SAFE_ENOUGH = 0.95
@@ -101,6 +104,7 @@ class Comparison:
     closed: PolicyResult
     sweep: tuple[Comparison, ...] = ()
     """The same at other values of `disturbances.scale`, rising."""
+    plan: Plan | None = field(default=None, repr=False)
 
     @property
     def policies(self) -> tuple[PolicyResult, ...]:

@@ -1,0 +1,33 @@
+"""One whole run of an upload's loop on imperfect robots, with the log that it would print."""
+
+from __future__ import annotations
+
+from ..submit.experiment import Experiment
+from ..submit.program import Program
+from ..submit.robot import Floats, Integers
+from .disturbances import Disturbances
+from .plant import Plant
+
+
+class SimulatedTestbed:
+    """The Robotarium's three calls, on one trial of the plant."""
+
+    def __init__(self, program: Program, disturbances: Disturbances, seed: int) -> None:
+        self.plant = Plant(program.staging, disturbances, 1, seed)
+        self._commands = 0 * self.plant.poses[:2]
+
+    def get_poses(self) -> Floats:
+        return self.plant.measure()[..., 0]
+
+    def set_velocities(self, ids: Integers, velocities: Floats) -> None:
+        self._commands[:, ids, 0] = velocities
+
+    def step(self) -> None:
+        self.plant.step(self._commands)
+
+
+def simulated_log(program: Program, disturbances: Disturbances, seed: int = 0) -> str:
+    lines: list[str] = []
+    testbed = SimulatedTestbed(program, disturbances, seed)
+    Experiment(program, lines.append, lambda: float(testbed.plant.seconds[0])).conduct(lambda: testbed)
+    return "\n".join(lines) + "\n"

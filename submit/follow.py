@@ -1,0 +1,123 @@
+"""Three ways to drive a leg: open loop, the paper's feedback law, and that law made fit for real robots."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .lag import MOST_LAG
+from .program import Leg
+from .robot import HALF_AXLE, TIME_STEP, Flags, Floats, Integers, wrap
+from .tracker import Tracker
+
+LARGEST_ERROR = 0.1
+PACE_RISE = 0.05
+PACE_FALL = 0.1
+# The team starts to wait for a robot that is the first distance behind, and stands still at the second.
+WAIT_DISTANCES = (0.008, 0.04)
+# Each tick, the clock takes up this share of the time by which the whole team is early or late.
+CLOCK_GAIN = 0.2
+CLOCK_QUIET = 0.003
+
+
+class Replay:
+    """One step of the plan each tick: `u*` alone, or the paper's `u* + K (x - x*)`."""
+
+    def __init__(self, leg: Leg, runs: int, feedback: bool) -> None:
+        self.done = np.zeros(runs, bool)
+        self.clock = np.full(runs, -1.0)
+        self.off_plan = np.zeros((len(leg.states), runs))
+        self._leg = leg
+        self._feedback = feedback
+
+    def command(self, tracker: Tracker) -> Floats:
+        self.clock += 1
+        step = int(self.clock[0])
+        self.done[:] = step == self._leg.steps - 1
+        error = tracker.poses - self._leg.states[:, step].T[..., None]
+        self.off_plan = np.sqrt(error[0] ** 2 + error[1] ** 2)
+        commands = np.repeat(self._leg.controls[:, step].T[..., None], len(self.done), axis=2)
+        if self._feedback:
+            error[2] = wrap(error[2])
+            commands += (self._leg.gains[:, step] @ error.transpose(1, 0, 2)).transpose(1, 0, 2)
+        return commands
+
+
+class Follow:
+    """`u* + K (x - x*)`, where x is the pose predicted through the lag, on a clock that the team shares.
+
+    The plan is safe wherever all robots are at the same step of it, whatever the time. So the clock starts
+    gently, drifts with the team, and waits for a robot that falls behind; and a robot that lags less is
+    sent each step later, so that all of them make it together.
+    """
+
+    def __init__(self, leg: Leg, runs: int) -> None:
+        robots = len(leg.states)
+        self.done = np.zeros(runs, bool)
+        self.clock = np.zeros(runs)
+        """The step at which the robots should be by now."""
+        self.off_plan = np.zeros((robots, runs))
+        self._steps = leg.steps
+        self._table = reference_table(leg)
+        self._rows = (leg.steps + 1) * np.arange(robots)[:, None]
+        self._runs = np.arange(runs)
+        self._pace = np.zeros(runs)
+        self._behind = np.zeros(runs)
+        self._drift = np.zeros(runs)
+        self._progress = np.zeros((2 * MOST_LAG, runs))  # a ring: how far the pace had led at recent ticks
+        self._head = np.zeros(runs, np.int64)
+
+    def command(self, tracker: Tracker) -> Floats:
+        running = ~tracker.suspect.any(axis=0)
+        slowest = tracker.lag.ticks.max(axis=0)
+        later = slowest - tracker.lag.ticks
+        begin = self._step_at(later)
+        self.clock = self._step_at(slowest)
+        self._advance(running)
+        length = self._step_at(later) - begin
+
+        step = begin.astype(np.int64)
+        fraction = begin - step
+        row = self._table.take(self._rows + step, axis=1)
+        state, change, control, following, gains = row[:3], row[3:6], row[6:8], row[8:10], row[10:]
+        error = tracker.ahead - state - fraction * change
+        error[2] = wrap(error[2])
+        self.off_plan = np.sqrt(error[0] ** 2 + error[1] ** 2)
+        error[:2] *= LARGEST_ERROR / np.maximum(self.off_plan, LARGEST_ERROR)
+
+        within = np.minimum(length, 1 - fraction)
+        commands = within * control + (length - within) * following
+        commands += gains[0::3] * error[0] + gains[1::3] * error[1] + gains[2::3] * error[2]
+        self._keep_time(error, change, running)
+        commands *= ~self.done
+        self.done |= self.clock >= self._steps
+        return commands
+
+    def _step_at(self, ticks_ago: Integers) -> Floats:
+        slots = (self._head - ticks_ago) & (len(self._progress) - 1)
+        progress = self._progress.take(slots * len(self._runs) + self._runs)
+        return np.minimum(np.maximum(progress + self._drift, 0.0), self._steps)
+
+    def _advance(self, running: Flags) -> None:
+        near, far = WAIT_DISTANCES
+        wanted = np.clip((far - self._behind) / (far - near), 0.0, 1.0)
+        self._pace += np.clip(wanted - self._pace, -PACE_FALL, PACE_RISE)
+        progress = self._progress[self._head, self._runs] + self._pace * running
+        self._head = (self._head + running) % len(self._progress)
+        self._progress[self._head, self._runs] = progress
+
+    def _keep_time(self, error: Floats, change: Floats, running: Flags) -> None:
+        """Measures along the plan in wheel travel, so that turning on the spot counts too."""
+        lead = error[0] * change[0] + error[1] * change[1] + HALF_AXLE**2 * error[2] * change[2]
+        stride = change[0] ** 2 + change[1] ** 2 + (HALF_AXLE * change[2]) ** 2
+        early = lead.sum(axis=0) / (stride.sum(axis=0) + CLOCK_QUIET**2)
+        self._drift += np.clip(CLOCK_GAIN * early, -0.5, 1.0) * self._pace * running
+        self._behind = ((early * stride - lead) / np.sqrt(stride + (0.02 * TIME_STEP) ** 2)).max(axis=0)
+
+
+def reference_table(leg: Leg) -> Floats:
+    """A column for each robot and step: state, its change, control, the next control, and gains."""
+    controls = np.pad(leg.controls, ((0, 0), (0, 2), (0, 0)))
+    gains = np.pad(leg.gains.reshape(*leg.gains.shape[:2], 6), ((0, 0), (0, 1), (0, 0)), mode="edge")
+    change = np.diff(leg.states, axis=1, append=leg.states[:, -1:])
+    table = np.concatenate([leg.states, change, controls[:, :-1], controls[:, 1:], gains], axis=2)
+    return np.ascontiguousarray(table.reshape(-1, table.shape[2]).T)

@@ -1,0 +1,80 @@
+"""The safety stop: decides when the whole team must halt, and says why."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .program import Program
+from .robot import COLLISION_DISTANCE, TIME_STEP, Flags, Floats, coast, noses, squared_gaps, wall_margins
+from .tracker import SUSPECT_TRAVEL, Tracker
+
+PAIR_BUFFER = 0.003
+WALL_BUFFER = 0.01
+# A robot that is off its plan is less well known, so it is given up to this much more room to stop in.
+DOUBT_SHARE = 0.4
+DOUBT_TICKS = 1
+DOUBT_BUFFER = 0.012
+DOUBT_ERRORS = (0.015, 0.03)
+PATIENCE_TICKS = 30
+
+
+@dataclass(frozen=True)
+class Stop:
+    tick: int
+    """When the cause began."""
+    cause: str
+    robots: tuple[int, ...]
+
+
+class Guard:
+    def __init__(self, program: Program, runs: int) -> None:
+        self.stops: dict[int, Stop] = {}
+        """The first stop of each run."""
+        self.stopped = np.zeros(runs, bool)
+        self._pairs = np.triu_indices(program.robots, 1)
+        self._suspected = np.zeros((program.robots, runs), np.int64)
+
+        # A plan that itself leaves little room is not stopped for being followed.
+        legs = [leg.states for leg in (program.approach, program.mission) if leg]
+        planned = np.concatenate(legs, axis=1).transpose(2, 0, 1)
+        closest = np.sqrt(squared_gaps(noses(planned), self._pairs).min(initial=1.0))
+        self._least_gap = COLLISION_DISTANCE + np.clip((closest - COLLISION_DISTANCE) / 2, 0, PAIR_BUFFER)
+        self._least_wall = np.clip(wall_margins(planned).min() / 2, 0, WALL_BUFFER)
+
+    def check(self, tick: int, tracker: Tracker, commands: Floats, off_plan: Floats) -> None:
+        """Stops a run now if it could not be stopped safely once these commands were sent."""
+        low, high = DOUBT_ERRORS
+        doubt = np.clip((off_plan - low) / (high - low), 0.0, 1.0)
+        travel = tracker.lag.pending * (1 + DOUBT_SHARE * doubt)
+        travel += commands * (TIME_STEP * (1 + DOUBT_TICKS * doubt))
+        resting = coast(tracker.poses, travel)
+        np.copyto(resting, tracker.anchor, where=tracker.owed > 2 * SUSPECT_TRAVEL)
+
+        self._suspected = (self._suspected + 1) * tracker.suspect
+        buffers = (DOUBT_BUFFER * doubt).astype(np.float32)
+        gaps = np.sqrt(squared_gaps(noses(resting), self._pairs))
+        gaps -= np.maximum(buffers[self._pairs[0]], buffers[self._pairs[1]])
+        crowded = gaps.min(axis=0, initial=1.0) <= self._least_gap
+        outside = wall_margins(resting) - buffers < self._least_wall
+        failed = np.maximum(self._suspected, tracker.blind) > PATIENCE_TICKS
+        for run in np.flatnonzero((crowded | (outside | failed).any(axis=0)) & ~self.stopped).tolist():
+            if failed[:, run].any() or tracker.suspect[:, run].any():
+                self._blame_failure(run, tick, tracker, failed[:, run] | tracker.suspect[:, run])
+            elif crowded[run]:
+                pair = tuple(int(side[gaps[:, run].argmin()]) for side in self._pairs)
+                self.stop(run, tick, "about to collide", pair)
+            else:
+                self.stop(
+                    run, tick, "about to leave the arena", tuple(np.flatnonzero(outside[:, run]).tolist())
+                )
+
+    def stop(self, run: int, tick: int, cause: str, robots: tuple[int, ...]) -> None:
+        self.stops.setdefault(run, Stop(tick, cause, robots))
+        self.stopped[run] = True
+
+    def _blame_failure(self, run: int, tick: int, tracker: Tracker, failed: Flags) -> None:
+        blind, owing = tracker.blind[failed, run].max(), tracker.owing[failed, run].max()
+        cause = "without a valid pose" if blind else "not moving as commanded"
+        self.stop(run, tick - int(max(blind, owing)), cause, tuple(np.flatnonzero(failed).tolist()))

@@ -1,0 +1,72 @@
+"""Where the robots are and where they are bound to go, from poses that may be stale or wrong."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .lag import Lag
+from .robot import HALF_AXLE, TIME_STEP, Flags, Floats, coast, wrap
+
+# A pose that leaps this far is ignored, until it has stayed away for some ticks.
+LEAP_DISTANCE = 0.06
+LEAP_ANGLE = 0.8
+LEAP_TICKS = 2
+FARTHEST_POSE = 10.0
+# Less travel than this may be noise, and a slower wheel may be held by friction.
+SEEN_TRAVEL = 0.005
+CREEP_SPEED = 0.02
+SUSPECT_TRAVEL = 0.018
+
+
+class Tracker:
+    def __init__(self, expected: Floats) -> None:
+        """`expected` stands in for the poses until some are measured."""
+        shape = expected.shape[1:]
+        self.poses = expected.copy()
+        """Measured, or reckoned from the commands where the measurement is of no use."""
+        self.ahead = expected.copy()
+        """Where the commands sent so far will take the robots."""
+        self.lag = Lag(np.zeros(shape, np.int64), np.zeros(shape))
+        self.blind = np.zeros(shape, np.int64)
+        """Ticks since the last pose that was a number."""
+        self.anchor = expected.copy()
+        """Where each robot was last seen to move."""
+        self.owed = np.zeros(shape)
+        """The wheel travel that it should have made since."""
+        self.owing = np.zeros(shape, np.int64)
+        """Ticks since that began to add up."""
+        self._doubted = np.full(shape, LEAP_TICKS)
+        self._previous = np.full(expected.shape, np.nan)
+
+    @property
+    def suspect(self) -> Flags:
+        """The robots that should have been seen to move, and were not."""
+        return self.owed > SUSPECT_TRAVEL
+
+    def observe(self, measured: Floats) -> None:
+        velocity = self.lag.velocity
+        reckoned = coast(self.poses, TIME_STEP * velocity)
+        valid = (np.abs(measured) < FARTHEST_POSE).all(axis=0)
+        measured = np.where(valid, measured, reckoned)
+        gap = measured - reckoned
+        leapt = (gap[0] ** 2 + gap[1] ** 2 > LEAP_DISTANCE**2) | (np.abs(wrap(gap[2])) > LEAP_ANGLE)
+        rim_speed = np.abs(velocity[0]) + HALF_AXLE * np.abs(velocity[1])
+        moving = rim_speed > CREEP_SPEED
+        stale = (measured == self._previous).all(axis=0) & (moving | (self.owed > SEEN_TRAVEL))
+        fresh = valid & ~stale & ~(leapt & (self._doubted < LEAP_TICKS))
+
+        self._previous = measured
+        self._doubted = (self._doubted + 1) * ~fresh
+        self.blind = (self.blind + 1) * ~valid
+        self.poses = np.where(fresh, measured, reckoned)
+        self.ahead = coast(self.poses, self.lag.pending)
+
+        travel = measured - self.anchor
+        moved = fresh & (
+            travel[0] ** 2 + travel[1] ** 2 + (HALF_AXLE * wrap(travel[2])) ** 2 > SEEN_TRAVEL**2
+        )
+        np.copyto(self.anchor, measured, where=moved)
+        # What is owed fades while it is small, so that dithering on the spot never adds up to a suspicion.
+        fading = np.where(moving | self.suspect, 1.0, 0.9)
+        self.owed = (self.owed * fading + TIME_STEP * rim_speed * moving) * ~moved
+        self.owing = (self.owing + 1) * (self.owed > 0.1 * SEEN_TRAVEL)
