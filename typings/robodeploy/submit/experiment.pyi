@@ -1,0 +1,1 @@
+from submit.experiment import *  # noqa: F403

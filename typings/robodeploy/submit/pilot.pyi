@@ -1,0 +1,1 @@
+from submit.pilot import *  # noqa: F403

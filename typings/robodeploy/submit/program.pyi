@@ -1,0 +1,1 @@
+from submit.program import *  # noqa: F403

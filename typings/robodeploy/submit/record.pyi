@@ -1,0 +1,1 @@
+from submit.record import *  # noqa: F403

@@ -1,0 +1,1 @@
+from submit.robot import *  # noqa: F403

@@ -1,0 +1,1 @@
+from submit.trace import *  # noqa: F403
