@@ -92,8 +92,8 @@ def corridors(seed: int) -> dict[str, Any]:
 def witnessed_corridors(seed: int) -> tuple[dict[str, Any], Array]:
     """A mission of `corridors`, and controls that complete it.
 
-    The arena is a board of cells, of which dozens are boxes. The robots run one to three errands each, from
-    cell to cell, and the goals are where that leaves them. The horizon is 1 to 1.3 times what it took.
+    The arena is a board of cells, of which dozens are boxes. Each robot has one to five spells in which to reach
+    a random cell, and its goal is where that leaves it. The horizon is 1 to 1.3 times what they took.
     """
     rng = np.random.default_rng([2, seed])
     cells = int(rng.integers(9, 12))
@@ -103,10 +103,13 @@ def witnessed_corridors(seed: int) -> tuple[dict[str, Any], Array]:
         free = regions == np.bincount(regions[regions > 0]).argmax()
         if 24 <= (~free).sum() <= free.size - 12:
             break
-    count = int(rng.integers(2, min(16, free.sum() // 3) + 1))
+    count = min(int(rng.integers(2, 21)), 16, free.sum() // 3)
     walks = rng.permutation(np.argwhere(free))[:count, None]
-    for _ in range(rng.integers(1, 4)):
-        walks = np.concatenate([walks, _errands(free, walks[:, -1], rng)[:, 1:]], axis=1)
+    wishes = rng.permutation(np.argwhere(free))[:count]
+    for _ in range(rng.integers(1, 6)):
+        tries = [_errands(free, walks[:, -1], wishes, rng) for _ in range(4)]
+        best = min(tries, key=lambda errands: np.abs(errands[:, -1] - wishes).sum())
+        walks = np.concatenate([walks, best[:, 1:]], axis=1)
 
     def place(indices: Array) -> Array:
         return ((indices + 0.5) * cell - SIDE / 2).round(6)
@@ -176,10 +179,10 @@ def _shelves(cells: int, rng: Generator) -> Array:
 LAYOUTS: tuple[Callable[[int, Generator], Array], ...] = (_rubble, _maze, _gallery, _shelves)
 
 
-def _errands(free: Array, starts: Array, rng: Generator) -> Array:
-    """Each robot's cell at each round, on its way to some far cell. No robot enters a cell that is being left."""
+def _errands(free: Array, starts: Array, wishes: Array, rng: Generator) -> Array:
+    """Each robot's cell at each round, on its way to its wish. No robot enters a cell that is being left."""
     rounds = 4 * len(free)
-    for stubborn in np.linspace(0.0, 1.0, 30) ** 2:
+    for stubborn in np.linspace(0.0, 1.0, 20) ** 2:
         # Robots yet to choose must dodge those before them; if they cannot, more of them are left standing.
         standing = rng.random(len(starts)) <= stubborn
         taken = np.zeros((rounds + 1, *free.shape), bool)
@@ -189,7 +192,7 @@ def _errands(free: Array, starts: Array, rng: Generator) -> Array:
             room = free & ~(taken | np.roll(taken, 1, axis=0) & (np.arange(rounds + 1) > 0)[:, None, None])
             room[:-1] &= ~taken[1:]
             room[:, starts[standing, 0], starts[standing, 1]] = False
-            if (walk := _walk(room, starts[i], rng)) is None:
+            if (walk := _walk(room, starts[i], wishes[i], rng)) is None:
                 break
             walks[i] = walk
             taken[np.arange(rounds + 1), walk[:, 0], walk[:, 1]] = True
@@ -199,16 +202,20 @@ def _errands(free: Array, starts: Array, rng: Generator) -> Array:
     return starts[:, None]
 
 
-def _walk(room: Array, start: Array, rng: Generator) -> Array | None:
-    """The earliest walk through `room` (round, x, y) to a random cell where it can stay; the farther the likelier."""
+def _walk(room: Array, start: Array, wish: Array, rng: Generator) -> Array | None:
+    """The earliest walk through `room` (round, x, y) to `wish`, or else to any cell where it can stay."""
     reached = np.zeros_like(room)
     reached[0, start[0], start[1]] = room[0, start[0], start[1]]
-    for k in range(1, len(room)):
-        reached[k] = ndimage.binary_dilation(reached[k - 1]) & room[k]
+    for before, now, allowed in zip(reached, reached[1:], room[1:], strict=False):
+        now[:] = before
+        now[1:] |= before[:-1]
+        now[:-1] |= before[1:]
+        now[:, 1:] |= before[:, :-1]
+        now[:, :-1] |= before[:, 1:]
+        now &= allowed
     if not len(ends := np.argwhere(reached[-1])):
         return None
-    odds = 1.0 + np.abs(ends - start).sum(axis=1)
-    walk = [ends[rng.choice(len(ends), p=odds / odds.sum())]]
+    walk = [wish if reached[-1, wish[0], wish[1]] else rng.choice(ends)]
     for board in np.pad(reached[-2::-1], ((0, 0), (1, 1), (1, 1))):
         walk.append(next(cell for cell in walk[-1] + MOVES if board[cell[0] + 1, cell[1] + 1]))
     return np.array(walk[::-1])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import math
 from collections.abc import Callable, Iterator
 
@@ -9,16 +10,17 @@ import numpy as np
 from numpy.random import Generator
 
 from ..problem import Guess, Problem
-from .clock import Clock
+from .clock import PACE, Clock
 from .fleet import Fleet
 from .repair import P, hurry, route_all, untangle
 from .roadmap import build, distances, region
+from .route import Route, sample
 from .scene import spatial_bounds
 
 AGENTS = 600  # beyond this the tables of the search outgrow their use
 ATTEMPTS = 12
 NODES = 5000  # the most on a first roadmap
-EFFORT = 3_000_000  # labels expanded in the first attempt
+VISITS = 8_000_000  # the most nodes times agents on any
 # Grid points to a separation, and the margin on every distance as a share of the separation.
 STYLES = ((3.0, 0.05), (4.0, 0.03), (3.5, 0.08), (5.0, 0.015))
 
@@ -27,11 +29,25 @@ class _ExpiredError(Exception):
     pass
 
 
+class _Closest:
+    """The routes with the least flaw: their breaches in separations, plus their excess over the top speed."""
+
+    def __init__(self) -> None:
+        self.flaw = math.inf
+        self.routes: list[Route] = []
+
+    def offer(self, fleet: Fleet) -> None:
+        flaw = np.triu(fleet.depths).sum() / (fleet.problem.separation or fleet.clock.stride)
+        flaw += max(0.0, PACE * fleet.finish() / fleet.clock.deadline - 1.0)
+        if flaw <= self.flaw:
+            self.flaw, self.routes = flaw, [fleet.routes[i] for i in range(fleet.problem.agents)]
+
+
 def guesses(problem: Problem, seed: int, expired: Callable[[], bool]) -> Iterator[Guess]:
     """Different timed motions of all agents that keep the problem's distances, lanes and speed.
 
-    A search that ends with breaches left yields its motion only if that is the closest so far. The sequence
-    depends on `seed` alone: `expired` cuts it short, after the closest motion if there has been no other.
+    A search that ends with a flaw yields its motion only if that is the closest so far. The sequence depends
+    on `seed` alone: `expired` cuts it short, after the closest motion if there has been no other.
     """
     if problem.agents > AGENTS:
         return
@@ -40,55 +56,37 @@ def guesses(problem: Problem, seed: int, expired: Callable[[], bool]) -> Iterato
         if expired():
             raise _ExpiredError
 
-    closest, fineness = math.inf, 1.0
-    seen: set[int] = set()
+    closest, fineness = _Closest(), 1
+    seen: set[bytes] = set()
     for attempt in range(ATTEMPTS):
-        rng = np.random.default_rng([seed, attempt])
-        best = _Best()
+        closest.routes = []
         try:
             while (fleet := _fleet(problem, attempt, fineness, poll)) is None:
-                fineness *= 4.0
-                if fineness > 16.0:
+                if (fineness := 4 * fineness) > 16:
                     return
-            _search(fleet, attempt, rng, best)
+            _search(fleet, attempt, np.random.default_rng([seed, attempt]), closest)
         except _ExpiredError:
-            if best.guess is not None and not seen:
-                yield best.guess
+            if closest.routes and fleet and not seen:
+                yield sample(closest.routes, fleet.clock, problem.model.dimensions)
             return
-        if best.guess is None or best.flaw > closest:
-            continue
-        closest = best.flaw
-        if (fingerprint := hash(best.guess.positions.tobytes())) not in seen:
-            seen.add(fingerprint)
-            yield best.guess
+        if closest.routes:
+            guess = sample(closest.routes, fleet.clock, problem.model.dimensions)
+            if (digest := hashlib.sha256(guess.positions.tobytes()).digest()) not in seen:
+                seen.add(digest)
+                yield guess
 
 
-class _Best:
-    """The motion with the least flaw: the sum of its breaches in separations, and its excess of speed."""
-
-    def __init__(self) -> None:
-        self.flaw = math.inf
-        self.guess: Guess | None = None
-
-    def offer(self, fleet: Fleet) -> None:
-        flaw = np.triu(fleet.depths).sum() / (fleet.problem.separation or fleet.scale)
-        flaw += max(0.0, fleet.haste() - 1.04)
-        if flaw <= self.flaw:
-            self.flaw, self.guess = flaw, fleet.guess()
-
-
-def _fleet(problem: Problem, attempt: int, fineness: float, poll: Callable[[], None]) -> Fleet | None:
+def _fleet(problem: Problem, attempt: int, fineness: int, poll: Callable[[], None]) -> Fleet | None:
     """A fleet without routes, or None if some goal is out of reach on a roadmap this fine."""
     points, slack = STYLES[attempt % len(STYLES)]
     box, d = region(problem), problem.model.dimensions
-    sides = box[1] - box[0]
-    extent = float(sides.max())
-    spacing = min(problem.separation or math.inf, extent / 8) / points / fineness ** (1 / d)
-    nodes = NODES * fineness * points / STYLES[0][0]
-    spacing = max(spacing, extent / nodes)
+    sides, separation = box[1] - box[0], problem.separation or math.inf
+    extent = float(sides.max()) or 1.0
+    nodes = min(NODES * fineness * points / STYLES[0][0], VISITS / problem.agents)
+    spacing = max(min(separation, extent / 8) / points / fineness ** (1 / d), extent / nodes)
     while np.prod(sides / spacing + 1) > nodes:
         spacing *= 1.05
-    roadmap = build(problem, box, spacing, slack * min(problem.separation or math.inf, 5 * spacing), poll)
+    roadmap = build(problem, box, spacing, slack * min(separation, 5 * spacing), poll)
 
     always = (problem.lane_steps[:, 0] <= 0) & (problem.lane_steps[:, 1] >= problem.steps)
     remaining = []
@@ -98,34 +96,32 @@ def _fleet(problem: Problem, attempt: int, fineness: float, poll: Callable[[], N
     longest = max(float(lengths[start]) for lengths, start in zip(remaining, roadmap.starts, strict=True))
     if not math.isfinite(longest):
         return None
-    stride = min(problem.separation or math.inf, 4 * spacing) / 6
-    fleet = Fleet(problem, roadmap, remaining, Clock.of(problem, stride, longest, extent, 1.0), slack, poll)
-    fleet.scale = max(longest, spacing)
-    return fleet
+    clock = Clock.of(problem, min(separation, 4 * spacing) / 6, longest, extent)
+    return Fleet(problem, roadmap, remaining, clock, slack, poll)
 
 
-def _search(fleet: Fleet, attempt: int, rng: Generator, best: _Best) -> None:
+def _search(fleet: Fleet, attempt: int, rng: Generator, closest: _Closest) -> None:
+    """Route all agents, repair the breaches, and then win back the time that the repairs lost."""
     agents = fleet.problem.agents
-    free = [route for i in range(agents) if (route := fleet.alone(i))]
+    free = [route for i in range(agents) if (route := fleet.find(i))]
     if len(free) < agents:
         return
-    lengths = np.array([route.rest for route in free])
-    order = np.argsort(-lengths, kind="stable") if attempt == 0 else rng.permutation(agents)
-    if not route_all(fleet, order.tolist(), rng):
-        return
-    best.offer(fleet)
+    order = rng.permutation(agents) if attempt else np.argsort([-route.rest for route in free], kind="stable")
+    route_all(fleet, order.tolist(), free, rng)
+    closest.offer(fleet)
+    EFFORT = P["effort"]
     limit = fleet.effort + EFFORT * (1 + attempt)
-    fewest = math.inf
-    while fleet.depths.any() and fleet.effort < limit:
+    while fleet.depths.any():
+        if fleet.effort > limit:
+            return
         untangle(fleet, rng)
-        best.offer(fleet)
-    if fleet.depths.any():
-        return
-    polished = fleet.effort + EFFORT // 10
-    tries = 0
-    while (tries < P["polish"] * agents and fleet.effort < polished) or (
-        fleet.haste() > 1.0 and fleet.effort < limit + EFFORT and tries < 40 * agents
-    ):
+        closest.offer(fleet)
+    began = fleet.effort
+    for tries in range(40 * agents * (1 + attempt)):
+        late = fleet.finish() > fleet.clock.deadline
+        if fleet.effort - began > EFFORT * (1 + attempt if late else 0.2) or (
+            not late and tries >= P["polish"] * agents
+        ):
+            break
         hurry(fleet, free, rng)
-        tries += 1
-    best.offer(fleet)
+        closest.offer(fleet)

@@ -10,43 +10,53 @@ import numpy as np
 from ..models import Array
 from ..problem import Problem
 
-PACE = 0.96  # of the top speed: the rest is the solver's, to round the corners with
+PACE = 0.96  # of the top speed: the rest is left to the solver
 OVERTIME = 1.5  # routes may run this far past the deadline until they are hurried
-TICKS = 2000  # about the most before the deadline
+TICKS = 20_000  # the most for one agent
+TRACKS = 2_000_000  # and for all together
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Clock:
     stride: float  # length a tick
     turning: float  # ticks a radian; zero for agents that do not pivot
     ticks: Array  # (K+1,), the tick at each step
-    deadline: float  # the tick by which all should have arrived
     horizon: int  # the last tick
+    elastic: bool  # whether routes that end early are slowed to fill the steps
 
     @classmethod
-    def of(cls, problem: Problem, stride: float, longest: float, extent: float, haste: float) -> Clock:
-        """For routes of up to `longest`, across a region of size `extent`, at `haste` times the usual speed.
+    def of(cls, problem: Problem, stride: float, longest: float, extent: float) -> Clock:
+        """For shortest ways of up to `longest`, across a region of size `extent`.
 
-        An agent that pivots has no inertia, and drives at its top speed from the first step. Any other shares
-        one smooth start and stop with all the rest, which keeps them apart.
+        Agents that pivot drive at their top speed from the first step. Others have inertia: all share one
+        smooth start and stop, which keeps them apart as it changes their speed.
         """
         bounds, shares = problem.bounds, np.linspace(0.0, 1.0, problem.steps + 1)
-        duration = problem.dt * problem.steps
-        ample = 4.0 * (longest + extent) + 2.0 * problem.agents * max(extent / 4, problem.separation)
-        if bounds.pivot_rate > 0 and math.isfinite(bounds.speed):
-            radius = bounds.speed / bounds.pivot_rate
-            # A mission too short for its longest route still gets its closest miss.
-            travel = max(PACE * bounds.speed * duration * haste, longest + 0.5 * math.pi * radius)
-            ample += 8.0 * math.pi * radius
-        else:
-            radius = 0.0
-            travel = max(haste * 1.25 * longest + 2.0 * problem.separation, stride)
-            shares = shares * shares * (3.0 - 2.0 * shares)
         windows = problem.lane_steps[np.isfinite(problem.lanes).any(axis=(1, 2))]
         changes = windows[(windows > 0) & (windows < problem.steps)]
-        needed = min(travel, haste * ample + travel * shares[changes.max(initial=0)])
-        stride = max(stride, needed / TICKS)
-        # Hurrying would move the routes against the windows of their lanes.
-        overtime = 1.05 if len(changes) else OVERTIME
-        horizon = math.ceil(max(overtime * needed, 1.3 * longest) / stride) + 2
-        return cls(stride, radius / stride, shares * travel / stride, travel / stride, horizon)
+        pivots = bounds.pivot_rate > 0 and math.isfinite(bounds.speed)
+        radius = bounds.speed / bounds.pivot_rate if pivots else 0.0  # the length that a radian's turn costs
+        # Times are lengths here: how far an agent gets in them. More than `ample` is of no use to a search.
+        travel = PACE * bounds.speed * problem.dt * problem.steps
+        ample = 4.0 * (longest + extent) + 8.0 * math.pi * radius
+        ample += 2.0 * problem.agents * max(extent / 4, problem.separation)
+        if not pivots:
+            shares = shares * shares * (3.0 - 2.0 * shares)
+            travel = min(travel / 1.5, 2.0 * (longest + extent) if len(changes) else ample)
+        # A mission too short for its longest way still gets its closest miss.
+        travel = max(travel, longest + 0.5 * math.pi * radius, stride)
+        needed = min(travel, ample + travel * shares[changes.max(initial=0)])
+        # Hurrying moves the routes against the windows of their lanes.
+        last = max(needed * (1.05 if len(changes) else OVERTIME), 1.3 * longest + 2.0 * math.pi * radius)
+        stride = max(stride, last / min(TICKS, TRACKS / problem.agents))
+        elastic = not pivots and not len(changes)
+        return cls(stride, radius / stride, shares * travel / stride, math.ceil(last / stride) + 2, elastic)
+
+    @property
+    def deadline(self) -> float:
+        """The tick by which all should have arrived."""
+        return float(self.ticks[-1])
+
+    def schedule(self, finish: float) -> Array:
+        """The tick at each step, for routes that are all done at tick `finish`."""
+        return self.ticks * max(finish / self.deadline, 0.0 if self.elastic else 1.0)

@@ -15,7 +15,7 @@ from ..kernels.compiler import compiled
 from ..models import Array, Indices
 from .heap import pop, push
 from .roadmap import Roadmap
-from .traffic import LANE, Traffic, astray, squared, timeline
+from .traffic import Traffic, crossing, in_sight, timeline
 
 LABELS = 300_000  # a search gives up here, which also keeps each compiled call short
 DELAYS = 20  # the most ticks by which a departure is put off to clear an edge between two clear nodes
@@ -23,6 +23,9 @@ SPELLS = 256
 
 NODE, INTERVAL, PARENT, COST, CONTACTS = range(5)
 TIME, ARRIVAL, DEPARTURE, HEADING = range(4)
+EXPANDED, QUEUED_COST, QUEUED_TIME = range(3)
+
+Knot = tuple[float, int, float]  # time, node, heading
 
 
 class Query(NamedTuple):
@@ -79,81 +82,65 @@ def _price(prices: Indices, contacts: int) -> int:
 
 
 @compiled
-def _crossing(
-    traffic: Traffic,
-    i: int,
-    near: Indices,
-    count: int,
-    points: Array,
-    u: int,
-    v: int,
-    start: float,
-    end: float,
-) -> int:
-    """The contacts of agent i with its lane and the first `count` agents of `near`, on its way from u to v."""
-    contacts = 0
-    for tick in range(int(start) + 1, int(end) + 1):
-        share = (tick - start) / (end - start)
-        x = points[u, 0] + share * (points[v, 0] - points[u, 0])
-        y = points[u, 1] + share * (points[v, 1] - points[u, 1])
-        z = points[u, 2] + share * (points[v, 2] - points[u, 2])
-        for n in range(count):
-            j = near[n]
-            distance = squared(traffic.tracks, j, tick, x, y, z)
-            if (
-                tick <= traffic.lasts[j]
-                and not traffic.gaps[i, j] ** 2 <= distance <= traffic.reaches[i, j] ** 2
-            ):
-                contacts |= 1 << (j % LANE)
-        if traffic.windows[i, 0] <= tick <= traffic.windows[i, 1] and astray(traffic.lanes, i, x, y, z) > 0.0:
-            contacts |= 1 << LANE
-    return contacts
+def _beaten(records: Array, interval: int, cost: int, time: float) -> bool:
+    return records[interval, QUEUED_COST] <= cost and records[interval, QUEUED_TIME] <= time
+
+
+@compiled
+def _label(
+    labels: Indices, row: int, node: int, interval: int, parent: int, cost: int, contacts: int
+) -> None:
+    labels[row, NODE], labels[row, INTERVAL], labels[row, PARENT] = node, interval, parent
+    labels[row, COST], labels[row, CONTACTS] = cost, contacts
+
+
+@compiled
+def _time(times: Array, row: int, time: float, arrival: float, departure: float, heading: float) -> None:
+    times[row, TIME], times[row, ARRIVAL] = time, arrival
+    times[row, DEPARTURE], times[row, HEADING] = departure, heading
+
+
+@compiled
+def _discover(traffic: Traffic, i: int, points: Array, node: int, work: Workspace, used: int) -> int:
+    """Append the intervals of `node` to the `used` ones, and return their new number."""
+    x, y, z = points[node, 0], points[node, 1], points[node, 2]
+    end = used + timeline(traffic, i, node, x, y, z, work.spells, work.intervals[used:])
+    work.nodes[node, 0], work.nodes[node, 1] = used, end
+    for interval in range(used, end):
+        for record in range(3):
+            work.records[interval, record] = math.inf
+    return end
 
 
 @compiled
 def search(roadmap: Roadmap, traffic: Traffic, query: Query, work: Workspace) -> tuple[int, int, int]:
     """The label that ends the best way, or -1; the cost of its contacts; and the labels expanded."""
-    labels, times, keys, items, nodes, intervals, records, spells, near = work
+    labels, times, keys, items, nodes, intervals, records, _, near = work
     i, source, begin, heading, target, hold, budget, speed, turning, remaining, prices = query
     points, horizon = roadmap.points, traffic.tracks.shape[1] - 1
     penalty = 2.0 * horizon + 2.0  # one unit of cost outweighs any delay
     for node in range(len(nodes)):
         nodes[node, 0] = -1
-    used = timeline(
-        traffic, i, source, points[source, 0], points[source, 1], points[source, 2], spells, intervals
-    )
-    nodes[source, 0], nodes[source, 1] = 0, used
+    used = _discover(traffic, i, points, source, work, 0)
     here = 0
-    for s in range(used):
-        records[s, 0] = records[s, 1] = records[s, 2] = math.inf
-        if intervals[s, 0] <= math.ceil(begin):
-            here = s
-    labels[0, NODE], labels[0, INTERVAL], labels[0, PARENT], labels[0, COST], labels[0, CONTACTS] = (
-        source,
-        here,
-        -1,
-        0,
-        0,
-    )
-    times[0, TIME], times[0, ARRIVAL], times[0, DEPARTURE], times[0, HEADING] = begin, begin, begin, heading
+    while here + 1 < used and intervals[here, 1] < begin:
+        here += 1
+    _label(labels, 0, source, here, -1, 0, 0)
+    _time(times, 0, begin, begin, begin, heading)
     keys[0], items[0] = 0.0, 0
     size, made, expanded = np.int64(1), 1, 0
 
     while size > 0:
         label = pop(keys, items, size)
         size -= 1
-        u, here, cost, contacts = (
-            labels[label, NODE],
-            labels[label, INTERVAL],
-            labels[label, COST],
-            labels[label, CONTACTS],
-        )
+        u, here = labels[label, NODE], labels[label, INTERVAL]
+        cost, contacts = labels[label, COST], labels[label, CONTACTS]
         if here < 0:
             return labels[label, PARENT], cost, expanded
         time, arrival, heading = times[label, TIME], times[label, ARRIVAL], times[label, HEADING]
-        if records[here, 0] <= time:
+        if records[here, EXPANDED] <= time:
             continue
-        records[here, 0] = time
+        records[here, EXPANDED] = time
         expanded += 1
         if made + 2 > len(labels):
             break
@@ -164,22 +151,13 @@ def search(roadmap: Roadmap, traffic: Traffic, query: Query, work: Workspace) ->
         finished = u == target and closing > hold
         if stay <= budget and (finished or closing + remaining[u] / speed <= horizon):
             then = time if finished else float(closing)
-            labels[made, NODE], labels[made, INTERVAL] = u, -1 if finished else here + 1
-            labels[made, PARENT], labels[made, COST], labels[made, CONTACTS] = label, stay, standing
-            times[made, TIME], times[made, ARRIVAL], times[made, HEADING] = then, arrival, heading
+            _label(labels, made, u, -1 if finished else here + 1, label, stay, standing)
+            _time(times, made, then, arrival, then, heading)
             push(keys, items, size, stay * penalty + then + remaining[u] / speed, made)
             size, made = size + 1, made + 1
 
-        count = np.int64(0)
-        for j in range(len(near)):
-            if (
-                j != i
-                and traffic.lasts[j] >= time
-                and (traffic.visits[u, j, 1] >= time or traffic.reaches[i, j] < math.inf)
-            ):
-                near[count] = j
-                count += 1
-
+        # Or leave, for each interval of each neighbour as early as possible.
+        count = in_sight(traffic, i, u, time, near)
         for e in range(roadmap.offsets[u], roadmap.offsets[u + 1]):
             v = roadmap.targets[e]
             turn = roadmap.angles[e] - heading
@@ -192,55 +170,45 @@ def search(roadmap: Roadmap, traffic: Traffic, query: Query, work: Workspace) ->
             if nodes[v, 0] < 0:
                 if used + 2 * SPELLS + 1 > len(intervals):
                     return -1, 0, expanded
-                seen = timeline(
-                    traffic, i, v, points[v, 0], points[v, 1], points[v, 2], spells, intervals[used:]
-                )
-                nodes[v, 0], nodes[v, 1] = used, used + seen
-                for s in range(used, used + seen):
-                    records[s, 0] = records[s, 1] = records[s, 2] = math.inf
-                used += seen
+                used = _discover(traffic, i, points, v, work, used)
             for there in range(nodes[v, 0], nodes[v, 1]):
                 # An arrival belongs to the interval that holds the next whole tick.
                 start = max(ready, intervals[there, 0] - 1 + 1e-6 - duration)
                 if start > latest:
                     break
                 limit = min(latest, intervals[there, 1] - duration)
-                known = contacts | standing
-                tries = DELAYS if intervals[there, 2] & ~known == 0 else 1
                 offered = budget + 1
-                for _ in range(tries):
+                for _delay in range(1 if intervals[there, 2] & ~(contacts | standing) else DELAYS):
                     end = start + duration
-                    stayed = start >= math.ceil(time)
-                    total = stay if stayed else cost
-                    if start > limit or total >= offered or records[there, 0] <= end:
+                    if start > limit or records[there, EXPANDED] <= end:
                         break
-                    if records[there, 1] <= total and records[there, 2] <= end:
+                    total, known = (
+                        (stay, contacts | standing) if start >= math.ceil(time) else (cost, contacts)
+                    )
+                    met = intervals[there, 2] if end >= intervals[there, 0] else 0
+                    total += _price(prices, met & ~known)
+                    if total >= offered or _beaten(records, there, total, end):
                         break
-                    met = _crossing(traffic, i, near, count, points, u, v, start, end)
-                    total += _price(prices, met & ~(known if stayed else contacts))
-                    beaten = records[there, 1] <= total and records[there, 2] <= end
-                    if total < offered and not beaten and made < len(labels):
+                    passed = crossing(traffic, i, near, count, points, u, v, start, end)
+                    total += _price(prices, passed & ~(known | met))
+                    if total < offered and made < len(labels) and not _beaten(records, there, total, end):
                         offered = total
-                        if total <= records[there, 1]:
-                            records[there, 1], records[there, 2] = total, end
-                        labels[made, NODE], labels[made, INTERVAL], labels[made, PARENT] = v, there, label
-                        labels[made, COST], labels[made, CONTACTS] = (
-                            total,
-                            met if int(end) > int(start) else contacts,
-                        )
-                        times[made, TIME], times[made, ARRIVAL] = end, end
-                        times[made, DEPARTURE], times[made, HEADING] = start, heading + turn
+                        if total <= records[there, QUEUED_COST]:
+                            records[there, QUEUED_COST], records[there, QUEUED_TIME] = total, end
+                        met |= passed if int(end) > int(start) else known
+                        _label(labels, made, v, there, label, total, met)
+                        _time(times, made, end, end, start, heading + turn)
                         push(keys, items, size, total * penalty + end + ahead, made)
                         size, made = size + 1, made + 1
                     start += 1.0
     return -1, 0, expanded
 
 
-def knots(work: Workspace, label: int) -> list[tuple[float, int, float]]:
-    """Time, node and heading at each departure and arrival on the way to `label`."""
+def knots(work: Workspace, label: int) -> list[Knot]:
+    """Each departure and arrival on the way to `label`."""
     rows = []
     while (parent := work.labels[label, PARENT]) >= 0:
-        node, previous = work.labels[label, NODE], work.labels[parent, NODE]
+        node, previous = int(work.labels[label, NODE]), int(work.labels[parent, NODE])
         if node != previous:
             _, arrival, departure, heading = work.times[label].tolist()
             rows += [(arrival, node, heading), (departure, previous, heading)]

@@ -14,6 +14,10 @@ import numpy as np
 
 from ..kernels.compiler import compiled
 from ..models import Array, Indices
+from ..problem import Problem
+from .clock import Clock
+from .roadmap import Roadmap
+from .scene import spatial_bounds
 
 LANE = 62  # the bit of an agent's own lane
 UNKNOWN = -1
@@ -32,6 +36,33 @@ class Traffic(NamedTuple):
     )
     sight: float  # an agent farther than this from a node is clear of all the node's edges
     stride: float  # the most that an agent moves in a tick
+
+    @classmethod
+    def empty(cls, problem: Problem, roadmap: Roadmap, clock: Clock, slack: float) -> Traffic:
+        """No routes yet. The margin, `slack` separations, shrinks for pairs that start or end within it."""
+        starts, goals = roadmap.points[roadmap.starts], roadmap.points[roadmap.goals]
+        first, last = (np.linalg.norm(ends[:, None] - ends, axis=-1) for ends in (starts, goals))
+        gaps = np.minimum((1.0 + slack) * problem.separation, (1.0 - 1e-6) * np.minimum(first, last))
+        reaches = np.full_like(gaps, math.inf)
+        i, j = problem.links.T
+        reach = problem.reach - slack * min(problem.separation, problem.reach)
+        reaches[i, j] = reaches[j, i] = np.maximum(reach, (1.0 + 1e-6) * np.maximum(first, last)[i, j])
+        steps = np.clip(problem.lane_steps, 0, problem.steps)
+        windows = np.column_stack([np.floor(clock.ticks[steps[:, 0]]), np.ceil(clock.ticks[steps[:, 1]])])
+        windows[steps[:, 1] == problem.steps, 1] = clock.horizon
+        windows[~np.isfinite(problem.lanes).any(axis=(1, 2))] = 0
+        return cls(
+            tracks=np.repeat(starts[:, None], clock.horizon + 1, axis=1),
+            rests=np.zeros(problem.agents, np.int64),
+            lasts=np.full(problem.agents, -1, np.int64),
+            gaps=gaps,
+            reaches=reaches,
+            lanes=spatial_bounds(problem.lanes),
+            windows=np.minimum(windows, clock.horizon).astype(np.int64),
+            visits=np.full((len(roadmap.points), problem.agents, 2), UNKNOWN, np.int64),
+            sight=float(gaps.max() + roadmap.lengths.max(initial=0.0)),
+            stride=float(clock.stride),
+        )
 
 
 @compiled
@@ -111,6 +142,55 @@ def timeline(
         intervals[used, 0], intervals[used, 1], intervals[used, 2] = first, following - 1, contacts
         used, first = used + 1, following
     return used
+
+
+@compiled
+def in_sight(traffic: Traffic, i: int, node: int, begin: float, near: Indices) -> int:
+    """List in `near` the agents that matter to i if it leaves `node` after `begin`; return their number."""
+    count = 0
+    for j in range(len(near)):
+        seen = traffic.visits[node, j, 1] >= begin or traffic.reaches[i, j] < math.inf
+        if seen and j != i and traffic.lasts[j] >= begin:
+            near[count] = j
+            count += 1
+    return count
+
+
+@compiled
+def crossing(
+    traffic: Traffic,
+    i: int,
+    near: Indices,
+    count: int,
+    points: Array,
+    u: int,
+    v: int,
+    start: float,
+    end: float,
+) -> int:
+    """The contacts of agent i with its lane and the first `count` agents of `near`, on its way from u to v."""
+    first, last = int(start) + 1, int(end)
+    if first > last:
+        return 0
+    rate = 1.0 / (end - start)
+    x, y, z = points[u, 0], points[u, 1], points[u, 2]
+    dx, dy, dz = rate * (points[v, 0] - x), rate * (points[v, 1] - y), rate * (points[v, 2] - z)
+    contacts = 0
+    for n in range(count):
+        j = near[n]
+        least, most = traffic.gaps[i, j] ** 2, traffic.reaches[i, j] ** 2
+        if most == math.inf and (traffic.visits[u, j, 0] > last or traffic.visits[u, j, 1] < first):
+            continue
+        for tick in range(first, min(last, traffic.lasts[j]) + 1):
+            t = tick - start
+            if not least <= squared(traffic.tracks, j, tick, x + t * dx, y + t * dy, z + t * dz) <= most:
+                contacts |= 1 << (j % LANE)
+                break
+    for tick in range(max(first, traffic.windows[i, 0]), min(last, traffic.windows[i, 1]) + 1):
+        t = tick - start
+        if astray(traffic.lanes, i, x + t * dx, y + t * dy, z + t * dz) > 0.0:
+            contacts |= 1 << LANE
+    return contacts
 
 
 @compiled
