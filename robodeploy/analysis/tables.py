@@ -1,0 +1,68 @@
+"""An analysis as tables of plain text, for the terminal and the report."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from .results import LoggedRun, Table
+
+UNKNOWN = "\N{EN DASH}"
+# Heading, attribute, factor and format.
+FACTS = (
+    ("mission", "name", None, "{}"),
+    ("policy", "policy", None, "{}"),
+    ("outcome", "outcome", None, "{}"),
+    ("robots", "robots", None, "{}"),
+    ("drive-in", "drive_in", 1, "{:.1f} s"),
+    ("time after it", "duration", 1, "{:.1f} s"),
+    ("closest approach", "closest_approach", 1000, "{:.0f} mm"),
+    ("margin to a collision", "collision_margin", 1000, "{:.0f} mm"),
+    ("tracking error", "tracking_error", 1000, "{:.0f} mm"),
+    ("goal error", "goal_error", 1000, "{:.0f} mm"),
+)
+RESPONSES = (
+    ("lag", "lag", 1, "{:.2f} s"),
+    ("as", "lag_model", None, "{}"),
+    ("speed gain", "speed_gain", 1, "{:.3f}"),
+    ("when slow", "slow_speed_gain", 1, "{:.3f}"),
+    ("turn gain", "turn_gain", 1, "{:.3f}"),
+    ("curvature", "curvature", 1, "{:.2f} rad/m"),
+    ("note", "note", None, "{}"),
+)
+SIDE_BY_SIDE = 3  # more runs than this get a row each
+
+
+def cell(item: object, attribute: str, factor: float | None, form: str) -> str:
+    value = getattr(item, attribute)
+    if value is None:
+        return UNKNOWN
+    text = form.format(value if factor is None else value * factor)
+    return text[1:] if factor and text.startswith("-") and not float(text.split()[0]) else text
+
+
+def short_names(runs: Sequence[LoggedRun]) -> list[str]:
+    """The files' names, with as many of their folders as tell them apart."""
+    paths = [Path(run.source).parts for run in runs]
+    depth = 1
+    while len({parts[-depth:] for parts in paths}) < len(set(paths)):
+        depth += 1
+    return [str(Path(*parts[-depth:])) for parts in paths]
+
+
+def tables(runs: Sequence[LoggedRun]) -> list[Table]:
+    names = short_names(runs)
+    facts = [fact for fact in FACTS if any(getattr(run, fact[1]) is not None for run in runs)]
+    grid = [("log", *names), *((fact[0], *(cell(run, *fact[1:]) for run in runs)) for fact in facts)]
+    if len(runs) > SIDE_BY_SIDE:
+        grid = list(zip(*grid, strict=True))
+    found: list[Table] = [("Runs", grid[0], grid[1:])]
+    for name, run in zip(names, runs, strict=True):
+        if run.responses:
+            columns = RESPONSES if any(each.note for each in run.responses) else RESPONSES[:-1]
+            rows = [
+                (str(robot), *(cell(response, *column[1:]) for column in columns))
+                for robot, response in enumerate(run.responses)
+            ]
+            found.append((f"The robots of {name}", ("robot", *(column[0] for column in columns)), rows))
+    return found

@@ -1,0 +1,126 @@
+"""The story of runs of a plan, simulated or read from logs."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.models import Array
+from solvers.models.unicycle import UNICYCLE
+from solvers.problem import Problem
+
+from ..analysis import Analysis, LoggedRun
+from ..analysis.course import reference_at
+from ..analysis.measures import collisions
+from ..analysis.plans import fingerprint
+from ..analysis.tables import short_names
+from ..comparison.results import Comparison, SampleRun
+from ..errors import InputError
+from ..mission import Mission, Robot
+from ..mission.problem import to_problem
+from ..planfile import Plan
+from ..submit.robot import TIME_STEP
+from ..submit.trace import Trace
+from .story import Mark, Motion, Story
+from .style import BLUE, GREEN, GREY, ORANGE, POLICIES, PURPLE
+from .subjects import counted, of_mission
+
+SIDE_BY_SIDE = 4
+
+
+def of_comparison(comparison: Comparison) -> Story:
+    """Open and closed loop in the trial that is most typical of open loop."""
+    plan = comparison.plan
+    if plan is None:
+        raise InputError("This comparison holds no plan to draw. Make it with compare(plan).")
+    motions = tuple(
+        _sample(policy.policy, policy.samples[0], plan) for policy in (comparison.open, comparison.closed)
+    )
+    caption = (
+        f"Simulated: trial {comparison.open.samples[0].trial} of {comparison.open.trials}, "
+        "the same disturbances in both policies, with the safety stop switched off."
+    )
+    return replace(
+        of_mission(plan.mission), caption=caption, motions=motions, runs=True, comparison=comparison
+    )
+
+
+def of_analysis(analysis: Analysis) -> list[Story]:
+    """A story for each plan's runs, a few at a time, open loop first. Runs without poses have none."""
+    groups: dict[str, list[tuple[str, LoggedRun, Trace]]] = {}
+    for name, run in zip(short_names(analysis.runs), analysis.runs, strict=True):
+        if run.trace and run.course:
+            groups.setdefault(run.fingerprint or run.source, []).append((name, run, run.trace))
+    stories = []
+    for group in groups.values():
+        group.sort(key=lambda item: item[1].policy != "open")
+        first, plan = group[0][1], analysis.plan
+        ours = plan and (
+            first.fingerprint == fingerprint(plan) or (not first.fingerprint and first.tracking_error)
+        )
+        story = of_mission(plan.mission) if plan and ours else _carried(group[0][2])
+        for start in range(0, len(group), SIDE_BY_SIDE):
+            runs = group[start : start + SIDE_BY_SIDE]
+            motions = [_logged(name, run) for name, run, _ in runs]
+            if len({motion.color for motion in motions}) < len(motions):
+                looks = zip(motions, (BLUE, ORANGE, GREEN, PURPLE), ("-", "--", "-.", ":"), strict=False)
+                motions = [replace(motion, color=color, line=line) for motion, color, line in looks]
+            caption = f"{counted(len(motions), 'run')}, as recorded."
+            stories.append(replace(story, caption=caption, motions=tuple(motions), runs=True))
+    return stories
+
+
+def _collisions(poses: Array) -> tuple[Mark, ...]:
+    return tuple(
+        Mark(pair, step, f"robots {pair[0]} and {pair[1]} collide at {step * TIME_STEP:.1f} s")
+        for step, pair in collisions(poses)
+    )
+
+
+def _sample(policy: str, sample: SampleRun, plan: Plan) -> Motion:
+    poses = sample.poses.transpose(1, 0, 2)
+    marks = _collisions(poses)
+    miss = np.linalg.norm(poses[:, -1, :2] - plan.mission.goals[:, :2], axis=-1).max()
+    outcome = f"no collision; ends within {miss * 1000:.0f} mm of the goals"
+    if marks:
+        outcome = marks[0].text
+    elif sample.collision_time is not None:
+        outcome = f"a robot leaves the arena at {sample.collision_time:.1f} s"
+    elif sample.stop_time is not None:
+        outcome = f"no collision, but the safety stop would act at {sample.stop_time:.1f} s"
+    label, color, line = POLICIES[policy]
+    reference = reference_at(plan.states, sample.clock)
+    return Motion(label, poses, sample.commands.transpose(1, 0, 2), reference, color, line, outcome, marks)
+
+
+def _logged(name: str, run: LoggedRun) -> Motion:
+    assert run.course and run.trace
+    course, (label, color, line) = run.course, POLICIES.get(run.policy or "", ("Run", GREY, "-"))
+    marks, outcome = _collisions(course.poses), run.outcome
+    if marks:
+        outcome += f"; {marks[0].text}"
+    elif run.trace.culprits:
+        marks = (Mark(run.trace.culprits, course.poses.shape[1] - 1, run.trace.reason),)
+    elif run.arrived is not None and run.goal_error is not None:
+        outcome += f"; ends within {run.goal_error * 1000:.0f} mm of the goals"
+    return Motion(
+        f"{label} ({name})", course.poses, course.commands, course.reference, color, line, outcome, marks
+    )
+
+
+def _carried(trace: Trace) -> Story:
+    """The scene as far as a record carries it: a default mission's, with the record's goals and obstacles."""
+    robots = trace.poses.shape[1]
+    unknown = np.full((robots, 3), np.nan)
+    default: Problem = to_problem(Mission(robots=[Robot((0, 0, 0), (0, 0, 0))]))
+    problem = replace(
+        default,
+        bounds=UNICYCLE.bounds({**UNICYCLE.defaults["limits"], "reserve": 0.0}),
+        starts=unknown if trace.planned is None else trace.planned[:, 0],
+        goals=unknown if trace.goals is None else trace.goals,
+        obstacle_centers=trace.obstacles[:, :2],
+        obstacle_half_sizes=trace.obstacles[:, 2:4],
+        obstacle_radii=trace.obstacles[:, 4],
+    )
+    return Story(trace.name or "Unknown mission", "", problem)

@@ -1,0 +1,204 @@
+"""A map of a mission on one set of axes, flat or in three dimensions."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import to_rgba
+from matplotlib.ticker import MaxNLocator
+
+from solvers.models import Array
+
+from . import shapes
+from .story import Mark, Motion, Story
+from .style import BLUE, CROWD, FAINT, GREY, INK, OBSTACLE, VERMILION, is_light, robot_colors
+from .text import literal
+
+MOST_PATHS = 160  # more would paint the map solid
+MOST_POINTS = 40_000
+NOSE = np.array([[1.45, 0.0], [0.72, 0.62], [0.72, -0.62]])
+ROTORS = np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
+
+
+class Stage:
+    """Draws the scenery at once. Paths and robots are returned as they are added, for a film to remove."""
+
+    def __init__(self, axes: Any, story: Story, inches: float, *, scales: bool = True) -> None:
+        self.axes, self.story, self.problem = axes, story, story.problem
+        self.solid = self.problem.model.dimensions == 3
+        self.colors = robot_colors(self.problem.agents)
+        self.crowd = self.problem.agents > CROWD
+        span = float(np.ptp(story.view, axis=0).max())
+        self.points = 72 * inches / span * (0.7 if self.solid else 1.0)  # typographic points to a metre
+        self.radius = max(shapes.body_radius(self.problem), 0.7 / self.points)
+        self._frame(scales)
+        self._scenery(scales)
+
+    @property
+    def shown(self) -> Any:
+        """The robots whose paths are drawn. The sample is random so that it forms no stripes on a grid."""
+        return np.sort(np.random.default_rng(0).permutation(self.problem.agents)[:MOST_PATHS])
+
+    def paths(self, states: Array, *, faint: bool = False) -> list[Artist]:
+        shown, steps = self.shown, states.shape[1]
+        kept = np.append(np.arange(0, steps, len(shown) * steps // MOST_POINTS + 1), steps - 1)
+        points = self.story.positions(states[shown][:, kept])
+        width = (0.5 if self.crowd else 1.3) * (0.6 if faint else 1.0)
+        alpha = 0.3 if faint else 0.55 if self.crowd else 0.9
+        return [self._lines(points, colors=self.colors[shown], linewidths=width, alpha=alpha, zorder=3)]
+
+    def straight_lines(self) -> None:
+        ends = self.story.positions(np.stack([self.problem.starts, self.problem.goals], axis=1)[self.shown])
+        colors = self.colors[self.shown]
+        self._lines(ends, colors=colors, linewidths=0.8, linestyles=(0, (2, 3)), alpha=0.7, zorder=3)
+
+    def ends(self, *, starts: bool) -> None:
+        """Crosses on the goals, and rings on the starts."""
+        size = float(np.clip(1.3 * self.radius * self.points, 1.2, 6.5))
+        style = {"s": size**2, "linewidths": size / 5, "zorder": 4, "rasterized": self.problem.agents > 500}
+        style |= {"depthshade": False} if self.solid else {}
+        self.axes.scatter(*self.story.positions(self.problem.goals).T, marker="x", c=self.colors, **style)
+        if starts:
+            self.axes.scatter(
+                *self.story.positions(self.problem.starts).T, c="white", edgecolors=self.colors, **style
+            )
+
+    def robots(self, states: Array, alpha: float = 1.0) -> list[Artist]:
+        """The robots to scale, with their links, and their numbers where there is room."""
+        known = np.isfinite(states.sum(axis=1))
+        links = self.problem.links[known[self.problem.links].all(axis=1)]
+        drawn: list[Artist] = []
+        if len(links):
+            width = 0.3 if self.crowd else 0.9
+            drawn.append(
+                self._lines(self.story.positions(states[links]), colors=GREY, linewidths=width, alpha=alpha)
+            )
+        if not known.any():
+            return drawn
+        states, colors, size = states[known], self.colors[known], self.radius * self.points
+        disc = shapes.circle(28 if size > 2 else 8)
+
+        def part(outline: Array, **style: Any) -> None:
+            polygons = shapes.placed(outline, states, self.problem.model)
+            drawn.append(self._faces(polygons, **{"alpha": alpha, "linewidths": 0, "zorder": 5} | style))
+
+        if self.solid and size > 2:
+            for arm in ROTORS[:2]:
+                part(0.62 * self.radius * np.array([arm, -arm, arm]), edgecolors=INK, linewidths=0.7)
+            for arm in ROTORS:
+                part(self.radius * (0.62 * arm + 0.38 * shapes.circle(12)), facecolors=colors)
+        else:
+            if self.problem.separation / 2 > self.radius and not self.story.runs:
+                part(self.problem.separation / 2 * disc, facecolors=colors, alpha=0.16 * alpha, zorder=2)
+            if self.problem.model.heading is not None and size > 2:
+                part(self.radius * NOSE, facecolors=INK)
+            part(self.radius * disc, facecolors=colors, edgecolors=colors, linewidths=0.8 * self.solid)
+        if not self.crowd and size > 3.6 and alpha == 1 and not self.solid:
+            for robot, point, color in zip(
+                np.flatnonzero(known), self.story.positions(states), colors, strict=True
+            ):
+                ink = INK if is_light(color) else "white"
+                style = {"size": min(1.25 * size, 9), "ha": "center", "va": "center_baseline", "zorder": 6}
+                drawn.append(
+                    self.axes.text(*point, str(robot), color=ink, clip_on=True, in_layout=False, **style)
+                )
+        return drawn
+
+    def mark(self, motion: Motion, mark: Mark, label: str = "") -> list[Artist]:
+        """Rings round the robots of a mark, where they were at its step."""
+        points = self.story.positions(motion.at(mark.step)[list(mark.robots)])
+        points = points[np.isfinite(points).all(axis=1)]
+        if not len(points):
+            return []
+        if not self.solid:
+            points = np.clip(points, *self.story.view)
+        size = max(3.4 * self.radius * self.points, 12.0)
+        style = {"marker": "o", "ms": size, "mfc": "none", "mec": VERMILION, "mew": 1.8, "ls": "none"}
+        drawn: list[Artist] = list(self.axes.plot(*points.T, zorder=7, clip_on=False, **style))
+        if label:
+            where = points[points[:, -1].argmax()].copy()
+            where[-1] += (size / 2 + 3) / self.points
+            plate = {"boxstyle": "round,pad=0.25", "fc": VERMILION, "ec": "none"}
+            words = {
+                "color": "white",
+                "weight": "bold",
+                "size": 8,
+                "ha": "center",
+                "va": "bottom",
+                "zorder": 8,
+            }
+            drawn.append(self.axes.text(*where, label, bbox=plate, in_layout=False, **words))
+        return drawn
+
+    def _frame(self, scales: bool) -> None:
+        axes, view = self.axes, self.story.view
+        for name, limits in zip("xyz", view.T, strict=False):
+            axes.set(**{f"{name}lim": limits})
+            axis = getattr(axes, f"{name}axis")
+            if scales:
+                axis.set_label_text(f"{name} (m)")
+            else:
+                axis.set_ticks([])
+            if self.solid:
+                axis.set_pane_color(to_rgba(FAINT, 0.3))
+                axis.line.set_color(OBSTACLE)
+                if scales:
+                    axis.set_major_locator(
+                        MaxNLocator(max(2, round(6 * np.ptp(limits) / np.ptp(view, axis=0).max())))
+                    )
+        if self.solid:
+            axes.computed_zorder = False
+            axes.set_box_aspect(np.ptp(view, axis=0), zoom=0.95 if scales else 1.15)
+            axes.view_init(elev=24, azim=-62)
+        else:
+            axes.set_aspect("equal")
+            axes.spines[:].set(visible=True, color=FAINT)
+
+    def _scenery(self, labels: bool) -> None:
+        problem, view, motions = self.problem, self.story.view, self.story.motions
+        if np.isfinite(problem.arena).any():
+            beyond = view + np.array([[-1.0], [1.0]]) * np.ptp(view, axis=0) * (not self.solid)
+            walls = shapes.box(*np.clip(problem.arena, *beyond))
+            self._faces(
+                walls, facecolors=(0, 0, 0, 0), edgecolors=GREY, linewidths=0.7, linestyles="--", zorder=1
+            )
+        lanes = shapes.lanes(problem, view, self.story.positions(motions[0].states) if motions else None)
+        if lanes:
+            faces = [face for corners, _ in lanes for face in shapes.box(*corners)]
+            fill, edge = to_rgba(BLUE, 0.06), to_rgba(BLUE, 0.55 if self.solid else 0.3)
+            self._faces(faces, facecolors=fill, edgecolors=edge, linewidths=0.6, zorder=1)
+        gates = {steps: corners for corners, steps in lanes if steps}
+        for (first, last), corners in gates.items() if labels and len(gates) <= 6 else ():
+            top = corners.mean(axis=0)
+            top[-1] = corners[1, -1]
+            label = self.axes.text(
+                *top, "", color=BLUE, size=8, ha="center", va="bottom", in_layout=False, zorder=9
+            )
+            label.set(**literal(f"gate, {first * problem.dt:.3g} to {last * problem.dt:.3g} s"))
+        if polygons := shapes.obstacles(problem, view):
+            edge = to_rgba(GREY, 0.25 if self.solid else 1.0)
+            fill = to_rgba(OBSTACLE, 0.3 if self.solid else 1.0)
+            self._faces(polygons, facecolors=fill, edgecolors=edge, linewidths=0.4, zorder=2.5)
+
+    def _lines(self, lines: Array, **style: Any) -> Artist:
+        from mpl_toolkits.mplot3d.art3d import Line3DCollection
+
+        style.setdefault("zorder", 4)
+        return self._add(
+            (Line3DCollection if self.solid else LineCollection)(list(lines), **style), len(lines)
+        )
+
+    def _faces(self, polygons: Any, **style: Any) -> Artist:
+        from mpl_toolkits.mplot3d.art3d import Poly3DCollection
+
+        return self._add(
+            (Poly3DCollection if self.solid else PolyCollection)(polygons, **style), len(polygons)
+        )
+
+    def _add(self, collection: Artist, count: int) -> Artist:
+        collection.set_rasterized(count > 1000)
+        self.axes.add_collection(collection, autolim=False)
+        return collection

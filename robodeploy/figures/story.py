@@ -1,0 +1,105 @@
+"""What a picture is about, whether that is a mission, a plan, a failed attempt or runs of a plan."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from solvers.models import Array, Bounds
+from solvers.problem import Problem
+
+from ..comparison.results import Comparison
+from .style import BLUE
+
+
+@dataclass(frozen=True)
+class Mark:
+    """Something that went wrong: who, when and what."""
+
+    robots: tuple[int, ...]
+    step: int
+    text: str
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """The team over T steps, planned or run. NaN marks steps that are not known."""
+
+    label: str
+    states: Array  # (M, T, n)
+    controls: Array | None = None  # (M, T or T-1, m)
+    reference: Array | None = None  # (M, T, n), where the plan had the robots
+    color: str = BLUE
+    line: str = "-"
+    outcome: str = ""
+    marks: tuple[Mark, ...] = ()
+
+    @property
+    def last(self) -> int:
+        return int(self.states.shape[1]) - 1
+
+    def at(self, step: int) -> Array:
+        """The states at a step; a run that has ended stays where it was."""
+        return self.states[:, min(step, self.last)]
+
+
+@dataclass(frozen=True, eq=False)
+class Story:
+    title: str
+    caption: str
+    problem: Problem
+    motions: tuple[Motion, ...] = ()
+    hardware: Bounds | None = None
+    """The limits without the plan's reserve, where there is one."""
+    history: Mapping[str, Array] = field(default_factory=dict)
+    runs: bool = False
+    """Whether the motions are runs on the testbed, real or simulated, and not plans."""
+    comparison: Comparison | None = None
+
+    @property
+    def last(self) -> int:
+        return max(motion.last for motion in self.motions)
+
+    def positions(self, states: Array) -> Array:
+        return states[..., : self.problem.model.dimensions]
+
+    def steps_at(self, shares: Sequence[float]) -> list[int]:
+        """The steps by which the team has done these shares of its travel; 1 is the very end."""
+        done = progress(self.positions(max(self.motions, key=lambda motion: motion.last).states))
+        return [self.last if share >= 1 else int(np.searchsorted(done, share)) for share in shares]
+
+    @cached_property
+    def view(self) -> Array:
+        """(2, d), the low and high corner of what is worth seeing."""
+        problem = self.problem
+        ends = self.positions(np.concatenate([problem.starts, problem.goals]))
+        ends = ends[np.isfinite(ends).all(axis=1)] if np.isfinite(ends).any() else problem.arena
+        low, high = ends.min(axis=0), ends.max(axis=0)
+        size = max(float((high - low).max()), 5 * problem.separation) or 1.0
+        near, far = (low - 0.35 * size, high + 0.35 * size), (low - 3 * size, high + 3 * size)
+
+        # A vast arena, a long wall or an attempt that flew off must not shrink the robots to dots.
+        corners = [ends, np.where((far[0] <= problem.arena) & (problem.arena <= far[1]), problem.arena, low)]
+        reach = problem.obstacle_half_sizes + problem.obstacle_radii[:, None]
+        corners += [np.clip(problem.obstacle_centers + side * reach, *near) for side in (-1, 1)]
+        lanes = problem.lanes.reshape(-1, len(low))
+        corners.append(np.where(np.isfinite(lanes), np.clip(lanes, *near), low))
+        for motion in self.motions:
+            points = self.positions(motion.states[:, :: motion.last // 200 + 1]).reshape(-1, len(low))
+            corners.append(np.clip([np.fmin.reduce(points), np.fmax.reduce(points)], *far))
+        points = np.concatenate(corners)
+        low, high = np.fmin.reduce(points), np.fmax.reduce(points)
+        span = max(float((high - low).max()), size)
+        half = np.maximum(high - low, 0.3 * span) / 2 + max(0.55 * problem.separation, 0.025 * span)
+        return np.array([(low + high) / 2 - half, (low + high) / 2 + half])
+
+
+def progress(positions: Array) -> Array:
+    """The share of the team's whole travel that is done at each step."""
+    sample = positions[:: len(positions) // 256 + 1]
+    travel = np.nansum(np.linalg.norm(np.diff(sample, axis=1), axis=-1), axis=0)
+    done = np.concatenate([[0.0], np.cumsum(travel)])
+    return done / done[-1] if done[-1] > 0 else np.linspace(0.0, 1.0, len(done))

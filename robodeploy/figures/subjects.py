@@ -1,0 +1,60 @@
+"""The story of a mission, a plan or a failed search."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import InputError, NoPlanError
+from ..mission import Mission
+from ..mission.problem import to_problem
+from ..planfile import Plan
+from .story import Mark, Motion, Story
+
+MOST_MARKS = 5
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def of_mission(mission: Mission) -> Story:
+    facts = f"{counted(len(mission.robots), 'robot')} ({mission.model}), {mission.steps * mission.dt:.3g} s"
+    hardware = (
+        mission.dynamics.bounds({**mission.limits, "reserve": 0.0}) if mission.limits.get("reserve") else None
+    )
+    return Story(mission.name, f"{facts}. {mission.description}", to_problem(mission), hardware=hardware)
+
+
+def of_plan(plan: Plan) -> Story:
+    story = of_mission(plan.mission)
+    history = plan.statistics.get("history", {})
+    series = {}
+    for name in ("primal", "dual", "cost"):
+        try:
+            values = np.array(history[name], dtype=np.float64).ravel()
+        except (LookupError, TypeError, ValueError):  # a plan file's statistics are not certified
+            continue
+        if (np.isfinite(values) & (values > 0)).any():
+            series[name] = values
+    return replace(
+        story,
+        caption=f"Certified plan by {plan.solver}: {story.caption}",
+        motions=(Motion("Plan", plan.states, plan.controls),),
+        history=series,
+    )
+
+
+def of_failure(error: NoPlanError) -> Story:
+    if error.mission is None:
+        raise InputError("This error holds no mission to draw.")
+    story = of_mission(error.mission)
+    story = replace(story, title=f"No plan for {story.title}")
+    if error.states is None:
+        return replace(story, caption=str(error))
+    # An attempt that diverged is drawn as far as its numbers mean anything.
+    states = np.where(abs(error.states) < 1e9, error.states, np.nan)
+    marks = tuple(Mark(each.robots, each.step, str(each)) for each in error.violations[:MOST_MARKS])
+    caption = "The attempt that came closest. It breaks the mission's limits, and is not a plan."
+    return replace(story, caption=caption, motions=(Motion("Closest attempt", states, marks=marks),))

@@ -1,0 +1,101 @@
+"""The markup and data that player.js animates."""
+
+from __future__ import annotations
+
+import base64
+import json
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import to_hex
+
+from solvers.models import Array
+
+from ..figures import shapes
+from ..figures.story import Motion, Story
+from ..figures.style import is_light, robot_colors
+from .markup import Markup, tag
+
+MOST_FRAMES = 300
+MOST_POSES = 100_000  # of one motion; the player interpolates between frames
+FULL, LOST = 32_000, -32_768  # a pose is three 16-bit numbers
+
+
+def player(story: Story) -> Markup:
+    panes = (
+        tag(
+            "figure",
+            tag(
+                "figcaption",
+                tag("b", motion.label, style=f"border-color:{motion.color}"),
+                tag("span", motion.outcome),
+            ),
+            tag("canvas", role="img", aria_label=f"{motion.label}: the robots at the slider's time"),
+        )
+        for motion in story.motions
+    )
+    speeds = (tag("option", f"{speed:g}\N{MULTIPLICATION SIGN}", value=speed) for speed in (0.25, 1, 4, 10))
+    controls = (
+        tag("button", "Play", type="button"),
+        tag("input", type="range", min=0, max=story.last, step=1, value=0, aria_label="Time"),
+        tag("output"),
+        tag("select", *speeds, aria_label="Speed"),
+    )
+    data = json.dumps(_data(story), separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+    return tag(
+        "div",
+        tag("div", *panes, class_="panes"),
+        tag("div", *controls, class_="controls"),
+        tag("script", Markup(data), type="application/json"),
+        class_="player",
+    )
+
+
+def _flat(points: Array) -> Array:
+    return points[..., :2]
+
+
+def _listed(values: Array) -> Any:
+    return np.round(values, 4).tolist()
+
+
+def _data(story: Story) -> dict[str, Any]:
+    problem, view = story.problem, _flat(story.view)
+    colors = robot_colors(problem.agents)
+    lanes = shapes.lanes(problem, story.view, story.positions(story.motions[0].states))
+    goals = _flat(story.positions(problem.goals))
+    obstacles = [_flat(problem.obstacle_centers), _flat(problem.obstacle_half_sizes), problem.obstacle_radii]
+    return {
+        "dt": problem.dt,
+        "view": _listed(view),
+        "arena": _listed(_flat(np.clip(problem.arena, story.view[0] - 1, story.view[1] + 1))),
+        "obstacles": _listed(np.column_stack(obstacles)),
+        "lanes": [{"corners": _listed(_flat(corners)), "steps": steps} for corners, steps in lanes],
+        "links": problem.links.tolist(),
+        "goals": _listed(goals) if np.isfinite(goals).all() else [],
+        "radius": shapes.body_radius(problem),
+        "headed": problem.model.heading is not None,
+        "colors": [to_hex(color) for color in colors],
+        "light": [int(is_light(color)) for color in colors],
+        "motions": [_motion(story, motion, view) for motion in story.motions],
+    }
+
+
+def _motion(story: Story, motion: Motion, view: Array) -> dict[str, Any]:
+    frames = max(2, min(MOST_FRAMES, MOST_POSES // story.problem.agents))
+    marked = [mark.step for mark in motion.marks[:20]]
+    steps = np.unique(np.append(np.linspace(0, motion.last, frames).round(), marked)).astype(int)
+
+    def packed(states: Array) -> str:
+        """Places as shares of the view, and headings as shares of a half turn."""
+        places = (_flat(story.positions(states)) - view.mean(axis=0)) / np.ptp(view, axis=0)
+        turns = (states[..., story.problem.model.heading or 0] / np.pi + 1) % 2 - 1
+        poses = np.nan_to_num(FULL * np.clip(np.dstack([places, turns]), -1, 1), nan=LOST)
+        return base64.b64encode(poses.round().astype("<i2").tobytes()).decode()
+
+    return {
+        "steps": steps.tolist(),
+        "poses": packed(motion.states[:, steps]),
+        "reference": None if motion.reference is None else packed(motion.reference[:, steps]),
+        "marks": [{"robots": mark.robots, "step": mark.step} for mark in motion.marks],
+    }

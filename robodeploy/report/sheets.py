@@ -1,0 +1,153 @@
+"""The report's numbers as CSV, in SI units."""
+
+from __future__ import annotations
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..comparison.results import MEASURES, RATES
+from ..submit.record import PHASES
+from .findings import Findings
+from .markup import printable
+
+if TYPE_CHECKING:
+    from ..analysis import Analysis
+    from ..comparison.results import Comparison
+    from ..planfile import Plan
+    from ..submit.trace import Trace
+
+MOST_ROWS = 100_000  # of plan.csv, which holds every so many steps of a larger plan
+
+Rows = Iterable[Sequence[Any]]
+
+
+def sheets(findings: Findings) -> dict[str, str]:
+    """The text of each file, by its name."""
+    found: dict[str, Rows] = {"summary.csv": _summary(findings)}
+    if findings.plan:
+        found["plan.csv"] = _plan(findings.plan)
+    if findings.comparison:
+        found["comparison.csv"] = _comparison(findings.comparison)
+        found["trials.csv"] = _trials(findings.comparison)
+    if analysis := findings.analysis:
+        found["runs.csv"] = _runs(analysis)
+        if any(run.responses for run in analysis.runs):
+            found["responses.csv"] = _responses(analysis)
+        for number, run in enumerate(analysis.runs, start=1):
+            if run.trace and len(run.trace.ticks):
+                found[f"trace-{number}.csv"] = _trace(run.trace)
+    return {name: _text(rows) for name, rows in found.items()}
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, float):
+        return float(f"{value:.7g}") if math.isfinite(value) else None
+    if isinstance(value, str):
+        # A spreadsheet would take such text for a formula; the apostrophe says that it is text.
+        formula = value.lstrip().startswith(tuple("=+-@\uff1d\uff0b\uff0d\uff20")) or value.startswith(
+            ("\t", "\r")
+        )
+        return "'" * formula + printable(value)
+    return int(value) if isinstance(value, bool) else value
+
+
+def _text(rows: Rows) -> str:
+    """All text is quoted, so that a spreadsheet that splits at semicolons finds no new cell inside it."""
+    buffer = io.StringIO()
+    csv.writer(buffer, quoting=csv.QUOTE_NONNUMERIC).writerows([*map(_cell, row)] for row in rows)
+    return buffer.getvalue()
+
+
+def _records(records: list[dict[str, Any]]) -> Rows:
+    return [list(records[0]), *(list(record.values()) for record in records)]
+
+
+def _summary(findings: Findings) -> Rows:
+    items: dict[str, Any] = {"item": "value", "name": findings.name, "verdict": findings.verdict.headline}
+    if plan := findings.plan:
+        items |= {"description": plan.mission.description, "solver": plan.solver, "cost": plan.cost}
+        figures = plan.certificate.to_dict().items()
+        items |= {key: value for key, value in figures if key not in ("ok", "violations")}
+    if findings.form:
+        items |= {f"form_{key}": value for key, value in findings.form.to_dict().items()}
+    return items.items()
+
+
+def _plan(plan: Plan) -> Iterator[Sequence[Any]]:
+    model, dt = plan.mission.dynamics, plan.mission.dt
+    robots, last = plan.controls.shape[:2]
+    steps = np.append(np.arange(0, last, robots * last // MOST_ROWS + 1), last)
+    yield ("robot", "step", "time", *model.states, *model.controls)
+    for robot in range(robots):
+        controls = np.vstack([plan.controls[robot, steps[:-1]], np.full(len(model.controls), np.nan)])
+        rows = np.column_stack([steps * dt, plan.states[robot, steps], controls]).tolist()
+        yield from ((robot, step, *row) for step, row in zip(steps.tolist(), rows, strict=True))
+
+
+def _comparison(comparison: Comparison) -> Rows:
+    """A row for each policy and scale; low and high bound the 95 % interval of a rate or a median."""
+    records = []
+    points = {point.disturbances.scale: point for point in (*comparison.sweep, comparison)}
+    for scale, point in sorted(points.items()):
+        for policy in point.policies:
+            data = policy.to_dict()
+            record = {
+                "mission": comparison.name,
+                "policy": policy.policy,
+                "scale": scale,
+                "trials": policy.trials,
+            }
+            for name in RATES:
+                values = (data[f"{name}_rate"], *data[f"{name}_interval"])
+                record |= zip((f"{name}_rate", f"{name}_low", f"{name}_high"), values, strict=True)
+            for name in MEASURES:
+                values = (data[name]["median"], *data[name]["interval"]) if data[name] else (None,) * 3
+                record |= zip((f"{name}_median", f"{name}_low", f"{name}_high"), values, strict=True)
+            records.append(record)
+    return _records(records)
+
+
+def _trials(comparison: Comparison) -> Iterator[Sequence[Any]]:
+    yield ("policy", "trial", *RATES, *MEASURES)
+    for policy in comparison.policies:
+        columns = (getattr(policy, name).tolist() for name in (*RATES, *MEASURES))
+        yield from ((policy.policy, trial, *row) for trial, row in enumerate(zip(*columns, strict=True)))
+
+
+def _runs(analysis: Analysis) -> Rows:
+    records = []
+    for number, run in enumerate(analysis.runs, start=1):
+        record = {
+            "run": number,
+            **run.to_dict(),
+            "notes": " ".join(run.notes),
+            "missing": " ".join(run.missing),
+        }
+        del record["responses"]
+        records.append(record)
+    return _records(records)
+
+
+def _responses(analysis: Analysis) -> Rows:
+    return _records(
+        [
+            {"run": number, "robot": robot, **asdict(response)}
+            for number, run in enumerate(analysis.runs, start=1)
+            for robot, response in enumerate(run.responses)
+        ]
+    )
+
+
+def _trace(trace: Trace) -> Iterator[Sequence[Any]]:
+    yield ("tick", "seconds", "phase", "plan_step", "robot", "x", "y", "heading", "speed", "turn rate")
+    robots = np.concatenate([trace.poses, trace.commands], axis=-1).tolist()
+    for tick, seconds, phase, clock, rows in zip(
+        trace.ticks.tolist(), trace.seconds.tolist(), trace.phases, trace.clock.tolist(), robots, strict=True
+    ):
+        yield from ((tick, seconds, PHASES[phase], clock, robot, *row) for robot, row in enumerate(rows))

@@ -1,0 +1,118 @@
+"""Puts the page together and writes it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from .. import __version__
+from ..errors import InputError
+from ..figures import runs, subjects
+from ..figures.story import Story
+from ..figures.style import styled
+from ..files import PathLike, check_writable, write_text
+from ..planfile import Plan, load_plan
+from . import plots, sections
+from .findings import Findings
+from .markup import Markup, section, tag
+from .player import player
+from .sheets import sheets
+
+if TYPE_CHECKING:
+    from ..analysis import Analysis
+    from ..comparison.results import Comparison
+    from ..upload import Form
+    from ..validation import Validation
+
+NOTHING_FETCHED = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
+
+
+def write_report(
+    directory: PathLike,
+    *,
+    plan: Plan | PathLike | None = None,
+    form: Form | None = None,
+    validation: Validation | None = None,
+    comparison: Comparison | None = None,
+    analysis: Analysis | None = None,
+    warnings: Iterable[str] = (),
+) -> Path:
+    """Writes report.html, whose path it returns, and CSV files of its numbers into `directory`.
+
+    The page covers whichever results are given. `warnings` are further sentences for its verdict.
+    """
+    check_writable(directory, folder=True)
+    if plan is None:
+        plan = comparison.plan if comparison else analysis.plan if analysis else None
+    if plan is None and not validation and not analysis:
+        raise InputError(
+            "There is nothing to report: give a plan, a validation, a comparison or an analysis."
+        )
+    findings = Findings(
+        None if plan is None else load_plan(plan),
+        form or (validation.form if validation else None),
+        validation,
+        comparison,
+        analysis,
+        (warnings,) if isinstance(warnings, str) else tuple(warnings),
+    )
+    files = sheets(findings)
+    with styled():
+        files["report.html"] = _page(findings, list(files))
+    for name in files:
+        check_writable(Path(directory, name))
+    for name, text in files.items():
+        write_text(Path(directory, name), text)
+    return Path(directory, "report.html")
+
+
+def _page(findings: Findings, sheet_names: list[str]) -> str:
+    def asset(name: str) -> Markup:
+        return Markup(Path(__file__).with_name(name).read_text(encoding="utf-8"))
+
+    head = (
+        tag("meta", charset="utf-8"),
+        tag("meta", http_equiv="Content-Security-Policy", content=NOTHING_FETCHED),
+        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
+        tag("title", f"{findings.name}: {findings.verdict.headline}"),
+        tag("style", asset("report.css")),
+    )
+    description = findings.plan.mission.description if findings.plan else ""
+    main = tag(
+        "main",
+        tag("header", tag("h1", findings.name), tag("p", description) if description else None),
+        *_sections(findings),
+        tag("footer", f"Made by robodeploy {__version__}. The numbers are in {', '.join(sheet_names)}."),
+    )
+    body = tag("body", main, tag("script", asset("player.js")))
+    return f"<!DOCTYPE html>\n{tag('html', tag('head', *head), body, lang='en')}\n"
+
+
+def _sections(findings: Findings) -> Iterator[Markup]:
+    yield sections.verdict_section(findings.verdict)
+    if findings.form:
+        yield sections.form_section(findings.form)
+    logged = runs.of_analysis(findings.analysis) if findings.analysis else []
+    for number, story in enumerate(logged, start=1):
+        yield _playing(f"runs-{number}", f"{story.title}, as it ran", story.caption, story)
+    if findings.analysis:
+        yield sections.analysis_section(findings.analysis)
+    if findings.comparison:
+        story = runs.of_comparison(findings.comparison)
+        yield _playing("trial", "Side by side", story.caption, story)
+        yield sections.comparison_section(findings.comparison)
+    if findings.plan:
+        story = subjects.of_plan(findings.plan)
+        still = logged or findings.comparison
+        above = " Seen from above." * (story.problem.model.dimensions == 3)
+        images = tag("div", plots.map_image(story), *plots.chart_images(story), class_="plots")
+        yield section(
+            "paths", "The plan", tag("p", story.caption + above), None if still else player(story), images
+        )
+        yield sections.plan_section(findings.plan)
+
+
+def _playing(name: str, heading: str, caption: str, story: Story) -> Markup:
+    images = tag("div", *plots.chart_images(story), class_="plots")
+    return section(name, heading, tag("p", caption), player(story), images)
