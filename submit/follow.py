@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .lag import MOST_LAG
+from .pace import pace_limits
 from .program import Leg
 from .robot import HALF_AXLE, TIME_STEP, Flags, Floats, Integers, wrap
 from .tracker import Tracker
@@ -46,8 +47,8 @@ class Follow:
     """`u* + K (x - x*)`, where x is the pose predicted through the lag, on a clock that the team shares.
 
     The plan is safe wherever all robots are at the same step of it, whatever the time. So the clock starts
-    gently, drifts with the team, and waits for a robot that falls behind; and a robot that lags less is
-    sent each step later, so that all of them make it together.
+    gently, slows where room is short, drifts with the team, and waits for a robot that falls behind; and a
+    robot that lags less is sent each step later, so that all of them make it together.
     """
 
     def __init__(self, leg: Leg, runs: int) -> None:
@@ -58,6 +59,7 @@ class Follow:
         self.off_plan = np.zeros((robots, runs))
         self._steps = leg.steps
         self._table = reference_table(leg)
+        self._pace_limits = pace_limits(leg)
         self._rows = (leg.steps + 1) * np.arange(robots)[:, None]
         self._runs = np.arange(runs)
         self._pace = np.zeros(runs)
@@ -67,12 +69,12 @@ class Follow:
         self._head = np.zeros(runs, np.int64)
 
     def command(self, tracker: Tracker) -> Floats:
-        running = ~tracker.suspect.any(axis=0)
+        running = tracker.suspect.sum(axis=0) == 0
         slowest = tracker.lag.ticks.max(axis=0)
         later = slowest - tracker.lag.ticks
         begin = self._step_at(later)
         self.clock = self._step_at(slowest)
-        self._advance(running)
+        self._advance(running, self._pace_limits[slowest, begin.max(axis=0).astype(np.int64)])
         length = self._step_at(later) - begin
 
         step = begin.astype(np.int64)
@@ -97,9 +99,9 @@ class Follow:
         progress = self._progress.take(slots * len(self._runs) + self._runs)
         return np.minimum(np.maximum(progress + self._drift, 0.0), self._steps)
 
-    def _advance(self, running: Flags) -> None:
+    def _advance(self, running: Flags, limit: Floats) -> None:
         near, far = WAIT_DISTANCES
-        wanted = np.clip((far - self._behind) / (far - near), 0.0, 1.0)
+        wanted = np.clip((far - self._behind) / (far - near), 0.0, limit)
         self._pace += np.clip(wanted - self._pace, -PACE_FALL, PACE_RISE)
         progress = self._progress[self._head, self._runs] + self._pace * running
         self._head = (self._head + running) % len(self._progress)

@@ -3,20 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from .program import Program
 from .robot import COLLISION_DISTANCE, TIME_STEP, Flags, Floats, coast, noses, squared_gaps, wall_margins
-from .tracker import SUSPECT_TRAVEL, Tracker
+from .tracker import Tracker
 
 PAIR_BUFFER = 0.003
 WALL_BUFFER = 0.01
 # A robot that is off its plan is less well known, so it is given up to this much more room to stop in.
-DOUBT_SHARE = 0.4
-DOUBT_TICKS = 1
+DOUBT_TICKS = 3
 DOUBT_BUFFER = 0.012
 DOUBT_ERRORS = (0.015, 0.03)
+# A robot that owes this much travel is taken to stand where it was last seen.
+STANDING_TRAVEL = 0.03
 PATIENCE_TICKS = 30
 
 
@@ -47,17 +49,23 @@ class Guard:
         """Stops a run now if it could not be stopped safely once these commands were sent."""
         low, high = DOUBT_ERRORS
         doubt = np.clip((off_plan - low) / (high - low), 0.0, 1.0)
-        travel = tracker.lag.pending * (1 + DOUBT_SHARE * doubt)
-        travel += commands * (TIME_STEP * (1 + DOUBT_TICKS * doubt))
-        resting = coast(tracker.poses, travel)
-        np.copyto(resting, tracker.anchor, where=tracker.owed > 2 * SUSPECT_TRAVEL)
+        buffers = (DOUBT_BUFFER * doubt).astype(np.float32)
+        # Where the robots would come to rest, and where they are bound to be once the slowest has obeyed.
+        lag = tracker.lag
+        resting = lag.pending + TIME_STEP * commands
+        lead = lag.ticks.max(axis=0) - lag.ticks + DOUBT_TICKS * doubt
+        squares: Any = np.inf
+        walls: Any = np.inf
+        for travel in (resting, resting + TIME_STEP * lead * commands):
+            poses = coast(tracker.poses, travel)
+            np.copyto(poses, tracker.anchor, where=tracker.owed > STANDING_TRAVEL)
+            squares = np.minimum(squares, squared_gaps(noses(poses), self._pairs))
+            walls = np.minimum(walls, wall_margins(poses))
+        gaps = np.sqrt(squares) - np.maximum(buffers[self._pairs[0]], buffers[self._pairs[1]])
+        crowded = gaps.min(axis=0, initial=1.0) <= self._least_gap
+        outside = walls - buffers < self._least_wall
 
         self._suspected = (self._suspected + 1) * tracker.suspect
-        buffers = (DOUBT_BUFFER * doubt).astype(np.float32)
-        gaps = np.sqrt(squared_gaps(noses(resting), self._pairs))
-        gaps -= np.maximum(buffers[self._pairs[0]], buffers[self._pairs[1]])
-        crowded = gaps.min(axis=0, initial=1.0) <= self._least_gap
-        outside = wall_margins(resting) - buffers < self._least_wall
         failed = np.maximum(self._suspected, tracker.blind) > PATIENCE_TICKS
         for run in np.flatnonzero((crowded | (outside | failed).any(axis=0)) & ~self.stopped).tolist():
             if failed[:, run].any() or tracker.suspect[:, run].any():

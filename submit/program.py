@@ -65,7 +65,7 @@ class Leg:
         starts, steps = np.array(data["starts"]), data["steps"]
         controls = np.moveaxis(unpack_series(data["controls"], (len(starts), 2, steps)), -1, 1)
         gains = np.moveaxis(unpack_series(data["gains"], (len(starts), 2, 3, steps)), -1, 1)
-        return cls.rolled_out(starts, controls * CONTROL_GRAIN, gains * GAIN_GRAIN)
+        return cls.rolled_out(starts, controls * CONTROL_GRAIN, gains.astype(float) * GAIN_GRAIN)
 
     @classmethod
     def rolled_out(cls, starts: Floats, controls: Floats, gains: Floats) -> Leg:

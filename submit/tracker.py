@@ -15,7 +15,7 @@ FARTHEST_POSE = 10.0
 # Less travel than this may be noise, and a slower wheel may be held by friction.
 SEEN_TRAVEL = 0.005
 CREEP_SPEED = 0.02
-SUSPECT_TRAVEL = 0.018
+SUSPECT_TRAVEL = 0.010
 
 
 class Tracker:
@@ -55,18 +55,24 @@ class Tracker:
         stale = (measured == self._previous).all(axis=0) & (moving | (self.owed > SEEN_TRAVEL))
         fresh = valid & ~stale & ~(leapt & (self._doubted < LEAP_TICKS))
 
+        # A tick that was short for the whole team is nobody's fault.
+        expected = TIME_STEP * rim_speed * moving
+        seen = wheel_travel(measured - self.poses) * fresh
+        tempo = np.clip((seen * expected).sum(axis=0) / ((expected**2).sum(axis=0) + 1e-12), 0.4, 1.5)
+
         self._previous = measured
         self._doubted = (self._doubted + 1) * ~fresh
         self.blind = (self.blind + 1) * ~valid
         self.poses = np.where(fresh, measured, reckoned)
         self.ahead = coast(self.poses, self.lag.pending)
 
-        travel = measured - self.anchor
-        moved = fresh & (
-            travel[0] ** 2 + travel[1] ** 2 + (HALF_AXLE * wrap(travel[2])) ** 2 > SEEN_TRAVEL**2
-        )
+        moved = fresh & (wheel_travel(measured - self.anchor) > SEEN_TRAVEL)
         np.copyto(self.anchor, measured, where=moved)
         # What is owed fades while it is small, so that dithering on the spot never adds up to a suspicion.
         fading = np.where(moving | self.suspect, 1.0, 0.9)
-        self.owed = (self.owed * fading + TIME_STEP * rim_speed * moving) * ~moved
+        self.owed = (self.owed * fading + tempo * expected) * ~moved
         self.owing = (self.owing + 1) * (self.owed > 0.1 * SEEN_TRAVEL)
+
+
+def wheel_travel(change: Floats) -> Floats:
+    return np.sqrt(change[0] ** 2 + change[1] ** 2 + (HALF_AXLE * wrap(change[2])) ** 2)

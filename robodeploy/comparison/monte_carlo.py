@@ -80,4 +80,4 @@ def compare_policies(program: Program, disturbances: Disturbances, trials: int, 
     oddness = np.abs(margins[: len(rows[0].samples)] - np.sort(margins)[trials // 2])
     typical = np.argsort(oddness, kind="stable")[:KEPT_SAMPLES]
     rows = [replace(row, samples=tuple(row.samples[trial] for trial in typical)) for row in rows]
-    return Comparison(program.name, seed, disturbances, tolerance, *rows)
+    return Comparison(program.name, seed, disturbances, tolerance, rows[0], rows[1], rows[2])
