@@ -4,7 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-SOLVERS = ("md-ddp", "nd-ddp", "al-ddp", "sqp", "distributed-sqp")
+SOLVERS = {  # by name, so that listing them imports nothing
+    "md-ddp": ".md_ddp:MergedDDP",
+    "nd-ddp": ".nd_ddp:NestedDDP",
+    "al-ddp": ".baselines.al_ddp:CentralisedDDP",
+    "sqp": ".baselines.sqp:CentralisedSQP",
+    "distributed-sqp": ".baselines.sqp:DistributedSQP",
+}
 ADAPTATIONS = ("decentralised", "centralised", "none")
 
 

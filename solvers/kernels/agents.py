@@ -6,7 +6,7 @@ from ..models import Array
 from .constraints import Limits, Rows, saturate
 from .ddp import Objective, Workspace, backward, improve, steer
 from .dynamics import advance, error
-from .shape import M, N, W
+from .shape import D, M, N, W
 
 
 def objective_of(objectives: Objective, i: int) -> Objective:
@@ -15,21 +15,27 @@ def objective_of(objectives: Objective, i: int) -> Objective:
 
 
 def improve_agents(
-    first: int, last: int, work: Workspace, points: Array, dt: float, objectives: Objective, rows: Rows, costs: Array
+    first: int, last: int, work: Workspace, points: Array, dt: float, objectives: Objective, rows: Rows, costs: Array,
+    paths: Array, moves: Array,
 ) -> None:
-    """One DDP iteration each, after which `costs` holds their own costs."""
+    """One DDP iteration each. Writes their own costs and positions, and how far those moved at most."""
     steps = points.shape[1] - 1
     for i in range(first, last):
         objective = objective_of(objectives, i)
         improve(points[i], dt, objective, rows, work)
-        cost = 0.0
+        cost, farthest = 0.0, 0.0
         for k in range(steps + 1):
-            stage = 0.0
+            stage, moved = 0.0, 0.0
+            for c in range(D):
+                moved += (points[i, k, 0, c] - paths[i, k, c]) ** 2
+                paths[i, k, c] = points[i, k, 0, c]
+            farthest = moved if moved > farthest else farthest
             for c in range(W):
                 miss = error(points[i, k, 0, c], objective.goals[0, c], c) if c < N else points[i, k, 0, c]
                 stage += objective.weights[0, 1 if k == steps else 0, c] * miss * miss
             cost += stage
         costs[i] = cost
+        moves[i] = farthest**0.5
 
 
 def track_agents(

@@ -80,8 +80,10 @@ def stack(_: Any, rows: Any, columns: Any) -> Any:
         array = context.make_array(kind)(context, builder)
         data = cgutils.alloca_once(builder, context.get_data_type(types.float64), size=sizes[0] * sizes[1])
         constant = functools.partial(context.get_constant, types.intp)
-        strides = [constant(8 * sizes[1]), constant(8)]
-        context.populate_array(array, data, [constant(size) for size in sizes], strides, constant(8), None)
+        lengths, strides = [constant(size) for size in sizes], [constant(8 * sizes[1]), constant(8)]
+        context.populate_array(
+            array, data=data, shape=lengths, strides=strides, itemsize=constant(8), meminfo=None
+        )
         return array._getvalue()
 
     return kind(rows, columns), build
@@ -90,6 +92,11 @@ def stack(_: Any, rows: Any, columns: Any) -> Any:
 def compiled(function: F) -> F:
     """Compiles a function that suits every model, and may allocate, when it is first called."""
     return cast(F, _cached(function, nogil=True))
+
+
+def kernel(function: F) -> F:
+    """Likewise, with all the plain functions that it calls, for one that allocates nothing."""
+    return cast(F, _specialised(function, ()))
 
 
 @functools.cache

@@ -16,7 +16,9 @@ from .dynamics import wrap
 from .shape import HEADING, D, M, N, W
 
 DEEP = 0.8  # closer than this share of the least distance, a pass is resolved sideways
-KEEP_RIGHT = 0.1  # share of the least distance by which a pass leans to the right
+# The share of the least distance by which a pass leans to the right. Agents that all lean alike form a
+# roundabout; at an obstacle, where the far side may be a dead end, the lean only breaks exact ties.
+KEEP_RIGHT, TIE_BREAK = 0.1, 1e-3
 
 
 class Limits(NamedTuple):
@@ -24,6 +26,7 @@ class Limits(NamedTuple):
 
     margin: float  # on distances; the other limits come tightened
     ramp: float  # steps over which that margin sets in, since a start may lie on a limit
+    length: float  # of the gaps that agents keep
     box: Array  # (2, N), low and high
     lanes: Array
     lane_steps: Indices
@@ -112,7 +115,7 @@ def state_box(limits: Limits, agent: int, k: int, last: bool, state: Array, box:
         box[1, HEADING] = goal + limits.heading_tolerances[agent]
 
 
-def sidestep(offset: Array, motion: Array, least: float) -> None:
+def sidestep(offset: Array, motion: Array, least: float, lean: float) -> None:
     """Moves an offset that lies deep inside the forbidden ball across the motion, to the right on a tie.
 
     The radial direction would push a robot back before the closest point and ahead after it, and never aside.
@@ -122,10 +125,10 @@ def sidestep(offset: Array, motion: Array, least: float) -> None:
     along = dot(offset, motion)
     for c in range(D):
         offset[c] -= along * motion[c]
-    offset[0] += KEEP_RIGHT * least * motion[1]
-    offset[1] -= KEEP_RIGHT * least * motion[0]
+    offset[0] += lean * least * motion[1]
+    offset[1] -= lean * least * motion[0]
     if D > 2:  # a climb has no right-hand side, and leans along y
-        offset[1] += 0.5 * KEEP_RIGHT * least * motion[D - 1]
+        offset[1] += 0.5 * lean * least * motion[D - 1]
     normalise(offset)
     across = np.sqrt((DEEP * least) ** 2 - along**2)
     for c in range(D):
@@ -142,7 +145,7 @@ def pair_normal(path: Array, other: Array, k: int, least: float, normal: Array) 
         after = k + 1 if k + 1 < len(path) else k
         for c in range(D):
             motion[c] = path[after, c] - other[after, c] - path[k - 1, c] + other[k - 1, c]
-        sidestep(normal, motion, least)
+        sidestep(normal, motion, least, KEEP_RIGHT)
     normalise(normal)
     return distance
 
@@ -162,7 +165,7 @@ def obstacle_plane(limits: Limits, obstacle: int, path: Array, k: int, normal: A
         motion = stack(1, D)[0]
         for c in range(D):
             motion[c] = path[k + 1 if k + 1 < len(path) else k, c] - path[k - 1, c]
-        sidestep(normal, motion, radius)
+        sidestep(normal, motion, radius, TIE_BREAK)
     normalise(normal)
     level = radius + margin_at(limits, k)
     for c in range(D):

@@ -25,7 +25,7 @@ class Objective(NamedTuple):
 
     goals: Array  # (g, N)
     weights: Array  # (g, 2, W), running and terminal
-    penalties: Array  # (g, 2, W), likewise
+    penalties: Array  # (K+1, g, W)
     anchors: Array  # (K+1, g, W)
     duals: Array  # (K+1, g, W)
 
@@ -68,7 +68,7 @@ def objective_value(points: Array, objective: Objective, rows: Rows) -> float:
                 miss = error(value, objective.goals[a, c], c) if c < N else value
                 gap = value - objective.anchors[k, a, c]
                 stage += objective.weights[a, end, c] * miss * miss
-                stage += gap * (objective.duals[k, a, c] + 0.5 * objective.penalties[a, end, c] * gap)
+                stage += gap * (objective.duals[k, a, c] + 0.5 * objective.penalties[k, a, c] * gap)
             total += stage
         if GROUP:
             for row in range(rows.starts[k], rows.starts[k + 1]):
@@ -81,7 +81,7 @@ def add_stage(points: Array, k: int, g: int, objective: Objective, rows: Rows, q
     end = 1 if k == len(points) - 1 else 0
     for a in range(g):
         for c in range(W):
-            value, weight, penalty = points[k, a, c], objective.weights[a, end, c], objective.penalties[a, end, c]
+            value, weight, penalty = points[k, a, c], objective.weights[a, end, c], objective.penalties[k, a, c]
             miss = error(value, objective.goals[a, c], c) if c < N else value
             p = place(g, a, c)
             q[p, p] += 2 * weight + penalty

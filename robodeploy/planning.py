@@ -1,0 +1,111 @@
+"""From a mission to a certified plan."""
+
+from __future__ import annotations
+
+import logging
+import math
+from collections.abc import Callable
+from typing import Any
+
+from solvers.models import Array
+from solvers.settings import Settings
+from solvers.solution import Iteration, Solution
+
+from . import ranks
+from .certificate import Certificate, certify
+from .errors import NoPlanError
+from .files import PathLike
+from .mission import Mission, load_mission
+from .mission.feasibility import refuse_impossible
+from .mission.problem import to_problem
+from .options import check_options
+from .planfile import Plan
+
+
+def plan(
+    mission: Mission | PathLike,
+    solver: str = "md-ddp",
+    *,
+    seed: int = 0,
+    time_limit: float | None = None,
+    settings: Settings | None = None,
+    callback: Callable[[Iteration], object] | None = None,
+) -> Plan:
+    """Plan a mission (an object, a file or a built-in name), or raise NoPlanError.
+
+    The same mission, solver and seed give the same plan. `time_limit` is in seconds, without compilation.
+    `callback` is called after each iteration.
+    """
+    mission = load_mission(mission)
+    settings = Settings() if settings is None else settings
+    world = ranks.world()
+    check_options(mission, solver, seed, time_limit, settings, callback, world.size if world else 1)
+    refuse_impossible(mission)
+    logging.getLogger("robodeploy").info("Planning with %s", solver)
+
+    from solvers.kernels.compiler import clock
+    from solvers.network import Network
+    from solvers.solve import solve
+
+    began, network, judge = clock(), Network(world), _Judge(mission)
+    limit = default_time_limit(mission, solver) if time_limit is None else time_limit
+    with ranks.all_or_none(world):
+        problem = to_problem(mission)
+        solution = solve(
+            problem, solver, judge, settings=settings, seed=seed, time_limit=limit, callback=callback, network=network
+        )
+        traffic = network.share({"bytes": network.sent, "partners": sorted(network.partners)})
+    states, certificate = judge.passed or certify(mission, solution.controls)
+    if not certificate.ok:
+        raise NoPlanError(_failure(solution, certificate, limit), mission, states, certificate.violations)
+
+    statistics: dict[str, Any] = {
+        "cost": float(problem.costs(states, solution.controls).sum()),
+        "iterations": len(solution.history),
+        "attempts": solution.attempts,
+        "seed": int(seed),
+        "settings": vars(settings).copy(),
+        "history": {
+            key: [getattr(each, key) for each in solution.history] for key in ("steps", "cost", "primal", "dual")
+        },
+        "seconds": clock() - began,
+    }
+    if world:
+        statistics["ranks"] = [
+            {"bytes_per_iteration": each["bytes"] / len(solution.history), "partners": each["partners"]}
+            for each in traffic
+        ]
+    return Plan(mission, states, solution.controls, solution.gains, solver, statistics, certificate)
+
+
+def default_time_limit(mission: Mission, solver: str) -> float:
+    """A minute for what fits the testbed, and more for larger missions and slower solvers."""
+    size = len(mission.robots) * mission.steps * len(mission.dynamics.states) ** 2
+    return max(60.0, size / (5e4 if solver == "md-ddp" else 1e3))
+
+
+class _Judge:
+    """Gives the solver the certificate's verdict as one number, and keeps the one that passed."""
+
+    def __init__(self, mission: Mission) -> None:
+        self.mission = mission
+        self.passed: tuple[Array, Certificate] | None = None
+
+    def __call__(self, controls: Array) -> float:
+        states, certificate = certify(self.mission, controls)
+        if certificate.ok:
+            self.passed = states, certificate
+            return 0.0
+        excess = sum(violation.excess for violation in certificate.violations)
+        return excess if excess > 0 else math.inf
+
+
+def _failure(solution: Solution, certificate: Certificate, limit: float) -> str:
+    tries = f"{solution.attempts} attempt{'s' * (solution.attempts > 1)}"
+    cure = (
+        f"The search ran out of its {limit:g} s: raise --time-limit, or give the robots more steps or room."
+        if solution.expired
+        else "Give the robots more steps or more room there, or try another --seed."
+    )
+    breaches = "".join(f"\n  {violation}" for violation in certificate.violations)
+    return f"No certified plan was found in {tries}. In the closest one:{breaches}\n{cure}"

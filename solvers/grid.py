@@ -1,0 +1,151 @@
+"""A problem on one time grid, for the agents that one process owns, laid out for the kernels."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .kernels.agents import improve_agents, track_agents
+from .kernels.compiler import specialised
+from .kernels.constraints import Limits, empty_rows
+from .kernels.ddp import Objective, workspace
+from .models import Array
+from .network import Network
+from .problem import Problem
+from .scales import Scales
+from .threads import each
+from .tune import T
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+NO_ROWS = empty_rows(0, 0, 0)
+
+
+class Grid:
+    """A coarse grid keeps the running cost of one step, and shrinks the terminal cost to match.
+
+    Duals and penalties then mean the same on every grid. Trajectories are `points` (agents, steps+1, 1, W).
+    """
+
+    def __init__(
+        self, problem: Problem, scales: Scales, network: Network, steps: int, margin: float, second_order: bool
+    ) -> None:
+        self.problem, self.scales, self.network, self.steps = problem, scales, network, steps
+        self.margin, self.second_order = margin, second_order
+        self.stride = problem.steps / steps
+        self.dt = problem.dt * self.stride
+        self.n, self.m = len(problem.model.states), len(problem.model.controls)
+        self.d, self.width = problem.model.dimensions, self.n + self.m
+        first, last = network.borders(problem.agents)[network.rank : network.rank + 2]
+        self.own, self.count = slice(int(first), int(last)), int(last - first)
+        self.limits = self._limits(margin)
+        self.weights = np.zeros((problem.agents, 2, self.width))
+        self.weights[:, 0, : self.n] = problem.state_weights
+        self.weights[:, 0, self.n :] = problem.control_weights
+        self.weights[:, 1, : self.n] = problem.terminal_weights / self.stride
+        self._kernels: dict[Any, Any] = {}
+
+    def resized(self, steps: int) -> Grid:
+        return Grid(self.problem, self.scales, self.network, steps, self.margin, self.second_order)
+
+    def kernel(self, function: F, *, group: bool = False, second_order: bool = False) -> F:
+        key = function, group, second_order
+        if key not in self._kernels:
+            self._kernels[key] = specialised(function, self.problem.model, group=group, second_order=second_order)
+        return self._kernels[key]  # type: ignore[no-any-return]
+
+    def _limits(self, margin: float) -> Limits:
+        """`margin` is a share: of the problem's length for distances, and of its own range for the rest."""
+        problem, bounds = self.problem, self.problem.bounds
+        distance = min(margin * self.scales.length, problem.position_tolerance / 4)
+        box = np.repeat([[-np.inf], [np.inf]], self.n, axis=1)
+        for state, interval in bounds.states.items():
+            box[:, state] = inset(np.array(interval), margin * T("smargin", 0.5))
+        box[0, : self.d] = np.maximum(box[0, : self.d], problem.arena[0])
+        box[1, : self.d] = np.minimum(box[1, : self.d], problem.arena[1])
+        spare = min(0.5, 20 * margin)
+        return Limits(
+            margin=distance,
+            ramp=max(1.0, 0.5 * self.scales.response / self.dt),
+            length=self.scales.length,
+            box=box,
+            lanes=problem.lanes,
+            lane_steps=np.rint(problem.lane_steps / self.stride).astype(np.int64),
+            centers=problem.obstacle_centers,
+            half_sizes=problem.obstacle_half_sizes,
+            radii=problem.obstacle_radii + problem.clearance,
+            separation=float(problem.separation),
+            reach=float(problem.reach),
+            goals=problem.goals,
+            position_tolerance=problem.position_tolerance * (1 - spare),
+            heading_tolerances=problem.heading_tolerances * (1 - spare),
+            mixing=bounds.matrix,
+            unmixing=np.ascontiguousarray(np.linalg.inv(bounds.matrix)),
+            actuators=inset(np.array([bounds.low, bounds.high], dtype=float), margin * T("amargin", 0.3) + 1e-12),
+        )
+
+    def objectives(self, penalties: Array, anchors: Array, duals: Array) -> Objective:
+        """The own agents' costs, with ADMM's pull."""
+        return Objective(self.problem.goals[self.own, None], self.weights[self.own, None], penalties, anchors, duals)
+
+    def improve(self, points: Array, objectives: Objective, paths: Array | None = None) -> tuple[Array, Array]:
+        """One DDP iteration on every agent by itself. Returns their costs, and how far their `paths` moved."""
+        costs, moves = np.zeros((2, self.count))
+        paths = np.zeros((self.count, self.steps + 1, self.d)) if paths is None else paths
+        kernel = self.kernel(improve_agents, second_order=self.second_order)
+
+        def improve(first: int, last: int) -> None:
+            work = workspace(self.steps, 1, self.n, self.m)
+            kernel(first, last, work, points, self.dt, objectives, NO_ROWS, costs, paths, moves)
+
+        each(improve, self.count, self.steps)
+        return costs, moves
+
+    def track(self, points: Array, *, limited: bool = True, gains: Array | None = None) -> Array:
+        """Trajectories that obey the dynamics, and the actuators' limits if `limited`, close to `points`."""
+        feedback = self.problem.model.feedback
+        weights = np.concatenate(feedback) if feedback else self.scales.metric
+        penalties = np.tile(weights.astype(float), (self.steps + 1, 1, 1))
+        zeros = np.zeros((self.steps + 1, 1, self.width))
+        tracking = Objective(np.zeros((1, self.n)), np.zeros((1, 2, self.width)), penalties, zeros, zeros)
+        limits = self._limits(0.0)
+        if not limited:
+            limits = limits._replace(actuators=np.repeat([[-np.inf], [np.inf]], self.m, axis=1))
+        out = np.zeros_like(points)
+        kept = np.zeros((0, 0, 0, 0)) if gains is None else gains
+        kernel = self.kernel(track_agents)
+
+        def follow(first: int, last: int) -> None:
+            work = workspace(self.steps, 1, self.n, self.m)
+            kernel(first, last, work, points, self.dt, tracking, NO_ROWS, limits, out, kept)
+
+        each(follow, len(points), self.steps)
+        return out
+
+    def resample(self, points: Array, states: int | None = None) -> Array:
+        """Interpolates axis 1 onto this grid. Columns from `states` on hold for a step, like controls."""
+        before = points.shape[1] - 1
+        if before == self.steps:
+            return points.copy()
+        states = self.n if states is None else states
+        ratio, steps = before / self.steps, np.arange(self.steps + 1)
+        out = np.zeros((len(points), self.steps + 1, *points.shape[2:]))
+        out[..., :states] = interpolate(points[..., :states], steps * ratio)
+        out[:, :-1, ..., states:] = interpolate(points[:, :-1, ..., states:], (steps[:-1] + 0.5) * ratio - 0.5)
+        return out
+
+
+def interpolate(values: Array, at: Array) -> Array:
+    at = np.clip(at, 0, values.shape[1] - 1)
+    below = at.astype(int)
+    share = (at - below).reshape(-1, *[1] * (values.ndim - 2))
+    return (1 - share) * values[:, below] + share * values[:, np.minimum(below + 1, values.shape[1] - 1)]
+
+
+def inset(interval: Array, share: float) -> Array:
+    """Moves both ends inwards by a share of half the range, or of the one end that is finite."""
+    span = (interval[1] - interval[0]) / 2
+    span = np.where(np.isfinite(span), span, np.abs(np.where(np.isfinite(interval), interval, 0.0)).max(axis=0))
+    return np.array([interval[0] + share * span, interval[1] - share * span])

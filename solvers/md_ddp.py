@@ -1,0 +1,118 @@
+"""Merged distributed DDP: one ADMM handles both the constraints and the consensus."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .consensus import Consensus
+from .grid import Grid
+from .kernels.contacts import Contacts, inherit
+from .kernels.projection import Copies, Penalties, project_agents
+from .models import Array
+from .neighbours import Neighbours
+from .penalties import starting_penalties
+from .settings import Settings
+from .tune import T
+from .solution import Residuals
+from .threads import each
+
+
+STIFFENING = 4.0, 2.0  # a state's and a control's dual add the penalty that balances them at unit / this
+CAP = 30.0
+
+
+class MergedDDP:
+    iterations_per_round = 10
+
+    def __init__(self, grid: Grid, neighbours: Neighbours, points: Array, settings: Settings) -> None:
+        self.grid, self.neighbours = grid, neighbours
+        self.metric, self.weight = starting_penalties(grid, settings)
+        self.cap = 0.0 if settings.penalties else T("cap", CAP)
+        self.stiffening = np.repeat((T("sx", 4.0), T("su", 2.0)), (grid.n, grid.m)) / grid.scales.units
+        self.points = points  # x and u
+        self.safe = points.copy()  # x~ and u~
+        self.duals = np.zeros_like(points)  # lambda and xi
+        self.penalties = np.zeros_like(points) + self.metric  # P and T, at each step
+        nobody = np.zeros(0, dtype=np.int32)
+        self.contacts = Contacts(nobody, nobody)
+        self._connect(np.ascontiguousarray(points[:, :, 0, : grid.d]), np.zeros((0, grid.d)), grid.steps)
+
+    def iterate(self, levels: Array) -> Residuals:
+        """`levels` (agents, 3) multiply each agent's T, P and M."""
+        objectives = self.grid.objectives(self.penalties, self.safe, self.duals)
+        costs, moves = self.grid.improve(self.points, objectives, self.paths)
+        self._share_paths(moves)
+        sums = self._project(levels)
+        self.consensus.average()
+        self.consensus.update_duals()
+        return self._residuals(costs, sums)
+
+    def trajectories(self) -> Array:
+        return self.points
+
+    def extrapolated(self) -> list[Array]:
+        return [self.safe, self.duals, self.consensus.agreed, self.consensus.duals]
+
+    def regrid(self, grid: Grid) -> None:
+        before, self.grid = self.grid, grid
+        self.points = grid.track(grid.resample(self.points), limited=False)
+        self.safe, self.penalties = grid.resample(self.safe), grid.resample(self.penalties, grid.width)
+        # The last step's dual holds the arrival. It belongs to that step alone, and is no density.
+        arrival = self.duals[:, -1] * grid.steps / before.steps
+        self.duals[:, -1] = 0.0
+        self.duals = grid.resample(self.duals)
+        self.duals[:, -1] = arrival
+        self.consensus.duals[self.contacts.starts[before.steps :: before.steps + 1]] = 0.0
+        self._connect(grid.resample(self.consensus.agreed[: grid.count], grid.d), self.consensus.duals, before.steps)
+
+    def _share_paths(self, moves: Array) -> None:
+        """Sends the new positions to the neighbours, who are chosen afresh if anyone has moved far."""
+        grid = self.grid
+        self.drifts += moves
+        if self.neighbours.radius and max(grid.network.share(self.drifts.max())) > self.neighbours.skin:
+            self._connect(self.consensus.agreed[: grid.count], self.consensus.duals, grid.steps)
+        else:
+            self.consensus.show(self.paths)
+
+    def _connect(self, agreed: Array, old_duals: Array, old_steps: int) -> None:
+        """Chooses the neighbours at each step. Copies that were there before keep their duals."""
+        grid, old = self.grid, self.contacts
+        known = self.neighbours.meet(grid, np.ascontiguousarray(self.points[:, :, 0, : grid.d]), agreed)
+        self.paths, self.drifts = known.paths, np.zeros(grid.count)
+        self.contacts = contacts = self.neighbours.contacts(grid, known)
+        subjects, duals = np.empty_like(contacts.members), np.zeros((len(contacts.members), grid.d))
+        steps = np.rint(np.linspace(0, old_steps, grid.steps + 1)).astype(np.int64)
+        kernel = grid.kernel(inherit)
+        arguments = contacts, known.places, subjects, duals, old, steps, old_duals
+        each(lambda first, last: kernel(first, last, *arguments), grid.count, grid.steps // 8 + 1)
+        self.consensus = Consensus(grid, known, contacts.starts[:: grid.steps + 1].copy(), subjects, duals)
+        self.most = int(np.diff(contacts.starts).max())
+
+    def _project(self, levels: Array) -> Array:
+        grid, consensus = self.grid, self.consensus
+        kernel, obstacles = grid.kernel(project_agents), len(grid.limits.radii)
+        own = self.metric * np.repeat(levels[:, 1::-1], (grid.n, grid.m), axis=1)
+        penalties = Penalties(own, self.weight * levels[:, 2], self.stiffening, self.cap, self.penalties)
+        held = consensus.subjects, consensus.offers, consensus.duals, consensus.agreed, self.paths
+        copies = Copies(self.contacts, self.neighbours.link_counts[grid.own], *held)
+        sums = np.zeros((grid.count, 3, grid.width))
+        arguments = self.points, self.safe, self.duals, penalties, copies, grid.limits, grid.own.start, sums
+
+        def project(first: int, last: int) -> None:
+            planes, nearby = np.empty((self.most + obstacles, grid.d + 3)), np.empty(obstacles, dtype=np.int64)
+            kernel(first, last, planes, nearby, *arguments)
+
+        each(project, grid.count, grid.steps)
+        return sums
+
+    def _residuals(self, costs: Array, sums: Array) -> Residuals:
+        grid, consensus = self.grid, self.consensus
+        n, metric, length = grid.n, grid.scales.metric, grid.scales.length
+        blocks = np.empty((3, grid.count, 3))
+        squares, gaps = sums[:, :2] * (metric / (metric[0] * length**2)), sums[:, 2] / grid.scales.units
+        blocks[:2, :, 0], blocks[:2, :, 1] = squares[..., n:].sum(axis=2).T, squares[..., :n].sum(axis=2).T
+        blocks[0, :, 2] = consensus.gaps[:, :-1].sum(axis=1) / length**2
+        blocks[1, :, 2] = consensus.moves[:, :-1].sum(axis=1) / length**2
+        blocks[2, :, 0], blocks[2, :, 1] = gaps[:, n:].max(axis=1), gaps[:, :n].max(axis=1)
+        blocks[2, :, 2] = consensus.gaps[:, -1] / length
+        return Residuals(costs * grid.stride, *blocks)

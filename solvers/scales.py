@@ -1,0 +1,49 @@
+"""The natural sizes of a problem, from which penalties, margins and time grids follow."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .models import Array
+from .problem import Problem
+from .tune import T
+
+
+@dataclass(frozen=True)
+class Scales:
+    length: float  # of the gaps that agents keep
+    units: Array  # (W,), a large change of each state and control; infinite where nothing limits it
+    metric: Array  # (W,), the penalties at level one
+    response: float  # seconds in which an agent moves about one length
+
+
+def scales_of(problem: Problem) -> Scales:
+    model, bounds = problem.model, problem.bounds
+    n, d = len(model.states), model.dimensions
+    clearance = problem.clearance if len(problem.obstacle_radii) else 0.0
+    length = max(problem.separation, clearance, 2 * problem.position_tolerance)
+    travel = max(float(np.linalg.norm((problem.goals - problem.starts)[:, :d], axis=1).max()), length)
+    horizon = problem.dt * problem.steps
+
+    units = np.full(n + len(model.controls), np.inf)
+    units[:d] = length
+    units[list(model.angles)] = T("ang", 1.0)
+    for state, (low, high) in bounds.states.items():
+        units[state] = min(units[state], (high - low) / 2 * T("spd", 0.2))
+    spans = (np.array(bounds.high) - np.array(bounds.low)) / 2
+    with np.errstate(divide="ignore"):
+        units[n:] = (spans[:, None] / np.abs(bounds.matrix)).min(axis=0) * T("ctl", 1.0)
+
+    # The cost pulls an agent towards its goal. The penalty holds that pull within a fraction of a length.
+    running = np.concatenate([problem.state_weights.max(axis=0), problem.control_weights])
+    pull = 2 * (running[:d].max() + problem.terminal_weights[:, :d].max() / problem.steps) * travel
+    efforts = (2 * running * np.where(np.isfinite(units), units, 0.0) ** 2)[n:]
+    energy = max(pull * length, min(efforts[efforts > 0], default=0.0)) or 1.0
+    metric = np.maximum(energy / units**2, np.maximum(2 * running * T("floor", 1.0), 1e-4 * energy / length**2))
+    metric[:d] = metric[:d].max()
+
+    speed = bounds.speed if bounds.pivot_rate else min(bounds.speed, 2 * travel / horizon)
+    response = float(np.clip(length / speed, problem.dt, horizon))
+    return Scales(length, units, metric, response)

@@ -1,0 +1,39 @@
+"""What a solver reports."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from .models import Array
+
+
+@dataclass(frozen=True)
+class Iteration:
+    number: int
+    """Counted from 1, over all grids and attempts."""
+    steps: int
+    """Of the time grid that it ran on."""
+    cost: float
+    primal: float
+    """Root mean square over agents and steps of the gaps between copies, in the problem's own units."""
+    dual: float
+    """Likewise of their change, times the penalty level."""
+
+
+class Residuals(NamedTuple):
+    """One iteration's result for the own agents, with a column for each of the paper's three blocks."""
+
+    costs: Array  # (agents,)
+    primal: Array  # (agents, 3), sums of squares in the metric
+    dual: Array  # (agents, 3), likewise, before the penalty level
+    gaps: Array  # (agents, 3), the largest gap, in units
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    expired: bool  # whether the time limit ended the search
+    controls: Array  # (M, K, m); the closest attempt's, if none was accepted
+    gains: Array  # (M, K, m, n)
+    history: list[Iteration]
+    attempts: int

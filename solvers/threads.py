@@ -1,0 +1,93 @@
+"""Runs a kernel over agents on all cores. Kernels release the GIL, so Python's own threads do."""
+
+from __future__ import annotations
+
+import functools
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
+
+import numba
+
+SHARE = 2000  # agent-steps below which waking a thread costs more than it saves
+BATCH = 16000  # agent-steps in a batch, so that Ctrl-C is heard and a batch stays in the cache
+
+
+class _Local(threading.local):
+    threads: int | None = None
+    slowest: list[float] | None = None
+
+
+_local = _Local()
+
+
+@functools.cache
+def _pool(_process: int) -> ThreadPoolExecutor:
+    """One pool a process: a forked child has none of its parent's threads."""
+    return ThreadPoolExecutor(max(1, numba.config.NUMBA_NUM_THREADS - 1), "solver")
+
+
+def each(task: Callable[[int, int], object], count: int, size: int, *, agents: bool = True) -> None:
+    """Calls `task(first, last)` on batches that cover `range(count)`, an item being `size` agent-steps' work.
+
+    Items are independent, so the result is the same on any number of threads.
+    """
+    if agents and _local.slowest is not None:
+        _local.slowest.append(max((_timed(task, item) for item in range(count)), default=0.0))
+        return
+    threads = min(_local.threads or numba.config.NUMBA_NUM_THREADS, count, count * size // SHARE)
+    if threads <= 1 and count * size <= BATCH:
+        task(0, count)
+        return
+    threads = max(threads, 1)
+    pieces = min(count, threads * -(-count * size // (BATCH * threads)))
+    batches = [(count * piece // pieces, count * (piece + 1) // pieces) for piece in range(pieces)]
+
+    def drain() -> None:
+        while True:
+            try:
+                batch = batches.pop()
+            except IndexError:
+                return
+            task(*batch)
+
+    task(0, 0)  # compiles on this thread, where Ctrl-C reaches
+    helpers = [_pool(os.getpid()).submit(drain) for _ in range(threads - 1)]
+    try:
+        drain()
+    finally:
+        batches.clear()
+        started = [helper for helper in helpers if not helper.cancel()]
+        wait(started)
+    for helper in started:
+        helper.result()
+
+
+def _timed(task: Callable[[int, int], object], item: int) -> float:
+    began = time.thread_time()
+    task(item, item + 1)
+    return time.thread_time() - began
+
+
+@contextmanager
+def limited(threads: int) -> Iterator[None]:
+    """Uses at most this many threads."""
+    before, _local.threads = _local.threads, min(threads, numba.config.NUMBA_NUM_THREADS)
+    try:
+        yield
+    finally:
+        _local.threads = before
+
+
+@contextmanager
+def slowest_agent() -> Iterator[list[float]]:
+    """Runs agents one at a time and lists the slowest one's time in each step: the paper's way to count."""
+    times: list[float] = []
+    _local.slowest = times
+    try:
+        yield times
+    finally:
+        _local.slowest = None
