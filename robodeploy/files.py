@@ -71,6 +71,8 @@ def unreadable(path: PathLike, error: Exception) -> InputError:
 def check_writable(path: PathLike, *, folder: bool = False) -> None:
     """Refuse an output path that could not be written, without creating anything."""
     target = Path(path).absolute()
+    if not folder and os.fspath(path).endswith(("/", os.sep)):
+        raise InputError(f"{path} is a folder. Give the name of a file to write.")
     try:
         existing = next(place for place in (target, *target.parents) if place.exists())
     except (OSError, ValueError) as error:

@@ -70,6 +70,12 @@ class Plan:
     def cost(self) -> float:
         return float(to_problem(self.mission).costs(self.states, self.controls).sum())
 
+    def to_dict(self) -> dict[str, Any]:
+        """A summary, ready for JSON: the statistics without their history, and the certificate."""
+        figures = {key: value for key, value in self.statistics.items() if key != "history"}
+        summary = {"ok": True, "mission": self.mission.name, "solver": self.solver, "cost": self.cost}
+        return {**strict(figures), **summary, "certificate": self.certificate.to_dict()}
+
     def save(self, path: PathLike) -> None:
         """Write a NumPy .npz file, under exactly this name."""
         self._check()
@@ -178,10 +184,16 @@ def read_array(archive: zipfile.ZipFile, name: str, shape: tuple[int, ...]) -> n
     with archive.open(f"{name}.npy") as file:
         if npy.read_magic(file) != (1, 0):
             raise InputError(f"Its '{name}' is not a plain array.")
-        found, _, dtype = npy.read_array_header_1_0(file)
+        try:
+            found, _, dtype = npy.read_array_header_1_0(file)
+        except Exception as error:  # NumPy parses the header as Python, which fails in many ways
+            raise zipfile.BadZipFile from error
         if dtype.kind not in ("US" if name == "meta" else "fiu") or dtype.itemsize > MOST_META_BYTES:
             raise InputError(f"Its '{name}' has the type {dtype}, which a plan does not hold.")
         if found != shape:
             raise InputError(f"Its '{name}' has the shape {found}, but must have {shape}.")
         file.seek(0)
-        return npy.read_array(file, allow_pickle=False)
+        array = npy.read_array(file, allow_pickle=False)
+        if file.read(1):  # the checksum is compared only at the end
+            raise zipfile.BadZipFile
+        return array

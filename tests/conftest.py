@@ -3,6 +3,7 @@
 import functools
 import os
 
+import numpy as np
 import pytest
 
 import robodeploy
@@ -25,3 +26,14 @@ def planned(tmp_path_factory):
         return robodeploy.load_plan(path)
 
     return plan
+
+
+@pytest.fixture
+def straight_plan():
+    """Two unicycles drive 0.297 m side by side: a certified plan that needs no solver."""
+    robots = [robodeploy.Robot((0, y, 0), (0.297, y, 0)) for y in (-0.25, 0.25)]
+    mission = robodeploy.Mission(robots, name="straight", steps=90)
+    controls = np.tile([0.1, 0.0], (2, 90, 1))
+    gains = np.tile([[-2.0, 0.0, 0.0], [0.0, -5.0, -2.0]], (2, 90, 1, 1))
+    states, certificate = robodeploy.certify(mission, controls)
+    return robodeploy.Plan(mission, states, controls, gains, "by-hand", {"iterations": 0}, certificate)

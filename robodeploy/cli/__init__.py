@@ -1,0 +1,29 @@
+"""The command line. Until a command runs, only the standard library is imported."""
+
+from __future__ import annotations
+
+import gc
+import sys
+from collections.abc import Sequence
+
+from .parser import UsageError, build_parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return the exit status."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    if argv is None:
+        gc.set_threshold(100_000)  # importing Numba makes objects by the million and hardly any garbage
+    try:
+        try:
+            request = build_parser().parse_args(words)
+        except UsageError as error:
+            request = error.as_request(json="--json" in words)
+        from .session import execute
+
+        return execute(request)
+    except KeyboardInterrupt:
+        return 130
+    finally:
+        if argv is None:
+            gc.freeze()  # spares the collector a last walk through them as the process ends

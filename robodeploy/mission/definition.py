@@ -108,8 +108,10 @@ class Mission:
         """A copy with some keys changed. A table is merged into the one that it changes."""
         settings = {each.name: getattr(self, each.name) for each in fields(self) if each.init}
         for key, change in values.table(changes, (), KEYS).items():
-            merge = key in rules.TABLES and isinstance(change, Mapping)
-            settings[key] = {**settings[key], **change} if merge else change
+            if key in rules.TABLES and isinstance(change, Mapping):
+                named = {str(name).lower() for name in change}
+                change = {**{k: v for k, v in settings[key].items() if k.lower() not in named}, **change}
+            settings[key] = change
         return Mission(**settings)
 
     def save(self, path: PathLike) -> None:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..files import PathLike, decode, encoding_of, read_bytes
+from ..files import PathLike, decode, encoding_of, read_bytes, read_text
 from .definition import Mission
 from .syntax import line_of, parse
 from .values import FieldError, shown
@@ -40,11 +40,8 @@ def load_mission(source: Mission | PathLike) -> Mission:
     if os.path.exists(path) and not os.path.isdir(path):
         return read_file(path)
     known = builtin()
-    found = known.get(path.lower())
-    if found is not None:
-        return (
-            read_file(str(found)) if isinstance(found, Path) else Mission.from_dict({"name": path, **found()})
-        )
+    if path.lower() in known:
+        return load_builtin(path.lower())
     fault = (
         "is a folder, not a mission file"
         if os.path.isdir(path)
@@ -54,6 +51,12 @@ def load_mission(source: Mission | PathLike) -> Mission:
     close += difflib.get_close_matches(Path(path).stem.lower()[:60], known, n=1)
     advice = f"Did you mean '{close[0]}'?" if close else "`robodeploy missions` lists the built-in ones."
     raise InputError(f"'{path}' {fault}. {advice}")
+
+
+def load_builtin(name: str) -> Mission:
+    found = builtin()[name]
+    content = parse(read_text(found), str(found)) if isinstance(found, Path) else found()
+    return Mission.from_dict({"name": name, **content})
 
 
 def read_file(path: str) -> Mission:

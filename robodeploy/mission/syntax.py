@@ -127,6 +127,7 @@ def line_of(text: str, place: Place) -> int | None:
             here = (*table, *(part.strip() for part in line.split("=")[0].split(".")))
         else:
             continue
+        here = here[: len(wanted)]
         if len(here) > depth and wanted[: len(here)] == here:
             best, depth = number, len(here)
     return best

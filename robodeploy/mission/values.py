@@ -122,7 +122,8 @@ def number(value: Any, place: Place) -> float:
     if isinstance(value, bool) or not isinstance(value, float | int | numbers.Real):
         advice = " Write it without quotes or units, with a decimal point." if isinstance(value, str) else ""
         raise FieldError(place, f"is {shown(value)}, but must be a number.{advice}")
-    if not abs(value) <= LARGEST:
+    size: Any = abs(value)  # not yet a float, which a huge integer would overflow
+    if not size <= LARGEST:
         raise FieldError(place, f"is {shown(value)}, but must be a finite number within ±{LARGEST:g}.")
     return float(value)
 

@@ -54,7 +54,7 @@ def describe(region: Array) -> str:
 
 
 def beyond(points: Array, region: Array, slack: float) -> np.ndarray:
-    """Whether each point is outside its region (..., 2, d) by more than the slack and rounding on each axis."""
+    """Whether each point is outside its region (..., 2, d) by more than the slack."""
     distance = gap(points, points, region[..., 0, :] - ROUNDING, region[..., 1, :] + ROUNDING)
     return distance > slack - ROUNDING
 
@@ -67,7 +67,8 @@ def outside(problem: Problem, key: str, points: Array, slack: float, step: int) 
                 points[i] / factor, problem.arena, 1e-6
             ):
                 cure = f"It looks like {unit}: positions are in metres, so divide by {factor}."
-        yield f"robots[{i}].{key} is {shown(points[i])}, outside the arena ({describe(problem.arena)}). {cure}"
+        arena = describe(problem.arena)
+        yield f"robots[{i}].{key} is {shown(points[i])}, outside the arena ({arena}). {cure}"
     holds = (problem.lane_steps[:, 0] <= step) & (step <= problem.lane_steps[:, 1])
     for i in np.flatnonzero(holds & beyond(points, problem.lanes, slack)):
         yield (
@@ -106,8 +107,9 @@ def crowded(mission: Mission, problem: Problem, key: str, points: Array, slack: 
             obstacle = mission.obstacles[j]
             where = "inside" if distance < 0 else f"only {distance:.6g} m from the edge of"
             yield (
-                f"robots[{i}].{key} is {shown(points[i])}, {where} obstacles[{j}] at {shown(obstacle.center)}, "
-                f"and distances.obstacles is {problem.clearance:g} m. Move the {key} or the obstacle."
+                f"robots[{i}].{key} is {shown(points[i])}, {where} obstacles[{j}] at "
+                f"{shown(obstacle.center)}, and distances.obstacles is {problem.clearance:g} m. "
+                f"Move the {key} or the obstacle."
                 + units(problem.clearance, obstacle.radius or 0.0, *(obstacle.size or ()))
             )
     if len(problem.links):

@@ -41,14 +41,13 @@ def walled_off(problem: Problem) -> str | None:
 
 
 def fence(shapes: Shapes, region: Array, points: Array) -> Shapes:
-    """The shapes, then a large box beyond each closed side of the region."""
+    """The shapes, then a large box beyond each side of the region. An open side closes past everything."""
     far = 2 * (abs(np.concatenate([shapes.low, shapes.high, points])).max() + shapes.radii.max())
-    sides = np.argwhere(abs(region) < far)
-    low, high = np.full((len(sides), 2), -2 * far), np.full((len(sides), 2), 2 * far)
-    for index, (side, axis) in enumerate(sides):
-        (low if side else high)[index, axis] = region[side, axis]
-    boxes = (low, high, np.zeros(len(sides)), np.full(len(sides), BORDER))
-    return Shapes(*(np.concatenate(both) for both in zip(shapes, boxes, strict=True)))
+    sides = np.clip(region, -far, far)
+    low, high = np.full((4, 2), -2 * far), np.full((4, 2), 2 * far)
+    high[[0, 1], [0, 1]], low[[2, 3], [0, 1]] = sides
+    radii, names = np.append(shapes.radii, [0.0] * 4), np.append(shapes.names, [BORDER] * 4)
+    return Shapes(np.concatenate([shapes.low, low]), np.concatenate([shapes.high, high]), radii, names)
 
 
 def first_walled(
@@ -137,8 +136,8 @@ def explain(problem: Problem, robot: int, wall: set[int]) -> str:
         listed += " and the edge of the arena" + (
             " or its lane" if np.isfinite(problem.lanes[robot]).any() else ""
         )
+    goal = shown(problem.goals[robot, : problem.model.dimensions])
     return (
-        f"the goal of robot {robot}, {shown(problem.goals[robot, : problem.model.dimensions])}, is walled off "
-        f"from its start by {listed}. Open a gap wider than {2 * problem.clearance:g} m, which is twice "
-        "distances.obstacles, or lower that distance."
+        f"the goal of robot {robot}, {goal}, is walled off from its start by {listed}. Open a gap wider than "
+        f"{2 * problem.clearance:g} m, which is twice distances.obstacles, or lower that distance."
     )

@@ -1,0 +1,30 @@
+# `make run` and `make test` need only Python 3.10 or later: they set everything else up in .venv.
+PYTHON ?= python3
+MISSION ?= swap
+BIN := .venv/bin
+
+.PHONY: run test lint
+
+run: .venv/.runs
+	$(BIN)/robodeploy run "$(MISSION)"
+
+test: .venv/.tests
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
+
+lint: .venv/.tests
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+# Debian and Ubuntu ship Python without the part of venv that installs pip; there, another pip does it.
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 10) and "Python 3.10 or later is needed: make PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv || { $(PYTHON) -m venv --without-pip .venv && $(PYTHON) -m pip --python $(BIN)/python install pip; }
+
+.venv/.runs: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install -q -e .
+	@touch $@
+
+.venv/.tests: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install -q -e ".[dev]"
+	@touch $@ .venv/.runs

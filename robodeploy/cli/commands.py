@@ -1,0 +1,159 @@
+"""What each command does. The heavy parts load only as `robodeploy.NAME` is first used."""
+
+from __future__ import annotations
+
+import os
+import re
+from argparse import Namespace
+from collections.abc import Callable
+from pathlib import Path
+
+import robodeploy
+
+from ..errors import InputError, NoPlanError
+from ..files import check_writable, read_text, write_text
+from ..ranks import rank
+from . import summaries
+from .options import disturbances, solver_options
+from .output import Result, Table
+from .progress import Progress
+from .summaries import labelled
+
+
+def home(name: str) -> Path:
+    """The default folder for a mission's outputs. Whatever the name, it lies in out/."""
+    return Path("out", re.sub(r"[^\w-]+", "-", name)[:48].strip("-") or "mission")
+
+
+def run(request: Namespace, progress: Progress) -> Result:
+    mission, options = robodeploy.load_mission(request.mission), solver_options(request, progress)
+    folder = request.output or home(Path(request.mission).stem)
+    if rank() > 0:
+        from ..pipeline import check_outputs
+
+        check_outputs(Path(folder), request.policy, request.rps)
+        return Result(robodeploy.plan(mission, **options).to_dict())
+    done = robodeploy.run(mission, folder, policy=request.policy, rps=request.rps, **options)
+    lines = [
+        *summaries.of_plan(done.plan),
+        *summaries.of_validation(done.validation),
+        summaries.briefly(done.comparison),
+        *labelled("warning", done.warnings),
+        f"Report: {done.report}",
+    ]
+    if done.ok:
+        lines += [f"Upload: {done.upload.main} ({request.policy} loop)", *summaries.of_form(done.upload.form)]
+    return Result(done.to_dict(), lines)
+
+
+def plan(request: Namespace, progress: Progress) -> Result:
+    mission = robodeploy.load_mission(request.mission)
+    path = Path(request.output or home(Path(request.mission).stem) / "plan.npz")
+    check_writable(request.output or path)
+    source = os.path.isfile(request.mission) and path.exists() and path.samefile(request.mission)
+    if source or path.suffix.lower() in (".toml", ".py"):
+        raise InputError(f"{path} is no name for a plan file, and might replace your work. End it in .npz.")
+    try:
+        solved = robodeploy.plan(mission, **solver_options(request, progress))
+    except NoPlanError as error:
+        if rank() == 0 and error.states is not None:
+            from ..pipeline import draw_attempt
+
+            draw_attempt(error, path.with_name(f"{path.stem}-closest-attempt.png"))
+        raise
+    if rank() == 0:
+        solved.save(path)
+    return Result({**solved.to_dict(), "path": str(path)}, [*summaries.of_plan(solved), f"Plan: {path}"])
+
+
+def package(request: Namespace, progress: Progress) -> Result:
+    upload = robodeploy.package(
+        request.plan, request.output or Path(request.plan).parent / "upload", request.policy
+    )
+    lines = [*labelled("warning", upload.warnings), f"Upload: {upload.main} ({upload.policy} loop)"]
+    return Result({"ok": True, **upload.to_dict()}, [*lines, *summaries.of_form(upload.form)])
+
+
+def validate(request: Namespace, progress: Progress) -> Result:
+    found = robodeploy.validate(
+        request.dir, rps=request.rps, time_limit=request.time_limit, seed=request.seed
+    )
+    lines = [*summaries.of_validation(found), *labelled("warning", found.warnings)]
+    return Result(found.to_dict(), lines + (summaries.of_form(found.form) if found.ok and found.form else []))
+
+
+def check_report(folder: Path, picture: str | None) -> None:
+    check_writable(folder / "report.html")
+    if picture:
+        check_writable(picture)
+
+
+def compare(request: Namespace, progress: Progress) -> Result:
+    from ..comparison import SWEEP
+
+    loaded = robodeploy.load_plan(request.plan)
+    folder = Path(request.output or home(loaded.mission.name) / "compare")
+    check_report(folder, request.picture)
+    comparison = robodeploy.compare(
+        loaded,
+        trials=request.trials,
+        seed=request.seed,
+        disturbances=disturbances(request, loaded),
+        sweep=() if request.sweep is None else request.sweep or SWEEP,
+    )
+    report = robodeploy.write_report(folder, plan=loaded, comparison=comparison)
+    if request.picture:
+        robodeploy.show(comparison, request.picture)
+    blocks = [*summaries.of_comparison(comparison), *labelled("warning", comparison.warnings)]
+    return Result({"ok": True, **comparison.to_dict(), "report": str(report)}, [*blocks, f"Report: {report}"])
+
+
+def analyze(request: Namespace, progress: Progress) -> Result:
+    folder = Path(request.output or home("analysis"))
+    check_report(folder, request.picture)
+    analysis = robodeploy.analyze(*request.logs, plan=request.plan)
+    report = robodeploy.write_report(folder, analysis=analysis)
+    if request.picture:
+        robodeploy.show(analysis, request.picture)
+    blocks: list[str | Table] = []
+    for each in analysis.runs:
+        blocks += [f"{each.source}: {each.summary}", *(f"  {note}" for note in (*each.notes, *each.missing))]
+    blocks += ["", *(Table(*table) for table in analysis.tables()), f"Report: {report}"]
+    return Result({**analysis.to_dict(), "ok": True, "report": str(report)}, blocks)
+
+
+def show(request: Namespace, progress: Progress) -> Result:
+    output = request.output
+    if output:
+        check_writable(output)
+    robodeploy.show(request.subject, output, plot=request.plot, times=request.times, window=not output)
+    return Result({"ok": True, "path": output}, [f"Picture: {output}"] if output else [])
+
+
+def missions(request: Namespace, progress: Progress) -> Result:
+    from ..mission.reading import load_builtin
+
+    entries = [
+        {"name": each.name, "model": each.model, "robots": len(each.robots), "description": each.description}
+        for each in map(load_builtin, robodeploy.missions())
+    ]
+    rows = [[str(value) for value in entry.values()] for entry in entries]
+    return Result({"ok": True, "missions": entries}, [Table("", list(entries[0]), rows)])
+
+
+def new(request: Namespace, progress: Progress) -> Result:
+    if os.path.lexists(request.file):
+        raise InputError(f"{request.file} already exists, and was left as it is. Choose another name.")
+    write_text(request.file, read_text(Path(__file__).with_name("template.toml")))
+    advice = f"Wrote {request.file}. Edit it, then: robodeploy run {request.file}"
+    return Result({"ok": True, "path": request.file}, [advice])
+
+
+def misuse(request: Namespace, progress: Progress) -> Result:
+    raise InputError(request.complaint)
+
+
+COMMANDS: dict[str, Callable[[Namespace, Progress], Result]] = {
+    command.__name__: command
+    for command in (run, plan, package, validate, compare, analyze, show, missions, new, misuse)
+}

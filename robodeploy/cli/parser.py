@@ -1,0 +1,151 @@
+"""The commands and their options."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+from solvers.settings import ADAPTATIONS, SOLVERS
+
+from .. import __version__
+
+MISSION = "a mission file, or the name of a built-in mission"
+PLAN = "a plan file (.npz)"
+PLOTS = (
+    "overview",
+    "paths",
+    "snapshots",
+    "distances",
+    "actuators",
+    "residuals",
+    "tracking",
+    "trials",
+    "sweep",
+)
+
+
+class UsageError(Exception):
+    def as_request(self, json: bool) -> argparse.Namespace:
+        return argparse.Namespace(command="misuse", complaint=str(self), json=json)
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise UsageError(f"{message}. See `{self.prog} --help`.")
+
+
+def ranged(kind: type, least: float, what: str) -> Callable[[str], Any]:
+    def convert(word: str) -> Any:
+        try:
+            if least <= kind(word) < math.inf:
+                return kind(word)
+        except ValueError:
+            pass
+        raise argparse.ArgumentTypeError(f"'{word}' must be {what}")
+
+    return convert
+
+
+def path(word: str) -> str:
+    if not word:
+        raise argparse.ArgumentTypeError("the path is empty")
+    return word
+
+
+WHOLE = ranged(int, 0, "a whole number, 0 or more")
+COUNT = ranged(int, 1, "a whole number, 1 or more")
+AMOUNT = ranged(float, 0, "a number, 0 or more")
+POSITIVE = ranged(float, math.ulp(0), "a number above 0")
+
+
+def build_parser() -> Parser:
+    parser = Parser(
+        prog="robodeploy",
+        description="Plan multi-robot missions with distributed DDP and deploy them to the Robotarium.",
+        epilog="Start with `robodeploy run swap`. Exit status: 0 done, 1 the verdict is no, 2 bad input.",
+    )
+    parser.add_argument("--version", action="version", version=f"robodeploy {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+
+    def command(name: str, does: str, subject: str = "", about: str = "", output: str = "") -> Parser:
+        each = commands.add_parser(name, help=does, description=f"{does[0].upper()}{does[1:]}.")
+        if subject:
+            each.add_argument(subject, metavar=subject.upper(), type=path, help=about)
+        if output:
+            metavar, _, meaning = output.partition(": ")
+            each.add_argument("-o", "--output", metavar=metavar, type=path, help=meaning)
+        each.add_argument("--json", action="store_true", help="print the result as one JSON object")
+        return each
+
+    run = command("run", "plan, package and validate a mission", "mission", MISSION, "DIR: default: out/NAME")
+    plan = command(
+        "plan", "plan and certify a mission", "mission", MISSION, "PLAN: default: out/NAME/plan.npz"
+    )
+    package = command(
+        "package", "write the main.py to upload", "plan", PLAN, "DIR: default: upload, beside PLAN"
+    )
+    validate = command("validate", "check an upload and run it in the simulator", "dir", "holds main.py")
+    compare = command(
+        "compare", "simulate open loop against closed loop", "plan", PLAN, "DIR: default: out/NAME/compare"
+    )
+    analyze = command("analyze", "say what a run did, from its log", output="DIR: default: out/analysis")
+    show = command(
+        "show",
+        "draw or animate a mission, a plan or a logged run",
+        "subject",
+        "a mission, a plan or a log",
+        "FILE: .png, .svg, .pdf, .gif or .mp4; default: a window",
+    )
+    command("missions", "list the built-in missions")
+    command("new", "write a commented mission to edit", "file", "the file to make, such as mine.toml")
+
+    for each in (run, plan, validate, compare):
+        each.add_argument("--seed", metavar="S", type=WHOLE, default=0, help="of all random choices (0)")
+    for each in (run, plan):
+        add_solver_options(each)
+    for each in (run, package):
+        each.add_argument("--policy", choices=("closed", "open"), default="closed", help="default: closed")
+    for each in (run, validate):
+        each.add_argument("--rps", metavar="PATH", type=path, help="another version of the simulator")
+    for each in (compare, analyze):
+        each.add_argument("--picture", metavar="FILE", type=path, help="also draw it; .gif and .mp4 animate")
+    validate.add_argument("--time-limit", metavar="SECONDS", type=POSITIVE, help="stop the script after this")
+    add_comparison_options(compare)
+    analyze.add_argument("logs", metavar="LOG", nargs="+", type=path, help="a log.txt or a saved trace")
+    analyze.add_argument("--plan", metavar="PLAN", type=path, help="the plan that was uploaded")
+    show.add_argument("--plot", choices=PLOTS, help="which picture of a plan (overview)")
+    show.add_argument(
+        "--times", metavar="T", nargs="+", type=AMOUNT, help="seconds at which to draw the robots"
+    )
+    return parser
+
+
+def add_solver_options(parser: Parser) -> None:
+    parser.add_argument("--solver", choices=SOLVERS, default="md-ddp", help="default: md-ddp")
+    parser.add_argument(
+        "--time-limit", metavar="SECONDS", type=POSITIVE, help="give up the search after this"
+    )
+    add = parser.add_argument_group("variants from the paper (no mission needs these)").add_argument
+    add("--second-order", action="store_true", help="DDP proper instead of iLQR")
+    add("--momentum", metavar="ETA", type=AMOUNT, help="Nesterov's momentum, below 1")
+    add("--adaptation", choices=ADAPTATIONS, help="how the penalties adapt")
+    add("--penalties", metavar=("T", "P", "M"), nargs=3, type=POSITIVE, help="as multiples of R, Q and Q")
+    add("--neighbours", metavar="N", type=COUNT, help="fixed neighbourhoods of N agents")
+    add("--iterations", metavar="N", type=COUNT, help="run exactly N iterations")
+
+
+def add_comparison_options(parser: Parser) -> None:
+    add = parser.add_argument
+    add("--trials", metavar="N", type=COUNT, default=200, help="runs of each policy (200)")
+    add("--scale", metavar="X", type=AMOUNT, default=1.0, help="multiply every disturbance (1)")
+    add("--sweep", metavar="X", nargs="*", type=AMOUNT, help="repeat at these scales, or at a standard set")
+    add(
+        "--set",
+        metavar="NAME=VALUE",
+        action="append",
+        default=[],
+        help="fix a disturbance (lag=0.4) or give its range (turn_gain=0.8,1.2); may be repeated",
+    )
+    add("--from-log", metavar="LOG", nargs="+", type=path, help="take each robot's lag and gains from logs")

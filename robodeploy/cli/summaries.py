@@ -1,0 +1,97 @@
+"""Each step's result, in words."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from .output import Table
+
+if TYPE_CHECKING:
+    from .. import Comparison, Form, Plan, Validation
+
+POLICIES = {"open": "open loop", "paper": "the paper's law", "closed": "closed loop"}
+
+
+def labelled(label: str, messages: Iterable[str]) -> list[str]:
+    return [f"{label}: {message}" for message in messages]
+
+
+def of_plan(plan: Plan) -> list[str]:
+    mission, found, figures = plan.mission, plan.certificate, plan.statistics
+    margins = (
+        ("closest pair", found.separation, mission.distances["robots"]),
+        ("closest obstacle", found.clearance, mission.distances["obstacles"]),
+        ("longest link", found.link, mission.distances["links"]),
+        ("arrival", found.position_error, mission.tolerance["position"]),
+    )
+    robots = f"{len(mission.robots)} robot{'s' * (len(mission.robots) > 1)}"
+    return [
+        f"Certified {mission.name!r}: {robots}, {mission.steps * mission.dt:g} s, cost {plan.cost:,.0f} "
+        f"({plan.solver}, {figures['iterations']} iterations, {figures['seconds']:.2f} s)",
+        "  "
+        + ", ".join(f"{name} {x:.3f} m (limit {limit:g})" for name, x, limit in margins if x is not None),
+    ]
+
+
+def of_validation(validation: Validation) -> list[str]:
+    verdict = "passed" if validation.ok else "FAILED"
+    return [f"Validation {verdict} (simulator {validation.simulator})", *labelled("error", validation.errors)]
+
+
+def of_form(form: Form) -> list[str]:
+    fields = {
+        "Title": form.title,
+        "Description": form.description,
+        "Duration (s)": form.duration,
+        "Number of robots": form.robots,
+        "Main file": form.main_file,
+    }
+    rows = (f"  {name:<18}{value}".replace("\n", "\n" + " " * 20) for name, value in fields.items())
+    return ["", "In the Robotarium's form, enter:", *rows]
+
+
+def rate(row: dict[str, Any], name: str) -> str:
+    low, high = row[f"{name}_interval"]
+    return f"{100 * row[f'{name}_rate']:.4g} % ({100 * low:.0f}-{100 * high:.0f})"
+
+
+def millimetres(summary: dict[str, Any] | None) -> str:
+    if summary is None:
+        return "-"
+    low, high = summary["interval"]
+    return f"{1000 * summary['median']:.1f} ({1000 * low:.1f}-{1000 * high:.1f})"
+
+
+def of_comparison(comparison: Comparison) -> list[str | Table]:
+    data = comparison.to_dict()
+    columns = [data[policy] for policy in POLICIES]
+    rates = {
+        "success": "success",
+        "collision": "collision",
+        "stop": "safety stop",
+        "unguarded_success": "success without the stop",
+        "unguarded_collision": "collision without the stop",
+    }
+    rows = [[label, *(rate(column, name) for column in columns)] for name, label in rates.items()]
+    for name in ("closest_approach", "tracking_error", "goal_error"):
+        rows.append([f"{name.replace('_', ' ')}, mm", *(millimetres(column[name]) for column in columns)])
+    title = (
+        f"{comparison.closed.trials} simulated runs of each policy: rates and medians, with 95 % intervals"
+    )
+    blocks: list[str | Table] = [Table(title, ["", *POLICIES.values()], rows)]
+    if comparison.sweep:
+        rows = [
+            [f"{at['scale']:g}", *(rate(at[policy], "success") for policy in POLICIES)]
+            for at in data["sweep"]
+        ]
+        breaks = (comparison.breaking_scales[policy] for policy in POLICIES)
+        rows.append(["breaks at", *("none of these" if scale is None else f"{scale:g}" for scale in breaks)])
+        blocks.append(Table("Success as the disturbances grow", ["scale", *POLICIES.values()], rows))
+    return blocks
+
+
+def briefly(comparison: Comparison) -> str:
+    closed, opened = (f"{100 * row.success_rate:.0f} %" for row in (comparison.closed, comparison.open))
+    trials = comparison.closed.trials
+    return f"Success in {trials} simulated runs with disturbances: closed loop {closed}, open loop {opened}"

@@ -1,0 +1,130 @@
+"""The whole job: from a mission to a validated upload and its report."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from solvers.settings import Settings
+from solvers.solution import Iteration
+
+from .comparison import Comparison, compare
+from .errors import InputError, NoPlanError
+from .figures import show
+from .files import PathLike, check_writable
+from .mission import Mission, load_mission
+from .planfile import Plan
+from .planning import plan
+from .report import write_report
+from .upload import Upload, check_directory, package
+from .validation import Validation, validate
+
+TRIALS = 40
+
+log = logging.getLogger("robodeploy")
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """What each step of `run` gave."""
+
+    directory: Path
+    plan: Plan
+    upload: Upload
+    validation: Validation
+    comparison: Comparison
+    report: Path
+    warnings: tuple[str, ...]
+    """Of every step. One of them says so if closed loop is not safe enough to submit."""
+
+    @property
+    def ok(self) -> bool:
+        return self.validation.ok
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "ok": self.ok,
+            "directory": str(self.directory),
+            "report": str(self.report),
+            "warnings": list(self.warnings),
+            "form": self.upload.form.to_dict(),
+            "plan": self.plan.to_dict(),
+            "upload": self.upload.to_dict(),
+            "validation": self.validation.to_dict(),
+            "comparison": self.comparison.to_dict(),
+        }
+
+
+def run(
+    mission: Mission | PathLike,
+    directory: PathLike,
+    *,
+    solver: str = "md-ddp",
+    seed: int = 0,
+    time_limit: float | None = None,
+    settings: Settings | None = None,
+    callback: Callable[[Iteration], None] | None = None,
+    policy: str = "closed",
+    rps: PathLike | None = None,
+) -> Run:
+    """Plan, package, validate and compare. Writes plan.npz, plan.png, upload/main.py and report.html.
+
+    Where the search fails, closest-attempt.png is written and NoPlanError raised.
+    """
+    mission, folder = load_mission(mission), Path(directory)
+    check_outputs(folder, policy, rps)
+    try:
+        solved = plan(mission, solver, seed=seed, time_limit=time_limit, settings=settings, callback=callback)
+    except NoPlanError as error:
+        draw_attempt(error, folder / "closest-attempt.png")
+        raise
+    solved.save(folder / "plan.npz")
+    log.info("Drawing the plan")
+    show(solved, folder / "plan.png")
+    try:
+        upload = package(solved, folder / "upload", policy)
+    except InputError as error:
+        stale = " Its upload/ is from an earlier run." if (folder / "upload" / "main.py").exists() else ""
+        raise InputError(f"{error}\nThe certified plan and its picture are in {folder}.{stale}") from None
+    validation = validate(upload.directory, rps=rps, seed=seed)
+    comparison = compare(solved, trials=TRIALS, seed=seed)
+    log.info("Writing the report")
+    report = write_report(
+        folder,
+        plan=solved,
+        form=upload.form,
+        validation=validation,
+        comparison=comparison,
+        warnings=upload.warnings,
+    )
+    warnings = tuple(dict.fromkeys((*upload.warnings, *validation.warnings, *comparison.warnings)))
+    return Run(folder, solved, upload, validation, comparison, report, warnings)
+
+
+def check_outputs(folder: Path, policy: str, rps: PathLike | None) -> None:
+    """Refuse before the search what would otherwise be refused after it."""
+    if policy not in ("closed", "open"):
+        raise InputError(f"policy is {policy!r}, but must be 'closed' or 'open'.")
+    if rps is not None and not Path(rps).is_dir():
+        raise InputError(
+            f"{rps} is not a folder. Give the folder of a Robotarium simulator, which holds rps/."
+        )
+    check_writable(folder, folder=True)
+    for name in ("plan.npz", "plan.png", "report.html"):
+        check_writable(folder / name)
+    check_directory(folder / "upload")
+
+
+def draw_attempt(error: NoPlanError, path: Path) -> None:
+    """Draw how close a failed search came, and say where in the error."""
+    if error.states is None:
+        return
+    try:
+        show(error, path)
+        note = f"The closest attempt is drawn in {path}."
+    except InputError as trouble:
+        note = f"The closest attempt was not drawn: {trouble}"
+    error.args = (f"{error}\n{note}",)

@@ -1,0 +1,58 @@
+"""The command as a process of its own."""
+
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+import robodeploy
+
+COMMAND = [sys.executable, "-m", "robodeploy"]
+
+
+def imported_by(*words, cwd):
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", *COMMAND[1:], *words],
+        capture_output=True,
+        text=True,
+        cwd=cwd,
+        check=True,
+    )
+    return {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+
+
+def test_commands_import_only_what_they_need(tmp_path, planned):
+    planned("head-on")
+    helping = imported_by("--help", cwd=tmp_path)
+    assert "argparse" in helping and not helping & {"numpy", "rich", "numba"}
+    planning = imported_by("plan", "head-on", cwd=tmp_path)
+    assert "numpy" in planning and not planning & {"matplotlib", "scipy.spatial", "rich", "mpi4py"}
+    assert not imported_by("package", "out/head-on/plan.npz", cwd=tmp_path) & {"numba", "matplotlib"}
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
+def test_ctrl_c_ends_a_solve_and_leaves_the_earlier_plan(tmp_path, planned):
+    planned("head-on").save(tmp_path / "plan.npz")
+    with subprocess.Popen(
+        [*COMMAND, "plan", "swap", "-o", "plan.npz", "--iterations", "10000000", "--time-limit", "200"],
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        assert any("iteration" in line for line in process.stderr)
+        process.send_signal(signal.SIGINT)
+        rest = process.stderr.read()
+    assert process.returncode == 130
+    assert "interrupted" in rest and "Traceback" not in rest
+    assert os.listdir(tmp_path) == ["plan.npz"]
+    assert robodeploy.load_plan(tmp_path / "plan.npz").mission.name == "head-on"
+
+
+def test_a_terminal_without_unicode_gets_no_traceback(tmp_path):
+    environment = {**os.environ, "PYTHONIOENCODING": "ascii"}
+    done = subprocess.run([*COMMAND, "new", "任务.toml"], capture_output=True, cwd=tmp_path, env=environment)
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert rb"\u4efb" in done.stdout
