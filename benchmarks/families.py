@@ -92,7 +92,7 @@ def corridors(seed: int) -> dict[str, Any]:
 def witnessed_corridors(seed: int) -> tuple[dict[str, Any], Array]:
     """A mission of `corridors`, and controls that complete it.
 
-    The arena is a board of cells, of which dozens are boxes. Each robot has one to five spells in which to reach
+    The arena is a board of cells, of which dozens are boxes. Each robot has one to five spells to reach
     a random cell, and its goal is where that leaves it. The horizon is 1 to 1.3 times what they took.
     """
     rng = np.random.default_rng([2, seed])

@@ -12,13 +12,15 @@ from numpy.random import Generator
 from ..problem import Guess, Problem
 from .clock import PACE, Clock
 from .fleet import Fleet
-from .repair import P, hurry, route_all, untangle
+from .repair import hurry, route_all, untangle
 from .roadmap import build, distances, region
 from .route import Route, sample
 from .scene import spatial_bounds
 
 AGENTS = 600  # beyond this the tables of the search outgrow their use
 ATTEMPTS = 12
+EFFORT = 1_000_000  # labels expanded in the repairs of the first attempt
+POLISH = 3  # tries for each agent at improving routes that are clean and on time
 NODES = 5000  # the most on a first roadmap
 VISITS = 8_000_000  # the most nodes times agents on any
 # Grid points to a separation, and the margin on every distance as a share of the separation.
@@ -109,7 +111,6 @@ def _search(fleet: Fleet, attempt: int, rng: Generator, closest: _Closest) -> No
     order = rng.permutation(agents) if attempt else np.argsort([-route.rest for route in free], kind="stable")
     route_all(fleet, order.tolist(), free, rng)
     closest.offer(fleet)
-    EFFORT = P["effort"]
     limit = fleet.effort + EFFORT * (1 + attempt)
     while fleet.depths.any():
         if fleet.effort > limit:
@@ -120,7 +121,7 @@ def _search(fleet: Fleet, attempt: int, rng: Generator, closest: _Closest) -> No
     for tries in range(40 * agents * (1 + attempt)):
         late = fleet.finish() > fleet.clock.deadline
         if fleet.effort - began > EFFORT * (1 + attempt if late else 0.2) or (
-            not late and tries >= P["polish"] * agents
+            not late and tries >= POLISH * agents
         ):
             break
         hurry(fleet, free, rng)

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from ..kernels.compiler import compiled
 from ..models import Array, Indices
 
 
-@compiled
 def push(keys: Array, items: Indices, size: int, key: float, item: int) -> None:
     while size > 0:
         parent = (size - 1) >> 1
@@ -17,7 +15,6 @@ def push(keys: Array, items: Indices, size: int, key: float, item: int) -> None:
     keys[size], items[size] = key, item
 
 
-@compiled
 def pop(keys: Array, items: Indices, size: int) -> int:
     """Remove and return the item with the least key, from a heap that holds `size` items."""
     least = items[0]

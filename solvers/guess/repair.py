@@ -1,4 +1,4 @@
-"""Large-neighbourhood search: route a few agents again in a new order, and keep the result if it is no worse."""
+"""Large-neighbourhood search: route a few agents again in a new order, and keep what is no worse."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from .fleet import Detour, Fleet
 from .roadmap import distances
 from .route import Route
 
-P = dict(detour=0.5, size=6, bump=0.3, polish=3, effort=1e6, early=0.3, far=3.0, wait=3.0, big=0.1)
+GROUP = 6  # the most agents routed again at once, as a rule
 
 
 def route_all(fleet: Fleet, order: Sequence[int], free: Sequence[Route], rng: Generator) -> None:
@@ -29,17 +29,22 @@ def untangle(fleet: Fleet, rng: Generator) -> None:
     i, j = pairs[rng.integers(len(pairs))].tolist()
     moment = int(fleet.moments[i, j])
     group = _neighbourhood(fleet, i, j, moment, rng)
+    before, burden = dict(fleet.routes), fleet.burden()
+    stubborn = fleet.prices[i, j] > 1
+    # The others leave no time for a manoeuvre, unless all of them halt for it.
+    halt = _halt(fleet, moment, rng) if stubborn and rng.random() < 0.4 else 0
     # Priorities alone never make the first agent give way, as it must where there is no room to pass.
     detour = None
-    if rng.random() < P["detour"] * (1 if fleet.prices[i, j] > 1 else P["early"]):
+    if rng.random() < (0.5 if stubborn else 0.15):
         group.remove(i)
         group.insert(0, i)
-        detour = _detour(fleet, i, moment, rng)
-    burden = fleet.burden()
+        detour = _detour(fleet, i, moment + halt, rng)
     if _reroute(fleet, group, burden, rng, detour) and detour and fleet.burden() < burden:
         _reroute(fleet, [i], fleet.burden(), rng)  # keep only as much of the detour as the others need
+    if halt and fleet.burden() >= burden:
+        _adopt(fleet, before)
     # A breach that stays grows dearer, until trading it for others is worth while.
-    if fleet.depths[i, j] > 0 and rng.random() < P["bump"]:
+    if fleet.depths[i, j] > 0 and rng.random() < 0.5:
         fleet.prices[i, j] = fleet.prices[j, i] = fleet.prices[i, j] + 1
 
 
@@ -55,12 +60,12 @@ def hurry(fleet: Fleet, free: Sequence[Route], rng: Generator) -> None:
     closest = np.linalg.norm(fleet.traffic.tracks[:, ticks.astype(int)] - way, axis=-1).min(axis=1)
     closest += fleet.problem.separation * rng.exponential(1.0, agents)
     closest[i] = -1.0
-    others = np.argsort(closest, kind="stable")[1 : 1 + rng.integers(P["size"])]
+    others = np.argsort(closest, kind="stable")[1 : 1 + rng.integers(GROUP)]
     group = [i, *rng.permutation(others).tolist()]
     longest = fleet.clock.stride * max(1.0, *(route.rest for route in free))
     before, loss = dict(fleet.routes), _loss(fleet, group, longest)
     if _reroute(fleet, group, 0, rng) and _loss(fleet, group, longest) > loss:
-        _restore(fleet, before)
+        _adopt(fleet, before)
 
 
 def _loss(fleet: Fleet, group: list[int], longest: float) -> float:
@@ -88,12 +93,12 @@ def _reroute(
         if route:
             fleet.assign(i, route)
         if not route or fleet.burden() > burden:
-            _restore(fleet, before)
+            _adopt(fleet, before)
             return False
     return True
 
 
-def _restore(fleet: Fleet, routes: dict[int, Route]) -> None:
+def _adopt(fleet: Fleet, routes: dict[int, Route]) -> None:
     for i, route in routes.items():
         if fleet.routes.get(i) is not route:
             fleet.assign(i, route)
@@ -108,8 +113,17 @@ def _neighbourhood(fleet: Fleet, i: int, j: int, moment: int, rng: Generator) ->
     closest[(fleet.depths[[i, j]] > 0).any(axis=0)] = 0.0
     closest += fleet.problem.separation * rng.exponential(1.0, agents)
     closest[[i, j]] = -1.0
-    size = rng.integers(2, 1 + P["size"] * (1 if rng.random() > P["big"] else 3))
+    size = rng.integers(2, 1 + GROUP * (1 if rng.random() < 0.9 else 3))
     return rng.permutation(np.argsort(closest, kind="stable")[:size]).tolist()
+
+
+def _halt(fleet: Fleet, moment: int, rng: Generator) -> int:
+    """Stop all agents for a while, shortly before `moment`. Returns for how many ticks."""
+    begin = int(max(0.0, moment - rng.exponential(4.0 * _grace(fleet))))
+    length = int(max(0.0, min(rng.exponential(10.0 * _grace(fleet)), fleet.clock.horizon - fleet.finish())))
+    if length:
+        _adopt(fleet, {i: route.paused(begin, length) for i, route in fleet.routes.items()})
+    return length
 
 
 def _detour(fleet: Fleet, i: int, moment: int, rng: Generator) -> Detour | None:
@@ -120,11 +134,11 @@ def _detour(fleet: Fleet, i: int, moment: int, rng: Generator) -> Detour | None:
     spare = clock.horizon - outward - fleet.remaining[i] / clock.stride
     if rng.random() < 0.75:
         spot = np.linalg.norm(roadmap.points - fleet.traffic.tracks[i, moment], axis=1).argmin()
-        misfit = np.abs(distances(roadmap, int(spot)) - separation * (1.0 + rng.exponential(P["far"])))
+        misfit = np.abs(distances(roadmap, int(spot)) - separation * (1.0 + rng.exponential(3.0)))
         node = int(np.where(spare > 0, misfit + separation * rng.random(len(misfit)), math.inf).argmin())
     if not spare[node] > 0:
         return None
-    wait = max(0.0, moment - outward[node]) + rng.exponential(P["wait"] * _grace(fleet))
+    wait = max(0.0, moment - outward[node]) + rng.exponential(3.0 * _grace(fleet))
     return Detour(node, int(outward[node] + min(wait, rng.uniform(0.3, 1.0) * spare[node])))
 
 

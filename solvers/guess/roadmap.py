@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.compiler import compiled
+from ..kernels.compiler import kernel
 from ..models import Array, Indices
 from ..problem import Problem
 from .heap import pop, push
@@ -53,7 +53,7 @@ def region(problem: Problem) -> Array:
 
 
 def build(problem: Problem, box: Array, spacing: float, margin: float, poll: Callable[[], None]) -> Roadmap:
-    """Nodes about `spacing` apart inside `box`, and `margin` clear of the obstacles wherever there is room."""
+    """Nodes about `spacing` apart inside `box`, and `margin` clear of the obstacles where there is room."""
     d = problem.model.dimensions
     obstacles = solids(problem)
     points = _candidates(problem, box, spacing, margin)
@@ -154,7 +154,7 @@ def _close_pairs(points: Array, radius: float) -> Indices:
     return order[pairs[:count]].astype(np.int64)
 
 
-@compiled
+@kernel
 def _sweep(points: Array, radius: float, pairs: Indices) -> int:
     """Count the pairs within `radius` among points sorted along their first axis; store those that fit."""
     count = 0
@@ -170,7 +170,7 @@ def _sweep(points: Array, radius: float, pairs: Indices) -> int:
     return count
 
 
-@compiled
+@kernel
 def _dijkstra(roadmap: Roadmap, node: int, done: Array, lengths: Array, keys: Array, items: Indices) -> None:
     lengths[node], done[node] = 0.0, False
     keys[0], items[0], size = 0.0, node, np.int64(1)

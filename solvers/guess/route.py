@@ -29,6 +29,15 @@ class Route:
     def end(self) -> float:
         return float(self.times[-1])
 
+    def paused(self, begin: float, length: float) -> Route:
+        """The same way with a halt at tick `begin`, if the agent is not yet on its goal by then."""
+        if begin >= self.rest:
+            return self
+        k = int(np.searchsorted(self.times, begin, "right"))
+        times = np.concatenate([self.times[:k], [begin, begin + length], self.times[k:] + length])
+        ticks = np.concatenate([self.times[:k], [begin, begin], self.times[k:]])
+        return Route(times, self.at(ticks), np.interp(ticks, self.times, self.headings))
+
     def at(self, ticks: Array) -> Array:
         return np.column_stack([np.interp(ticks, self.times, axis) for axis in self.points.T])
 

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ..kernels.compiler import compiled
+from ..kernels.compiler import kernel
 from ..models import Array, Indices
 from ..problem import Problem
 
@@ -31,7 +31,6 @@ def solids(problem: Problem) -> Array:
     return np.column_stack([centers, half_sizes, problem.obstacle_radii + problem.clearance])
 
 
-@compiled
 def room(solids: Array, o: int, x: float, y: float, z: float) -> tuple[float, float, float, float]:
     """The signed distance from a point to solid `o`, and the direction in which it grows."""
     x, y, z = x - solids[o, 0], y - solids[o, 1], z - solids[o, 2]
@@ -50,7 +49,7 @@ def room(solids: Array, o: int, x: float, y: float, z: float) -> tuple[float, fl
     return depth - solids[o, 6], math.copysign(a, x), math.copysign(b, y), math.copysign(c, z)
 
 
-@compiled
+@kernel
 def retract(solids: Array, points: Array, margin: float, depth: float, rooms: Array) -> None:
     """Move points out to `margin` from the solids, or to the middle of a gap too narrow for that.
 
@@ -79,7 +78,7 @@ def retract(solids: Array, points: Array, margin: float, depth: float, rooms: Ar
         points[p, 0], points[p, 1], points[p, 2] = x, y, z
 
 
-@compiled
+@kernel
 def segment_rooms(solids: Array, points: Array, pairs: Indices, rooms: Array) -> None:
     """The least signed distance from each segment to the solids that come within its length of its start."""
     for e in range(len(pairs)):

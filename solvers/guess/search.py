@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.compiler import compiled
+from ..kernels.compiler import kernel
 from ..models import Array, Indices
 from .heap import pop, push
 from .roadmap import Roadmap
@@ -71,7 +71,6 @@ class Workspace(NamedTuple):
         )
 
 
-@compiled
 def _price(prices: Indices, contacts: int) -> int:
     total, bit = 0, 0
     while contacts:
@@ -81,12 +80,10 @@ def _price(prices: Indices, contacts: int) -> int:
     return total
 
 
-@compiled
 def _beaten(records: Array, interval: int, cost: int, time: float) -> bool:
     return records[interval, QUEUED_COST] <= cost and records[interval, QUEUED_TIME] <= time
 
 
-@compiled
 def _label(
     labels: Indices, row: int, node: int, interval: int, parent: int, cost: int, contacts: int
 ) -> None:
@@ -94,13 +91,11 @@ def _label(
     labels[row, COST], labels[row, CONTACTS] = cost, contacts
 
 
-@compiled
 def _time(times: Array, row: int, time: float, arrival: float, departure: float, heading: float) -> None:
     times[row, TIME], times[row, ARRIVAL] = time, arrival
     times[row, DEPARTURE], times[row, HEADING] = departure, heading
 
 
-@compiled
 def _discover(traffic: Traffic, i: int, points: Array, node: int, work: Workspace, used: int) -> int:
     """Append the intervals of `node` to the `used` ones, and return their new number."""
     x, y, z = points[node, 0], points[node, 1], points[node, 2]
@@ -112,7 +107,7 @@ def _discover(traffic: Traffic, i: int, points: Array, node: int, work: Workspac
     return end
 
 
-@compiled
+@kernel
 def search(roadmap: Roadmap, traffic: Traffic, query: Query, work: Workspace) -> tuple[int, int, int]:
     """The label that ends the best way, or -1; the cost of its contacts; and the labels expanded."""
     labels, times, keys, items, nodes, intervals, records, _, near = work

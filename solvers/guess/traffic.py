@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.compiler import compiled
+from ..kernels.compiler import kernel
 from ..models import Array, Indices
 from ..problem import Problem
 from .clock import Clock
@@ -65,20 +65,17 @@ class Traffic(NamedTuple):
         )
 
 
-@compiled
 def squared(tracks: Array, j: int, tick: int, x: float, y: float, z: float) -> float:
     x, y, z = tracks[j, tick, 0] - x, tracks[j, tick, 1] - y, tracks[j, tick, 2] - z
     return x * x + y * y + z * z
 
 
-@compiled
 def astray(lanes: Array, i: int, x: float, y: float, z: float) -> float:
     """How far a point is outside agent i's lane, beyond rounding."""
     below = max(lanes[i, 0, 0] - x, lanes[i, 0, 1] - y, lanes[i, 0, 2] - z)
     return max(below, x - lanes[i, 1, 0], y - lanes[i, 1, 1], z - lanes[i, 1, 2]) - 1e-9
 
 
-@compiled
 def timeline(
     traffic: Traffic, i: int, node: int, x: float, y: float, z: float, spells: Indices, intervals: Indices
 ) -> int:
@@ -144,7 +141,6 @@ def timeline(
     return used
 
 
-@compiled
 def in_sight(traffic: Traffic, i: int, node: int, begin: float, near: Indices) -> int:
     """List in `near` the agents that matter to i if it leaves `node` after `begin`; return their number."""
     count = 0
@@ -156,7 +152,6 @@ def in_sight(traffic: Traffic, i: int, node: int, begin: float, near: Indices) -
     return count
 
 
-@compiled
 def crossing(
     traffic: Traffic,
     i: int,
@@ -168,7 +163,7 @@ def crossing(
     start: float,
     end: float,
 ) -> int:
-    """The contacts of agent i with its lane and the first `count` agents of `near`, on its way from u to v."""
+    """Agent i's contacts with its lane and the first `count` agents of `near`, on its way from u to v."""
     first, last = int(start) + 1, int(end)
     if first > last:
         return 0
@@ -193,7 +188,7 @@ def crossing(
     return contacts
 
 
-@compiled
+@kernel
 def breaches(traffic: Traffic, i: int, depths: Array, ticks: Indices) -> None:
     """Agent i's worst breach of a limit with each agent, and its tick; its own entry is its lane's."""
     tracks = traffic.tracks

@@ -1,0 +1,29 @@
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from robodeploy import load_mission
+from robodeploy.mission.problem import to_problem
+from solvers.guess.roadmap import build, distances, region
+
+MARGIN = 0.01
+
+
+def roadmap_of(name):
+    problem = to_problem(load_mission(name))
+    return problem, build(problem, region(problem), 0.07, MARGIN, lambda: None)
+
+
+def test_distances_match_scipy():
+    _, roadmap = roadmap_of("pocket")
+    graph = csr_array((roadmap.lengths, roadmap.targets, roadmap.offsets))
+    goal = int(roadmap.goals[0])
+    assert np.allclose(distances(roadmap, goal), dijkstra(graph, indices=goal))
+
+
+def test_every_edge_keeps_clear_of_the_obstacles():
+    problem, roadmap = roadmap_of("pocket")
+    sources = np.repeat(roadmap.points, np.diff(roadmap.offsets), axis=0)
+    along = np.linspace(sources, roadmap.points[roadmap.targets], 21)[..., None, :2]
+    outside = np.maximum(np.abs(along - problem.obstacle_centers) - problem.obstacle_half_sizes, 0)
+    assert -0.02 * MARGIN <= np.linalg.norm(outside, axis=-1).min() - problem.clearance <= MARGIN
