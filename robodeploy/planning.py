@@ -52,7 +52,14 @@ def plan(
     with ranks.all_or_none(world):
         problem = to_problem(mission)
         solution = solve(
-            problem, solver, judge, settings=settings, seed=seed, time_limit=limit, callback=callback, network=network
+            problem,
+            solver,
+            judge,
+            settings=settings,
+            seed=seed,
+            time_limit=limit,
+            callback=callback,
+            network=network,
         )
         traffic = network.share({"bytes": network.sent, "partners": sorted(network.partners)})
     states, certificate = judge.passed or certify(mission, solution.controls)
@@ -66,7 +73,8 @@ def plan(
         "seed": int(seed),
         "settings": vars(settings).copy(),
         "history": {
-            key: [getattr(each, key) for each in solution.history] for key in ("steps", "cost", "primal", "dual")
+            key: [getattr(each, key) for each in solution.history]
+            for key in ("steps", "cost", "primal", "dual")
         },
         "seconds": clock() - began,
     }

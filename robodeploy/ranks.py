@@ -40,7 +40,9 @@ def world() -> Any:
             'Install robodeploy with its extra: pip install ".[mpi]"'
         ) from None
     if MPI.COMM_WORLD.size != size:
-        raise InputError("This mpiexec belongs to another MPI than mpi4py's. Use the one installed beside it.")
+        raise InputError(
+            "This mpiexec belongs to another MPI than mpi4py's. Use the one installed beside it."
+        )
     return MPI.COMM_WORLD
 
 

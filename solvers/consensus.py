@@ -26,7 +26,7 @@ class Consensus:
         self.rows, self.subjects, self.duals = rows, subjects, duals
         self.agreed = known.agreed
         width = self.agreed.shape[2]
-        self.moves, self.gaps = np.zeros((2, self.count, width + 1))
+        self.moves, self.gaps = np.zeros((self.count, width)), np.zeros((self.count, 2, width))
 
         borders = self.network.borders(grid.problem.agents)
         self._offered: dict[int, Indices] = {}  # our rows about a rank's agents
@@ -39,11 +39,15 @@ class Consensus:
             outgoing[rank] = ((known.names[places] - borders[rank]) * self.length + steps).astype(np.int32)
             if len(offered):
                 self._offered[rank], self._watched[rank] = offered, np.unique(places)
-        incoming = {rank: part for rank, part in self.network.swap(outgoing, known.peers).items() if len(part)}
+        incoming = {
+            rank: part for rank, part in self.network.swap(outgoing, known.peers).items() if len(part)
+        }
         self._shown = {rank: np.unique(part // self.length) for rank, part in incoming.items()}
 
         everything = np.concatenate([subjects, *incoming.values()]) if incoming else subjects
-        earlier = len(subjects) + sum(len(part) for rank, part in incoming.items() if rank < self.network.rank)
+        earlier = len(subjects) + sum(
+            len(part) for rank, part in incoming.items() if rank < self.network.rank
+        )
         order = np.arange(len(everything), dtype=np.int32)
         if earlier > len(subjects):
             order[:earlier] = np.roll(order[:earlier], -len(subjects))

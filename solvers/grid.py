@@ -30,7 +30,13 @@ class Grid:
     """
 
     def __init__(
-        self, problem: Problem, scales: Scales, network: Network, steps: int, margin: float, second_order: bool
+        self,
+        problem: Problem,
+        scales: Scales,
+        network: Network,
+        steps: int,
+        margin: float,
+        second_order: bool,
     ) -> None:
         self.problem, self.scales, self.network, self.steps = problem, scales, network, steps
         self.margin, self.second_order = margin, second_order
@@ -53,7 +59,9 @@ class Grid:
     def kernel(self, function: F, *, group: bool = False, second_order: bool = False) -> F:
         key = function, group, second_order
         if key not in self._kernels:
-            self._kernels[key] = specialised(function, self.problem.model, group=group, second_order=second_order)
+            self._kernels[key] = specialised(
+                function, self.problem.model, group=group, second_order=second_order
+            )
         return self._kernels[key]  # type: ignore[no-any-return]
 
     def _limits(self, margin: float) -> Limits:
@@ -83,14 +91,20 @@ class Grid:
             heading_tolerances=problem.heading_tolerances * (1 - spare),
             mixing=bounds.matrix,
             unmixing=np.ascontiguousarray(np.linalg.inv(bounds.matrix)),
-            actuators=inset(np.array([bounds.low, bounds.high], dtype=float), margin * T("amargin", 0.3) + 1e-12),
+            actuators=inset(
+                np.array([bounds.low, bounds.high], dtype=float), margin * T("amargin", 0.3) + 1e-12
+            ),
         )
 
     def objectives(self, penalties: Array, anchors: Array, duals: Array) -> Objective:
         """The own agents' costs, with ADMM's pull."""
-        return Objective(self.problem.goals[self.own, None], self.weights[self.own, None], penalties, anchors, duals)
+        return Objective(
+            self.problem.goals[self.own, None], self.weights[self.own, None], penalties, anchors, duals
+        )
 
-    def improve(self, points: Array, objectives: Objective, paths: Array | None = None) -> tuple[Array, Array]:
+    def improve(
+        self, points: Array, objectives: Objective, paths: Array | None = None
+    ) -> tuple[Array, Array]:
         """One DDP iteration on every agent by itself. Returns their costs, and how far their `paths` moved."""
         costs, moves = np.zeros((2, self.count))
         paths = np.zeros((self.count, self.steps + 1, self.d)) if paths is None else paths
@@ -133,7 +147,17 @@ class Grid:
         ratio, steps = before / self.steps, np.arange(self.steps + 1)
         out = np.zeros((len(points), self.steps + 1, *points.shape[2:]))
         out[..., :states] = interpolate(points[..., :states], steps * ratio)
-        out[:, :-1, ..., states:] = interpolate(points[:, :-1, ..., states:], (steps[:-1] + 0.5) * ratio - 0.5)
+        out[:, :-1, ..., states:] = interpolate(
+            points[:, :-1, ..., states:], (steps[:-1] + 0.5) * ratio - 0.5
+        )
+        return out
+
+    def resample_duals(self, duals: Array, states: int | None = None) -> Array:
+        """Likewise. The last step's dual holds the arrival: it belongs to that step alone, and is no density."""
+        running = duals.copy()
+        running[:, -1] = 0.0
+        out = self.resample(running, states)
+        out[:, -1] = duals[:, -1] * self.steps / (duals.shape[1] - 1)
         return out
 
 
@@ -147,5 +171,7 @@ def interpolate(values: Array, at: Array) -> Array:
 def inset(interval: Array, share: float) -> Array:
     """Moves both ends inwards by a share of half the range, or of the one end that is finite."""
     span = (interval[1] - interval[0]) / 2
-    span = np.where(np.isfinite(span), span, np.abs(np.where(np.isfinite(interval), interval, 0.0)).max(axis=0))
+    span = np.where(
+        np.isfinite(span), span, np.abs(np.where(np.isfinite(interval), interval, 0.0)).max(axis=0)
+    )
     return np.array([interval[0] + share * span, interval[1] - share * span])

@@ -57,13 +57,11 @@ class MergedDDP:
         before, self.grid = self.grid, grid
         self.points = grid.track(grid.resample(self.points), limited=False)
         self.safe, self.penalties = grid.resample(self.safe), grid.resample(self.penalties, grid.width)
-        # The last step's dual holds the arrival. It belongs to that step alone, and is no density.
-        arrival = self.duals[:, -1] * grid.steps / before.steps
-        self.duals[:, -1] = 0.0
-        self.duals = grid.resample(self.duals)
-        self.duals[:, -1] = arrival
+        self.duals = grid.resample_duals(self.duals)
         self.consensus.duals[self.contacts.starts[before.steps :: before.steps + 1]] = 0.0
-        self._connect(grid.resample(self.consensus.agreed[: grid.count], grid.d), self.consensus.duals, before.steps)
+        self._connect(
+            grid.resample(self.consensus.agreed[: grid.count], grid.d), self.consensus.duals, before.steps
+        )
 
     def _share_paths(self, moves: Array) -> None:
         """Sends the new positions to the neighbours, who are chosen afresh if anyone has moved far."""
@@ -99,20 +97,22 @@ class MergedDDP:
         arguments = self.points, self.safe, self.duals, penalties, copies, grid.limits, grid.own.start, sums
 
         def project(first: int, last: int) -> None:
-            planes, nearby = np.empty((self.most + obstacles, grid.d + 3)), np.empty(obstacles, dtype=np.int64)
+            planes, nearby = (
+                np.empty((self.most + obstacles, grid.d + 3)),
+                np.empty(obstacles, dtype=np.int64),
+            )
             kernel(first, last, planes, nearby, *arguments)
 
         each(project, grid.count, grid.steps)
         return sums
 
     def _residuals(self, costs: Array, sums: Array) -> Residuals:
-        grid, consensus = self.grid, self.consensus
-        n, metric, length = grid.n, grid.scales.metric, grid.scales.length
-        blocks = np.empty((3, grid.count, 3))
-        squares, gaps = sums[:, :2] * (metric / (metric[0] * length**2)), sums[:, 2] / grid.scales.units
-        blocks[:2, :, 0], blocks[:2, :, 1] = squares[..., n:].sum(axis=2).T, squares[..., :n].sum(axis=2).T
-        blocks[0, :, 2] = consensus.gaps[:, :-1].sum(axis=1) / length**2
-        blocks[1, :, 2] = consensus.moves[:, :-1].sum(axis=1) / length**2
-        blocks[2, :, 0], blocks[2, :, 1] = gaps[:, n:].max(axis=1), gaps[:, :n].max(axis=1)
-        blocks[2, :, 2] = consensus.gaps[:, -1] / length
-        return Residuals(costs * grid.stride, *blocks)
+        scales, consensus, n = self.grid.scales, self.consensus, self.grid.n
+        primal, dual, gaps = np.empty((3, self.grid.count, 3))
+        for block, columns in enumerate((slice(n, None), slice(n))):
+            primal[:, block], dual[:, block] = scales.squares(sums[:, :2], columns).T
+            gaps[:, block] = (sums[:, 2] / scales.units)[:, columns].max(axis=1)
+        primal[:, 2] = consensus.gaps[:, 0].sum(axis=1) / scales.length**2
+        dual[:, 2] = consensus.moves.sum(axis=1) / scales.length**2
+        gaps[:, 2] = consensus.gaps[:, 1].max(axis=1) / scales.length
+        return Residuals(costs * self.grid.stride, primal, dual, gaps)

@@ -22,7 +22,7 @@ class Known:
 
     names: Indices  # their numbers in the problem
     places: Indices  # (M,), the reverse; -1 for strangers
-    paths: Array  # (known, K+1, >= d), positions first
+    paths: Array  # (known, K+1, d)
     agreed: Array  # (known, K+1, width), the global variables
     peers: list[int]  # the ranks that may own a neighbour of ours, or have one here
 
@@ -43,24 +43,24 @@ class Neighbours:
         self.starts = np.cumsum([0, *map(len, lists)], dtype=np.int64)
         self.declared = np.array([j for members in lists for j in members], dtype=np.int64)
 
-    def meet(self, grid: Grid, paths: Array, agreed: Array) -> Known:
-        """Fetches the paths of other ranks' agents that are declared neighbours, or that come near our own."""
+    def meet(self, grid: Grid, paths: Array, agreed: Array, held: Indices | None = None) -> Known:
+        """Fetches other ranks' agents: declared neighbours, those already `held`, and those that come near."""
         network, agents = grid.network, grid.problem.agents
         names = np.arange(agents)[grid.own]
         peers: list[int] = []
         if network.size > 1:
             edges = np.arange(0, grid.steps + 1, STRETCH)
-            low = np.minimum.reduceat(paths[..., : grid.d], edges, axis=1) - self.radius / 2
-            high = np.maximum.reduceat(paths[..., : grid.d], edges, axis=1) + self.radius / 2
-            boxes = network.share((low.min(axis=0), high.max(axis=0)))
-            owners = np.repeat(np.arange(network.size), np.diff(network.borders(agents)))
-            holders, held = np.repeat(owners, np.diff(self.starts)), owners[self.declared]
+            low = np.minimum.reduceat(paths, edges, axis=1) - self.radius / 2
+            high = np.maximum.reduceat(paths, edges, axis=1) + self.radius / 2
+            declared = self.declared[self.starts[grid.own.start] : self.starts[grid.own.stop]]
+            wanted = np.setdiff1d(declared if held is None else np.concatenate([declared, held]), names)
+            box, borders = (low.min(axis=0), high.max(axis=0)), network.borders(agents)
             outgoing = {}
-            for rank, box in enumerate(boxes):
-                wanted = self.declared[(holders == rank) & (held == network.rank)]
-                linked = len(wanted) or ((holders == network.rank) & (held == rank)).any()
-                if rank != network.rank and (linked or _touch(*boxes[network.rank], *box)):
-                    chosen = _touch(low, high, *box) | np.isin(names, wanted)
+            for rank, (their_box, they_want) in enumerate(network.share((box, wanted))):
+                asked = np.isin(names, they_want)
+                asking = (borders[rank] <= wanted) & (wanted < borders[rank + 1])
+                if rank != network.rank and (asked.any() or asking.any() or _touch(*box, *their_box)):
+                    chosen = asked | _touch(low, high, *their_box)
                     outgoing[rank] = names[chosen], paths[chosen], agreed[chosen]
             peers = list(outgoing)
             incoming = network.swap(outgoing, peers).values()
@@ -78,7 +78,17 @@ class Neighbours:
 
         def search(first: int, last: int) -> None:
             table = np.empty((3, buckets), dtype=np.int64)
-            kernel(first, last, known.paths, known.names, declared_starts, self.declared, self.radius, table, found)
+            kernel(
+                first,
+                last,
+                known.paths,
+                known.names,
+                declared_starts,
+                self.declared,
+                self.radius,
+                table,
+                found,
+            )
 
         found = Contacts(np.zeros(grid.count * length + 1, dtype=np.int32), np.zeros(0, dtype=np.int32))
         each(search, length, grid.count // 4 + 1, agents=False)

@@ -38,7 +38,9 @@ def balanced(levels: Array, residuals: Residuals, grid: Grid, centralised: bool)
     if centralised:
         primal, dual = np.sum(grid.network.share((primal.sum(axis=0), dual.sum(axis=0))), axis=0)
     lagging, leading = primal > T("up", RAISE_ABOVE) ** 2 * dual, primal < T("down", LOWER_BELOW) ** 2 * dual
-    return np.clip(levels * np.where(lagging, FACTOR, np.where(leading, 1 / FACTOR, 1.0)), T("lowest", LOWEST), HIGHEST)
+    return np.clip(
+        levels * np.where(lagging, FACTOR, np.where(leading, 1 / FACTOR, 1.0)), T("lowest", LOWEST), HIGHEST
+    )
 
 
 class Momentum:

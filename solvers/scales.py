@@ -18,6 +18,10 @@ class Scales:
     metric: Array  # (W,), the penalties at level one
     response: float  # seconds in which an agent moves about one length
 
+    def squares(self, sums: Array, columns: slice = slice(None)) -> Array:
+        """Adds up sums of squares (..., W) in the metric, a position one length off counting as one."""
+        return np.asarray((sums * self.metric)[..., columns].sum(axis=-1) / (self.metric[0] * self.length**2))
+
 
 def scales_of(problem: Problem) -> Scales:
     model, bounds = problem.model, problem.bounds
@@ -41,7 +45,9 @@ def scales_of(problem: Problem) -> Scales:
     pull = 2 * (running[:d].max() + problem.terminal_weights[:, :d].max() / problem.steps) * travel
     efforts = (2 * running * np.where(np.isfinite(units), units, 0.0) ** 2)[n:]
     energy = max(pull * length, min(efforts[efforts > 0], default=0.0)) or 1.0
-    metric = np.maximum(energy / units**2, np.maximum(2 * running * T("floor", 1.0), 1e-4 * energy / length**2))
+    metric = np.maximum(
+        energy / units**2, np.maximum(2 * running * T("floor", 1.0), 1e-4 * energy / length**2)
+    )
     metric[:d] = metric[:d].max()
 
     speed = bounds.speed if bounds.pivot_rate else min(bounds.speed, 2 * travel / horizon)

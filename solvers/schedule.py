@@ -66,7 +66,11 @@ def step_counts(grid: Grid) -> list[int]:
     coarse = max(math.ceil(T("res", 3.0) * steps * grid.problem.dt / grid.scales.response), 40)
     if 2 * coarse > steps:
         return [steps]
-    return [coarse, steps] if 5 * coarse > steps or not T("mid", 1) else [coarse, round(math.sqrt(coarse * steps)), steps]
+    return (
+        [coarse, steps]
+        if 5 * coarse > steps or not T("mid", 1)
+        else [coarse, round(math.sqrt(coarse * steps)), steps]
+    )
 
 
 class Attempt:
@@ -154,10 +158,18 @@ class Attempt:
         cost, primal, dual = shared[:, :3].sum(axis=0).tolist()
         search.expired = bool(shared[:, 4].any())
         size = grid.problem.agents * grid.steps
-        iteration = Iteration(len(search.history) + 1, grid.steps, cost, (primal / size) ** 0.5, (dual / size) ** 0.5)
+        iteration = Iteration(
+            len(search.history) + 1, grid.steps, cost, (primal / size) ** 0.5, (dual / size) ** 0.5
+        )
         search.history.append(iteration)
         if search.callback:
             search.callback(iteration)
         if T("verbose", 0) and self.count % T("verbose", 0) == 0:
-            print(self.count, grid.steps, f"{self.level:.1f} {cost:.0f}", residuals.gaps.max(0).round(4), residuals.gaps.argmax(0))
+            print(
+                self.count,
+                grid.steps,
+                f"{self.level:.1f} {cost:.0f}",
+                residuals.gaps.max(0).round(4),
+                residuals.gaps.argmax(0),
+            )
         return cost, float(shared[:, 3].max())

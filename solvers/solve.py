@@ -40,7 +40,9 @@ def solve(
     module, name = SOLVERS[solver].split(":")
     method = getattr(importlib.import_module(module, __package__), name)
     search = Search(judge, clock() + time_limit, callback)
-    fine = Grid(problem, scales_of(problem), network, problem.steps, T("margin", MARGIN), settings.second_order)
+    fine = Grid(
+        problem, scales_of(problem), network, problem.steps, T("margin", MARGIN), settings.second_order
+    )
     neighbours = Neighbours(problem, fine.scales.length, settings.neighbours)
     counts = [problem.steps] if settings.iterations else step_counts(fine)
 
@@ -63,7 +65,9 @@ def solve(
     return Solution(search.expired, controls, gains, search.history, attempts)
 
 
-def _starts(problem: Problem, seed: int, search: Search, network: Network) -> Iterator[tuple[Guess | None, float]]:
+def _starts(
+    problem: Problem, seed: int, search: Search, network: Network
+) -> Iterator[tuple[Guess | None, float]]:
     """First guesses, each with the penalty level to begin at. None is every agent's plan alone."""
     if T("alone", 1):
         yield None, 1.0

@@ -57,7 +57,9 @@ def _straight(grid: Grid) -> Guess:
     began = (np.cumsum(spells, axis=1) - spells)[:, :, None]
     done = np.clip((np.arange(grid.steps + 1) * grid.dt - began) / spells[:, :, None], 0, 1)
     positions = starts[:, None, : grid.d] + done[:, 1, :, None] * way[:, None]
-    return Guess(positions, starts[:, heading, None] + done[:, 0] * turn[:, None] + done[:, 2] * last[:, None])
+    return Guess(
+        positions, starts[:, heading, None] + done[:, 0] * turn[:, None] + done[:, 2] * last[:, None]
+    )
 
 
 def _resting(grid: Grid) -> Array:

@@ -15,8 +15,16 @@ def objective_of(objectives: Objective, i: int) -> Objective:
 
 
 def improve_agents(
-    first: int, last: int, work: Workspace, points: Array, dt: float, objectives: Objective, rows: Rows, costs: Array,
-    paths: Array, moves: Array,
+    first: int,
+    last: int,
+    work: Workspace,
+    points: Array,
+    dt: float,
+    objectives: Objective,
+    rows: Rows,
+    costs: Array,
+    paths: Array,
+    moves: Array,
 ) -> None:
     """One DDP iteration each. Writes their own costs and positions, and how far those moved at most."""
     steps = points.shape[1] - 1

@@ -155,7 +155,9 @@ def _bind(function: FunctionType, constants: dict[str, Any], digest: Any, done: 
                 scope[name] = done[value]
             elif isinstance(value, int | float | tuple | np.ndarray | np.number):
                 digest.update(pickle.dumps(value))
-    return FunctionType(function.__code__, scope, function.__name__, function.__defaults__, function.__closure__)
+    return FunctionType(
+        function.__code__, scope, function.__name__, function.__defaults__, function.__closure__
+    )
 
 
 def _codes(code: CodeType) -> Iterator[CodeType]:

@@ -28,52 +28,56 @@ def index_offers(subjects: Table, order: Table, starts: Table, listed: Table) ->
             starts[subjects[row] + 1] += 1
 
 
-def average(first: int, last: int, offers: Array, starts: Table, listed: Table, agreed: Array, moves: Array) -> None:
+def average(
+    first: int, last: int, offers: Array, starts: Table, listed: Table, agreed: Array, moves: Array
+) -> None:
     """Sets each agent's global variable z to the weighted mean of the offers about it.
 
-    `moves` (agents, width + 1) gets each component's squared change, then the first two's largest.
+    `moves` (agents, width) gets the squares of each component's change.
     """
     length, width = agreed.shape[1], agreed.shape[2]
     for i in range(first, last):
-        largest = 0.0
         for c in range(width):
-            squares = 0.0
-            for k in range(length):
-                total, weight = 0.0, 0.0
-                for entry in range(starts[i * length + k], starts[i * length + k + 1]):
+            moves[i, c] = 0.0
+        for k in range(length):
+            begin, end = starts[i * length + k], starts[i * length + k + 1]
+            weight = 0.0
+            for entry in range(begin, end):
+                weight += offers[listed[entry], width]
+            for c in range(width):
+                total = 0.0
+                for entry in range(begin, end):
                     total += offers[listed[entry], width] * offers[listed[entry], c]
-                    weight += offers[listed[entry], width]
-                move = total / weight - agreed[i, k, c]
-                agreed[i, k, c] += move
-                squares += move * move
-                if c < 2 and abs(move) > largest:
-                    largest = abs(move)
-            moves[i, c] = squares
-        moves[i, width] = largest
+                moves[i, c] += (total / weight - agreed[i, k, c]) ** 2
+                agreed[i, k, c] = total / weight
 
 
 def update_duals(
-    first: int, last: int, rows: Table, offers: Array, subjects: Table, agreed: Array, duals: Array, gaps: Array
+    first: int,
+    last: int,
+    rows: Table,
+    offers: Array,
+    subjects: Table,
+    agreed: Array,
+    duals: Array,
+    gaps: Array,
 ) -> None:
     """The dual ascent on the copies that each agent holds, which are `rows[i]` to `rows[i + 1]`.
 
-    `agreed` is flat, (subjects, width). `gaps` gets the squares and the largest of `copy - z`, like `moves`.
+    `agreed` is flat, (subjects, width). `gaps` (agents, 2, width) gets the squares and the largest of `copy - z`.
     """
     width = agreed.shape[1]
     for i in range(first, last):
-        largest = 0.0
         for c in range(width):
-            squares = 0.0
+            squares, largest = 0.0, 0.0
             for row in range(rows[i], rows[i + 1]):
                 weight = offers[row, width]
                 dual = weight * (offers[row, c] - agreed[subjects[row], c])
-                gap = (dual - duals[row, c]) / weight
+                gap = abs(dual - duals[row, c]) / weight
                 duals[row, c] = dual
                 squares += gap * gap
-                if c < 2 and abs(gap) > largest:
-                    largest = abs(gap)
-            gaps[i, c] = squares
-        gaps[i, width] = largest
+                largest = gap if gap > largest else largest
+            gaps[i, 0, c], gaps[i, 1, c] = squares, largest
 
 
 def extrapolate(values: Array, previous: Array, momentum: float) -> None:

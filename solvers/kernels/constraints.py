@@ -15,6 +15,7 @@ from .compiler import stack
 from .dynamics import wrap
 from .shape import HEADING, D, M, N, W
 
+STRETCH = 16  # steps that share one search for nearby obstacles
 DEEP = 0.8  # closer than this share of the least distance, a pass is resolved sideways
 # The share of the least distance by which a pass leans to the right. Agents that all lean alike form a
 # roundabout; at an obstacle, where the far side may be a dead end, the lean only breaks exact ties.
@@ -52,6 +53,7 @@ class Rows(NamedTuple):
     slopes: Array  # (R, S)
     low: Array
     high: Array
+    units: Array  # a large violation of the row
     slots: Indices  # which of the step's possible constraints the row is
     penalties: Array  # the augmented Lagrangian's
     shifts: Array  # its multipliers over its penalties
@@ -61,20 +63,36 @@ def empty_rows(steps: int, count: int, size: int) -> Rows:
     def whole(*shape: int) -> NDArray[np.int64]:
         return np.zeros(shape, dtype=np.int64)
 
-    low, high, penalties, shifts = np.zeros((4, count))
+    low, high, units, penalties, shifts = np.zeros((5, count))
     slopes = np.zeros((count, size))
-    return Rows(whole(steps + 2), whole(count), whole(count, size), slopes, low, high, whole(count), penalties, shifts)
+    return Rows(
+        whole(steps + 2),
+        whole(count),
+        whole(count, size),
+        slopes,
+        low,
+        high,
+        units,
+        whole(count),
+        penalties,
+        shifts,
+    )
 
 
 def clamp(value: float, low: float, high: float) -> float:
     return low if value < low else high if value > high else value
 
 
-def overshoot(rows: Rows, row: int, points: Array) -> float:
-    """How far a row's value, shifted by its multiplier, lies outside its interval."""
-    value = rows.shifts[row]
+def row_value(rows: Rows, row: int, points: Array) -> float:
+    value = 0.0
     for i in range(rows.sizes[row]):
         value += rows.slopes[row, i] * points[rows.columns[row, i] // W, rows.columns[row, i] % W]
+    return value
+
+
+def overshoot(rows: Rows, row: int, points: Array) -> float:
+    """How far a row's value, shifted by its multiplier, lies outside its interval."""
+    value = row_value(rows, row, points) + rows.shifts[row]
     return value - clamp(value, rows.low[row], rows.high[row])
 
 
@@ -135,19 +153,42 @@ def sidestep(offset: Array, motion: Array, least: float, lean: float) -> None:
         offset[c] = across * offset[c] + along * motion[c]
 
 
-def pair_normal(path: Array, other: Array, k: int, least: float, normal: Array) -> float:
-    """Writes the direction that keeps `path` (K+1, >= D) away from `other` at step k. Returns their distance."""
+def pair_interval(
+    limits: Limits, path: Array, other: Array, k: int, linked: bool, normal: Array
+) -> tuple[float, float]:
+    """Writes a normal and returns the interval of `normal . (p - p_other)`, for paths (K+1, >= D) at step k."""
+    least, margin = limits.separation, margin_at(limits, k)
     for c in range(D):
         normal[c] = path[k, c] - other[k, c]
-    distance = np.sqrt(dot(normal, normal))
-    if distance < DEEP * least:
+    if dot(normal, normal) < (DEEP * least) ** 2:
         motion = stack(1, D)[0]
         after = k + 1 if k + 1 < len(path) else k
         for c in range(D):
             motion[c] = path[after, c] - other[after, c] - path[k - 1, c] + other[k - 1, c]
         sidestep(normal, motion, least, KEEP_RIGHT)
     normalise(normal)
-    return distance
+    return least + margin if least > 0.0 else -np.inf, limits.reach - margin if linked else np.inf
+
+
+def nearby_obstacles(limits: Limits, path: Array, nearby: Indices) -> int:
+    """Lists the obstacles that come within a length of touching the box around a stretch of path."""
+    box = stack(2, D)
+    for c in range(D):
+        box[0, c], box[1, c] = np.inf, -np.inf
+        for k in range(len(path)):
+            box[0, c] = path[k, c] if path[k, c] < box[0, c] else box[0, c]
+            box[1, c] = path[k, c] if path[k, c] > box[1, c] else box[1, c]
+    count = 0
+    for obstacle in range(len(limits.radii)):
+        squared = 0.0
+        for c in range(D):
+            center = limits.centers[obstacle, c]
+            gap = abs(center - clamp(center, box[0, c], box[1, c])) - limits.half_sizes[obstacle, c]
+            squared += gap * gap if gap > 0.0 else 0.0
+        if squared < (limits.radii[obstacle] + limits.length) ** 2:
+            nearby[count] = obstacle
+            count += 1
+    return count
 
 
 def obstacle_plane(limits: Limits, obstacle: int, path: Array, k: int, normal: Array) -> float:

@@ -81,7 +81,11 @@ def add_stage(points: Array, k: int, g: int, objective: Objective, rows: Rows, q
     end = 1 if k == len(points) - 1 else 0
     for a in range(g):
         for c in range(W):
-            value, weight, penalty = points[k, a, c], objective.weights[a, end, c], objective.penalties[k, a, c]
+            value, weight, penalty = (
+                points[k, a, c],
+                objective.weights[a, end, c],
+                objective.penalties[k, a, c],
+            )
             miss = error(value, objective.goals[a, c], c) if c < N else value
             p = place(g, a, c)
             q[p, p] += 2 * weight + penalty
@@ -160,7 +164,9 @@ def minimise(q: Array, g: int, damping: float, policy: Array) -> float:
     return decrease
 
 
-def backward(points: Array, dt: float, objective: Objective, rows: Rows, damping: float, work: Workspace) -> float:
+def backward(
+    points: Array, dt: float, objective: Objective, rows: Rows, damping: float, work: Workspace
+) -> float:
     """Fills the policy, and returns the decrease that it promises."""
     if GROUP:
         g, value, pulled, q, slopes = points.shape[1], work.value, work.pulled, work.q, work.slopes

@@ -10,20 +10,20 @@ from ..models import Array, Indices
 from .compiler import stack
 from .consensus import Table
 from .constraints import (
+    STRETCH,
     Limits,
     arrival_plane,
     clamp,
     dot,
-    margin_at,
+    nearby_obstacles,
     obstacle_plane,
-    pair_normal,
+    pair_interval,
     saturate,
     state_box,
 )
 from .contacts import Contacts
 from .shape import D, N, W
 
-STRETCH = 16  # steps that share one search for nearby obstacles
 SWEEPS = 60
 # The columns of a plane, after its normal: `normal . position + give * force >= level`.
 LEVEL, GIVE, FORCE = -3, -2, -1
@@ -50,27 +50,6 @@ class Copies(NamedTuple):
     duals: Array  # (C, D), the paper's y
     agreed: Array  # (known agents, K+1, D), the paper's z
     paths: Array  # (known agents, K+1, D), the positions from DDP, around which the constraints are linear
-
-
-def nearby_obstacles(limits: Limits, path: Array, nearby: Indices) -> int:
-    """Lists the obstacles that come within a length of touching the box around a stretch of path."""
-    box = stack(2, D)
-    for c in range(D):
-        box[0, c], box[1, c] = np.inf, -np.inf
-        for k in range(len(path)):
-            box[0, c] = path[k, c] if path[k, c] < box[0, c] else box[0, c]
-            box[1, c] = path[k, c] if path[k, c] > box[1, c] else box[1, c]
-    count = 0
-    for obstacle in range(len(limits.radii)):
-        squared = 0.0
-        for c in range(D):
-            center = limits.centers[obstacle, c]
-            gap = abs(center - clamp(center, box[0, c], box[1, c])) - limits.half_sizes[obstacle, c]
-            squared += gap * gap if gap > 0.0 else 0.0
-        if squared < (limits.radii[obstacle] + limits.length) ** 2:
-            nearby[count] = obstacle
-            count += 1
-    return count
 
 
 def project_position(position: Array, box: Array, planes: Array, count: int, tolerance: float) -> None:
@@ -119,17 +98,18 @@ def stiffen(penalties: Penalties, i: int, dual: Array, out: Array) -> None:
         out[c] = own[c] * (1.0 + (clamp(np.sqrt(square), 0.0, penalties.cap) if square > 0.0 else 0.0))
 
 
-def neighbour_plane(copies: Copies, limits: Limits, i: int, k: int, row: int, linked: bool, plane: Array) -> None:
+def neighbour_plane(
+    copies: Copies, limits: Limits, i: int, k: int, row: int, linked: bool, plane: Array
+) -> None:
     """The plane that keeps agent i from its copy `row` of a neighbour, or within reach of it."""
     other = copies.subjects[row] // copies.paths.shape[1]
-    distance = pair_normal(copies.paths[i], copies.paths[other], k, limits.separation, plane)
-    level = limits.separation
-    if linked and 2 * distance > limits.separation + limits.reach:
-        level = -limits.reach
+    level, reach = pair_interval(limits, copies.paths[i], copies.paths[other], k, linked, plane)
+    if linked and 2 * (dot(plane, copies.paths[i, k]) - dot(plane, copies.paths[other, k])) > level + reach:
+        level = -reach
         for c in range(D):
             plane[c] = -plane[c]
     wanted = dot(plane, copies.agreed[other, k]) - dot(plane, copies.duals[row]) / copies.offers[row, D]
-    plane[LEVEL] = level + margin_at(limits, k) + wanted
+    plane[LEVEL] = level + wanted
 
 
 def project_agents(
@@ -187,7 +167,9 @@ def project_agents(
                         neighbour_plane(copies, limits, i, k, row, p < copies.link_counts[i], plane)
                         plane[GIVE] = (penalty[0] + weight) / offers[row, D]
                     elif p < neighbours + obstacles:
-                        plane[LEVEL] = obstacle_plane(limits, nearby[p - neighbours], copies.paths[i], k, plane)
+                        plane[LEVEL] = obstacle_plane(
+                            limits, nearby[p - neighbours], copies.paths[i], k, plane
+                        )
                     else:
                         plane[LEVEL] = arrival_plane(limits, name, wanted, plane)
                 state_box(limits, name, k, end, point, box)

@@ -1,0 +1,49 @@
+"""Centralised AL-DDP: the whole team as one system."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..grid import Grid
+from ..group import Group, augmented_lagrangian
+from ..kernels.ddp import Objective
+from ..models import Array
+from ..neighbours import Neighbours
+from ..settings import Settings
+from ..solution import Residuals
+from ..threads import each
+from ..tune import T
+
+
+class CentralisedDDP:
+    iterations_per_round = 5
+    solve_locally = staticmethod(augmented_lagrangian)
+
+    def __init__(self, grid: Grid, neighbours: Neighbours, points: Array, settings: Settings) -> None:
+        self.grid = grid
+        self.team = Group(grid, np.arange(grid.count), grid.count, points[:, :, 0].swapaxes(0, 1))
+
+    def iterate(self, levels: Array) -> Residuals:
+        grid, team, level = self.grid, self.team, float(levels.max())
+        before = team.points.copy()
+        damping = np.zeros_like(before) + T("damp", 0.3) * level * grid.scales.metric  # a trust region
+        objective = Objective(grid.problem.goals, grid.weights, damping, before, np.zeros_like(before))
+        primal, dual, gaps = np.zeros((3, grid.count, 3))
+
+        def solve(first: int, last: int) -> None:
+            for _ in range(first, last):
+                primal[0, 2], gaps[0, 2] = self.solve_locally(team, grid, objective, level)
+
+        each(solve, 1, grid.steps)
+        dual[:, 1] = grid.scales.squares(((team.points - before) ** 2).sum(axis=0))
+        return Residuals(team.costs(grid), primal, dual, gaps)
+
+    def trajectories(self) -> Array:
+        return np.ascontiguousarray(self.team.points.swapaxes(0, 1)[:, :, None])
+
+    def extrapolated(self) -> list[Array]:
+        return []
+
+    def regrid(self, grid: Grid) -> None:
+        self.grid = grid
+        self.team.regrid(grid)

@@ -1,0 +1,82 @@
+"""Several agents optimised as one system: a neighbourhood, or the whole team."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .grid import Grid
+from .kernels.constraints import Rows, empty_rows
+from .kernels.ddp import Objective, improve, workspace
+from .kernels.groups import Lagrangian, list_rows, update_multipliers
+from .models import Array, Indices
+from .tune import T
+
+
+class Group:
+    """The first `hubs` members keep their distance from all others. `points` is (K+1, g, W)."""
+
+    def __init__(self, grid: Grid, names: Indices, hubs: int, points: Array) -> None:
+        self.hubs, self.names, self.points = hubs, names[:0], points[:, :0]
+        self.multipliers = np.zeros((len(points), 0, grid.width + grid.d + len(grid.limits.radii) + hubs))
+        self.room = 4  # rows for each member and step
+        self.add(grid, names, points)
+
+    def add(self, grid: Grid, names: Indices, points: Array) -> None:
+        self.names = np.concatenate([self.names, names])
+        self.points = np.ascontiguousarray(np.concatenate([self.points, points], axis=1))
+        self.multipliers = np.pad(self.multipliers, ((0, 0), (0, len(names)), (0, 0)))
+        places = np.full(grid.problem.agents, -1)
+        places[self.names] = np.arange(len(self.names))
+        pairs = np.sort(places[grid.problem.links], axis=1)
+        pairs = pairs[(pairs[:, 0] >= 0) & (pairs[:, 0] < self.hubs)]
+        self.linked = np.zeros((self.hubs, len(self.names)), dtype=bool)
+        self.linked[pairs[:, 0], pairs[:, 1]] = True
+
+    def regrid(self, grid: Grid) -> None:
+        members = grid.track(grid.resample(self.points.swapaxes(0, 1)[:, :, None]), limited=False)
+        self.points = np.ascontiguousarray(members[:, :, 0].swapaxes(0, 1))
+        self.multipliers = grid.resample_duals(self.multipliers[None], self.multipliers.shape[2])[0]
+
+    def rows(self, grid: Grid, level: float) -> Rows:
+        """The constraints that are near, linear around the points, with penalties of the given level."""
+        n, scales, mixing = grid.n, grid.scales, grid.limits.mixing
+        penalties = np.concatenate([1 / (mixing**2 @ (1 / scales.metric[n:])), scales.metric[:n]])
+        units = np.concatenate([(np.abs(mixing) * scales.units[n:]).max(axis=1), scales.units[:n]])
+        units = np.where(np.isfinite(units), units, 1.0)
+        lagrangian = Lagrangian(self.multipliers, level * penalties, units, T("as", 4.0), T("acap", 30.0))
+        nearby = np.empty((len(self.names), len(grid.limits.radii) + 1), dtype=np.int64)
+        kernel = grid.kernel(list_rows)
+        while True:
+            count = self.room * len(self.points) * len(self.names) + self.multipliers.shape[2]
+            rows = empty_rows(grid.steps, count, max(2 * grid.d, grid.m))
+            if kernel(self.points, self.names, self.linked, grid.limits, lagrangian, nearby, rows):
+                return rows
+            self.room *= 2
+
+    def costs(self, grid: Grid) -> Array:
+        """Each member's own cost, on the scale of the mission's grid."""
+        misses = self.points.copy()
+        misses[..., : grid.n] = grid.problem.model.error(
+            misses[..., : grid.n], grid.problem.goals[self.names]
+        )
+        squares, weights = misses**2, grid.weights[self.names]
+        return np.asarray(
+            grid.stride * (squares[:-1].sum(axis=0) * weights[:, 0] + squares[-1] * weights[:, 1]).sum(axis=1)
+        )
+
+
+def augmented_lagrangian(group: Group, grid: Grid, objective: Objective, level: float) -> tuple[float, float]:
+    """AL-DDP: a few rounds of DDP steps and multiplier updates, fewer once the constraints hold.
+
+    Returns the sum of squares and the largest of the violations that remain, in units.
+    """
+    work = workspace(grid.steps, len(group.names), grid.n, grid.m)
+    step = grid.kernel(improve, group=True, second_order=grid.second_order)
+    for _ in range(T("L", 2)):
+        rows = group.rows(grid, level * T("al", 1.0))
+        for _ in range(T("D", 1)):
+            step(group.points, grid.dt, objective, rows, work)
+        squares, largest = grid.kernel(update_multipliers)(group.points, rows, group.multipliers)
+        if largest < 0.1 * grid.margin:
+            break
+    return squares, largest

@@ -1,0 +1,125 @@
+"""Nested distributed DDP: consensus ADMM around AL-DDP on each agent's neighbourhood."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .consensus import Consensus
+from .grid import Grid
+from .group import Group, augmented_lagrangian
+from .kernels.ddp import Objective
+from .models import Array
+from .neighbours import Neighbours
+from .penalties import starting_penalties
+from .settings import Settings
+from .solution import Residuals
+from .threads import each
+from .tune import T
+
+
+class NestedDDP:
+    """The consensus duals are kept divided by the metric, so that one weight serves a whole copy."""
+
+    iterations_per_round = 5
+    solve_locally = staticmethod(augmented_lagrangian)
+
+    def __init__(self, grid: Grid, neighbours: Neighbours, points: Array, settings: Settings) -> None:
+        self.grid, self.neighbours = grid, neighbours
+        self.metric = starting_penalties(grid, settings)[0]
+        self.shared = settings.penalties is None
+        names = np.arange(grid.problem.agents)[grid.own]
+        self.groups = [Group(grid, names[i : i + 1], 1, points[i]) for i in range(grid.count)]
+        self._connect(points[:, :, 0].copy(), [np.zeros_like(own) for own in points])
+
+    def iterate(self, levels: Array) -> Residuals:
+        """`levels` (agents, 3): the second multiplies an agent's consensus penalties, the third its AL's."""
+        grid = self.grid
+        self._refresh_neighbours()
+        local = np.zeros((grid.count, 3))
+
+        def solve(first: int, last: int) -> None:
+            for i in range(first, last):
+                local[i] = self._local_step(i, levels[i, 1], levels[i, 2])
+
+        each(solve, grid.count, 20 * grid.steps)
+        self.consensus.average()
+        self.consensus.update_duals()
+        return self._residuals(local)
+
+    def trajectories(self) -> Array:
+        return self.consensus.agreed[: self.grid.count, :, None]
+
+    def extrapolated(self) -> list[Array]:
+        return [self.consensus.agreed, self.consensus.duals]
+
+    def regrid(self, grid: Grid) -> None:
+        duals = [grid.resample_duals(self._held(self.consensus.duals, i)[None])[0] for i in range(grid.count)]
+        agreed = grid.resample(self.consensus.agreed[: grid.count])
+        self.grid = grid
+        for group in self.groups:
+            group.regrid(grid)
+        self._connect(agreed, duals)
+
+    def _local_step(
+        self, i: int, consensus_level: float, constraint_level: float
+    ) -> tuple[float, float, float]:
+        """Agent i optimises its copies of its whole neighbourhood, and makes its offers."""
+        grid, group, consensus = self.grid, self.groups[i], self.consensus
+        places = self.places[group.names]
+        shares = 1 / self.holders[places]
+        weights = (
+            consensus_level * (T("nd", 1.0) * shares ** T("sh", 1.0) if self.shared else np.ones_like(shares))
+        )[:, None]
+        duals, offers = self._held(consensus.duals, i), self._held(consensus.offers, i)
+        objective = Objective(
+            goals=grid.problem.goals[group.names],
+            weights=grid.weights[group.names] * shares[:, None, None],
+            penalties=np.zeros_like(duals) + weights * self.metric,
+            anchors=np.ascontiguousarray(consensus.agreed[places].swapaxes(0, 1)),
+            duals=duals * self.metric,
+        )
+        squares, largest = self.solve_locally(group, grid, objective, constraint_level)
+        offers[..., :-1], offers[..., -1:] = group.points + duals / weights, weights
+        return float(group.costs(grid) @ shares), squares, largest
+
+    def _held(self, rows: Array, i: int) -> Array:
+        """Agent i's part of an array of copies, as (K+1, g, columns)."""
+        return rows[self.consensus.rows[i] : self.consensus.rows[i + 1]].reshape(
+            self.grid.steps + 1, -1, rows.shape[1]
+        )
+
+    def _refresh_neighbours(self) -> None:
+        grid, agreed = self.grid, self.consensus.agreed[: self.grid.count]
+        drift = np.linalg.norm(agreed[..., : grid.d] - self.connected_at, axis=2).max()
+        if self.neighbours.radius and max(grid.network.share(drift)) > self.neighbours.skin / 2:
+            self._connect(agreed, [self._held(self.consensus.duals, i) for i in range(grid.count)])
+
+    def _connect(self, agreed: Array, duals: list[Array]) -> None:
+        """Adds to each neighbourhood the agents that come near at any step. Nobody leaves one."""
+        grid, length = self.grid, self.grid.steps + 1
+        self.connected_at = np.ascontiguousarray(agreed[..., : grid.d])
+        held = np.unique(np.concatenate([group.names for group in self.groups]))
+        known = self.neighbours.meet(grid, self.connected_at, agreed, held)
+        contacts = self.neighbours.contacts(grid, known)
+        self.places = known.places
+        for i, group in enumerate(self.groups):
+            near = contacts.members[contacts.starts[i * length] : contacts.starts[(i + 1) * length]]
+            new = np.setdiff1d(near, group.names)
+            if len(new):
+                points = grid.track(known.agreed[known.places[new], :, None], limited=False)
+                group.add(grid, new, points[:, :, 0].swapaxes(0, 1))
+                duals[i] = np.pad(duals[i], ((0, 0), (0, len(new)), (0, 0)))
+        steps = np.arange(length)[:, None]
+        subjects = [(known.places[group.names] * length + steps).ravel() for group in self.groups]
+        rows = np.cumsum([0, *map(len, subjects)], dtype=np.int32)
+        flat = np.concatenate([part.reshape(-1, grid.width) for part in duals])
+        self.consensus = Consensus(grid, known, rows, np.concatenate(subjects).astype(np.int32), flat)
+        self.holders = self.consensus.holders()
+
+    def _residuals(self, local: Array) -> Residuals:
+        scales, consensus = self.grid.scales, self.consensus
+        primal, dual, gaps = np.zeros((3, self.grid.count, 3))
+        primal[:, 1], dual[:, 1] = scales.squares(consensus.gaps[:, 0]), scales.squares(consensus.moves)
+        gaps[:, 1] = (consensus.gaps[:, 1] / scales.units)[:, : self.grid.d].max(axis=1)
+        primal[:, 2], gaps[:, 2] = local[:, 1], local[:, 2]
+        return Residuals(local[:, 0], primal, dual, gaps)
