@@ -1,6 +1,6 @@
 """Packaging: staging, the testbed's limits, and the one main.py that is uploaded."""
 
 from .form import Form
-from .packaging import Upload
+from .packaging import Upload, check_directory, package, program_for
 
-__all__ = ["Form", "Upload"]
+__all__ = ["Form", "Upload", "check_directory", "package", "program_for"]

@@ -1,9 +1,20 @@
-"""What to type into the Robotarium's submission form."""
+"""What to type into the Robotarium's submission form, and the testbed's limits on it."""
 
 from __future__ import annotations
 
+import math
 from dataclasses import asdict, dataclass
 from typing import Any
+
+from ..submit.program import Program
+from ..submit.robot import TIME_STEP
+
+MAIN_FILE = "main.py"
+# Sources differ on both limits: past the first figure an upload may be refused, past the second it will be.
+ROBOT_LIMITS = (18, 20)
+DURATION_LIMITS = (600, 900)
+LOOP_MARGIN = 1.1  # a real loop takes longer than its time step now and then
+ALIGNMENT_SECONDS = 20
 
 
 @dataclass(frozen=True)
@@ -18,3 +29,54 @@ class Form:
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
+
+
+def drive_in_allowance(robots: int) -> int:
+    """Seconds. Simulated drive-ins stay well below it, as did ten on hardware (192 s at worst, 16 robots)."""
+    return 100 + 10 * robots
+
+
+def duration(drive_in: float, expected: float, longest: float) -> int:
+    """Covers the longest run, unless that alone would pass a limit that the expected run keeps."""
+    needed = drive_in + LOOP_MARGIN * expected
+    ample = 10 * math.ceil((drive_in + LOOP_MARGIN * longest) / 10)
+    return min([ample, *(limit for limit in DURATION_LIMITS if needed <= limit)])
+
+
+def form_for(program: Program) -> Form:
+    steps = program.mission.steps + (program.approach.steps if program.approach else 0)
+    expected = steps * TIME_STEP + ALIGNMENT_SECONDS
+    summary = (
+        f"A planned, collision-free mission of {program.mission.steps * TIME_STEP:.0f} s, "
+        f"run in {program.policy} loop with a safety stop."
+    )
+    return Form(
+        title=f"{program.name} ({program.policy} loop)",
+        description=f"{program.description.strip()} {summary}".lstrip(),
+        robots=program.robots,
+        main_file=MAIN_FILE,
+        duration=duration(drive_in_allowance(program.robots), expected, program.most_ticks * TIME_STEP),
+    )
+
+
+def check_form(form: Form) -> tuple[list[str], list[str]]:
+    """Errors and warnings about the number of robots and the duration."""
+    errors, warnings = [], []
+    for value, (low, high), fact, unit, cure in (
+        (form.robots, ROBOT_LIMITS, f"The experiment has {form.robots} robots", "", "Use fewer robots."),
+        (
+            form.duration,
+            DURATION_LIMITS,
+            f"The experiment needs {form.duration} s with the drive-in",
+            " s",
+            "Shorten it.",
+        ),
+    ):
+        if value > high:
+            errors.append(f"{fact}, and the Robotarium allows at most {high}{unit}. {cure}")
+        elif value > low:
+            warnings.append(
+                f"{fact}. The Robotarium's guide allows {high}{unit}, but its form has been reported to "
+                f"take only {low}{unit}."
+            )
+    return errors, warnings

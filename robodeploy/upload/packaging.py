@@ -2,11 +2,27 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import os
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from .form import Form
+import numpy as np
+
+from ..errors import InputError
+from ..files import PathLike, check_writable, read_text, write_text
+from ..mission.problem import to_problem
+from ..planfile import Plan, load_plan
+from ..submit.program import Leg, Program
+from ..submit.robot import WHEEL_LIMIT
+from .approach import plan_approach
+from .fit import cautions, refuse_misfit
+from .form import MAIN_FILE, Form, check_form, form_for
+from .script import is_unedited, script_for
+
+POLICIES = ("closed", "open")
+MOST_BYTES = 2_000_000
+LITTER = (".DS_Store", "Thumbs.db", "desktop.ini", "__pycache__")  # nobody makes these, or uploads them
 
 
 @dataclass(frozen=True)
@@ -27,3 +43,79 @@ class Upload:
             "form": self.form.to_dict(),
             "warnings": list(self.warnings),
         }
+
+
+def package(plan: Plan | PathLike, directory: PathLike, policy: str = "closed") -> Upload:
+    """Write `directory`/main.py, which runs the plan on the Robotarium in "closed" or "open" loop.
+
+    Raises InputError where the plan fails its certificate or does not fit the testbed, and where the folder
+    holds anything but an earlier, unedited main.py of ours.
+    """
+    plan = replace(load_plan(plan))  # a Plan checks its certificate whenever it is built
+    check_directory(directory)
+    program = program_for(plan, policy)
+    form = form_for(program)
+    errors, warnings = check_form(form)
+    script = script_for(program)
+    if len(script) >= MOST_BYTES:
+        errors.append(
+            f"{MAIN_FILE} would take {len(script) / 1e6:.1f} MB, past the limit of {MOST_BYTES / 1e6:g} MB. "
+            "Use fewer steps or robots."
+        )
+    if errors:
+        raise InputError(" ".join(errors))
+    main = Path(directory) / MAIN_FILE
+    write_text(main, script)
+    return Upload(Path(directory), main, policy, form, (*warnings, *cautions(plan)))
+
+
+def program_for(plan: Plan, policy: str) -> Program:
+    """Everything that main.py holds of a plan, with the staging, which is the same for every policy."""
+    if policy not in POLICIES:
+        raise InputError(f"The policy is {policy!r}, but must be 'closed' or 'open'.")
+    refuse_misfit(plan)
+    mission, problem = plan.mission, to_problem(plan.mission)
+    approach = plan_approach(mission)
+    goals = problem.goals
+    goals[np.isinf(problem.heading_tolerances), 2] = np.nan
+    return Program(
+        name=mission.name,
+        description=mission.description,
+        policy=policy,
+        mission=Leg(plan.states, plan.controls, plan.gains),
+        approach=None if approach is None else Leg(approach.states, approach.controls, approach.gains),
+        goals=goals,
+        obstacles=np.column_stack(
+            [problem.obstacle_centers, problem.obstacle_half_sizes, problem.obstacle_radii]
+        ),
+        wheel_speed=min(mission.limits["wheel_speed"], WHEEL_LIMIT),
+        tolerance=mission.tolerance["position"],
+    )
+
+
+def check_directory(directory: PathLike) -> None:
+    """Refuse a folder that could hold main.py alone only by losing something of the user's."""
+    check_writable(directory, folder=True)
+    if not Path(directory).is_dir():
+        return
+    others = [name for name in entries(directory) if name != MAIN_FILE]
+    if others:
+        listed = ", ".join(others[:5]) + (f" and {len(others) - 5} more" if len(others) > 5 else "")
+        raise InputError(
+            f"{directory} must hold {MAIN_FILE} alone, but has {listed}. Nothing was changed: "
+            "move that away, or choose a new folder."
+        )
+    main = Path(directory) / MAIN_FILE
+    check_writable(main)
+    if main.exists() and not is_unedited(read_text(main)):
+        raise InputError(
+            f"{main} was written or edited by hand, so it is kept. Move it away, or choose a new folder."
+        )
+
+
+def entries(directory: PathLike) -> list[str]:
+    """The names in a folder that a user would upload."""
+    try:
+        return sorted(name for name in os.listdir(directory) if name not in LITTER)
+    except OSError as error:
+        raise InputError(f"{directory} cannot be read: {error.strerror}.") from None

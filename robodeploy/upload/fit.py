@@ -1,0 +1,71 @@
+"""Whether a plan fits the testbed. What the robots do decides, not what the mission would allow them."""
+
+from __future__ import annotations
+
+import math
+
+from ..errors import InputError
+from ..planfile import Plan
+from ..submit.robot import ARENA_X, ARENA_Y, COLLISION_DISTANCE, NOSE, TIME_STEP, WHEEL_LIMIT
+from . import rules
+from .form import ROBOT_LIMITS
+
+# Less room than this is within the tracking error of real robots.
+ROBOT_MARGIN = 0.014
+WALL_MARGIN = 0.03
+ROOM = "distances.robots = 0.2 or more"
+ARENA = "[arena] to x = [-1.5, 1.5] and y = [-0.9, 0.9] or less"
+
+
+def refuse_misfit(plan: Plan) -> None:
+    """Raise InputError with every reason why the testbed cannot run the plan."""
+    if reasons := misfits(plan):
+        raise InputError(f"The plan does not fit the Robotarium. {' '.join(reasons)}")
+
+
+def misfits(plan: Plan) -> list[str]:
+    mission = plan.mission
+    if mission.model != "unicycle":
+        return [f"Its model is {mission.model!r}, and the testbed's robots are unicycles."]
+    reasons = []
+    if len(mission.robots) > ROBOT_LIMITS[1]:
+        reasons.append(f"It has {len(mission.robots)} robots, and the testbed at most {ROBOT_LIMITS[1]}.")
+    if not math.isclose(mission.dt, TIME_STEP, rel_tol=1e-9):
+        steps = math.ceil(mission.steps * mission.dt / TIME_STEP)
+        reasons.append(
+            f"Its time step is {mission.dt:g} s, not the testbed's: set dt = {TIME_STEP} and steps = {steps}."
+        )
+    if reasons:
+        return reasons
+    if breach := rules.escape(plan.states):
+        reasons.append(
+            f"{breach} is outside the testbed's arena of x +-{ARENA_X:g} m and y +-{ARENA_Y:g} m, by up to "
+            f"{breach.worst:.3g} m: set {ARENA}."
+        )
+    if breach := rules.overspeed(plan.controls):
+        reasons.append(
+            f"{breach} passes the testbed's wheel speed, with up to {breach.worst:.4g} rad/s: "
+            f"set limits.wheel_speed = {WHEEL_LIMIT} or less."
+        )
+    if breach := rules.collision(plan.states):
+        reasons.append(
+            f"{breach} collide by the testbed's rule: the points {NOSE} m ahead of them come within "
+            f"{breach.worst:.3f} m, and must stay over {COLLISION_DISTANCE} m apart: set {ROOM}."
+        )
+    return reasons
+
+
+def cautions(plan: Plan) -> list[str]:
+    """Warnings about a plan that fits, but leaves real robots little room."""
+    found = []
+    if breach := rules.collision(plan.states, ROBOT_MARGIN):
+        found.append(
+            f"{breach} pass {1000 * (breach.worst - COLLISION_DISTANCE):.0f} mm from what the testbed calls "
+            f"a collision, so a safety stop is likely. Set {ROOM}."
+        )
+    if breach := rules.escape(plan.states, WALL_MARGIN):
+        found.append(
+            f"{breach} comes within {-1000 * breach.worst:.0f} mm of the testbed's edge, so a safety stop is "
+            f"likely. Set {ARENA}."
+        )
+    return found

@@ -1,0 +1,122 @@
+"""The child process: runs main.py, unchanged, as the testbed would, and saves a Recording."""
+
+from __future__ import annotations
+
+import contextlib
+import importlib
+import os
+import pickle
+import runpy
+import sys
+import threading
+import traceback
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NoReturn
+
+import matplotlib
+from matplotlib.backend_bases import FigureCanvasBase
+
+from ..upload.form import DURATION_LIMITS
+from .clock import Clock
+from .libraries import AVAILABLE
+from .probe import Probe, seeded
+from .recording import Job
+
+MOST_OUTPUT_BYTES = 50_000_000
+
+
+class Child:
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self.folder = Path(job.main).parent
+        self.clock = Clock()
+        self.probe = Probe(job, self.clock, self.stop)
+        self._finishing = threading.Lock()
+
+    def run(self) -> NoReturn:
+        try:
+            self.prepare()
+        except Exception as error:
+            self.finish(f"The simulator cannot be imported: {type(error).__name__}: {error}")
+        try:
+            with seeded(self.job.seed):
+                runpy.run_path(self.job.main, run_name="__main__")
+        except SystemExit as request:
+            if request.code not in (None, 0):
+                self.finish(f"The script exited with {request.code!r}{self.place(frames_of(request))}.")
+        except BaseException as error:
+            self.probe.recording.raised = type(error).__name__
+            what = f"{type(error).__name__}{self.place(frames_of(error))}: {error}"[:1000]
+            self.finish(f"The script raised {what.rstrip(': .')}.")
+        self.finish(None)
+
+    def prepare(self) -> None:
+        matplotlib.use = lambda *_, **__: None  # the backend stays headless
+        FigureCanvasBase.draw_idle = lambda *_, **__: None  # type: ignore[method-assign]
+        warnings.filterwarnings("ignore", message=".*non-interactive.*")
+        sys.dont_write_bytecode = True
+        if self.job.checkout:
+            sys.path.insert(0, self.job.checkout)
+        self.probe.attach(importlib.import_module("rps.robotarium").Robotarium)
+        sys.path[:] = [str(self.folder), *(entry for entry in sys.path if entry not in ("", os.getcwd()))]
+        sys.argv[:] = [self.job.main]
+        sys.meta_path.insert(0, self)
+        self.probe.last_step = self.clock.real()
+        threading.Thread(target=self.watch, daemon=True).start()
+        self.clock.install()
+
+    def find_spec(self, name: str, *_: object) -> None:
+        """As an import hook: hides from the script's own code what the testbed does not have."""
+        if "." in name or name in AVAILABLE or (self.folder / f"{name}.py").is_file():
+            return
+        callers = (frame.f_code.co_filename for frame, _ in traceback.walk_stack(sys._getframe(1)))
+        importer = next((file for file in callers if "importlib" not in file), "")
+        if Path(importer).parent == self.folder:
+            raise ModuleNotFoundError(f"the testbed has no library {name}", name=name)
+
+    def watch(self) -> None:
+        start, cure = self.clock.real(), "If it only needs longer, raise the time limit"
+        while not threading.Event().wait(0.05):
+            now = self.clock.real()
+            if self.clock.slept > DURATION_LIMITS[1]:
+                self.stop(
+                    f"The script never ends, or not in time: it slept for over {DURATION_LIMITS[1]} s, the "
+                    "Robotarium's time limit"
+                )
+            if now - start > self.job.time_limit:
+                self.stop(f"The script did not end within the time limit of {self.job.time_limit:g} s", cure)
+            if now - self.probe.last_step > self.job.stall_limit:
+                stalled = f"it took no step within the time limit of {self.job.stall_limit:g} s"
+                self.stop(f"The script did not end: {stalled}", cure)
+            if os.fstat(1).st_size + os.fstat(2).st_size > MOST_OUTPUT_BYTES:
+                self.stop(
+                    f"The script did not end: it was stopped at {MOST_OUTPUT_BYTES / 1e6:g} MB of output"
+                )
+
+    def stop(self, reason: str, cure: str = "") -> NoReturn:
+        """Ends the run where it stands. An exception would not do: the script could catch it."""
+        frame = sys._current_frames()[threading.main_thread().ident or 0]
+        place = self.place(traceback.extract_stack(frame))
+        self.finish(f"{reason}{place}. {cure}." if cure else f"{reason}{place}.")
+
+    def place(self, frames: Iterable[traceback.FrameSummary]) -> str:
+        own = [frame for frame in frames if Path(frame.filename).parent == self.folder]
+        return f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
+
+    def finish(self, failure: str | None) -> NoReturn:
+        with self._finishing:
+            self.probe.recording.failure = failure and failure.replace(f"{self.folder}{os.sep}", "")
+            Path(self.job.result).write_bytes(pickle.dumps(self.probe.recording))
+            with contextlib.suppress(OSError, ValueError):
+                sys.stdout.flush()
+            os._exit(0)
+
+
+def frames_of(error: BaseException) -> list[traceback.FrameSummary]:
+    return list(traceback.extract_tb(error.__traceback__))
+
+
+if __name__ == "__main__":
+    Child(pickle.loads(Path(sys.argv[1]).read_bytes())).run()

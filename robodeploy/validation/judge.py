@@ -1,0 +1,115 @@
+"""Judges a recorded experiment by today's rules, whichever simulator ran it."""
+
+from __future__ import annotations
+
+import statistics
+
+import numpy as np
+
+from ..submit.program import Program
+from ..submit.robot import ARENA_X, ARENA_Y, COLLISION_DISTANCE, NOSE, TIME_STEP, WHEEL_LIMIT, wrap
+from ..submit.trace import read_traces
+from ..upload import rules
+from ..upload.staging import DIRECT_SPACING, HOPELESS_SPACING, closest_pair
+from .recording import Experiment
+
+HAND_OVER = (0.05, 0.2)  # the drive-in stops within this distance and angle
+ROUNDING = 1e-4  # of the embedded plan's roll-out
+# The names under which the simulators count each kind of fault.
+COLLISIONS = ("robots_too_close", "collision")
+ESCAPES = ("robots_outside_boundaries", "boundary")
+OVERSPEEDS = ("exceeded_actuator_limits", "actuator")
+
+
+def faults(experiment: Experiment) -> list[str]:
+    """What makes the Robotarium reject or stop an experiment. Times count from the end of the drive-in."""
+    if experiment.stranded is not None:
+        return [stranded(experiment)]
+    poses, found = np.array(experiment.poses), []
+    with np.errstate(invalid="ignore"):
+        if breach := rules.excess(1.0 - np.isfinite(commands_of(experiment)).all(axis=2), 0.0):
+            found.append(f"Not a number: {breach} is sent a velocity that is NaN or infinite.")
+        elif breach := rules.excess(1.0 - np.isfinite(poses).all(axis=2), 0.0):
+            found.append(f"Not a number: {breach} has a pose that is NaN or infinite.")
+        if breach := rules.collision(poses):
+            found.append(
+                f"Collision: {breach}. The points {NOSE} m ahead of them come within {breach.worst:.3f} m, "
+                f"and must stay over {COLLISION_DISTANCE} m apart. Steps with a collision: {breach.steps}."
+            )
+        elif count := counted(experiment, COLLISIONS):
+            found.append(f"Collision: the simulator counted {count} with robots too close.")
+        if breach := rules.escape(poses):
+            found.append(
+                f"Outside the arena: {breach} leaves the boundaries of x +-{ARENA_X:g} m and "
+                f"y +-{ARENA_Y:g} m, by up to {breach.worst:.3f} m. Steps with a robot outside: {breach.steps}."
+            )
+        elif count := counted(experiment, ESCAPES):
+            found.append(f"Outside the arena: the simulator counted {count} outside the boundaries.")
+    return found
+
+
+def doubts(experiment: Experiment) -> list[str]:
+    """What the Robotarium accepts, but may run differently."""
+    found = []
+    if experiment.initial is not None and experiment.initial.shape[1] == 3:
+        spacing, i, j = closest_pair(experiment.initial)
+        if spacing < HOPELESS_SPACING - 1e-9:
+            found.append(
+                f"The initial poses of robots {i} and {j} are {spacing:.2f} m apart. The drive-in may "
+                f"never reach poses closer than {HOPELESS_SPACING} m: keep them {DIRECT_SPACING} m apart."
+            )
+    if not experiment.commands:
+        return found
+    if breach := rules.overspeed(commands_of(experiment)):
+        found.append(
+            f"Wheel speed: {breach} passes the actuator limit of {WHEEL_LIMIT} rad/s, with up to "
+            f"{breach.worst:.4g}. Steps over the limit: {breach.steps}. The testbed clips each wheel, which "
+            "bends the path: scale the command down instead."
+        )
+    elif count := counted(experiment, OVERSPEEDS):
+        found.append(f"Wheel speed: the simulator counted {count} over the actuator limit.")
+    if (work := statistics.median(experiment.work)) > TIME_STEP:
+        found.append(
+            f"A pass of the loop takes {1000 * work:.0f} ms here, more than the time step of "
+            f"{1000 * TIME_STEP:.0f} ms. Real robots keep moving meanwhile, and the run takes longer."
+        )
+    return found
+
+
+def shortfalls(program: Program, experiment: Experiment, log: str) -> list[str]:
+    """Where a packaged mission that ran to its end did not do its job."""
+    try:
+        traces = read_traces(log)
+    except ValueError as error:
+        return [f"The run's log cannot be read: {error}."]
+    if not traces or traces[-1].outcome is None:
+        return ["The run left no complete record in its log."]
+    if traces[-1].outcome != "completed":
+        return [f"The run ended early ({traces[-1].outcome}): {traces[-1].reason.rstrip('.')}."]
+    # Open loop cannot mend what the alignment leaves of the hand-over error.
+    drift = HAND_OVER[0] if program.policy == "open" and experiment.drive_in_steps else 0.0
+    misses = np.linalg.norm(experiment.poses[-1][:, :2] - program.goals[:, :2], axis=1)
+    if misses.max() > program.tolerance + drift + ROUNDING:
+        return [
+            f"Robot {misses.argmax()} ends {misses.max():.3f} m from its goal, more than the tolerance of "
+            f"{program.tolerance + drift:g} m."
+        ]
+    return []
+
+
+def stranded(experiment: Experiment) -> str:
+    cure = f"Keep the initial poses inside the arena and {DIRECT_SPACING} m apart."
+    if experiment.initial is None or experiment.stranded is None:
+        return f"The simulator's own initial poses were not reached. {cure}"
+    error = experiment.stranded - experiment.initial
+    there = (np.hypot(error[:, 0], error[:, 1]) <= HAND_OVER[0]) & (np.abs(wrap(error[:, 2])) <= HAND_OVER[1])
+    return f"Robots still short of their initial poses: {', '.join(map(str, np.flatnonzero(~there)))}. {cure}"
+
+
+def commands_of(experiment: Experiment) -> np.ndarray:
+    return np.array(experiment.commands).reshape(len(experiment.commands), len(experiment.poses[0]), 2)
+
+
+def counted(experiment: Experiment, names: tuple[str, ...]) -> str | None:
+    count = sum(experiment.counts.get(name, 0) for name in names)
+    return f"{count} step{'s' * (count > 1)}" if count else None
