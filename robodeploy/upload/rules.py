@@ -1,4 +1,4 @@
-"""The rules of simulator 2.1.0, applied to a planned or a recorded run. T steps, M robots."""
+"""The rules of simulator 2.1.0, applied to a planned or a recorded run. M robots, T steps."""
 
 from __future__ import annotations
 
@@ -34,35 +34,35 @@ class Breach:
 
 
 def collision(poses: Floats, margin: float = 0.0) -> Breach | None:
-    """In poses (T, M, 3). `worst` is the least distance between the points ahead of the two robots."""
+    """In poses (M, T, 3). `worst` is the least distance between the points ahead of the two robots."""
     noses = poses[..., 0] + 1j * poses[..., 1] + NOSE * np.exp(1j * poses[..., 2])
-    first, second = np.triu_indices(poses.shape[1], 1)
-    gaps = np.empty((len(poses), len(first)))
+    first, second = np.triu_indices(len(poses), 1)
+    gaps = np.empty((len(first), poses.shape[1]))
     for pair, (i, j) in enumerate(zip(first, second, strict=True)):
-        gaps[:, pair] = np.abs(noses[:, i] - noses[:, j])
+        gaps[pair] = np.abs(noses[i] - noses[j])
     broken = gaps <= COLLISION_DISTANCE + margin
     if not broken.any():
         return None
-    step, pair = map(int, np.argwhere(broken)[0])
+    step, pair = map(int, np.argwhere(broken.T)[0])
     robots = (int(first[pair]), int(second[pair]))
-    return Breach(robots, step, int(broken.any(axis=1).sum()), float(np.nanmin(gaps[:, pair])))
+    return Breach(robots, step, int(broken.any(axis=0).sum()), float(np.nanmin(gaps[pair])))
 
 
 def escape(poses: Floats, margin: float = 0.0) -> Breach | None:
-    """In poses (T, M, 3). `worst` is how far outside the robot gets, negative within the margin."""
+    """In poses (M, T, 3). `worst` is how far outside the robot gets, negative within the margin."""
     return excess(np.maximum(np.abs(poses[..., 0]) - ARENA_X, np.abs(poses[..., 1]) - ARENA_Y), -margin)
 
 
 def overspeed(commands: Floats) -> Breach | None:
-    """In commands (T, M, 2). `worst` is a wheel's speed. Rounding is left to the simulator's own count."""
+    """In commands (M, T, 2). `worst` is a wheel's speed. Rounding is left to the simulator's own count."""
     wheels = (np.abs(commands[..., 0]) + HALF_AXLE * np.abs(commands[..., 1])) / WHEEL_RADIUS
     return excess(wheels, WHEEL_LIMIT + 1e-8)
 
 
 def excess(values: Floats, limit: float) -> Breach | None:
-    """The first of values (T, M) above a limit."""
+    """The first of values (M, T) above a limit."""
     broken = values > limit
     if not broken.any():
         return None
-    step, robot = map(int, np.argwhere(broken)[0])
-    return Breach((robot,), step, int(broken.any(axis=1).sum()), float(np.nanmax(values[:, robot])))
+    step, robot = map(int, np.argwhere(broken.T)[0])
+    return Breach((robot,), step, int(broken.any(axis=0).sum()), float(np.nanmax(values[robot])))

@@ -7,7 +7,7 @@ import statistics
 import numpy as np
 
 from ..submit.program import Program
-from ..submit.robot import ARENA_X, ARENA_Y, COLLISION_DISTANCE, NOSE, TIME_STEP, WHEEL_LIMIT, wrap
+from ..submit.robot import ARENA_X, ARENA_Y, COLLISION_DISTANCE, NOSE, TIME_STEP, WHEEL_LIMIT, Floats, wrap
 from ..submit.trace import read_traces
 from ..upload import rules
 from ..upload.staging import DIRECT_SPACING, HOPELESS_SPACING, closest_pair
@@ -25,11 +25,11 @@ def faults(experiment: Experiment) -> list[str]:
     """What makes the Robotarium reject or stop an experiment. Times count from the end of the drive-in."""
     if experiment.stranded is not None:
         return [stranded(experiment)]
-    poses, found = np.array(experiment.poses), []
+    poses, found = np.stack(experiment.poses, axis=1), []
     with np.errstate(invalid="ignore"):
-        if breach := rules.excess(1.0 - np.isfinite(commands_of(experiment)).all(axis=2), 0.0):
+        if breach := rules.excess(unusable(commands_of(experiment)), 0.0):
             found.append(f"Not a number: {breach} is sent a velocity that is NaN or infinite.")
-        elif breach := rules.excess(1.0 - np.isfinite(poses).all(axis=2), 0.0):
+        elif breach := rules.excess(unusable(poses), 0.0):
             found.append(f"Not a number: {breach} has a pose that is NaN or infinite.")
         if breach := rules.collision(poses):
             found.append(
@@ -41,7 +41,7 @@ def faults(experiment: Experiment) -> list[str]:
         if breach := rules.escape(poses):
             found.append(
                 f"Outside the arena: {breach} leaves the boundaries of x +-{ARENA_X:g} m and "
-                f"y +-{ARENA_Y:g} m, by up to {breach.worst:.3f} m. Steps with a robot outside: {breach.steps}."
+                f"y +-{ARENA_Y:g} m, by up to {breach.worst:.3f} m. Steps outside: {breach.steps}."
             )
         elif count := counted(experiment, ESCAPES):
             found.append(f"Outside the arena: the simulator counted {count} outside the boundaries.")
@@ -106,8 +106,15 @@ def stranded(experiment: Experiment) -> str:
     return f"Robots still short of their initial poses: {', '.join(map(str, np.flatnonzero(~there)))}. {cure}"
 
 
-def commands_of(experiment: Experiment) -> np.ndarray:
-    return np.array(experiment.commands).reshape(len(experiment.commands), len(experiment.poses[0]), 2)
+def commands_of(experiment: Experiment) -> Floats:
+    """(M, T, 2), also where T is 0."""
+    shape = len(experiment.commands), len(experiment.poses[0]), 2
+    return np.array(experiment.commands).reshape(shape).swapaxes(0, 1)
+
+
+def unusable(values: Floats) -> Floats:
+    """(M, T): how many of a robot's values are not finite."""
+    return (~np.isfinite(values)).sum(axis=2, dtype=float)
 
 
 def counted(experiment: Experiment, names: tuple[str, ...]) -> str | None:
