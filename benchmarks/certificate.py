@@ -31,9 +31,7 @@ def seconds(work: Callable[[], object]) -> float:
 
 
 def main() -> None:
-    print(
-        "| mission | robots | obstacles | certificate, ms | per robot and step, ns | impossibility check, ms |"
-    )
+    print("| mission | robots | obstacles | certificate, ms | per robot step, ns | refusal check, ms |")
     print("|---|---|---|---|---|---|")
     tasks = [(name, load_mission(name)) for name in ("swap", "intersection", "bottleneck", "formation")]
     for name, mission in [*tasks, *(("grid of cars", grid_of_cars(count)) for count in (256, 1024, 4096))]:

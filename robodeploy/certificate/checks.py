@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from solvers.models import Array
 
 from ..errors import InputError
-from ..mission import Mission
+from ..files import PathLike
+from ..mission import Mission, load_mission
 from ..mission.parts import AXES
 from .distances import among, closest_obstacle, closest_pair
 from .rollout import roll_out
@@ -21,8 +22,9 @@ ROUNDING = 1e-9
 HUGE = 1e150  # past this, squares overflow
 
 
-def certify(mission: Mission, controls: ArrayLike) -> tuple[Array, Certificate]:
+def certify(mission: Mission | PathLike, controls: ArrayLike) -> tuple[Array, Certificate]:
     """Roll the controls (M, K, m) out from the mission's starts, and judge the states (M, K+1, n)."""
+    mission = load_mission(mission)
     model = mission.dynamics
     inputs = real_array(controls, "controls", (len(mission.robots), mission.steps, len(model.controls)))
     with np.errstate(all="ignore"):

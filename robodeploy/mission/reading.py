@@ -64,7 +64,15 @@ def read_file(path: str) -> Mission:
         raise InputError(f"{path} is named like a plan file, where a mission file (TOML) is needed.")
     data = read_bytes(path, MOST_BYTES)
     text = decode(data)
-    content = parse(text, path)
+    guessed = encoding_of(data) == "cp1252"
+    try:
+        content = parse(text, path)
+    except InputError as error:
+        if guessed and "\0" not in text and not str(error).removeprefix(path).isascii():
+            raise InputError(
+                f"{error} The file is not Unicode, which may be the cause: save it as UTF-8."
+            ) from None
+        raise
     if not any(key.strip().lower() == "name" for key in content):
         content["name"] = Path(path).stem
     try:
@@ -72,7 +80,7 @@ def read_file(path: str) -> Mission:
     except FieldError as error:
         line = line_of(text, error.place)
         raise InputError(f"{path}{f', line {line}' if line else ''}: {error}") from None
-    if encoding_of(data) == "cp1252" and not (mission.name + mission.description).isascii():
+    if guessed and not (mission.name + mission.description).isascii():
         logging.getLogger("robodeploy").warning(
             f"{path} is not Unicode, so its name and description were read as Windows-1252. "
             "If they look wrong, save the file as UTF-8."

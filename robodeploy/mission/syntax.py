@@ -24,6 +24,7 @@ POINT = re.compile(r"\b(?:start|goal|center|size|x|y|z)[ \t]*=[ \t]*\[([-+\d, \t
 CAUSES = (  # tried in turn on the line that failed, with its strings and comment blanked
     (r"[\u2018-\u201f\xab\xbb]", 'These are typographic quotes. Use straight ones: "...".'),
     (r"[\u2010-\u2015\u2212]", "This is a typographic dash. Use a plain minus sign: -."),
+    (r"^\s*```", "This is Markdown's fence round the code. Delete it, and the one at the end."),
     (r"[\"']", "A quote is not closed."),
     (r"\xb0|\d\s*deg", "Angles are plain numbers in radians, not degrees: 90 degrees is 1.5708."),
     (r"=.*(\bpi\b|\u03c0|\d\s*[*/]\s*\d)", "TOML has no arithmetic. Write the number: pi is 3.1416."),

@@ -9,10 +9,9 @@ from solvers.models import Array
 from .shapes import MARGIN, Shapes, cross, gap, in_the_way, touching
 
 MOST_SHAPES = 80  # leaving some out keeps the result a lower bound
-ARC = np.linspace(0, np.pi / 2, 4)
-ANGLES = np.concatenate([ARC + quarter * np.pi / 2 for quarter in range(4)])
-RIGHT, TOP = np.repeat([True, False, False, True], len(ARC)), np.repeat([True, True, False, False], len(ARC))
-NORMALS = np.unique(np.round(np.concatenate([ANGLES[:-1], (ANGLES[:-1] + ANGLES[1:]) / 2]), 12))
+ANGLES = (np.arange(16) + 0.5) * np.pi / 8
+CORNERS = np.transpose([np.cos(ANGLES), np.sin(ANGLES)])
+NORMALS = np.array([np.cos(ANGLES - np.pi / 16), np.sin(ANGLES - np.pi / 16)])
 
 
 def longest_detours(starts: Array, goals: Array, shapes: Shapes) -> Array:
@@ -66,8 +65,8 @@ def shortest_paths(starts: Array, goals: Array, shapes: Shapes, region: Array, t
 
 def inscribe(shapes: Shapes) -> Array:
     """(O, 16, 2): corners on each shape's outline, in order."""
-    corners = np.where(np.transpose([RIGHT, TOP]), shapes.high[:, None], shapes.low[:, None])
-    return corners + shapes.radii[:, None, None] * np.transpose([np.cos(ANGLES), np.sin(ANGLES)])
+    corners = np.where(CORNERS > 0, shapes.high[:, None], shapes.low[:, None])
+    return corners + shapes.radii[:, None, None] * CORNERS
 
 
 def blocked(a: Array, b: Array, polygon: Array) -> np.ndarray:
@@ -75,8 +74,7 @@ def blocked(a: Array, b: Array, polygon: Array) -> np.ndarray:
     low, high = polygon.min(axis=0), polygon.max(axis=0)
     hit = ((np.maximum(a, b) > low) & (np.minimum(a, b) < high)).all(axis=1)
     a, b = a[hit], b[hit]
-    normals = np.array([np.cos(NORMALS), np.sin(NORMALS)])
-    overlap = (np.minimum(a @ normals, b @ normals) < (polygon @ normals).max(axis=0) - MARGIN).all(axis=1)
+    overlap = (np.minimum(a @ NORMALS, b @ NORMALS) < (polygon @ NORMALS).max(axis=0) - MARGIN).all(axis=1)
     sides = cross((b - a)[:, None], polygon - a[:, None])
     slack = MARGIN * np.linalg.norm(b - a, axis=1)
     hit[hit] = overlap & (sides.min(axis=1) < -slack) & (sides.max(axis=1) > slack)

@@ -157,6 +157,11 @@ def test_refuses_what_is_no_mission(read, text, cause):
         read(text)
 
 
+def test_a_code_page_that_breaks_the_syntax_is_named(read):
+    with pytest.raises(InputError, match=r"line 1: .*save it as UTF-8"):
+        read(TEXT.replace("café", "表示"), "cp932")
+
+
 def test_every_cut_of_a_file_loads_or_is_refused_by_name(read):
     outcomes = set()
     for end in range(len(TEXT)):

@@ -1,0 +1,95 @@
+"""The public interface. Users' scripts rely on it: add to these tables, and never take from them."""
+
+import inspect
+import re
+from pathlib import Path
+
+import pytest
+
+import robodeploy
+
+CALLS = {
+    "Bounds": "low, high, names, mixing=, states=, speed=, pivot_rate=",
+    "Disturbances": (
+        "lag=, lag_model=, speed_gain=, slow_speed_gain=, turn_gain=, curvature=, position_noise=, "
+        "heading_noise=, stale=, jitter=, handover_position=, handover_heading=, robots=, scale="
+    ),
+    "Mission": (
+        "robots, obstacles=, *, name=, description=, model=, dt=, steps=, arena=, cost=, distances=, "
+        "limits=, tolerance="
+    ),
+    "Model": (
+        "name, states, controls, dimensions, rates, bounds, defaults, jacobians=, angles=, heading=, "
+        "rest=, feedback="
+    ),
+    "NoPlanError": "message, mission=, states=, violations=",
+    "Obstacle": "center, radius=, size=",
+    "Plan": "mission, states, controls, gains, solver, statistics, certificate",
+    "Robot": "start, goal, lane=, links=",
+    "Settings": "*, second_order=, momentum=, adaptation=, penalties=, neighbours=, iterations=",
+    "analyze": "*logs, plan=",
+    "certify": "mission, controls",
+    "compare": "plan, *, trials=, seed=, disturbances=, sweep=",
+    "load_mission": "source",
+    "load_plan": "source",
+    "missions": "",
+    "package": "plan, directory, policy=",
+    "plan": "mission, solver=, *, seed=, time_limit=, settings=, callback=",
+    "register_model": "model",
+    "run": "mission, directory, *, solver=, seed=, time_limit=, settings=, callback=, policy=, rps=",
+    "show": "subject, output=, *, plot=, times=, window=",
+    "validate": "directory, *, rps=, time_limit=, seed=",
+    "write_report": "directory, *, plan=, form=, validation=, comparison=, analysis=, warnings=",
+}
+ATTRIBUTES = {
+    "Analysis": "runs plan disturbances to_dict",
+    "Certificate": "ok violations separation clearance link position_error heading_error to_dict",
+    "Comparison": "open paper closed warnings to_dict",
+    "Form": "title description robots main_file duration",
+    "InputError": "args",
+    "Iteration": "number steps cost primal dual",
+    "Mission": "starts goals dynamics from_dict from_poses to_dict replace save",
+    "Plan": "cost save to_dict",
+    "RobodeployError": "args",
+    "Run": "ok directory plan upload validation comparison report warnings to_dict",
+    "Upload": "directory main form warnings to_dict",
+    "Validation": "ok errors warnings simulator form log to_dict",
+    "Violation": "kind robots step value limit excess time subject position",
+}
+
+
+def parameters(function):
+    """Its signature without the types, and with `=` for any default."""
+    bare = [
+        each.replace(annotation=each.empty, default=each.empty if each.default is each.empty else ...)
+        for each in inspect.signature(function).parameters.values()
+    ]
+    return str(inspect.Signature(bare))[1:-1].replace("Ellipsis", "")
+
+
+def test_the_public_names():
+    assert dir(robodeploy) == sorted(robodeploy.__all__) == sorted({*CALLS, *ATTRIBUTES})
+    with pytest.raises(AttributeError, match="no attribute 'solve'"):
+        robodeploy.solve  # noqa: B018
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_signatures(name):
+    assert parameters(getattr(robodeploy, name)) == CALLS[name]
+
+
+@pytest.mark.parametrize("name", ATTRIBUTES)
+def test_attributes(name):
+    kind = getattr(robodeploy, name)
+    assert set(ATTRIBUTES[name].split()) <= {*dir(kind), *inspect.get_annotations(kind)}
+
+
+def test_the_manuals_examples_run(tmp_path, monkeypatch, capsys):
+    docs, names = Path(__file__).parents[2] / "docs", {}
+    monkeypatch.chdir(tmp_path)
+    for code in re.findall(r"```python\n(.*?)```", (docs / "python.md").read_text(encoding="utf-8"), re.S):
+        exec(code, names)
+    assert " True " in capsys.readouterr().out
+    example = re.search(r"```toml\n(.*?)```", (docs / "missions.md").read_text(encoding="utf-8"), re.S)
+    Path("example.toml").write_text(example[1])
+    assert robodeploy.plan("example.toml").certificate.link <= 0.5 + 1e-9
