@@ -20,9 +20,9 @@ class Response:
     """How one robot answered its commands. None stands for what its motion does not reveal."""
 
     lag: float | None = None
-    """Seconds: the delay, or the time constant of a first-order response."""
+    """Seconds: a delay plus the time constant of a first-order response."""
     lag_model: str | None = None
-    """"delay" or "first-order", whichever fits better; None where the lag is too short to tell."""
+    """"delay" or "first-order", whichever is most of the lag; None where the lag is too short to tell."""
     speed_gain: float | None = None
     slow_speed_gain: float | None = None
     """At 0.05 m/s and below."""

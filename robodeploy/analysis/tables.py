@@ -15,7 +15,7 @@ FACTS = (
     ("outcome", "outcome", None, "{}"),
     ("robots", "robots", None, "{}"),
     ("drive-in", "drive_in", 1, "{:.1f} s"),
-    ("time after it", "duration", 1, "{:.1f} s"),
+    ("run time", "duration", 1, "{:.1f} s"),
     ("closest approach", "closest_approach", 1000, "{:.0f} mm"),
     ("margin to a collision", "collision_margin", 1000, "{:.0f} mm"),
     ("tracking error", "tracking_error", 1000, "{:.0f} mm"),

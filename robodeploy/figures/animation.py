@@ -48,7 +48,7 @@ def require_ffmpeg() -> str:
 def animate(figure: Figure, story: Story, path: Path) -> None:
     """Writes the film, and leaves its last frame on the figure."""
     form = FORMATS[path.suffix.lower()]
-    moving = story.steps_at([0.998])[0]
+    moving = story.settled
     frames = round(np.clip(moving * story.problem.dt, SHORTEST, form.seconds) * form.rate)
     # Standing at the goals is not worth watching: the last frame skips to the end.
     steps = [*np.linspace(0, moving, frames).round().astype(int).tolist(), story.last]

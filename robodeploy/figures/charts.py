@@ -52,14 +52,16 @@ def charts(story: Story) -> list[Chart]:
             found.append(Chart("tracking", "Tracking error of the worst robot", partial(_tracking, story)))
     elif problem.agents > 1 or len(problem.obstacle_radii):
         found.append(Chart("distances", "Distances against their limits", partial(_distances, story)))
-    if story.motions[0].controls is not None:
+    if story.runs:
+        found.append(Chart("actuators", "Fastest wheel, as commanded", partial(_wheels, story)))
+    elif (controls := story.motions[0].controls) is not None:
         groups: dict[tuple[float, float, str], list[int]] = {}
         bounds = problem.bounds
         for row, name in enumerate(bounds.names):
             words = [word for word in name.split() if word not in ("left", "right") and not word.isdigit()]
             groups.setdefault((bounds.low[row], bounds.high[row], " ".join(words) or name), []).append(row)
         for (_, _, name), rows in groups.items():
-            found.append(Chart("actuators", _against(name), partial(_actuators, story, name, rows)))
+            found.append(Chart("actuators", _against(name), partial(_actuators, story, controls, name, rows)))
         for state in bounds.states:
             found.append(
                 Chart("actuators", _against(problem.model.states[state]), partial(_state, story, state))
@@ -101,7 +103,7 @@ def _limit(axes: Axes, value: float, color: str, label: str | None, line: str = 
 
 def _distance_axis(axes: Axes, least: list[float], limit: float) -> None:
     """From zero to a few times the limit, since far-apart robots are of no interest."""
-    top = max(1.6 * max(least), 1.6 * limit, min(axes.get_ylim()[1], 3.2 * limit), 1e-3)
+    top = max(1.6 * max(least), 1.6 * limit, min(axes.get_ylim()[1], 4.5 * limit), 1e-3)
     axes.set(ylabel="distance (m)", ylim=(min(0.0, 1.1 * min(least)), top))
     legend(axes)
 
@@ -150,20 +152,27 @@ def _tracking(story: Story, axes: Axes) -> None:
     legend(axes)
 
 
-def _actuators(story: Story, name: str, rows: list[int], axes: Axes) -> None:
-    bounds, hardware = story.problem.bounds, story.hardware
+def _wheels(story: Story, axes: Axes) -> None:
+    bounds = story.hardware or story.problem.bounds
     for motion in story.motions:
         if motion.controls is not None:
-            _team(axes, story, motion, motion.controls @ bounds.matrix[rows].T)
-    if hardware and not story.runs:
-        _limits(axes, bounds.low[rows[0]], bounds.high[rows[0]], "less the reserve", ":")
-    bounds = hardware or bounds
-    _limits(axes, bounds.low[rows[0]], bounds.high[rows[0]], "limit")
+            _curve(axes, story, motion, np.fmax.reduce(abs(motion.controls @ bounds.matrix.T), axis=(0, 2)))
+    _limit(axes, bounds.high[0], INK, "limit")
+    axes.set_ylim(0, None)
+    _quantity(axes, "wheel speed")
+
+
+def _actuators(story: Story, controls: Array, name: str, rows: list[int], axes: Axes) -> None:
+    bounds, hardware = story.problem.bounds, story.hardware or story.problem.bounds
+    _team(axes, story, controls @ bounds.matrix[rows].T)
+    _limits(axes, hardware.low[rows[0]], hardware.high[rows[0]], "limit")
+    if story.hardware:
+        _limits(axes, bounds.low[rows[0]], bounds.high[rows[0]], "limit less the reserve", ":")
     _quantity(axes, name)
 
 
 def _state(story: Story, state: int, axes: Axes) -> None:
-    _team(axes, story, story.motions[0], story.motions[0].states[..., state, None])
+    _team(axes, story, story.motions[0].states[..., state, None])
     _limits(axes, *story.problem.bounds.states[state], "limit")
     _quantity(axes, story.problem.model.states[state])
 
@@ -178,21 +187,14 @@ def _quantity(axes: Axes, name: str) -> None:
     legend(axes)
 
 
-def _team(axes: Axes, story: Story, motion: Motion, values: Array) -> None:
-    """Values (M, T, rows): a curve each for a team's plan, and the range for a crowd or a run."""
+def _team(axes: Axes, story: Story, values: Array) -> None:
+    """Values (M, T, rows): a curve each for a team's plan, and the range for a crowd's."""
     times = _times(axes, story, values.shape[1])
-    if story.runs or len(values) > CROWD:
+    if len(values) > CROWD:
         low, high = (pick.reduce(pick.reduce(values, axis=0), axis=-1) for pick in (np.fmin, np.fmax))
-        label = literal(motion.label, 36)["text"] if story.runs else "all robots"
-        axes.plot(times, low, times, high, color=motion.color, linestyle=motion.line, linewidth=0.9)[
-            0
-        ].set_label(label)
-        if not story.runs:
-            quartiles = np.percentile(values[:: len(values) // 500 + 1], (25, 75), axis=(0, 2))
-            axes.fill_between(times, low, high, color=motion.color, alpha=0.12, linewidth=0)
-            axes.fill_between(
-                times, *quartiles, color=motion.color, alpha=0.4, linewidth=0, label="middle half"
-            )
+        quartiles = np.percentile(values[:: len(values) // 500 + 1], (25, 75), axis=(0, 2))
+        axes.fill_between(times, low, high, color=BLUE, alpha=0.2, linewidth=0.5, label="all robots")
+        axes.fill_between(times, *quartiles, color=BLUE, alpha=0.7, linewidth=0.8, label="middle half")
         return
     stride = len(times) // MOST_POINTS + 1
     lines = [np.column_stack([times, row])[::stride] for robot in values for row in robot.T]

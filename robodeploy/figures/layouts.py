@@ -55,7 +55,7 @@ def page(figure: Figure, story: Story, width: float, height: float, notes: Seque
     def write(words: dict[str, Any], top: float, **style: Any) -> None:
         figure.text(0.12 / width, top / total, "", va="top", **style).set(**words)
 
-    write(title, total - 0.1, size=13, weight="bold")
+    write(title, total - 0.1, size=14)
     write(caption, total - 0.38, color=GREY)
     for index, block in enumerate(blocks):
         write(block, foot - 0.04 - sum(depths[:index]), color=VERMILION if index == 0 else INK)
@@ -85,6 +85,7 @@ def _map(
         )
         view.straight_lines()
         view.ends(starts=False)
+        view.goal_headings()
         view.robots(problem.starts)
         return
     if not steps:
@@ -96,7 +97,11 @@ def _map(
             else story.steps_at([0.45])
         )
     when = ", ".join(f"{step * problem.dt:.3g}" for step in steps)
-    title = f"{motion.label}: {motion.outcome}" if story.runs else f"Paths{part}, with the robots at {when} s"
+    title = (
+        f"{motion.label}: {motion.outcome}"
+        if story.runs
+        else f"Paths{part} from ○ to \N{MULTIPLICATION SIGN}, and the robots at {when} s"
+    )
     view = stage(figure, cell, story, inches, title)
     if motion.reference is not None:
         view.paths(motion.reference, faint=True)

@@ -79,8 +79,10 @@ def lanes(
 
 
 def body_radius(problem: Problem) -> float:
-    """The Robotarium's robot has a known size. Any other is as wide as the distance that robots keep."""
-    return AXLE / 2 if problem.model is UNICYCLE else problem.separation / 2
+    """The Robotarium's robot has a known size. Any other fits, nose and all, in the distance it keeps."""
+    if problem.model is UNICYCLE:
+        return AXLE / 2
+    return problem.separation * (0.5 if problem.model.dimensions == 3 else 0.35)
 
 
 def placed(outline: Array, states: Array, model: Model) -> Array:

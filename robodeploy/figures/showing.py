@@ -58,7 +58,7 @@ def show(
     `output` picks a picture (.png, .svg, .pdf) or an animation (.gif, .mp4). `plot` picks one part of the
     overview, and `times` the seconds at which the robots are drawn. `window` opens the figure with pyplot.
     """
-    suffix = "" if output is None else _format(output)
+    suffix = "" if output is None else picture_format(output)
     if plot is not None and plot not in PLOTS:
         raise InputError(f"There is no plot {plot!r}. The plots are {', '.join(PLOTS)}.")
     story = _story(subject)
@@ -88,7 +88,8 @@ def show(
     return figure
 
 
-def _format(output: PathLike) -> str:
+def picture_format(output: PathLike) -> str:
+    """The output's suffix, if such a file can be written there."""
     known = (*PICTURES, *animation.FORMATS)
     suffix = Path(output).suffix.lower() if isinstance(output, str | os.PathLike) else ""
     if suffix not in known:

@@ -56,15 +56,23 @@ class Stage:
         self._lines(ends, colors=colors, linewidths=0.8, linestyles=(0, (2, 3)), alpha=0.7, zorder=3)
 
     def ends(self, *, starts: bool) -> None:
-        """Crosses on the goals, and rings on the starts."""
-        size = float(np.clip(1.3 * self.radius * self.points, 1.2, 6.5))
-        style = {"s": size**2, "linewidths": size / 5, "zorder": 4, "rasterized": self.problem.agents > 500}
+        """Crosses on the goals, and rings on the starts; where both are in one place, the cross is inside."""
+        size = float(np.clip(1.2 * self.radius * self.points, 1.2, 5.5))
+        style = {"linewidths": size / 5, "zorder": 4, "rasterized": self.problem.agents > 300}
         style |= {"depthshade": False} if self.solid else {}
-        self.axes.scatter(*self.story.positions(self.problem.goals).T, marker="x", c=self.colors, **style)
         if starts:
-            self.axes.scatter(
-                *self.story.positions(self.problem.starts).T, c="white", edgecolors=self.colors, **style
-            )
+            ring = {"s": (size * (1 if self.crowd else 1.8)) ** 2, "c": "white", "edgecolors": self.colors}
+            self.axes.scatter(*self.story.positions(self.problem.starts).T, **ring, **style)
+        goals = self.story.positions(self.problem.goals)
+        self.axes.scatter(*goals.T, s=size**2, marker="x", c=self.colors, **style)
+
+    def goal_headings(self) -> None:
+        """Outlines of the robots whose final heading counts."""
+        headed = np.isfinite(self.problem.heading_tolerances)
+        if headed.any() and not self.solid and not self.crowd:
+            outline = self.radius * np.concatenate([shapes.circle(36)[4:-4], NOSE[:1]])
+            polygons = shapes.placed(outline, self.problem.goals[headed], self.problem.model)
+            self._faces(polygons, facecolors="none", edgecolors=self.colors[headed], linewidths=0.8, zorder=4)
 
     def robots(self, states: Array, alpha: float = 1.0) -> list[Artist]:
         """The robots to scale, with their links, and their numbers where there is room."""
@@ -199,6 +207,6 @@ class Stage:
         )
 
     def _add(self, collection: Artist, count: int) -> Artist:
-        collection.set_rasterized(count > 1000)
+        collection.set_rasterized(count > 300)
         self.axes.add_collection(collection, autolim=False)
         return collection

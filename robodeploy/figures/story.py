@@ -71,6 +71,16 @@ class Story:
         done = progress(self.positions(max(self.motions, key=lambda motion: motion.last).states))
         return [self.last if share >= 1 else int(np.searchsorted(done, share)) for share in shares]
 
+    @property
+    def settled(self) -> int:
+        """The step from which no robot is visibly away from where it ends."""
+        near, steps = 0.004 * np.ptp(self.view, axis=0).max(), [1]
+        for motion in self.motions:
+            sample = self.positions(motion.states[:: len(motion.states) // 256 + 1])
+            away = np.linalg.norm(sample - sample[:, -1:], axis=-1) > near
+            steps += [*(np.flatnonzero(away.any(axis=0))[-1:] + 1), *(mark.step for mark in motion.marks)]
+        return int(max(steps)) if max(steps) > 1 else self.last
+
     @cached_property
     def view(self) -> Array:
         """(2, d), the low and high corner of what is worth seeing."""

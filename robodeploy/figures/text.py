@@ -64,9 +64,9 @@ def _families() -> list[str]:
 def _characters(family: str) -> frozenset[int]:
     try:
         font = FT2Font(
-            font_manager.findfont(font_manager.FontProperties([family]), fallback_to_default=False)
+            font_manager.findfont(font_manager.FontProperties(family=[family]), fallback_to_default=False)
         )
-        return frozenset(font.get_charmap()) if font.scalable else frozenset()
+        return frozenset(font.get_charmap() if font.scalable else ())
     except (OSError, RuntimeError, ValueError):
         return frozenset()
 

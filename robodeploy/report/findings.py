@@ -98,7 +98,7 @@ class Findings:
             headline = f"The run {words[0]}" + (
                 "" if runs[0].outcome == "completed" else f": {runs[0].outcome}"
             )
-        elif sorted(run.policy or "" for run in runs) == ["closed", "open"]:
+        elif sorted(run.policy or "" for run in runs) == ["closed", "open"] and words[0] != words[1]:
             closed = int(runs[1].policy == "closed")
             headline = f"Closed loop {words[closed]}; open loop {words[1 - closed]}"
         else:

@@ -124,7 +124,7 @@ def plan_section(plan: Plan) -> Markup:
         ("Heading error", certificate.heading_error, "at most", mission.tolerance["heading"], "rad"),
     )
     rows = [
-        (name, f"{value:.4f} {unit}", f"{side} {limit:g} {unit}")
+        (name, f"{value:.4f}\xa0{unit}", f"{side} {limit:g}\xa0{unit}")
         for name, value, side, limit, unit in checks
         if value is not None
     ]

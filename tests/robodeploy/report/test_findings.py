@@ -1,0 +1,29 @@
+from dataclasses import replace
+
+import pytest
+
+from robodeploy import InputError, write_report
+from robodeploy.report.findings import Findings
+
+
+def test_the_verdict_is_the_worst_finding(reported):
+    comparison = reported.comparison
+    good = Findings(reported.plan, None, reported.validation, comparison, None, ())
+    unsafe = replace(comparison, closed=replace(comparison.closed, success=comparison.closed.success & False))
+    failed = replace(reported.validation, errors=("Two robots collide.",))
+    cases = [
+        (good, "ok", "Ready to submit"),
+        (replace(good, warnings=("Long.",)), "warn", "Ready to submit, with warnings"),
+        (replace(good, comparison=unsafe), "warn", "Closed loop is not safe enough to submit"),
+        (replace(good, comparison=unsafe, validation=failed), "no", "Do not submit: validation failed"),
+        (replace(good, comparison=None, validation=None), "ok", "The plan is certified"),
+    ]
+    for findings, level, headline in cases:
+        assert (findings.verdict.level, findings.verdict.headline) == (level, headline)
+
+
+def test_a_report_needs_a_subject_and_a_folder(reported, tmp_path):
+    with pytest.raises(InputError, match="nothing to report"):
+        write_report(tmp_path)
+    with pytest.raises(InputError, match="is a file"):
+        write_report(reported.page, plan=reported.plan)
