@@ -38,10 +38,10 @@ class Experiment:
             if stop:
                 self._halt(testbed, reason)
         except BaseException as error:
-            with contextlib.suppress(Exception):
-                testbed.set_velocities(self._ids, np.zeros((2, len(self._ids))))  # type: ignore[union-attr]
             interrupted = isinstance(error, (KeyboardInterrupt, SystemExit))
             self._end("interrupted" if interrupted else "error", ascii(error), ())
+            if testbed is not None:
+                self._abandon(testbed)
             raise
         self._end("safety stop" if stop else "completed", reason, stop.robots if stop else ())
 
@@ -68,6 +68,14 @@ class Experiment:
         for _ in range(REST_TICKS):
             self._send(testbed, REST, self._read(testbed), np.zeros((2, len(self._ids))))
             self.recorder.flush()
+
+    def _abandon(self, testbed: Any) -> None:
+        """Left alone, robots drive on for half a second. The poses may or may not have been read."""
+        with contextlib.suppress(Exception, KeyboardInterrupt):
+            testbed.get_poses()
+        with contextlib.suppress(Exception, KeyboardInterrupt):
+            testbed.set_velocities(self._ids, np.zeros((2, len(self._ids))))
+            testbed.step()
 
     def _read(self, testbed: Any) -> Floats:
         """A copy, since a simulator may hand out its own array. Anything but poses counts as none."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -51,16 +50,16 @@ class Guard:
         doubt = np.clip((off_plan - low) / (high - low), 0.0, 1.0)
         buffers = (DOUBT_BUFFER * doubt).astype(np.float32)
         # Where the robots would come to rest, and where they are bound to be once the slowest has obeyed.
+        # One that is not seen to move may be dead or only hidden, so it stands in the one and not the other.
         lag = tracker.lag
-        resting = lag.pending + TIME_STEP * commands
+        travel = lag.pending + TIME_STEP * commands
+        resting = np.where(tracker.owed > STANDING_TRAVEL, tracker.anchor, coast(tracker.poses, travel))
         lead = lag.ticks.max(axis=0) - lag.ticks + DOUBT_TICKS * doubt
-        squares: Any = np.inf
-        walls: Any = np.inf
-        for travel in (resting, resting + TIME_STEP * lead * commands):
-            poses = coast(tracker.poses, travel)
-            np.copyto(poses, tracker.anchor, where=tracker.owed > STANDING_TRAVEL)
-            squares = np.minimum(squares, squared_gaps(noses(poses), self._pairs))
-            walls = np.minimum(walls, wall_margins(poses))
+        bound = coast(tracker.poses, travel + TIME_STEP * lead * commands)
+        squares = np.minimum(
+            squared_gaps(noses(resting), self._pairs), squared_gaps(noses(bound), self._pairs)
+        )
+        walls = np.minimum(wall_margins(resting), wall_margins(bound))
         gaps = np.sqrt(squares) - np.maximum(buffers[self._pairs[0]], buffers[self._pairs[1]])
         crowded = gaps.min(axis=0, initial=1.0) <= self._least_gap
         outside = walls - buffers < self._least_wall
@@ -68,8 +67,8 @@ class Guard:
         self._suspected = (self._suspected + 1) * tracker.suspect
         failed = np.maximum(self._suspected, tracker.blind) > PATIENCE_TICKS
         for run in np.flatnonzero((crowded | (outside | failed).any(axis=0)) & ~self.stopped).tolist():
-            if failed[:, run].any() or tracker.suspect[:, run].any():
-                self._blame_failure(run, tick, tracker, failed[:, run] | tracker.suspect[:, run])
+            if (blamed := failed[:, run] | tracker.suspect[:, run]).any():
+                self._blame_failure(run, tick, tracker, blamed)
             elif crowded[run]:
                 pair = tuple(int(side[gaps[:, run].argmin()]) for side in self._pairs)
                 self.stop(run, tick, "about to collide", pair)

@@ -1,0 +1,104 @@
+"""How the three policies fare on simulated imperfect robots: the tables of docs/compare.md.
+
+Run as `python -m benchmarks.robustness [MISSION | PLAN ...]`. It takes about three minutes of one core.
+"""
+
+from __future__ import annotations
+
+import sys
+
+import numpy as np
+from robodeploy.submit.record import ALIGN, MISSION
+
+import robodeploy
+from robodeploy.comparison import SWEEP, Comparison, Disturbances, PolicyResult
+from robodeploy.comparison.trials import Trials
+from robodeploy.upload import program_for
+
+TASKS = ("swap", "intersection", "bottleneck", "formation")
+NAMES = {"open": "open loop", "paper": "the paper's law", "closed": "closed loop"}
+TRIALS = 200
+
+
+def table(header: list[str], rows: list[list[str]]) -> None:
+    for cells in (header, ["---"] * len(header), *rows):
+        print(f"| {' | '.join(cells)} |")
+    print(flush=True)
+
+
+def percent(flags: np.ndarray) -> str:
+    return f"{100 * flags.mean():.3g} %"
+
+
+def policy_row(name: str, result: PolicyResult) -> list[str]:
+    low, high = result.to_dict()["success_interval"]
+    return [
+        name,
+        NAMES[result.policy],
+        f"{percent(result.success)} ({100 * low:.0f} to {100 * high:.0f})",
+        *map(percent, (result.stop, result.collision, result.unguarded_collision)),
+        f"{1000 * result.closest_approach.min():.0f}",
+        *(f"{1000 * np.median(errors):.0f}" for errors in (result.tracking_error, result.goal_error)),
+        f"{np.median(result.duration):.0f}",
+    ]
+
+
+def lag_model_row(comparison: Comparison) -> list[str]:
+    program = program_for(comparison.plan, "closed")
+    cells = [comparison.name]
+    for model in ("delay", "first-order"):
+        trials = Trials(program, Disturbances(lag_model=model), TRIALS, seed=1)
+        result = trials.result("closed", comparison.goal_tolerance)
+        cells += [f"{result.success.sum()} of {TRIALS}", f"{1000 * result.collision_margin.min():.0f}"]
+    return cells
+
+
+def dead_robot_row(comparison: Comparison) -> list[str]:
+    """In each run one robot stops dead, at a random step of those in which the plan has it driving."""
+    program = program_for(comparison.plan, "closed")
+    driving = np.argwhere(np.abs(program.mission.controls[..., 0]) > 0.05)
+    robots, steps = np.random.default_rng(0).choice(driving, TRIALS).T
+    staged = Trials(program, Disturbances(), TRIALS, seed=2)
+    staged.run_through(ALIGN)
+    trials, deaths = staged.fork("closed"), np.full(TRIALS, -1)
+    while not trials.pilot.through(MISSION):
+        trials.step()
+        dying = np.flatnonzero((deaths < 0) & (trials.pilot.task.clock >= steps))
+        trials.plant.alive[robots[dying], dying] = False
+        deaths[dying] = trials.pilot.tick + 1
+    result = trials.result("closed", comparison.goal_tolerance)
+    stops = trials.pilot.guard.stops
+    errors = [abs(stop.tick - deaths[run]) for run, stop in stops.items() if stop.robots == (robots[run],)]
+    counts = (result.collision.sum(), len(errors), sum(error <= 6 for error in errors))
+    return [comparison.name, *(f"{count} of {TRIALS}" for count in counts)]
+
+
+def main(sources: list[str]) -> None:
+    plans = [robodeploy.load_plan(s) if s.endswith(".npz") else robodeploy.plan(s) for s in sources]
+    comparisons = [robodeploy.compare(plan, trials=TRIALS) for plan in plans]
+    outcomes = ["success (95 % interval)", "safety stop", "collision", "collision without the stop"]
+    measures = ["closest, mm", "tracking, mm", "goal, mm", "time, s"]
+    table(
+        ["mission", "policy", *outcomes, *measures],
+        [policy_row(each.name, result) for each in comparisons for result in each.policies],
+    )
+    table(
+        ["mission", "delay: success", "least margin, mm", "first order: success", "least margin, mm"],
+        [lag_model_row(each) for each in comparisons],
+    )
+    table(
+        ["mission", "collisions", "the right robot named", "and its time within 0.2 s"],
+        [dead_robot_row(each) for each in comparisons],
+    )
+    sweep = robodeploy.compare(plans[0], trials=TRIALS // 2, sweep=SWEEP).sweep
+    table(
+        [f"{plans[0].mission.name}, scale", *(f"{scale:g}" for scale in SWEEP)],
+        [
+            [name, *(percent(getattr(each, policy).success) for each in sweep)]
+            for policy, name in NAMES.items()
+        ],
+    )
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:] or list(TASKS))

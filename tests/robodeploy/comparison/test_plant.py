@@ -1,0 +1,102 @@
+import os
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from robodeploy.submit.robot import within_wheel_limit
+
+from robodeploy import InputError
+from robodeploy.comparison import Disturbances, RobotEstimate
+from robodeploy.comparison.plant import Plant
+from tests.submit.scenes import PLACED
+
+ORIGIN = np.zeros((1, 3))
+QUIET = Disturbances(
+    lag=0, speed_gain=1, slow_speed_gain=1, turn_gain=1, curvature=0, position_noise=0, heading_noise=0,
+    stale=0, jitter=0, handover_position=0, handover_heading=0,
+)  # fmt: skip
+SIMULATE = """
+import numpy as np, rps.robotarium as rps
+extra = {"skip_initialization": True} if hasattr(rps.Robotarium, "initialize") else {}
+r = rps.Robotarium(number_of_robots=3, show_figure=False, sim_in_real_time=False,
+                   initial_conditions=np.load("starts.npy").T.copy(), **extra)
+poses = []
+for commands in np.load("commands.npy"):
+    poses.append(r.get_poses().copy())
+    r.set_velocities(np.arange(3), commands)
+    r.step()
+np.save("poses.npy", poses)
+"""
+
+
+def drive(disturbances, speed, turn_rate, ticks, trials=1):
+    plant = Plant(ORIGIN, disturbances, trials, seed=0)
+    for _ in range(ticks):
+        plant.step(np.full((2, 1, trials), [[[speed]], [[turn_rate]]]))
+    return plant
+
+
+@pytest.mark.parametrize("checkout", [False, True])
+def test_stepping_agrees_with_the_simulator(checkout, tmp_path):
+    environment = dict(os.environ)
+    if checkout:
+        if "ROBOTARIUM_SIMULATOR" not in environment:
+            pytest.skip("ROBOTARIUM_SIMULATOR names no checkout")
+        environment["PYTHONPATH"] = os.path.abspath(environment["ROBOTARIUM_SIMULATOR"])
+    random = np.random.default_rng(0)
+    starts = random.uniform(-1, 1, (3, 3)) * [1, 0.5, 3]
+    commands = within_wheel_limit(random.normal(size=(2, 400, 3)).cumsum(axis=1) * [[[0.02]], [[0.3]]], 12.5)
+    np.save(tmp_path / "starts.npy", starts)
+    np.save(tmp_path / "commands.npy", commands.swapaxes(0, 1))
+    subprocess.run([sys.executable, "-c", SIMULATE], cwd=tmp_path, env=environment, check=True)
+    plant = Plant(starts, PLACED, 1, seed=0)
+    for tick, expected in enumerate(np.load(tmp_path / "poses.npy")):
+        np.testing.assert_allclose(plant.measure()[..., 0], expected, atol=1e-12)
+        plant.step(commands[:, tick, :, None])
+
+
+@pytest.mark.parametrize("ticks", [5, 9, 60])
+def test_both_lags_match_their_closed_forms(ticks):
+    seconds = 0.033 * ticks
+    delayed, smoothed = drive(replace(QUIET, lag=0.25), 0.1, 0, ticks, trials=2).poses[0, 0]
+    assert delayed == pytest.approx(0.1 * max(seconds - 0.25, 0))
+    assert smoothed == pytest.approx(0.1 * (seconds - 0.25 * (1 - np.exp(-seconds / 0.25))), abs=0.1 * 0.017)
+
+
+def test_gains_and_curvature():
+    robot = replace(QUIET, speed_gain=1.03, slow_speed_gain=0.92, turn_gain=0.95)
+    assert drive(robot, 0.15, 0, 100).poses[0, 0, 0] == pytest.approx(3.3 * 0.15 * 1.03)
+    assert drive(robot, 0.05, 0, 100).poses[0, 0, 0] == pytest.approx(3.3 * 0.05 * 0.92)
+    assert drive(robot, 0, 0.5, 100).poses[2, 0, 0] == pytest.approx(3.3 * 0.5 * 0.95)
+    assert drive(replace(QUIET, curvature=0.16), 0.1, 0, 100).poses[2, 0, 0] == pytest.approx(0.33 * 0.16)
+
+
+def test_noise_staleness_and_jitter_have_the_size_asked_for():
+    noisy = replace(QUIET, position_noise=0.0005, heading_noise=0.004, stale=0.1, jitter=0.014)
+    plant = drive(noisy, 0.1, 0, 1, trials=20_000)
+    first, second = plant.measure(), plant.measure()
+    stale = (first == second).all(axis=0)[0]
+    assert stale.mean() == pytest.approx(0.1, rel=0.1)
+    np.testing.assert_allclose(
+        (second - plant.poses)[:, 0, ~stale].std(axis=1), [5e-4, 5e-4, 4e-3], rtol=0.03
+    )
+    assert (plant.seconds.mean(), plant.seconds.std()) == pytest.approx((0.033, 0.014), rel=0.04)
+    np.testing.assert_allclose(plant.poses[0, 0], 0.1 * plant.seconds)
+
+
+def test_ranges_are_covered_and_scaled_and_estimates_replace_them():
+    ranged = replace(QUIET, turn_gain=(0.92, 1.06))
+    for disturbances, expected in [
+        (ranged, (0.92, 1.06)),
+        (ranged.scaled(2), (0.84, 1.12)),
+        (replace(ranged, robots=(RobotEstimate(turn_gain=0.7),)), (0.7, 0.7)),
+    ]:
+        gains = drive(disturbances, 0, 1, 1, trials=2000).poses[2] / 0.033
+        assert (gains.min(), gains.max()) == pytest.approx(expected, abs=0.002)
+
+
+def test_estimates_of_another_team_are_refused():
+    with pytest.raises(InputError, match="of 2 robots and the plan has 1"):
+        Plant(ORIGIN, Disturbances(robots=(RobotEstimate(),) * 2), 1, seed=0)

@@ -1,0 +1,60 @@
+import numpy as np
+import pytest
+from robodeploy.submit.follow import Follow, Replay
+from robodeploy.submit.lag import MOST_LAG
+from robodeploy.submit.pace import pace_limits
+from robodeploy.submit.record import MISSION
+from robodeploy.submit.tracker import Tracker
+
+from robodeploy.comparison import Disturbances, RobotEstimate
+from robodeploy.comparison.trials import Trials
+from tests.submit import scenes
+
+
+@pytest.mark.parametrize("paper", [True, False])
+def test_the_feedback_is_the_papers_law_with_the_angle_wrapped(paper):
+    leg = scenes.passing().mission
+    error = np.array([[0.004, -0.003, 0.05], [-0.002, 0.005, -0.04]])
+    tracker = Tracker((leg.states[:, 0] + error + [0, 0, 2 * np.pi]).T[..., None])
+    task = Replay(leg, 1, feedback=True) if paper else Follow(leg, 1)
+    feedback = np.einsum("mcs,ms->mc", leg.gains[:, 0], error)
+    pace = 1.0 if paper else 0.05
+    np.testing.assert_allclose(task.command(tracker)[..., 0].T, pace * leg.controls[:, 0] + feedback)
+
+
+def test_open_loop_sends_the_plan_whatever_the_robots_do():
+    program = scenes.to_the_wall("open", x=0.5)
+    run = scenes.Rehearsal(program, Disturbances()).run()
+    sent = np.array(run.sent)[run.trace.phases == MISSION]
+    assert np.array_equal(sent, program.mission.controls.swapaxes(0, 1))
+
+
+@pytest.mark.parametrize("scene", [scenes.passing, scenes.nose_to_nose, scenes.column, scenes.to_the_wall])
+def test_closed_loop_holds_on_plans_with_nothing_to_spare(scene):
+    result = Trials(scene(), Disturbances(), 100, seed=0).result("closed", 0.015)
+    assert result.success_rate >= 0.99
+    assert not result.collision.any()
+
+
+def test_the_team_waits_for_a_weak_robot_when_the_plan_keeps_no_reserve():
+    weak = Disturbances(robots=(RobotEstimate(speed_gain=0.8), RobotEstimate(), RobotEstimate()))
+    program = scenes.column(gap=0.3, speed=0.2)
+    assert Trials(program, weak, 20, seed=0).result("closed", 0.015).success.all()
+    run = scenes.Rehearsal(program, weak).run()
+    assert 12.4 < run.fastest_wheel < 12.5
+
+
+def test_robots_with_different_lags_keep_step():
+    uneven = Disturbances(
+        jitter=0, lag_model="delay", robots=[RobotEstimate(lag) for lag in (0.5, 0.0, 0.25)]
+    )
+    result = Trials(scenes.column(gap=0.3), uneven, 20, seed=0).result("closed", 0.015)
+    assert result.closest_approach.min() > 0.28  # half a second at this speed is 0.09 m
+
+
+def test_the_pace_drops_only_where_room_is_short_and_within_the_time_allowed():
+    assert pace_limits(scenes.to_the_wall(x=0.5).mission)[:11].min() == 1
+    leg = scenes.nose_to_nose().mission
+    limits = pace_limits(leg)
+    assert limits[10, 0] == 1 and limits[10, 79] < 0.5
+    assert (1 / limits).sum(axis=1).max() + MOST_LAG + 20 < leg.most_ticks
