@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import logging
+import threading
 from collections.abc import Callable
+from concurrent.futures import Future
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -21,6 +23,7 @@ from .planning import plan
 from .report import write_report
 from .upload import Upload, check_directory, package
 from .validation import Validation, validate
+from .validation.simulator import find_simulator
 
 TRIALS = 40
 
@@ -89,8 +92,9 @@ def run(
     except InputError as error:
         stale = " Its upload/ is from an earlier run." if (folder / "upload" / "main.py").exists() else ""
         raise InputError(f"{error}\nThe certified plan and its picture are in {folder}.{stale}") from None
+    comparing = meanwhile(lambda: compare(solved, trials=TRIALS, seed=seed))
     validation = validate(upload.directory, rps=rps, seed=seed)
-    comparison = compare(solved, trials=TRIALS, seed=seed)
+    comparison = comparing.result()
     log.info("Writing the report")
     report = write_report(
         folder,
@@ -104,14 +108,25 @@ def run(
     return Run(folder, solved, upload, validation, comparison, report, warnings)
 
 
+def meanwhile(work: Callable[[], Comparison]) -> Future[Comparison]:
+    """Work while the simulator's process runs, on a thread that Ctrl-C does not have to wait for."""
+    future: Future[Comparison] = Future()
+
+    def complete() -> None:
+        try:
+            future.set_result(work())
+        except Exception as error:
+            future.set_exception(error)
+
+    threading.Thread(target=complete, daemon=True).start()
+    return future
+
+
 def check_outputs(folder: Path, policy: str, rps: PathLike | None) -> None:
     """Refuse before the search what would otherwise be refused after it."""
     if policy not in ("closed", "open"):
         raise InputError(f"policy is {policy!r}, but must be 'closed' or 'open'.")
-    if rps is not None and not Path(rps).is_dir():
-        raise InputError(
-            f"{rps} is not a folder. Give the folder of a Robotarium simulator, which holds rps/."
-        )
+    find_simulator(rps)
     check_writable(folder, folder=True)
     for name in ("plan.npz", "plan.png", "report.html"):
         check_writable(folder / name)

@@ -85,7 +85,9 @@ def validate(request: Namespace, progress: Progress) -> Result:
 def check_report(folder: Path, picture: str | None) -> None:
     check_writable(folder / "report.html")
     if picture:
-        check_writable(picture)
+        from ..figures import picture_format
+
+        picture_format(picture)
 
 
 def compare(request: Namespace, progress: Progress) -> Result:
@@ -124,8 +126,6 @@ def analyze(request: Namespace, progress: Progress) -> Result:
 
 def show(request: Namespace, progress: Progress) -> Result:
     output = request.output
-    if output:
-        check_writable(output)
     robodeploy.show(request.subject, output, plot=request.plot, times=request.times, window=not output)
     return Result({"ok": True, "path": output}, [f"Picture: {output}"] if output else [])
 
