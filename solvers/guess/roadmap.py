@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..kernels.compiler import kernel
 from ..models import Array, Indices
@@ -84,7 +85,7 @@ def build(problem: Problem, box: Array, spacing: float, margin: float, poll: Cal
     return Roadmap(points, offsets, targets, lengths, angles, starts, goals)
 
 
-def inside(points: Array, bounds: Array) -> Array:
+def _inside(points: Array, bounds: Array) -> NDArray[np.bool_]:
     """Whether each point lies within the low and high corners `bounds`."""
     return ((points >= bounds[0] - 1e-9) & (points <= bounds[1] + 1e-9)).all(axis=1)
 
@@ -92,7 +93,7 @@ def inside(points: Array, bounds: Array) -> Array:
 def distances(roadmap: Roadmap, node: int, bounds: Array | None = None) -> Array:
     """The length of the shortest way from each node to `node` within `bounds`; infinite without one."""
     lengths = np.full(len(roadmap.points), math.inf)
-    barred = np.zeros(len(lengths), bool) if bounds is None else ~inside(roadmap.points, bounds)
+    barred = np.zeros(len(lengths), bool) if bounds is None else ~_inside(roadmap.points, bounds)
     size = len(roadmap.targets) + 1
     _dijkstra(roadmap, node, barred, lengths, np.empty(size), np.empty(size, np.int64))
     return lengths
@@ -127,7 +128,7 @@ def _walls(arena: Array, box: Array, spacing: float) -> Array:
 
 def _thin(points: Array, rooms: Array, problem: Problem, radius: float) -> Array:
     """Of points closer than `radius`, keep the one in more lanes, and then the one with less room."""
-    lanes = sum(inside(points, lane) for lane in spatial_bounds(np.unique(problem.lanes, axis=0)))
+    lanes = sum(_inside(points, lane) for lane in spatial_bounds(np.unique(problem.lanes, axis=0)))
     points = points[np.lexsort((rooms, -np.asarray(lanes)))]
     pairs = np.sort(_close_pairs(points, radius), axis=1)
     kept = np.ones(len(points), bool)
@@ -171,9 +172,11 @@ def _sweep(points: Array, radius: float, pairs: Indices) -> int:
 
 
 @kernel
-def _dijkstra(roadmap: Roadmap, node: int, done: Array, lengths: Array, keys: Array, items: Indices) -> None:
+def _dijkstra(
+    roadmap: Roadmap, node: int, done: NDArray[np.bool_], lengths: Array, keys: Array, items: Indices
+) -> None:
     lengths[node], done[node] = 0.0, False
-    keys[0], items[0], size = 0.0, node, np.int64(1)
+    keys[0], items[0], size = 0.0, node, 1
     while size > 0:
         u = pop(keys, items, size)
         size -= 1

@@ -123,7 +123,7 @@ def search(roadmap: Roadmap, traffic: Traffic, query: Query, work: Workspace) ->
     _label(labels, 0, source, here, -1, 0, 0)
     _time(times, 0, begin, begin, begin, heading)
     keys[0], items[0] = 0.0, 0
-    size, made, expanded = np.int64(1), 1, 0
+    size, made, expanded = 1, 1, 0
 
     while size > 0:
         label = pop(keys, items, size)

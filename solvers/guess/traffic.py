@@ -92,7 +92,7 @@ def timeline(
             continue
         rest = traffic.rests[j]
         if visits[node, j, 0] == UNKNOWN:
-            first, last, tick = horizon + 1, -1, np.int64(0)
+            first, last, tick = horizon + 1, -1, 0
             while True:
                 beyond = math.sqrt(squared(tracks, j, tick, x, y, z)) - traffic.sight
                 if beyond < 0.0:
