@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import contextlib
-import importlib
+import functools
+import importlib.util
 import os
 import pickle
 import runpy
@@ -11,9 +12,9 @@ import sys
 import threading
 import traceback
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import matplotlib
 from matplotlib.backend_bases import FigureCanvasBase
@@ -63,18 +64,25 @@ class Child:
         sys.path[:] = [str(self.folder), *(entry for entry in sys.path if entry not in ("", os.getcwd()))]
         sys.argv[:] = [self.job.main]
         sys.meta_path.insert(0, self)
+        importlib.util.find_spec = functools.partial(self.look_up, importlib.util.find_spec)
         self.probe.last_step = self.clock.real()
         threading.Thread(target=self.watch, daemon=True).start()
         self.clock.install()
 
     def find_spec(self, name: str, *_: object) -> None:
         """As an import hook: hides from the script's own code what the testbed does not have."""
-        if "." in name or name in AVAILABLE or (self.folder / f"{name}.py").is_file():
-            return
-        callers = (frame.f_code.co_filename for frame, _ in traceback.walk_stack(sys._getframe(1)))
-        importer = next((file for file in callers if "importlib" not in file), "")
-        if Path(importer).parent == self.folder:
+        if self.is_hidden(name):
             raise ModuleNotFoundError(f"the testbed has no library {name}", name=name)
+
+    def look_up(self, find: Callable[..., Any], name: str, package: str | None = None) -> Any:
+        return None if self.is_hidden(name) else find(name, package)
+
+    def is_hidden(self, name: str) -> bool:
+        if "." in name or name in AVAILABLE or (self.folder / f"{name}.py").is_file():
+            return False
+        callers = (frame.f_code.co_filename for frame, _ in traceback.walk_stack(sys._getframe(2)))
+        importer = next((file for file in callers if "importlib" not in file), "")
+        return Path(importer).parent == self.folder
 
     def watch(self) -> None:
         start, cure = self.clock.real(), "If it only needs longer, raise the time limit"

@@ -14,6 +14,7 @@ from ..upload.staging import DIRECT_SPACING, HOPELESS_SPACING, closest_pair
 from .recording import Experiment
 
 HAND_OVER = (0.05, 0.2)  # the drive-in stops within this distance and angle
+OPEN_LOOP_DRIFT = 0.05
 ROUNDING = 1e-4  # of the embedded plan's roll-out
 # The names under which the simulators count each kind of fault.
 COLLISIONS = ("robots_too_close", "collision")
@@ -86,8 +87,8 @@ def shortfalls(program: Program, experiment: Experiment, log: str) -> list[str]:
         return ["The run left no complete record in its log."]
     if traces[-1].outcome != "completed":
         return [f"The run ended early ({traces[-1].outcome}): {traces[-1].reason.rstrip('.')}."]
-    # Open loop cannot mend what the alignment leaves of the hand-over error.
-    drift = HAND_OVER[0] if program.policy == "open" and experiment.drive_in_steps else 0.0
+    # Open loop cannot mend what the alignment leaves, and a small error of heading grows with the way.
+    drift = OPEN_LOOP_DRIFT if program.policy == "open" else 0.0
     misses = np.linalg.norm(experiment.poses[-1][:, :2] - program.goals[:, :2], axis=1)
     if misses.max() > program.tolerance + drift + ROUNDING:
         return [

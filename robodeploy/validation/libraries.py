@@ -41,7 +41,7 @@ ADDED_SINCE = names(
 )
 AVAILABLE = (sys.stdlib_module_names - ADDED_SINCE) | REMOVED_SINCE | INSTALLED | {"__main__"}
 CATCHES = names("ImportError ModuleNotFoundError AttributeError Exception BaseException")
-CONDITIONS = ("TYPE_CHECKING", "version_info", "hasattr")
+CONDITIONS = ("TYPE_CHECKING", "version_info", "hasattr", "find_spec")
 
 
 def missing_imports(tree: ast.Module, siblings: Collection[str]) -> list[tuple[int, str]]:
