@@ -64,8 +64,8 @@ def validate(
         past_limits, near_limits = check_form(form)
         errors += past_limits
         warnings += near_limits
-    drive_in = last.drive_in_steps * TIME_STEP if simulator.current else None
-    seconds = len(last.commands) * TIME_STEP
+    drive_in = round(last.drive_in_steps * TIME_STEP, 3) if simulator.current else None
+    seconds = round(len(last.commands) * TIME_STEP, 3)
     return Validation(tuple(errors), tuple(warnings), simulator.name, form, log, drive_in, seconds)
 
 

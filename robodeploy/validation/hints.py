@@ -10,6 +10,7 @@ from .recording import Recording
 from .simulator import HOME, Simulator
 
 LAST_CHECK = f"validate it with --rps and a checkout of 2.1.0 from {HOME}"
+KNOWS_DEBUG = re.compile(r"""[.'"]debug\b""")
 OF_THE_SIMULATOR = re.compile(r"rps\b|Robotarium|name '(create|generate|determine|at)_\w+' is not defined")
 
 
@@ -47,7 +48,7 @@ def version_warnings(recording: Recording, folder: Folder, simulator: Simulator)
     ending = recording.experiments[-1].ended_by
     if ending is None:
         return ["The script never calls debug(), with which the Robotarium expects an experiment to end."]
-    if ending != "debug" and not any(re.search(r"\bdebug\b", source) for source in folder.sources.values()):
+    if ending != "debug" and not any(KNOWS_DEBUG.search(source) for source in folder.sources.values()):
         return [
             "The script ends with call_at_scripts_end(), which today's simulator has renamed debug(). "
             f"As the last check, {LAST_CHECK}"
