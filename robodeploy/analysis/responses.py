@@ -44,7 +44,9 @@ def responses(trace: Trace) -> tuple[Response, ...]:
     if np.isfinite(wall).any() and np.nanmean(wall) > TIME_STEP / 2:
         wall = np.maximum(np.nan_to_num(wall, nan=TIME_STEP), 1e-4)
         clocks = (clock, Clock(wall, wall), Clock(wall, even))
-        clock = min(clocks, key=lambda each: sum(_response(*robot, each)[1] for robot in robots[:2]))
+        misfits = np.array([sum(_response(*robot, each)[1] for robot in robots[:2]) for each in clocks])
+        misfits[0] -= 0.1  # noise must not decide for a wall clock that merely runs evenly at another rate
+        clock = clocks[misfits.argmin()]
     return tuple(_response(*robot, clock)[0] for robot in robots)
 
 

@@ -32,8 +32,9 @@ class Format:
     seconds: float  # a longer mission is sped up to this
 
 
-FORMATS = {".gif": Format(100, 12.5, 7.0), ".mp4": Format(160, 25.0, 12.0)}
+FORMATS = {".gif": Format(100, 12.5, 6.0), ".mp4": Format(160, 25.0, 12.0)}
 SHORTEST = 4.0  # seconds; a shorter mission is slowed down to this
+COLORS = 80  # of a GIF, beside the 16 commonest
 PAUSE = 1.6  # seconds on the last frame
 
 
@@ -125,9 +126,9 @@ def _gif(frames: Iterator[Image.Image], form: Format, path: Path) -> None:
     codes, counts = np.unique(sample.astype(np.int64) @ (65536, 256, 1), return_counts=True)
     weighted = np.repeat(codes, np.ceil(np.sqrt(counts)).astype(int))
     swatch = (weighted[None, :, None] >> np.array([16, 8, 0]) & 255).astype(np.uint8)
-    found = Image.fromarray(swatch).quantize(110, Image.Quantize.FASTOCTREE).getpalette() or []
+    found = Image.fromarray(swatch).quantize(COLORS, Image.Quantize.FASTOCTREE).getpalette() or []
     common = codes[np.argsort(-counts)[:16], None] >> np.array([16, 8, 0]) & 255
-    palette = np.concatenate([common, np.reshape(found, (-1, 3))[:110]])
+    palette = np.concatenate([common, np.reshape(found, (-1, 3))[:COLORS]])
     nearest = np.full(
         2**24, 255, np.uint8
     )  # by colour, filled as colours turn up; Pillow's own lookup turns white grey

@@ -72,17 +72,9 @@ def _map(
 ) -> None:
     """Whole paths, with the robots at `steps`, the later the stronger."""
     problem = story.problem
-    part = f" of {MOST_PATHS} of the robots" if problem.agents > MOST_PATHS else ""
+    part = f" of {MOST_PATHS}" if problem.agents > MOST_PATHS else ""
     if motion is None:
-        view = stage(
-            figure,
-            cell,
-            story,
-            inches,
-            f"Robots at their starts; goals as crosses, with lines to those{part}"
-            if part
-            else "Robots at their starts, and goals as crosses",
-        )
+        view = stage(figure, cell, story, inches, f"Robots at their starts, and crosses on the goals{part}")
         view.straight_lines()
         view.ends(starts=False)
         view.goal_headings()

@@ -17,7 +17,7 @@ from .story import Mark, Motion, Story
 from .style import BLUE, CROWD, FAINT, GREY, INK, OBSTACLE, VERMILION, is_light, robot_colors
 from .text import literal
 
-MOST_PATHS = 160  # more would paint the map solid
+MOST_PATHS = 128  # more would paint the map solid
 MOST_POINTS = 40_000
 NOSE = np.array([[1.45, 0.0], [0.72, 0.62], [0.72, -0.62]])
 ROTORS = np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
@@ -31,40 +31,44 @@ class Stage:
         self.solid = self.problem.model.dimensions == 3
         self.colors = robot_colors(self.problem.agents)
         self.crowd = self.problem.agents > CROWD
+        # The robots whose paths are drawn. The sample is random so that it forms no stripes on a grid.
+        self.shown = np.sort(np.random.default_rng(0).permutation(self.problem.agents)[:MOST_PATHS])
         span = float(np.ptp(story.view, axis=0).max())
         self.points = 72 * inches / span * (0.7 if self.solid else 1.0)  # typographic points to a metre
-        self.radius = max(shapes.body_radius(self.problem), 0.7 / self.points)
+        self.radius = max(shapes.body_radius(self.problem), (0.8 if scales else 0.5) / self.points)
         self._frame(scales)
         self._scenery(scales)
-
-    @property
-    def shown(self) -> Any:
-        """The robots whose paths are drawn. The sample is random so that it forms no stripes on a grid."""
-        return np.sort(np.random.default_rng(0).permutation(self.problem.agents)[:MOST_PATHS])
 
     def paths(self, states: Array, *, faint: bool = False) -> list[Artist]:
         shown, steps = self.shown, states.shape[1]
         kept = np.append(np.arange(0, steps, len(shown) * steps // MOST_POINTS + 1), steps - 1)
         points = self.story.positions(states[shown][:, kept])
         width = (0.5 if self.crowd else 1.3) * (0.6 if faint else 1.0)
-        alpha = 0.3 if faint else 0.55 if self.crowd else 0.9
+        alpha = 0.3 if faint else 0.4 if self.crowd else 0.9
         return [self._lines(points, colors=self.colors[shown], linewidths=width, alpha=alpha, zorder=3)]
 
     def straight_lines(self) -> None:
         ends = self.story.positions(np.stack([self.problem.starts, self.problem.goals], axis=1)[self.shown])
         colors = self.colors[self.shown]
-        self._lines(ends, colors=colors, linewidths=0.8, linestyles=(0, (2, 3)), alpha=0.7, zorder=3)
+        self._lines(
+            ends,
+            colors=colors,
+            linewidths=0.8,
+            linestyles=(0, (2, 3)),
+            alpha=0.4 if self.crowd else 0.7,
+            zorder=3,
+        )
 
     def ends(self, *, starts: bool) -> None:
-        """Crosses on the goals, and rings on the starts; where both are in one place, the cross is inside."""
-        size = float(np.clip(1.2 * self.radius * self.points, 1.2, 5.5))
-        style = {"linewidths": size / 5, "zorder": 4, "rasterized": self.problem.agents > 300}
+        """Crosses on the goals and rings on the starts of the shown paths. A cross fits inside a ring."""
+        size = float(np.clip(1.2 * self.radius * self.points, 2.4, 5.5))
+        colors, style = self.colors[self.shown], {"linewidths": size / 5, "zorder": 4}
         style |= {"depthshade": False} if self.solid else {}
         if starts:
-            ring = {"s": (size * (1 if self.crowd else 1.8)) ** 2, "c": "white", "edgecolors": self.colors}
-            self.axes.scatter(*self.story.positions(self.problem.starts).T, **ring, **style)
-        goals = self.story.positions(self.problem.goals)
-        self.axes.scatter(*goals.T, s=size**2, marker="x", c=self.colors, **style)
+            ring = {"s": (size * (1 if self.crowd else 1.8)) ** 2, "c": "white", "edgecolors": colors}
+            self.axes.scatter(*self.story.positions(self.problem.starts[self.shown]).T, **ring, **style)
+        goals = self.story.positions(self.problem.goals[self.shown])
+        self.axes.scatter(*goals.T, s=size**2, marker="x", c=colors, **style)
 
     def goal_headings(self) -> None:
         """Outlines of the robots whose final heading counts."""

@@ -94,7 +94,9 @@ class Story:
         # A vast arena, a long wall or an attempt that flew off must not shrink the robots to dots.
         corners = [ends, np.where((far[0] <= problem.arena) & (problem.arena <= far[1]), problem.arena, low)]
         reach = problem.obstacle_half_sizes + problem.obstacle_radii[:, None]
-        corners += [np.clip(problem.obstacle_centers + side * reach, *near) for side in (-1, 1)]
+        whole = np.where(reach <= size / 2, reach, 0.0)
+        centers = np.clip(problem.obstacle_centers, *near)
+        corners += [np.clip(centers + side * reach, near[0] - whole, near[1] + whole) for side in (-1, 1)]
         lanes = problem.lanes.reshape(-1, len(low))
         corners.append(np.where(np.isfinite(lanes), np.clip(lanes, *near), low))
         for motion in self.motions:

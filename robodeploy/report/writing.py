@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .. import __version__
-from ..errors import InputError
+from ..errors import InputError, RobodeployError
 from ..figures import runs, subjects
 from ..figures.story import Story
 from ..figures.style import styled
 from ..files import PathLike, check_writable, write_text
 from ..planfile import Plan, load_plan
+from ..upload import program_for
+from ..upload.form import form_for
 from . import plots, sections
 from .findings import Findings
 from .markup import Markup, section, tag
@@ -49,9 +52,16 @@ def write_report(
         raise InputError(
             "There is nothing to report: give a plan, a validation, a comparison or an analysis."
         )
+    plan = None if plan is None else load_plan(plan)
+    if form is None and validation:
+        form = validation.form
+    elif form is None and plan and (comparison or analysis):
+        only_open = analysis and not comparison and all(run.policy == "open" for run in analysis.runs)
+        with suppress(RobodeployError):  # a plan that cannot be uploaded has no form
+            form = form_for(program_for(plan, "open" if only_open else "closed"))
     findings = Findings(
-        None if plan is None else load_plan(plan),
-        form or (validation.form if validation else None),
+        plan,
+        form,
         validation,
         comparison,
         analysis,

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from robodeploy.submit.trace import Trace
@@ -67,3 +69,11 @@ def test_compare_takes_the_estimates(flown, saved):
     assert disturbances.lag_model == "delay"
     assert [robot.lag for robot in disturbances.robots] == pytest.approx(run.floor.lag, abs=DT)
     assert compare(run.plan, trials=2, disturbances=disturbances).disturbances == disturbances
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_simulator_that_runs_slower_than_real_time_does_not_change_the_gains(flown, saved, seed):
+    flight = flown()
+    trace = analyze(saved(flight.text)).runs[0].trace
+    seconds = 1.3 * trace.seconds + np.random.default_rng(seed).normal(0, 1e-4, len(trace.seconds))
+    assert_recovered(responses(replace(trace, seconds=seconds)), flight.floor)
