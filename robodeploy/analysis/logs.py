@@ -25,12 +25,12 @@ ENDINGS = (
     ),
     (
         "collision",
-        r"^\s*Simulation had \d+ .*(?:too close|collided)",
+        r"^[ \t]*Simulation had \d+ .*(?:too close|collided)",
         "The simulator counted a collision, for which the testbed would reject the experiment.",
     ),
     (
         "left the arena",
-        r"^\s*Simulation had \d+ .*outside (?:the )?boundaries",
+        r"^[ \t]*Simulation had \d+ .*outside (?:the )?boundaries",
         "The simulator saw a robot outside the arena, for which the testbed would reject the experiment.",
     ),
     (
