@@ -7,12 +7,15 @@ import sys
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 from .errors import InputError
 
 # (rank, size) as MPICH and Intel MPI, and then Open MPI, tell them to the processes that they start
 LAUNCHERS = (("PMI_RANK", "PMI_SIZE"), ("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"))
+
+_alone = ContextVar("alone", default=False)
 
 
 def _launched() -> tuple[int, int]:
@@ -30,7 +33,7 @@ def rank() -> int:
 def world() -> Any:
     """MPI's communicator, or None for a process that runs alone."""
     size = _launched()[1]
-    if size == 1:
+    if size == 1 or _alone.get():
         return None
     try:
         from mpi4py import MPI
@@ -44,6 +47,16 @@ def world() -> Any:
             "This mpiexec belongs to another MPI than mpi4py's. Use the one installed beside it."
         )
     return MPI.COMM_WORLD
+
+
+@contextmanager
+def alone() -> Iterator[None]:
+    """Plans on this rank only, for work that the other ranks do not join."""
+    token = _alone.set(True)
+    try:
+        yield
+    finally:
+        _alone.reset(token)
 
 
 @contextmanager
