@@ -53,10 +53,8 @@ class Progress(logging.Handler):
 
     def iteration(self, iteration: Iteration) -> None:
         if not self.silent and time.monotonic() - self.shown > (0.1 if self.live else 2.0):
-            self.show(
-                f"Solving: iteration {iteration.number} on {iteration.steps} steps, "
-                f"cost {iteration.cost:,.0f}, residuals {iteration.primal:.1e} and {iteration.dual:.1e}"
-            )
+            figures = f"cost {iteration.cost:,.0f}, residual {iteration.primal:.1e}"
+            self.show(f"Solving: iteration {iteration.number}, {iteration.steps} steps, {figures}")
 
     def show(self, text: str) -> None:
         self.shown = time.monotonic()

@@ -84,6 +84,8 @@ def read_limit(value: Any, place: Place, default: Any) -> Any:
         if not 0 <= share < 1:
             raise FieldError(place, f"is {shown(value)}, but must be a share from 0 to below 1: 0.1 is 10 %.")
         return share
+    if place[-1] == "turn_rate" and values.number(value, place) >= 10:
+        log.warning(f"limits.turn_rate is {shown(value)}, which is read as radians a second, not degrees.")
     return values.positive(value, place) if default > 0 else values.number(value, place)
 
 

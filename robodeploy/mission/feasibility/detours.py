@@ -23,7 +23,7 @@ def longest_detours(starts: Array, goals: Array, shapes: Shapes) -> Array:
     perimeters = 2 * (shapes.high - shapes.low).sum(axis=1) + 2 * np.pi * shapes.radii
     around = np.bincount(groups, perimeters)[groups]
     robots, met = np.nonzero(in_the_way(starts, goals, shapes))
-    return np.bincount(robots, around[met], minlength=len(starts))
+    return np.bincount(robots, around[met], minlength=len(starts)).astype(float)
 
 
 def shortest_paths(starts: Array, goals: Array, shapes: Shapes, region: Array, tolerance: float) -> Array:

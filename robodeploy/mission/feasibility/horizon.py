@@ -14,7 +14,7 @@ from .detours import longest_detours, shortest_paths
 from .shapes import MARGIN, forbidden, gap, regions
 
 MOST_ROUTES = 32  # robots whose way round obstacles is worked out, which keeps the check quick for any team
-SPARE = 1.25  # the advice leaves time to give way to other robots
+SWINGS = np.linspace(0, np.pi / 2, 33)
 
 
 def too_short(problem: Problem) -> str | None:
@@ -23,15 +23,13 @@ def too_short(problem: Problem) -> str | None:
     axes, horizon = problem.model.dimensions, problem.steps * problem.dt
     starts, goals, tolerance = problem.starts[:, :axes], problem.goals[:, :axes], problem.position_tolerance
     lengths = np.maximum(np.linalg.norm(goals - starts, axis=1) - tolerance - MARGIN, 0)
-    turning = turning_times(problem)
     if axes == 2 and len(problem.obstacle_radii):
-        lengths = round_obstacles(problem, lengths, horizon - turning)
-    times = driving_times(problem, lengths) + turning
+        lengths = round_obstacles(problem, lengths)
+    times = least_times(problem, lengths)
     robot = int(times.argmax())
     if times[robot] <= horizon * (1 + MARGIN):
         return late_for_lane(problem)
-    pivots = 1.5 * math.pi / problem.bounds.pivot_rate if problem.bounds.pivot_rate else 0.0
-    steps = round_up((SPARE * times[robot] + pivots) / problem.dt)
+    steps = round_up(ample(problem, times[robot]) / problem.dt)
     cure = f"set steps = {steps}"
     if steps > (most := min(MOST_STEPS, MOST_ROBOT_STEPS // problem.agents)):
         cure = f"set steps = {most} and dt = {round_up(1e6 * steps * problem.dt / most) / 1e6:g}"
@@ -42,6 +40,13 @@ def too_short(problem: Problem) -> str | None:
         f"{horizon:g} s: {cure}."
         + (" Or are the positions in centimetres? They must be in metres." if far else "")
     )
+
+
+def ample(problem: Problem, least: float) -> float:
+    """The time to advise: a quarter more than the least, time to turn, and time to queue behind others."""
+    turning = math.pi / problem.bounds.pivot_rate if problem.bounds.pivot_rate else 0.0
+    queueing = 1.5 * min(problem.agents - 1, 8) * problem.separation / problem.bounds.speed
+    return 1.25 * least + turning + queueing
 
 
 def round_up(count: float) -> int:
@@ -60,21 +65,30 @@ def driving_times(problem: Problem, lengths: Array) -> Array:
     return (peak - speed) / acceleration + (lengths - (peak**2 - speed**2) / (2 * acceleration)) / top
 
 
-def turning_times(problem: Problem) -> Array:
-    """A unicycle's wheels either drive or turn it, so the time to turn adds to the time to drive."""
+def least_times(problem: Problem, lengths: Array) -> Array:
+    """For paths of at least these lengths.
+
+    A unicycle's wheels either drive or turn it, so the two times add. If its heading never swings by more
+    than an angle, it moves sideways by at most the angle's sine of its path; and it must swing back.
+    """
     if problem.model.name != "unicycle":
-        return np.zeros(problem.agents)
-    turns = abs(problem.model.error(problem.goals, problem.starts)[:, 2])
-    return np.maximum(turns - problem.heading_tolerances - MARGIN, 0) / problem.bounds.pivot_rate
+        return driving_times(problem, lengths)
+    x, y, turn = problem.model.error(problem.goals, problem.starts).T
+    heading, slack = problem.starts[:, 2], problem.heading_tolerances + MARGIN
+    sideways = abs(y * np.cos(heading) - x * np.sin(heading)) - problem.position_tolerance - MARGIN
+    least, most = SWINGS[:-1, None], SWINGS[1:, None]
+    turns = np.maximum(abs(turn) - slack, np.maximum(least, 2 * least - abs(turn) - slack))
+    driving = driving_times(problem, np.maximum(lengths, sideways / np.sin(most)))
+    return (driving + turns / (problem.bounds.pivot_rate + MARGIN)).min(axis=0)
 
 
-def round_obstacles(problem: Problem, lengths: Array, available: Array) -> Array:
-    """Longer lengths for those robots whose detour might not fit in the time available."""
+def round_obstacles(problem: Problem, lengths: Array) -> Array:
+    """Longer lengths for those robots whose detour might not fit in the horizon."""
     starts, goals, shapes = problem.starts[:, :2], problem.goals[:, :2], forbidden(problem, [0, 1])
     if not len(shapes.radii):
         return lengths
     detours = longest_detours(starts, goals, shapes)
-    late = driving_times(problem, lengths + detours) - available
+    late = least_times(problem, lengths + detours) - problem.steps * problem.dt
     doubtful = [robot for robot in np.argsort(-late, kind="stable") if late[robot] > 0 and detours[robot] > 0]
     chosen, lengths = np.array(doubtful[:MOST_ROUTES], dtype=np.int64), lengths.copy()
     if len(chosen):

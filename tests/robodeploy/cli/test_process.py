@@ -1,6 +1,8 @@
 """The command as a process of its own."""
 
+import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -56,3 +58,18 @@ def test_a_terminal_without_unicode_gets_no_traceback(tmp_path):
     done = subprocess.run([*COMMAND, "new", "任务.toml"], capture_output=True, cwd=tmp_path, env=environment)
     assert (done.returncode, done.stderr) == (0, b"")
     assert rb"\u4efb" in done.stdout
+
+
+def test_run_under_mpiexec(tmp_path):
+    """The starts are too close for the drive-in, so rank 0 also plans an approach, by itself."""
+    pytest.importorskip("mpi4py")
+    mpiexec = shutil.which("mpiexec", path=os.path.dirname(sys.executable)) or pytest.skip(
+        "needs the mpi extra"
+    )
+    robots = [robodeploy.Robot((0, y, 0), (0.2, y, 0)) for y in (-0.12, 0.12)]
+    robodeploy.Mission(robots, steps=90).save(tmp_path / "close.toml")
+    command = [mpiexec, "-n", "2", *COMMAND, "run", "close.toml", "--json"]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, timeout=240, check=True)
+    result = json.loads(done.stdout)
+    assert result["ok"] and len(result["plan"]["ranks"]) == 2
+    assert done.stderr.count("Planning the approach") == 1

@@ -106,6 +106,17 @@ def test_bad_poses_are_refused(starts, cause):
         Mission.from_poses(starts, np.zeros((3, 4)))
 
 
+@pytest.mark.parametrize(
+    "change",
+    [{"limits": {"turn_rate": 30}}, {"tolerance": {"heading": 5}}, {"robots": [Robot((0, 0, 17.2), (1, 0))]}],
+)
+def test_radians_that_may_be_degrees_are_warned_of(change, caplog):
+    mission = Mission(ONE, model="car")
+    assert not caplog.text
+    mission.replace(**change)
+    assert "not degrees" in caplog.text
+
+
 def test_a_drone_needs_three_axes():
     with pytest.raises(InputError, match=r"center is \[1.0, 0.0\], but must be \[x, y, z\]"):
         DRONES.replace(obstacles=[Obstacle((1, 0), radius=1)])

@@ -121,6 +121,7 @@ def test_a_goal_behind_a_wall_thinner_than_the_tolerance_can_be_reached():
     [
         Mission([ACROSS], steps=333),  # 1.98 m at 0.18 m/s is 333.3 steps
         Mission([Robot((0, 0, 0), (0, 0, 3))], steps=26),  # 2.9 rad at 3.27 rad/s is 26.9 steps
+        Mission([Robot((0, 0, 0), (0, 0.6, 0))], steps=115),  # 98 steps to drive, and two near quarter turns
         Mission([Robot((0, 0), (5.2, 0))], model="car", steps=50),  # 5 m in 1 s at 10 m/s²
         Mission([ACROSS], [Obstacle((0, -0.2), size=(0.1, 1.6))], steps=410),  # 2 hypot(1, 0.75) is 420 steps
     ],
@@ -130,6 +131,20 @@ def test_a_short_horizon_is_refused_with_steps_that_are_enough(mission):
     assert isinstance(error, NoPlanError)
     steps = int(re.search(r"robot 0 needs at least .* set steps = (\d+)", str(error))[1])
     assert refusal(mission.replace(steps=steps)) is None
+
+
+def test_a_unicycle_that_pivots_and_drives_flat_out_is_never_refused():
+    for seed in range(200):
+        rng = np.random.default_rng(seed)
+        shares = np.repeat(rng.choice([-1, -0.5, 0, 0, 1], 4), rng.integers(1, 30, 4))
+        controls = np.stack([0.18 * (1 - abs(shares)), 0.18 / 0.055 * shares], axis=1)[None]
+        start = (0, 0, rng.uniform(-7, 7))
+        loose = Mission(
+            [Robot(start, (0, 0))], steps=len(shares), tolerance={"position": 1e-6, "heading": 1e-6}
+        )
+        end = certify(loose, controls)[0][0, -1]
+        mission = loose.replace(robots=[Robot(start, (*end[:2], end[2] % (2 * np.pi))[: rng.integers(2, 4)])])
+        assert certify(mission, controls)[1].ok and refusal(mission) is None, seed
 
 
 def test_a_lane_must_be_reached_and_left_in_time():
