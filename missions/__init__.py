@@ -1,6 +1,16 @@
-"""The built-in missions."""
+"""The built-in missions: the files beside this one, and the paper's simulated tasks, which are generated."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-GENERATED: dict[str, Callable[[], dict[str, Any]]] = {}
+from . import cars, drones
+
+GENERATED: dict[str, Callable[[], dict[str, Any]]] = {
+    "car-intersection-16": cars.intersection,
+    "car-swap-24": cars.swap,
+    "car-bottleneck-40": cars.bottleneck,
+    **{f"car-formation-{count}": partial(cars.formation, count) for count in (16, 64, 256, 1024, 4096)},
+    "drone-gate-12": drones.gate,
+    **{f"drone-formation-{count}": partial(drones.formation, count) for count in (64, 256)},
+}

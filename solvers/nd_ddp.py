@@ -105,6 +105,8 @@ class NestedDDP:
         for i, group in enumerate(self.groups):
             near = contacts.members[contacts.starts[i * length] : contacts.starts[(i + 1) * length]]
             new = np.setdiff1d(near, group.names)
+            if self.neighbours.radius and T("half", 1):
+                new = new[((new + group.names[0]) % 2 == 1) == (new > group.names[0])]
             if len(new):
                 points = grid.track(known.agreed[known.places[new], :, None], limited=False)
                 group.add(grid, new, points[:, :, 0].swapaxes(0, 1))

@@ -50,7 +50,8 @@ def solve(
     for guess, level in _starts(problem, seed, search, network):
         attempts += 1
         grid = fine.resized(counts[0])
-        points = warm_start.following(grid, guess) if guess else warm_start.alone(grid)
+        alone = warm_start.unconstrained if settings.penalties else warm_start.slowed
+        points = warm_start.following(grid, guess) if guess else alone(grid)
         attempt = Attempt(method(grid, neighbours, points, settings), settings, search, level)
         accepted = attempt.run_exactly(settings.iterations) if settings.iterations else attempt.run(counts)
         del attempt, points
@@ -70,7 +71,7 @@ def _starts(
 ) -> Iterator[tuple[Guess | None, float]]:
     """First guesses, each with the penalty level to begin at. None is every agent's plan alone."""
     if T("alone", 1):
-        yield None, 1.0
+        yield None, T("la", 1.0)
     from .guess import guesses
 
     logging.getLogger("solvers").info("Searching for who passes where, and who waits")

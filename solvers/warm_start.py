@@ -10,34 +10,78 @@ from .models import Array
 from .problem import Guess
 from .tune import T
 
+ROUGH_STEPS = 100
 
-def alone(grid: Grid) -> Array:
-    """Each agent's plan without any constraint, as in the paper."""
-    problem = grid.problem
-    points = _pivoting(grid, _straight(grid)) if problem.bounds.pivot_rate else _coasting(grid)
-    damping = np.zeros_like(points) + grid.scales.metric * T("wdamp", 0.1)
-    for _ in range(T("witer", 0)):
-        objectives = grid.objectives(damping, points.copy(), np.zeros_like(points))
-        grid.improve(points, objectives)
+
+def unconstrained(grid: Grid) -> Array:
+    """Each agent's plan alone and without any constraint: the paper's warm start."""
+    points = _pivoting(grid, _straight(grid)) if grid.problem.bounds.pivot_rate else _coasting(grid)
+    for turn in range(T("witer", 8)):
+        damping = np.zeros_like(points) + grid.scales.metric * T("wdamp", 0.1) * T("wd", 0.5) ** turn
+        grid.improve(points, grid.objectives(damping, points.copy(), np.zeros_like(points)))
     return points
+
+
+def slowed(grid: Grid) -> Array:
+    """The same paths at a pace within the limits. From the plans as they are, the duals would overshoot."""
+    if T("straight", 0) and grid.problem.bounds.pivot_rate: return _pivoting(grid, _straight(grid))
+    coarse = grid.resized(min(grid.steps, ROUGH_STEPS))
+    points, bounds = unconstrained(coarse)[:, :, 0], grid.problem.bounds
+    times = np.arange(grid.steps + 1) * grid.dt
+    if bounds.pivot_rate:
+        loads = np.abs(points[:, :-1, grid.n :] @ bounds.matrix.T / grid.limits.actuators[1]).max(axis=2)
+        spells = np.maximum(loads, 1.0)
+        for _ in range(8):  # busy steps take as long as they need, and idle ones give up the time
+            spells = np.maximum(loads, spells * coarse.steps / spells.sum(axis=1, keepdims=True))
+        progress = _cumulative(spells)
+        wanted = progress[:, -1:] * times / times[-1]
+    else:
+        progress = _cumulative(np.linalg.norm(np.diff(points[..., : grid.d], axis=1), axis=2))
+        wanted = grid.resample(progress[..., None], 1)[..., 0]
+        if np.isfinite(bounds.acceleration):
+            wanted = _trapezoid(progress[:, -1:], bounds.speed, T("acc", 0.8) * bounds.acceleration, times)
+    columns = [*range(grid.d), *([grid.problem.model.heading] if bounds.pivot_rate else [])]
+    paths = np.array(
+        [[np.interp(at, known, path[:, c]) for c in columns] for at, known, path in zip(wanted, progress, points, strict=True)]
+    ).swapaxes(1, 2)
+    return _follow(grid, Guess(paths[..., : grid.d], paths[..., -1] if bounds.pivot_rate else None))
 
 
 def following(grid: Grid, guess: Guess) -> Array:
-    """Trajectories that stay close to a guess."""
+    """Trajectories that stay close to a guess for the whole team."""
     at = np.linspace(0, grid.problem.steps, grid.steps + 1)
-    positions = interpolate(guess.positions[grid.own], at)
+    headings = None if guess.headings is None else interpolate(guess.headings[grid.own], at)
+    return _follow(grid, Guess(interpolate(guess.positions[grid.own], at), headings))
+
+
+def _follow(grid: Grid, guess: Guess) -> Array:
     if guess.headings is not None:
-        return _pivoting(grid, Guess(positions, interpolate(guess.headings[grid.own], at)))
-    points = _coasting(grid)
-    penalties = np.zeros_like(points) + 0.01 * grid.scales.metric
-    penalties[..., : grid.d] *= 100
-    for _ in range(20):
-        anchors = points.copy()
-        anchors[:, :, 0, : grid.d] = positions
-        objectives = grid.objectives(penalties, anchors, np.zeros_like(points))
-        objectives = objectives._replace(weights=np.zeros_like(objectives.weights))
-        grid.improve(points, objectives)
-    return points
+        return _pivoting(grid, guess)
+    coarse = grid.resized(min(grid.steps, 2 * ROUGH_STEPS))
+    points, anchors = _coasting(coarse), _resting(coarse)
+    anchors[:, :, 0, : grid.d] = coarse.resample(guess.positions)
+    penalties = np.zeros_like(points) + grid.scales.metric * T("fc", 0.1)
+    penalties[..., : grid.d] = grid.scales.metric[0]
+    for turn in range(T("fit", 12)):
+        anchors[..., grid.d : grid.n] = points[..., grid.d : grid.n]
+        penalties[..., grid.d : grid.n] *= 0.7
+        objectives = coarse.objectives(penalties, anchors, np.zeros_like(points))
+        coarse.improve(points, objectives._replace(weights=np.zeros_like(objectives.weights)))
+    return grid.track(grid.resample(points), limited=False)
+
+
+def _cumulative(parts: Array) -> Array:
+    return np.pad(np.cumsum(parts, axis=1), ((0, 0), (1, 0)))
+
+
+def _trapezoid(lengths: Array, speed: float, acceleration: float, times: Array) -> Array:
+    """The distance covered by speeding up, cruising and braking, hurried where the horizon is too short."""
+    top = np.maximum(np.minimum(0.98 * speed, np.sqrt(lengths * acceleration)), 1e-12)
+    ramp = top / acceleration
+    duration = lengths / top + ramp
+    t = np.minimum(times * np.maximum(1.0, duration / times[-1]), duration)
+    early, late = np.minimum(t, ramp), np.maximum(t - duration + ramp, 0.0)
+    return np.asarray(top * (t - early) + acceleration * (early**2 - late**2) / 2)
 
 
 def _straight(grid: Grid) -> Guess:

@@ -36,6 +36,7 @@ def bounds(limits: Mapping[str, Any]) -> Bounds:
         names=("acceleration", "turn rate"),
         states={3: (-speed, speed)},
         speed=speed,
+        acceleration=acceleration,
     )
 
 

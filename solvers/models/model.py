@@ -27,6 +27,8 @@ class Bounds:
     states: Mapping[int, tuple[float, float]] = field(default_factory=dict)
     speed: float = math.inf
     """The most that the position can change in a second."""
+    acceleration: float = math.inf
+    """Roughly how fast that speed can change. It only shapes the first guess."""
     pivot_rate: float = 0.0
     """How fast the robot turns on the spot, in rad/s. Zero if it cannot."""
 
