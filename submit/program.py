@@ -24,7 +24,7 @@ ALIGN_TICKS = 600
 SETTLE_TICKS = 450
 REST_TICKS = 30
 SLOWEST_PACE = 1.5
-START_TICKS = 90
+SPARE_TICKS = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ class Leg:
 
     @property
     def most_ticks(self) -> int:
-        return int(SLOWEST_PACE * self.steps) + START_TICKS
+        return int(SLOWEST_PACE * self.steps) + SPARE_TICKS
 
     @property
     def fingerprint(self) -> str:

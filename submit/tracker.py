@@ -35,6 +35,7 @@ class Tracker:
         """The wheel travel that it should have made since."""
         self.owing = np.zeros(shape, np.int64)
         """Ticks since that began to add up."""
+        self._due = np.zeros((2, *shape))
         self._doubted = np.full(shape, LEAP_TICKS)
         self._previous = np.full(expected.shape, np.nan)
 
@@ -68,10 +69,12 @@ class Tracker:
 
         moved = fresh & (wheel_travel(measured - self.anchor) > SEEN_TRAVEL)
         np.copyto(self.anchor, measured, where=moved)
-        # What is owed fades while it is small, so that dithering on the spot never adds up to a suspicion.
-        fading = np.where(moving | self.suspect, 1.0, 0.9)
-        self.owed = (self.owed * fading + tempo * expected) * ~moved
-        self.owing = (self.owing + 1) * (self.owed > 0.1 * SEEN_TRAVEL)
+        # Travel is summed with its sign, since a robot that goes out and back is not seen to move. The sum
+        # fades while a robot is hardly asked to move, so that no suspicion lasts unless it is renewed.
+        fading = np.where(self.suspect, 1 - 0.02 * fresh, 0.9)
+        self._due = (self._due * np.maximum(fading, moving) + tempo * TIME_STEP * velocity) * ~moved
+        self.owed = np.sqrt(self._due[0] ** 2 + (HALF_AXLE * self._due[1]) ** 2)
+        self.owing = (self.owing + 1) * (moving | (self.owed > SEEN_TRAVEL)) * ~moved
 
 
 def wheel_travel(change: Floats) -> Floats:

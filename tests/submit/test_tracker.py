@@ -39,3 +39,12 @@ def test_a_robot_that_was_really_moved_is_brought_back():
     run = scenes.Rehearsal(scenes.passing(), meddle=push).run()
     assert run.trace.outcome == "completed"
     assert run.goal_error < 0.008
+
+
+@pytest.mark.parametrize("ticks", [1, 2, 3, 5])
+@pytest.mark.parametrize("policy", ["open", "closed"])
+def test_a_robot_that_shuffles_to_and_fro_is_not_taken_for_dead(ticks, policy):
+    speed = 0.0045 / (ticks * scenes.DT)
+    shuffle = [(ticks, speed, 0), (2 * ticks, -speed, 0), (ticks, speed, 0)] * 20
+    run = scenes.Rehearsal(scenes.program(scenes.leg([(0, 0, 0)], *shuffle), policy)).run()
+    assert run.trace.outcome == "completed"
