@@ -1,6 +1,6 @@
 """Which initial poses the drive-in of simulator 2.1.0 reaches, and how fast, in simulated seconds.
 
-Run as `python -m benchmarks.drive_in CHECKOUT`. It takes about ten minutes of one core.
+Run as `python -m benchmarks.drive_in CHECKOUT`. It takes about five minutes of one core.
 """
 
 from __future__ import annotations

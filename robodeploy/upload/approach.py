@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from .. import ranks
 from ..errors import NoPlanError
 from ..mission import Mission
 from ..planfile import Plan
@@ -40,7 +41,8 @@ def search(poses: tuple[tuple[float, ...], ...], wheel_speed: float) -> Plan:
     for nearest, stretch, give in ATTEMPTS:
         mission = approach_mission(staging_poses(starts, nearest=nearest), starts, wheel_speed, stretch, give)
         try:
-            found = plan(mission, time_limit=SEARCH_SECONDS)
+            with ranks.alone():  # under MPI, only one rank packages
+                found = plan(mission, time_limit=SEARCH_SECONDS)
         except NoPlanError as error:
             cause = str(error)
             continue

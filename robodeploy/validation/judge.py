@@ -16,9 +16,22 @@ from .recording import Experiment
 HAND_OVER = (0.05, 0.2)  # the drive-in stops within this distance and angle
 OPEN_LOOP_DRIFT = 0.05
 ROUNDING = 1e-4  # of the embedded plan's roll-out
-# The names under which the simulators count each kind of fault.
-COLLISIONS = ("robots_too_close", "collision")
-ESCAPES = ("robots_outside_boundaries", "boundary")
+# Each rule, the names under which the simulators count it, and the words for a breach.
+HARD_RULES = (
+    (
+        rules.collision,
+        ("robots_too_close", "collision"),
+        "Collision",
+        f"collide: the points {NOSE} m ahead of them come within {{:.3f}} m, and must stay over "
+        f"{COLLISION_DISTANCE} m apart",
+    ),
+    (
+        rules.escape,
+        ("robots_outside_boundaries", "boundary"),
+        "Outside the arena",
+        f"leaves the boundaries of x +-{ARENA_X:g} m and y +-{ARENA_Y:g} m, by up to {{:.3f}} m",
+    ),
+)
 OVERSPEEDS = ("exceeded_actuator_limits", "actuator")
 
 
@@ -32,20 +45,13 @@ def faults(experiment: Experiment) -> list[str]:
             found.append(f"Not a number: {breach} is sent a velocity that is NaN or infinite.")
         elif breach := rules.excess(unusable(poses), 0.0):
             found.append(f"Not a number: {breach} has a pose that is NaN or infinite.")
-        if breach := rules.collision(poses):
-            found.append(
-                f"Collision: {breach}. The points {NOSE} m ahead of them come within {breach.worst:.3f} m, "
-                f"and must stay over {COLLISION_DISTANCE} m apart. Steps with a collision: {breach.steps}."
-            )
-        elif count := counted(experiment, COLLISIONS):
-            found.append(f"Collision: the simulator counted {count} with robots too close.")
-        if breach := rules.escape(poses):
-            found.append(
-                f"Outside the arena: {breach} leaves the boundaries of x +-{ARENA_X:g} m and "
-                f"y +-{ARENA_Y:g} m, by up to {breach.worst:.3f} m. Steps outside: {breach.steps}."
-            )
-        elif count := counted(experiment, ESCAPES):
-            found.append(f"Outside the arena: the simulator counted {count} outside the boundaries.")
+        for rule, names, heading, detail in HARD_RULES:
+            if breach := rule(poses):
+                found.append(
+                    f"{heading}: {breach} {detail.format(breach.worst)}. Steps in all: {breach.steps}."
+                )
+            elif count := counted(experiment, names):
+                found.append(f"{heading}: the simulator counted {count} by its own rule.")
     return found
 
 

@@ -169,7 +169,7 @@ def test_the_drive_in_is_never_skipped_and_follows_the_seed(script, checkout):
 def test_todays_simulator_agrees_with_our_count_of_collisions(script, checkout, monkeypatch):
     monkeypatch.setenv("ROBOTARIUM_SIMULATOR", checkout)
     result = validate(script("drive(160)", FACING))
-    ours = re.search(r"Steps with a collision: (\d+)", result.errors[0])[1]
+    ours = re.search(r"Steps in all: (\d+)", result.errors[0])[1]
     assert f"had {ours} time steps where robots were too close" in result.log
 
 
