@@ -99,7 +99,9 @@ def test_data_read_from_the_working_directory_fails_with_the_cure(script):
 
 
 def test_warnings_of_close_poses_clipped_wheels_and_the_old_ending(script):
-    result = validate(script("drive(5, 0.5)", ((0, 0, 0), (0, 0.25, 0)), ending="r.call_at_scripts_end() # debug"))
+    result = validate(
+        script("drive(5, 0.5)", ((0, 0, 0), (0, 0.25, 0)), ending="r.call_at_scripts_end() # debug")
+    )
     assert result.ok
     close, wheels, ending = result.warnings
     assert "robots 0 and 1 are 0.25 m apart" in close and "up to 31.25" in wheels and "debug()" in ending
