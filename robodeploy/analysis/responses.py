@@ -35,19 +35,27 @@ def responses(trace: Trace) -> tuple[Response, ...]:
     repeated = (poses[1:] == poses[:-1]).all(axis=-1)
     poses[2:-1][repeated[1:-1] & ~repeated[:-2] & ~repeated[2:]] = np.nan  # a lone repeat is a stale pose
     robots = list(zip(bridged(poses), bridged(every_tick(trace, trace.commands)), strict=True))
-
-    # Real robots move by the wall clock and a simulator's by the tick, and a delay may be counted in either.
-    # The best fit to two of the robots tells which this run was.
-    even = np.full(len(poses) - 1, TIME_STEP)
-    clock = Clock(even, even)
-    wall = np.diff(bridge(every_tick(trace, trace.seconds)))
-    if np.isfinite(wall).any() and np.nanmean(wall) > TIME_STEP / 2:
-        wall = np.maximum(np.nan_to_num(wall, nan=TIME_STEP), 1e-4)
-        clocks = (clock, Clock(wall, wall), Clock(wall, even))
-        misfits = np.array([sum(_response(*robot, each)[1] for robot in robots[:2]) for each in clocks])
-        misfits[0] -= 0.1  # noise must not decide for a wall clock that merely runs evenly at another rate
-        clock = clocks[misfits.argmin()]
+    clock = _clock(np.diff(bridge(every_tick(trace, trace.seconds))), robots[:2])
     return tuple(_response(*robot, clock)[0] for robot in robots)
+
+
+def _clock(wall: Array, robots: list[tuple[Array, Array]]) -> Clock:
+    """Real robots move by the wall clock and a simulator's by the tick; a delay may be counted in either.
+
+    Only the wall clock's jitter can tell, by showing in the motion: its mean rate would pass for a gain.
+    """
+    even = np.full(len(wall), TIME_STEP)
+    if not np.isfinite(wall).any() or np.nanmean(wall) < TIME_STEP / 2:
+        return Clock(even, even)
+    wall = np.maximum(np.nan_to_num(wall, nan=TIME_STEP), 1e-4)
+
+    def clocks(periods: Array) -> list[Clock]:
+        return [Clock(even, even), Clock(periods, periods), Clock(periods, even)]
+
+    trials = clocks(wall * TIME_STEP / wall.mean())
+    misfits = np.array([sum(_response(*robot, each)[1] for robot in robots) for each in trials])
+    misfits[0] -= 0.1  # more than noise can make up
+    return clocks(wall)[misfits.argmin()]
 
 
 def _response(poses: Array, commands: Array, clock: Clock) -> tuple[Response, float]:

@@ -35,7 +35,8 @@ class Stage:
         self.shown = np.sort(np.random.default_rng(0).permutation(self.problem.agents)[:MOST_PATHS])
         span = float(np.ptp(story.view, axis=0).max())
         self.points = 72 * inches / span * (0.7 if self.solid else 1.0)  # typographic points to a metre
-        self.radius = max(shapes.body_radius(self.problem), (0.8 if scales else 0.5) / self.points)
+        least = (0.8 if self.crowd else 2.6) * (1.0 if scales else 0.65)  # points; a smaller robot is lost
+        self.radius = max(shapes.body_radius(self.problem), least / self.points)
         self._frame(scales)
         self._scenery(scales)
 

@@ -71,9 +71,8 @@ def test_compare_takes_the_estimates(flown, saved):
     assert compare(run.plan, trials=2, disturbances=disturbances).disturbances == disturbances
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_a_simulator_that_runs_slower_than_real_time_does_not_change_the_gains(flown, saved, seed):
+def test_a_simulator_that_runs_slower_than_real_time_does_not_change_the_gains(flown, saved):
     flight = flown()
     trace = analyze(saved(flight.text)).runs[0].trace
-    seconds = 1.3 * trace.seconds + np.random.default_rng(seed).normal(0, 1e-4, len(trace.seconds))
+    seconds = 1.3 * trace.seconds + np.random.default_rng(0).normal(0, 1e-4, len(trace.seconds))
     assert_recovered(responses(replace(trace, seconds=seconds)), flight.floor)

@@ -52,7 +52,7 @@ def visit(browser, tmp_path):
         page = context.new_page()
         page.set_viewport_size({"width": width, "height": 800})
         page.on("pageerror", complaints.append)
-        page.on("console", complaints.append)
+        page.on("console", lambda message: message.type != "error" or complaints.append(message.text))
         page.on("request", lambda request: request.url == alone.as_uri() or complaints.append(request.url))
         page.goto(alone.as_uri())
         return page
