@@ -9,11 +9,12 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.random import Generator
 
+from ..models import Array
 from ..problem import Guess, Problem
 from .clock import PACE, Clock
 from .fleet import Fleet
 from .repair import hurry, route_all, untangle
-from .roadmap import build, distances, region
+from .roadmap import Roadmap, build, distances, region
 from .route import Route, sample
 from .scene import spatial_bounds
 
@@ -23,8 +24,9 @@ EFFORT = 1_000_000  # labels expanded in the repairs of the first attempt
 POLISH = 3  # tries for each agent at improving routes that are clean and on time
 NODES = 5000  # the most on a first roadmap
 VISITS = 8_000_000  # the most nodes times agents on any
-# Grid points to a separation, and the margin on every distance as a share of the separation.
-STYLES = ((3.0, 0.05), (4.0, 0.03), (3.5, 0.08), (5.0, 0.015))
+# Grid points to a separation; the margin on every distance, in separations; and the share of that margin
+# which a gap must leave to be used while there is another way.
+STYLES = ((3.0, 0.05, 0.3), (4.0, 0.03, 0.5), (3.5, 0.08, 0.7), (5.0, 0.015, 0.0))
 
 
 class _ExpiredError(Exception):
@@ -80,7 +82,9 @@ def guesses(problem: Problem, seed: int, expired: Callable[[], bool]) -> Iterato
 
 def _fleet(problem: Problem, attempt: int, fineness: int, poll: Callable[[], None]) -> Fleet | None:
     """A fleet without routes, or None if some goal is out of reach on a roadmap this fine."""
-    points, slack = STYLES[attempt % len(STYLES)]
+    points, slack, caution = STYLES[attempt % len(STYLES)]
+    if problem.bounds.pivot_rate == 0:
+        slack *= 3.0  # these agents cut the corners
     box, d = region(problem), problem.model.dimensions
     sides, separation = box[1] - box[0], problem.separation or math.inf
     extent = float(sides.max()) or 1.0
@@ -88,18 +92,28 @@ def _fleet(problem: Problem, attempt: int, fineness: int, poll: Callable[[], Non
     spacing = max(min(separation, extent / 8) / points / fineness ** (1 / d), extent / nodes)
     while np.prod(sides / spacing + 1) > nodes:
         spacing *= 1.05
-    roadmap = build(problem, box, spacing, slack * min(separation, 5 * spacing), poll)
+    margin = slack * min(separation, 5 * spacing)
+    travel = PACE * problem.bounds.speed * problem.dt * problem.steps
+    for least in sorted({caution * margin, 0.0}, reverse=True):
+        roadmap = build(problem, box, spacing, margin, least, poll)
+        remaining = _remaining(problem, roadmap, poll)
+        longest = max(float(lengths[start]) for lengths, start in zip(remaining, roadmap.starts, strict=True))
+        if longest < travel:
+            break
+    if not math.isfinite(longest):
+        return None
+    clock = Clock.of(problem, min(separation, 4 * spacing) / 6, longest, extent)
+    return Fleet(problem, roadmap, remaining, clock, slack, poll)
 
+
+def _remaining(problem: Problem, roadmap: Roadmap, poll: Callable[[], None]) -> list[Array]:
+    """Each agent's distance to its goal from each node, within its lane if that holds throughout."""
     always = (problem.lane_steps[:, 0] <= 0) & (problem.lane_steps[:, 1] >= problem.steps)
     remaining = []
     for i, lane in enumerate(spatial_bounds(problem.lanes)):
         poll()
         remaining.append(distances(roadmap, int(roadmap.goals[i]), lane if always[i] else None))
-    longest = max(float(lengths[start]) for lengths, start in zip(remaining, roadmap.starts, strict=True))
-    if not math.isfinite(longest):
-        return None
-    clock = Clock.of(problem, min(separation, 4 * spacing) / 6, longest, extent)
-    return Fleet(problem, roadmap, remaining, clock, slack, poll)
+    return remaining
 
 
 def _search(fleet: Fleet, attempt: int, rng: Generator, closest: _Closest) -> None:
@@ -119,10 +133,11 @@ def _search(fleet: Fleet, attempt: int, rng: Generator, closest: _Closest) -> No
         closest.offer(fleet)
     began = fleet.effort
     for tries in range(40 * agents * (1 + attempt)):
-        late = fleet.finish() > fleet.clock.deadline
-        if fleet.effort - began > EFFORT * (1 + attempt if late else 0.2) or (
-            not late and tries >= POLISH * agents
-        ):
+        if PACE * fleet.finish() > fleet.clock.deadline:
+            effort = EFFORT * (1 + attempt)
+        else:
+            effort = EFFORT // 5 if tries < POLISH * agents else -1
+        if fleet.effort - began > effort:
             break
         hurry(fleet, free, rng)
         closest.offer(fleet)

@@ -53,8 +53,13 @@ def region(problem: Problem) -> Array:
         low, high = np.minimum(low, lows[near].min(axis=0)), np.maximum(high, highs[near].max(axis=0))
 
 
-def build(problem: Problem, box: Array, spacing: float, margin: float, poll: Callable[[], None]) -> Roadmap:
-    """Nodes about `spacing` apart inside `box`, and `margin` clear of the obstacles where there is room."""
+def build(
+    problem: Problem, box: Array, spacing: float, margin: float, least: float, poll: Callable[[], None]
+) -> Roadmap:
+    """Nodes about `spacing` apart inside `box`, and `margin` clear of the obstacles where there is room.
+
+    Gaps that do not leave `least` on either side are closed, except to the edges of a start or a goal.
+    """
     d = problem.model.dimensions
     obstacles = solids(problem)
     points = _candidates(problem, box, spacing, margin)
@@ -64,7 +69,7 @@ def build(problem: Problem, box: Array, spacing: float, margin: float, poll: Cal
         retract(bounded, points[part], margin, spacing, rooms[part])
     # An arena without width leaves no room either, but is still somewhere to be.
     points[:, :d] = np.clip(points[:, :d], *problem.arena)
-    free = rooms >= -1e-9 * spacing
+    free = rooms >= least - 1e-9 * spacing
     points = _thin(points[free], rooms[free], problem, 0.3 * spacing)
 
     ends = spatial(np.concatenate([problem.starts[:, :d], problem.goals[:, :d]]))
@@ -73,8 +78,9 @@ def build(problem: Problem, box: Array, spacing: float, margin: float, poll: Cal
     pairs = _close_pairs(points, EDGE[d] * spacing)
     rooms = np.empty(len(pairs))
     for part in _batches(len(pairs), len(obstacles) + 12, poll):
-        segment_rooms(obstacles, points, pairs[part], rooms[part])
-    pairs = pairs[rooms >= -0.02 * min(margin, problem.clearance)]
+        segment_rooms(obstacles, points, pairs[part], least, rooms[part])
+    needed = np.where(pairs.min(axis=1) < len(ends), 0.0, least)
+    pairs = pairs[rooms >= needed - 0.02 * min(margin, problem.clearance)]
 
     pairs = np.concatenate([pairs, pairs[:, ::-1]])
     sources, targets = pairs[np.argsort(pairs[:, 0], kind="stable")].T.copy()

@@ -79,8 +79,8 @@ def retract(solids: Array, points: Array, margin: float, depth: float, rooms: Ar
 
 
 @kernel
-def segment_rooms(solids: Array, points: Array, pairs: Indices, rooms: Array) -> None:
-    """The least signed distance from each segment to the solids that come within its length of its start."""
+def segment_rooms(solids: Array, points: Array, pairs: Indices, enough: float, rooms: Array) -> None:
+    """The least signed distance from each segment to the solids. One above `enough` may come out larger."""
     for e in range(len(pairs)):
         p, q = pairs[e, 0], pairs[e, 1]
         x, y, z = points[p, 0], points[p, 1], points[p, 2]
@@ -89,7 +89,9 @@ def segment_rooms(solids: Array, points: Array, pairs: Indices, rooms: Array) ->
         least = math.inf
         for o in range(len(solids)):
             first = room(solids, o, x, y, z)[0]
-            if first > length or first + room(solids, o, x + dx, y + dy, z + dz)[0] > length:
+            if first > length + enough:
+                continue
+            if first + room(solids, o, x + dx, y + dy, z + dz)[0] > length + 2.0 * enough:
                 continue
             low, high = 0.0, 1.0  # the distance is convex along the segment: bisect on its slope
             for _ in range(12):

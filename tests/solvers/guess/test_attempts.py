@@ -155,6 +155,16 @@ def test_a_lone_robot_takes_nearly_the_shortest_way():
     assert tangents_and_arc <= length <= 1.04 * tangents_and_arc
 
 
+@pytest.mark.parametrize(("steps", "through"), [(900, False), (400, True)])
+def test_a_slit_is_used_only_if_the_way_round_is_too_long(steps, through):
+    problem = problem_of(
+        steps=steps, robots=[robot([-1, -0.8, 0], [1, -0.8, 0])], obstacles=[box([0, -0.245], [0.3, 1.0])]
+    )
+    guess = first(problem)
+    assert_clean(problem, guess)
+    assert (guess.positions[0, :, 1].max() < 0) == through
+
+
 def test_guesses_differ_and_repeat_for_a_seed():
     problem = to_problem(load_mission("doorway"))
     one, again, other = (

@@ -11,7 +11,7 @@ MARGIN = 0.01
 
 def roadmap_of(name):
     problem = to_problem(load_mission(name))
-    return problem, build(problem, region(problem), 0.07, MARGIN, lambda: None)
+    return problem, build(problem, region(problem), 0.07, MARGIN, 0.0, lambda: None)
 
 
 def test_distances_match_scipy():
