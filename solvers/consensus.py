@@ -11,7 +11,7 @@ from .models import Array, Indices
 from .neighbours import Known
 from .threads import each
 
-_index_offers, _average, _update_duals = kernel(index_offers), kernel(average), kernel(update_duals)
+_index_offers = kernel(index_offers)
 
 
 class Consensus:
@@ -26,7 +26,10 @@ class Consensus:
         self.rows, self.subjects, self.duals = rows, subjects, duals
         self.agreed = known.agreed
         width = self.agreed.shape[2]
-        self.moves, self.gaps = np.zeros((self.count, width)), np.zeros((self.count, 2, width))
+        self.moves, self.gaps = np.zeros(self.count), np.zeros((2, self.count))
+        self.gauge = grid.scales.gauge
+        self._average = grid.kernel(average, group=width > grid.d)
+        self._update_duals = grid.kernel(update_duals, group=width > grid.d)
 
         borders = self.network.borders(grid.problem.agents)
         self._offered: dict[int, Indices] = {}  # our rows about a rank's agents
@@ -70,17 +73,19 @@ class Consensus:
             incoming = self.network.swap(outgoing, self._shown).values()
             if incoming:
                 np.concatenate(list(incoming), out=self.offers[len(self.subjects) :])
-        arguments = self.offers, self._starts, self._listed, self.agreed, self.moves
-        each(lambda first, last: _average(first, last, *arguments), self.count, self.length // 8 + 1)
+        arguments = self.offers, self._starts, self._listed, self.agreed, self.gauge, self.moves
+        each(lambda first, last: self._average(first, last, *arguments), self.count, self.length // 8 + 1)
         self.show(self.agreed)
 
     def update_duals(self) -> None:
         flat = self.agreed.reshape(-1, self.agreed.shape[2])
-        arguments = self.rows, self.offers, self.subjects, flat, self.duals, self.gaps
-        each(lambda first, last: _update_duals(first, last, *arguments), self.count, self.length // 8 + 1)
+        arguments = self.rows, self.offers, self.subjects, flat, self.duals, self.gauge, self.gaps
+        each(lambda first, last: self._update_duals(first, last, *arguments), self.count, self.length // 8 + 1)
 
     def show(self, values: Array) -> None:
         """Fills in the rows of other ranks' agents in `values` (known, ...), for those that we hold copies of."""
+        if self.network.size == 1:
+            return
         outgoing = {rank: values[places] for rank, places in self._shown.items()}
         for rank, part in self.network.swap(outgoing, self._watched).items():
             values[self._watched[rank]] = part

@@ -77,7 +77,7 @@ class Grid:
         return Limits(
             margin=distance,
             ramp=max(1.0, 0.5 * self.scales.response / self.dt),
-            length=self.scales.length,
+            units=self.scales.units,
             box=box,
             lanes=problem.lanes,
             lane_steps=np.rint(problem.lane_steps / self.stride).astype(np.int64),
@@ -86,6 +86,7 @@ class Grid:
             radii=problem.obstacle_radii + problem.clearance,
             separation=float(problem.separation),
             reach=float(problem.reach),
+            lean=float(T('lean', 0.5)),
             goals=problem.goals,
             position_tolerance=problem.position_tolerance * (1 - spare),
             heading_tolerances=problem.heading_tolerances * (1 - spare),

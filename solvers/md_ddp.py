@@ -13,7 +13,7 @@ from .neighbours import Neighbours
 from .penalties import starting_penalties
 from .settings import Settings
 from .tune import T
-from .solution import Residuals
+from .solution import COLUMNS, COST, DUAL, PRIMAL
 from .threads import each
 
 
@@ -27,8 +27,9 @@ class MergedDDP:
     def __init__(self, grid: Grid, neighbours: Neighbours, points: Array, settings: Settings) -> None:
         self.grid, self.neighbours = grid, neighbours
         self.metric, self.weight = starting_penalties(grid, settings)
-        self.cap = 0.0 if settings.penalties else T("cap", CAP)
+        self.cap = 0.0 if settings.penalties else float(T("cap", CAP))
         self.stiffening = np.repeat((T("sx", 4.0), T("su", 2.0)), (grid.n, grid.m)) / grid.scales.units
+        self.blocks = np.repeat((1, 0), (grid.n, grid.m))  # which level multiplies each penalty
         self.points = points  # x and u
         self.safe = points.copy()  # x~ and u~
         self.duals = np.zeros_like(points)  # lambda and xi
@@ -37,15 +38,19 @@ class MergedDDP:
         self.contacts = Contacts(nobody, nobody)
         self._connect(np.ascontiguousarray(points[:, :, 0, : grid.d]), np.zeros((0, grid.d)), grid.steps)
 
-    def iterate(self, levels: Array) -> Residuals:
+    def iterate(self, levels: Array) -> Array:
         """`levels` (agents, 3) multiply each agent's T, P and M."""
+        self.level=levels.mean()
+        results = np.zeros((self.grid.count, COLUMNS))
         objectives = self.grid.objectives(self.penalties, self.safe, self.duals)
         costs, moves = self.grid.improve(self.points, objectives, self.paths)
         self._share_paths(moves)
-        sums = self._project(levels)
+        self._project(levels, results)
         self.consensus.average()
         self.consensus.update_duals()
-        return self._residuals(costs, sums)
+        results[:, COST] = costs * self.grid.stride
+        results[:, PRIMAL + 2], results[:, DUAL + 2] = self.consensus.gaps[0], self.consensus.moves
+        return results
 
     def trajectories(self) -> Array:
         return self.points
@@ -86,15 +91,14 @@ class MergedDDP:
         self.consensus = Consensus(grid, known, contacts.starts[:: grid.steps + 1].copy(), subjects, duals)
         self.most = int(np.diff(contacts.starts).max())
 
-    def _project(self, levels: Array) -> Array:
+    def _project(self, levels: Array, results: Array) -> None:
         grid, consensus = self.grid, self.consensus
         kernel, obstacles = grid.kernel(project_agents), len(grid.limits.radii)
-        own = self.metric * np.repeat(levels[:, 1::-1], (grid.n, grid.m), axis=1)
-        penalties = Penalties(own, self.weight * levels[:, 2], self.stiffening, self.cap, self.penalties)
+        own = self.metric * levels.take(self.blocks, axis=1)
+        penalties = Penalties(own, self.weight * levels[:, 2], self.stiffening * self.level ** np.repeat((T('px',0.), T('pu',0.)), (grid.n, grid.m)), self.cap, self.penalties)
         held = consensus.subjects, consensus.offers, consensus.duals, consensus.agreed, self.paths
         copies = Copies(self.contacts, self.neighbours.link_counts[grid.own], *held)
-        sums = np.zeros((grid.count, 3, grid.width))
-        arguments = self.points, self.safe, self.duals, penalties, copies, grid.limits, grid.own.start, sums
+        arguments = self.points, self.safe, self.duals, penalties, copies, grid.limits, grid.own.start, grid.scales.gauge, results
 
         def project(first: int, last: int) -> None:
             planes, nearby = (
@@ -104,15 +108,3 @@ class MergedDDP:
             kernel(first, last, planes, nearby, *arguments)
 
         each(project, grid.count, grid.steps)
-        return sums
-
-    def _residuals(self, costs: Array, sums: Array) -> Residuals:
-        scales, consensus, n = self.grid.scales, self.consensus, self.grid.n
-        primal, dual, gaps = np.empty((3, self.grid.count, 3))
-        for block, columns in enumerate((slice(n, None), slice(n))):
-            primal[:, block], dual[:, block] = scales.squares(sums[:, :2], columns).T
-            gaps[:, block] = (sums[:, 2] / scales.units)[:, columns].max(axis=1)
-        primal[:, 2] = consensus.gaps[:, 0].sum(axis=1) / scales.length**2
-        dual[:, 2] = consensus.moves.sum(axis=1) / scales.length**2
-        gaps[:, 2] = consensus.gaps[:, 1].max(axis=1) / scales.length
-        return Residuals(costs * self.grid.stride, primal, dual, gaps)

@@ -12,7 +12,7 @@ from .models import Array
 from .neighbours import Neighbours
 from .penalties import starting_penalties
 from .settings import Settings
-from .solution import Residuals
+from .solution import BREACH, COLUMNS, COST, DUAL, PRIMAL
 from .threads import each
 from .tune import T
 
@@ -31,20 +31,22 @@ class NestedDDP:
         self.groups = [Group(grid, names[i : i + 1], 1, points[i]) for i in range(grid.count)]
         self._connect(points[:, :, 0].copy(), [np.zeros_like(own) for own in points])
 
-    def iterate(self, levels: Array) -> Residuals:
+    def iterate(self, levels: Array) -> Array:
         """`levels` (agents, 3): the second multiplies an agent's consensus penalties, the third its AL's."""
         grid = self.grid
         self._refresh_neighbours()
-        local = np.zeros((grid.count, 3))
+        results = np.zeros((grid.count, COLUMNS))
 
         def solve(first: int, last: int) -> None:
             for i in range(first, last):
-                local[i] = self._local_step(i, levels[i, 1], levels[i, 2])
+                results[i, [COST, PRIMAL + 2, BREACH]] = self._local_step(i, levels[i, 1], levels[i, 2])
 
         each(solve, grid.count, 20 * grid.steps)
         self.consensus.average()
         self.consensus.update_duals()
-        return self._residuals(local)
+        results[:, PRIMAL + 1], results[:, DUAL + 1] = self.consensus.gaps[0], self.consensus.moves
+        results[:, BREACH] = np.maximum(results[:, BREACH], np.sqrt(self.consensus.gaps[1]))
+        return results
 
     def trajectories(self) -> Array:
         return self.consensus.agreed[: self.grid.count, :, None]
@@ -117,11 +119,3 @@ class NestedDDP:
         flat = np.concatenate([part.reshape(-1, grid.width) for part in duals])
         self.consensus = Consensus(grid, known, rows, np.concatenate(subjects).astype(np.int32), flat)
         self.holders = self.consensus.holders()
-
-    def _residuals(self, local: Array) -> Residuals:
-        scales, consensus = self.grid.scales, self.consensus
-        primal, dual, gaps = np.zeros((3, self.grid.count, 3))
-        primal[:, 1], dual[:, 1] = scales.squares(consensus.gaps[:, 0]), scales.squares(consensus.moves)
-        gaps[:, 1] = (consensus.gaps[:, 1] / scales.units)[:, : self.grid.d].max(axis=1)
-        primal[:, 2], gaps[:, 2] = local[:, 1], local[:, 2]
-        return Residuals(local[:, 0], primal, dual, gaps)

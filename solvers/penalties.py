@@ -11,7 +11,7 @@ from .kernels.compiler import kernel
 from .kernels.consensus import extrapolate
 from .models import Array
 from .settings import Settings
-from .solution import Residuals
+from .solution import DUAL, PRIMAL
 from .tune import T
 
 FACTOR = 2.0  # the paper's chi
@@ -32,9 +32,9 @@ def starting_penalties(grid: Grid, settings: Settings) -> tuple[Array, float]:
     return weights * np.repeat((states, controls), (grid.n, grid.m)), consensus * float(weights[0])
 
 
-def balanced(levels: Array, residuals: Residuals, grid: Grid, centralised: bool) -> Array:
+def balanced(levels: Array, results: Array, grid: Grid, centralised: bool) -> Array:
     """Raises the levels (agents, 3) whose primal residual leads, and lowers those whose dual one does."""
-    primal, dual = residuals.primal, residuals.dual * levels**2
+    primal, dual = results[:, PRIMAL : PRIMAL + 3], results[:, DUAL : DUAL + 3] * levels**2
     if centralised:
         primal, dual = np.sum(grid.network.share((primal.sum(axis=0), dual.sum(axis=0))), axis=0)
     lagging, leading = primal > T("up", RAISE_ABOVE) ** 2 * dual, primal < T("down", LOWER_BELOW) ** 2 * dual

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,9 +19,10 @@ class Scales:
     metric: Array  # (W,), the penalties at level one
     response: float  # seconds in which an agent moves about one length
 
-    def squares(self, sums: Array, columns: slice = slice(None)) -> Array:
-        """Adds up sums of squares (..., W) in the metric, a position one length off counting as one."""
-        return np.asarray((sums * self.metric)[..., columns].sum(axis=-1) / (self.metric[0] * self.length**2))
+    @cached_property
+    def gauge(self) -> Array:
+        """The metric, scaled so that a position one length off has a square of one."""
+        return np.asarray(self.metric / (self.metric[0] * self.length**2))
 
 
 def scales_of(problem: Problem) -> Scales:

@@ -14,7 +14,7 @@ from .kernels.compiler import clock
 from .models import Array
 from .penalties import Momentum, balanced
 from .settings import Settings
-from .solution import Iteration, Residuals
+from .solution import BREACH, COST, DUAL, PRIMAL, STRAIN, Iteration
 from .tune import T
 
 
@@ -25,7 +25,8 @@ class Method(Protocol):
     iterations_per_round: int
     """How many iterations make about the same progress as ten of MD-DDP."""
 
-    def iterate(self, levels: Array) -> Residuals: ...
+    def iterate(self, levels: Array) -> Array:
+        """Takes penalty levels (agents, 3), and returns the columns that `solution` lists."""
 
     def trajectories(self) -> Array:
         """The own agents' points, (agents, K+1, 1, W)."""
@@ -87,8 +88,10 @@ class Attempt:
             pass
         return self.search.submit(self.method.grid, self.method.trajectories())
 
-    def run(self, counts: list[int]) -> bool:
+    def run(self, counts: list[int], tangled: bool) -> bool:
         method = self.method
+        if tangled:
+            self._swell()
         promising = self._explore()
         for steps in counts[1:] if promising else ():
             method.regrid(method.grid.resized(steps))
@@ -98,6 +101,16 @@ class Attempt:
             return True
         grid = method.grid.resized(counts[-1])
         return self.search.submit(grid, grid.resample(method.trajectories()))
+
+    def _swell(self) -> None:
+        """Grows the agents from points to their full size, so that they settle their order gently."""
+        grid = self.method.grid
+        full, count = grid.limits, round(T("swell", 4) * self.method.iterations_per_round)
+        for share in np.clip(np.linspace(-T("wait", 0.3), 1, count), 0.01, 1):
+            grid.limits = full._replace(separation=share * full.separation)
+            if not self._iterate(0.0)[1] < 100 or self.search.expired:
+                break
+        grid.limits = full
 
     def _explore(self) -> bool:
         """Lets the cost settle under soft penalties. False where the agents stay tangled."""
@@ -122,13 +135,15 @@ class Attempt:
     def _finish(self) -> bool:
         """Stiffens the penalties until the residuals fit inside the margin, and the judge agrees."""
         grid = self.method.grid
-        gate = T("fgate", 0.7) * grid.limits.margin / grid.scales.length
+        gate = margin = T("fgate", 0.95) * grid.limits.margin / grid.scales.length
         for _ in range(T("frounds", 20) * self.method.iterations_per_round):
             gap = self._iterate(T("g3", 0.5))[1]
+            gate = min(1.03 * gate, margin)
             if gap < gate:
                 if self.search.submit(grid, self.method.trajectories()):
                     return True
-                gate = 0.6 * gap
+                if T("verbose", 0): print("rejected", self.search.excess)
+                gate = 0.7 * gap
             if self.search.expired or not gap < 1:
                 break
         return False
@@ -143,20 +158,21 @@ class Attempt:
     def _iterate(self, growth: float) -> tuple[float, float]:
         """Returns the team's cost and its largest gap. `growth` is the penalties' gain in a round, as a log."""
         method, search, grid = self.method, self.search, self.method.grid
-        levels = self.level * self.levels
-        with np.errstate(all="ignore"):  # a diverging attempt is caught by its residuals
-            residuals = method.iterate(levels)
-            totals = residuals.costs.sum(), residuals.primal.sum(), (residuals.dual * levels**2).sum()
-            self.momentum.step(method.extrapolated())
-            self.count += 1
-            if self.adaptation != "none" and self.count % method.iterations_per_round == 0:
-                self.levels = balanced(self.levels, residuals, grid, self.adaptation == "centralised")
+        levels = self.level ** np.array([T('gu',1.),1,1]) * self.levels
+        results = method.iterate(levels)
+        self.momentum.step(method.extrapolated())
+        self.count += 1
+        if self.adaptation != "none" and self.count % method.iterations_per_round == 0:
+            self.levels = balanced(self.levels, results, grid, self.adaptation == "centralised")
         if self.grows:
             self.level *= math.exp(growth / method.iterations_per_round)
 
-        shared = np.array(grid.network.share((*totals, residuals.gaps.max(), clock() > search.deadline)))
-        cost, primal, dual = shared[:, :3].sum(axis=0).tolist()
-        search.expired = bool(shared[:, 4].any())
+        results[:, DUAL : DUAL + 3] *= levels * levels
+        sums, most = results.sum(axis=0).tolist(), results.max(axis=0).tolist()
+        sums = [sums[COST], sum(sums[PRIMAL : PRIMAL + 3]), sum(sums[DUAL : DUAL + 3])]
+        shared = grid.network.share((sums, max(most[BREACH], T("strain", 0.5) * most[STRAIN]), clock() > search.deadline))
+        cost, primal, dual = map(sum, zip(*(each[0] for each in shared), strict=True))
+        search.expired = any(each[2] for each in shared)
         size = grid.problem.agents * grid.steps
         iteration = Iteration(
             len(search.history) + 1, grid.steps, cost, (primal / size) ** 0.5, (dual / size) ** 0.5
@@ -165,11 +181,5 @@ class Attempt:
         if search.callback:
             search.callback(iteration)
         if T("verbose", 0) and self.count % T("verbose", 0) == 0:
-            print(
-                self.count,
-                grid.steps,
-                f"{self.level:.1f} {cost:.0f}",
-                residuals.gaps.max(0).round(4),
-                residuals.gaps.argmax(0),
-            )
-        return cost, float(shared[:, 3].max())
+            print(self.count, grid.steps, f"{self.level:.1f} {cost:.0f} {most[BREACH]:.4f} {most[STRAIN]:.4f}", results[:, BREACH].argmax())
+        return cost, max(each[1] for each in shared) if math.isfinite(cost) else math.inf

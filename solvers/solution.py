@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from .models import Array
 
@@ -21,13 +20,13 @@ class Iteration:
     """Likewise of their change, times the penalty level."""
 
 
-class Residuals(NamedTuple):
-    """One iteration's result for the own agents, with a column for each of the paper's three blocks."""
-
-    costs: Array  # (agents,)
-    primal: Array  # (agents, 3), sums of squares in the metric
-    dual: Array  # (agents, 3), likewise, before the penalty level
-    gaps: Array  # (agents, 3), the largest gap, in units
+# An iteration's result is an array with a row for each own agent, and these columns. The residuals are sums
+# of squares, one for each of the paper's three blocks; the dual ones are still without the penalty level.
+PRIMAL, DUAL = 0, 3
+COST = 6
+BREACH = 7  # how far the agent's states break the tightened limits at most, in units
+STRAIN = 8  # likewise its controls
+COLUMNS = 9
 
 
 @dataclass(frozen=True, eq=False)

@@ -53,7 +53,8 @@ def solve(
         alone = warm_start.unconstrained if settings.penalties else warm_start.slowed
         points = warm_start.following(grid, guess) if guess else alone(grid)
         attempt = Attempt(method(grid, neighbours, points, settings), settings, search, level)
-        accepted = attempt.run_exactly(settings.iterations) if settings.iterations else attempt.run(counts)
+        with np.errstate(all="ignore"):  # an attempt that diverges is caught by its residuals
+          accepted = attempt.run_exactly(settings.iterations) if settings.iterations else attempt.run(counts, guess is None)
         del attempt, points
         if accepted or search.expired or settings.iterations:
             break

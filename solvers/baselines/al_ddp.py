@@ -10,7 +10,7 @@ from ..kernels.ddp import Objective
 from ..models import Array
 from ..neighbours import Neighbours
 from ..settings import Settings
-from ..solution import Residuals
+from ..solution import BREACH, COLUMNS, COST, DUAL, PRIMAL
 from ..threads import each
 from ..tune import T
 
@@ -23,20 +23,21 @@ class CentralisedDDP:
         self.grid = grid
         self.team = Group(grid, np.arange(grid.count), grid.count, points[:, :, 0].swapaxes(0, 1))
 
-    def iterate(self, levels: Array) -> Residuals:
+    def iterate(self, levels: Array) -> Array:
         grid, team, level = self.grid, self.team, float(levels.max())
         before = team.points.copy()
         damping = np.zeros_like(before) + T("damp", 0.3) * level * grid.scales.metric  # a trust region
         objective = Objective(grid.problem.goals, grid.weights, damping, before, np.zeros_like(before))
-        primal, dual, gaps = np.zeros((3, grid.count, 3))
+        results = np.zeros((grid.count, COLUMNS))
 
         def solve(first: int, last: int) -> None:
             for _ in range(first, last):
-                primal[0, 2], gaps[0, 2] = self.solve_locally(team, grid, objective, level)
+                results[0, [PRIMAL + 2, BREACH]] = self.solve_locally(team, grid, objective, level)
 
         each(solve, 1, grid.steps)
-        dual[:, 1] = grid.scales.squares(((team.points - before) ** 2).sum(axis=0))
-        return Residuals(team.costs(grid), primal, dual, gaps)
+        results[:, DUAL + 1] = ((team.points - before) ** 2).sum(axis=0) @ grid.scales.gauge
+        results[:, COST] = team.costs(grid)
+        return results
 
     def trajectories(self) -> Array:
         return np.ascontiguousarray(self.team.points.swapaxes(0, 1)[:, :, None])

@@ -1,7 +1,8 @@
 """The one consensus step.
 
 A *copy* is what one agent believes of one agent (itself included) at one step. Its holder offers
-`copy + dual / weight`; a row of `offers` is that value with the weight as its last column.
+`copy + dual / weight`; a row of `offers` is that value with the weight as its last column. MD-DDP's copies
+are positions, and a group's are whole points.
 """
 
 from __future__ import annotations
@@ -10,6 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..models import Array
+from .compiler import stack
+from .shape import GROUP, D, W
 
 Table = NDArray[np.int32]
 
@@ -29,55 +32,51 @@ def index_offers(subjects: Table, order: Table, starts: Table, listed: Table) ->
 
 
 def average(
-    first: int, last: int, offers: Array, starts: Table, listed: Table, agreed: Array, moves: Array
+    first: int, last: int, offers: Array, starts: Table, listed: Table, agreed: Array, gauge: Array, moves: Array
 ) -> None:
     """Sets each agent's global variable z to the weighted mean of the offers about it.
 
-    `moves` (agents, width) gets the squares of each component's change.
+    `moves` (agents,) gets the sum of the changes' squares, weighed by `gauge`.
     """
-    length, width = agreed.shape[1], agreed.shape[2]
+    length, width = agreed.shape[1], W if GROUP else D
+    totals = stack(1, W)[0]
     for i in range(first, last):
-        for c in range(width):
-            moves[i, c] = 0.0
+        squares = 0.0
         for k in range(length):
-            begin, end = starts[i * length + k], starts[i * length + k + 1]
             weight = 0.0
-            for entry in range(begin, end):
-                weight += offers[listed[entry], width]
             for c in range(width):
-                total = 0.0
-                for entry in range(begin, end):
-                    total += offers[listed[entry], width] * offers[listed[entry], c]
-                moves[i, c] += (total / weight - agreed[i, k, c]) ** 2
-                agreed[i, k, c] = total / weight
+                totals[c] = 0.0
+            for row in listed[starts[i * length + k] : starts[i * length + k + 1]]:
+                weight += offers[row, width]
+                for c in range(width):
+                    totals[c] += offers[row, width] * offers[row, c]
+            for c in range(width):
+                squares += gauge[c] * (totals[c] / weight - agreed[i, k, c]) ** 2
+                agreed[i, k, c] = totals[c] / weight
+        moves[i] = squares
 
 
 def update_duals(
-    first: int,
-    last: int,
-    rows: Table,
-    offers: Array,
-    subjects: Table,
-    agreed: Array,
-    duals: Array,
-    gaps: Array,
+    first: int, last: int, rows: Table, offers: Array, subjects: Table, agreed: Array, duals: Array, gauge: Array, gaps: Array
 ) -> None:
     """The dual ascent on the copies that each agent holds, which are `rows[i]` to `rows[i + 1]`.
 
-    `agreed` is flat, (subjects, width). `gaps` (agents, 2, width) gets the squares and the largest of `copy - z`.
+    `agreed` is flat, (subjects, width). `gaps` (2, agents) gets the weighed squares of `copy - z`: their
+    sum, and the largest of a position.
     """
-    width = agreed.shape[1]
+    width = W if GROUP else D
     for i in range(first, last):
-        for c in range(width):
-            squares, largest = 0.0, 0.0
-            for row in range(rows[i], rows[i + 1]):
-                weight = offers[row, width]
+        squares, largest = 0.0, 0.0
+        for row in range(rows[i], rows[i + 1]):
+            weight, square = offers[row, width], 0.0
+            for c in range(width):
                 dual = weight * (offers[row, c] - agreed[subjects[row], c])
-                gap = abs(dual - duals[row, c]) / weight
+                square += gauge[c] * ((dual - duals[row, c]) / weight) ** 2
                 duals[row, c] = dual
-                squares += gap * gap
-                largest = gap if gap > largest else largest
-            gaps[i, 0, c], gaps[i, 1, c] = squares, largest
+                if c == D - 1 and square > largest:
+                    largest = square
+            squares += square
+        gaps[0, i], gaps[1, i] = squares, largest
 
 
 def extrapolate(values: Array, previous: Array, momentum: float) -> None:

@@ -27,7 +27,7 @@ class Limits(NamedTuple):
 
     margin: float  # on distances; the other limits come tightened
     ramp: float  # steps over which that margin sets in, since a start may lie on a limit
-    length: float  # of the gaps that agents keep
+    units: Array  # (W,), a large change of each state and control
     box: Array  # (2, N), low and high
     lanes: Array
     lane_steps: Indices
@@ -36,6 +36,7 @@ class Limits(NamedTuple):
     radii: Array  # with the clearance
     separation: float
     reach: float
+    lean: float
     goals: Array
     position_tolerance: float
     heading_tolerances: Array
@@ -81,6 +82,10 @@ def empty_rows(steps: int, count: int, size: int) -> Rows:
 
 def clamp(value: float, low: float, high: float) -> float:
     return low if value < low else high if value > high else value
+
+
+def larger(a: float, b: float) -> float:
+    return a if a > b else b
 
 
 def row_value(rows: Rows, row: int, points: Array) -> float:
@@ -154,15 +159,21 @@ def sidestep(offset: Array, motion: Array, least: float, lean: float) -> None:
 
 
 def pair_interval(
-    limits: Limits, path: Array, other: Array, k: int, linked: bool, normal: Array
+    limits: Limits, path: Array, other: Array, k: int, linked: bool, first: bool, normal: Array
 ) -> tuple[float, float]:
     """Writes a normal and returns the interval of `normal . (p - p_other)`, for paths (K+1, >= D) at step k."""
     least, margin = limits.separation, margin_at(limits, k)
     for c in range(D):
         normal[c] = path[k, c] - other[k, c]
-    if dot(normal, normal) < (DEEP * least) ** 2:
-        motion = stack(1, D)[0]
-        after = k + 1 if k + 1 < len(path) else k
+    overlap = least - np.sqrt(dot(normal, normal))
+    motion, after = stack(1, D)[0], k + 1 if k + 1 < len(path) else k
+    if overlap > 0.0:  # two abreast would stay wedged in a gap, so the first of them leans ahead
+        for c in range(D):
+            motion[c] = path[after, c] + other[after, c] - path[k - 1, c] - other[k - 1, c]
+        if normalise(motion) > 0.0:
+            for c in range(D):
+                normal[c] += (limits.lean if first else -limits.lean) * overlap * motion[c]
+    if overlap > 0.0 and dot(normal, normal) < (DEEP * least) ** 2:
         for c in range(D):
             motion[c] = path[after, c] - other[after, c] - path[k - 1, c] + other[k - 1, c]
         sidestep(normal, motion, least, KEEP_RIGHT)
@@ -185,7 +196,7 @@ def nearby_obstacles(limits: Limits, path: Array, nearby: Indices) -> int:
             center = limits.centers[obstacle, c]
             gap = abs(center - clamp(center, box[0, c], box[1, c])) - limits.half_sizes[obstacle, c]
             squared += gap * gap if gap > 0.0 else 0.0
-        if squared < (limits.radii[obstacle] + limits.length) ** 2:
+        if squared < (limits.radii[obstacle] + limits.units[0]) ** 2:
             nearby[count] = obstacle
             count += 1
     return count
@@ -220,6 +231,17 @@ def arrival_plane(limits: Limits, agent: int, position: Array, normal: Array) ->
         normal[c] = limits.goals[agent, c] - position[c]
     normalise(normal)
     return dot(normal, limits.goals[agent]) - limits.position_tolerance
+
+
+def overload(limits: Limits, control: Array) -> float:
+    """How far a control breaks the actuators' limits at most, as a share of half their range."""
+    most = 0.0
+    for r in range(M):
+        value, low, high = 0.0, limits.actuators[0, r], limits.actuators[1, r]
+        for c in range(M):
+            value += limits.mixing[r, c] * control[c]
+        most = larger(most, 2 * abs(value - clamp(value, low, high)) / (high - low))
+    return most
 
 
 def saturate(limits: Limits, metric: Array, control: Array) -> None:

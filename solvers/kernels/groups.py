@@ -106,7 +106,7 @@ def list_rows(
                 set_row(rows, row, a * W, normal, level, np.inf)
                 row = keep_row(rows, row, slot + W + D + obstacle, M, points[k], lagrangian, k)
             for hub in range(a if a < len(linked) else len(linked)):
-                low, high = pair_interval(limits, path, points[:, hub], k, linked[hub, a], normal)
+                low, high = pair_interval(limits, path, points[:, hub], k, linked[hub, a], names[a] < names[hub], normal)
                 set_row(rows, row, a * W, normal, low, high)
                 for c in range(D):
                     rows.columns[row, D + c], rows.slopes[row, D + c] = hub * W + c, -normal[c]

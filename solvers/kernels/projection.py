@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..models import Array, Indices
+from ..solution import BREACH, DUAL, PRIMAL, STRAIN
 from .compiler import stack
 from .consensus import Table
 from .constraints import (
@@ -15,7 +16,9 @@ from .constraints import (
     arrival_plane,
     clamp,
     dot,
+    larger,
     nearby_obstacles,
+    overload,
     obstacle_plane,
     pair_interval,
     saturate,
@@ -98,18 +101,22 @@ def stiffen(penalties: Penalties, i: int, dual: Array, out: Array) -> None:
         out[c] = own[c] * (1.0 + (clamp(np.sqrt(square), 0.0, penalties.cap) if square > 0.0 else 0.0))
 
 
-def neighbour_plane(
-    copies: Copies, limits: Limits, i: int, k: int, row: int, linked: bool, plane: Array
-) -> None:
-    """The plane that keeps agent i from its copy `row` of a neighbour, or within reach of it."""
-    other = copies.subjects[row] // copies.paths.shape[1]
-    level, reach = pair_interval(limits, copies.paths[i], copies.paths[other], k, linked, plane)
-    if linked and 2 * (dot(plane, copies.paths[i, k]) - dot(plane, copies.paths[other, k])) > level + reach:
-        level = -reach
+def neighbour_plane(copies: Copies, limits: Limits, i: int, k: int, row: int, linked: bool, plane: Array) -> float:
+    """Writes the plane that keeps agent i from its copy `row` of a neighbour, or within reach of it.
+
+    Returns how far their paths break it.
+    """
+    paths, other = copies.paths, copies.subjects[row] // copies.paths.shape[1]
+    first = copies.contacts.members[copies.contacts.starts[i * paths.shape[1]]] < copies.contacts.members[row]
+    level, reach = pair_interval(limits, paths[i], paths[other], k, linked, first, plane)
+    distance = dot(plane, paths[i, k]) - dot(plane, paths[other, k])
+    if linked and 2 * distance > level + reach:
+        level, distance = -reach, -distance
         for c in range(D):
             plane[c] = -plane[c]
     wanted = dot(plane, copies.agreed[other, k]) - dot(plane, copies.duals[row]) / copies.offers[row, D]
     plane[LEVEL] = level + wanted
+    return level - distance
 
 
 def project_agents(
@@ -124,25 +131,26 @@ def project_agents(
     copies: Copies,
     limits: Limits,
     first_name: int,
-    residuals: Array,
+    gauge: Array,
+    results: Array,
 ) -> None:
     """Updates `safe`, its `duals` and the steps' penalties, and writes the offers.
 
-    `residuals` (agents, 3, W) gets the squares of `points - safe`, of safe's change, and the largest gap.
+    Writes the residuals of the first two blocks into `results`, with `gauge` (W,) weighing the squares.
     """
     length = points.shape[1]
-    box, wanted, sums = stack(2, N), stack(1, W)[0], stack(3, W)
-    offers, agreed = copies.offers, copies.agreed
+    box, wanted, sums = stack(2, N), stack(1, W)[0], stack(2, W)
+    offers, agreed, paths = copies.offers, copies.agreed, copies.paths
     for i in range(first, last):
-        name, obstacles = first_name + i, 0
+        name, obstacles, breach, strain = first_name + i, 0, 0.0, 0.0
         for c in range(W):
-            sums[0, c], sums[1, c], sums[2, c] = 0.0, 0.0, 0.0
+            sums[0, c], sums[1, c] = 0.0, 0.0
         for k in range(length):
             end = k == length - 1
             point, dual, penalty = points[i, k, 0], duals[i, k, 0], penalties.steps[i, k, 0]
             own, beyond = copies.contacts.starts[i * length + k], copies.contacts.starts[i * length + k + 1]
             if k % STRETCH == 0:
-                obstacles = nearby_obstacles(limits, copies.paths[i, k : k + STRETCH], nearby)
+                obstacles = nearby_obstacles(limits, paths[i, k : k + STRETCH], nearby)
 
             # Where the point and the copies would go without constraints.
             for row in range(own, beyond):
@@ -157,6 +165,7 @@ def project_agents(
                 wanted[c] = (penalty[c] * wanted[c] + pull) / (penalty[c] + weight)
 
             if not end:
+                strain = larger(strain, overload(limits, point[N:]))
                 saturate(limits, penalty[N:], wanted[N:])
             if k > 0:
                 neighbours = beyond - own - 1
@@ -164,16 +173,19 @@ def project_agents(
                     plane, row = planes[p], own + 1 + p
                     plane[GIVE], plane[FORCE] = 0.0, 0.0
                     if p < neighbours:
-                        neighbour_plane(copies, limits, i, k, row, p < copies.link_counts[i], plane)
+                        over = neighbour_plane(copies, limits, i, k, row, p < copies.link_counts[i], plane)
                         plane[GIVE] = (penalty[0] + weight) / offers[row, D]
-                    elif p < neighbours + obstacles:
-                        plane[LEVEL] = obstacle_plane(
-                            limits, nearby[p - neighbours], copies.paths[i], k, plane
-                        )
                     else:
-                        plane[LEVEL] = arrival_plane(limits, name, wanted, plane)
+                        if p < neighbours + obstacles:
+                            plane[LEVEL] = obstacle_plane(limits, nearby[p - neighbours], paths[i], k, plane)
+                        else:
+                            plane[LEVEL] = arrival_plane(limits, name, wanted, plane)
+                        over = plane[LEVEL] - dot(plane, point)
+                    breach = larger(breach, over / limits.units[0])
                 state_box(limits, name, k, end, point, box)
-                project_position(wanted, box, planes, neighbours + obstacles + end, 1e-7 * limits.length)
+                for c in range(N):
+                    breach = larger(breach, abs(point[c] - clamp(point[c], box[0, c], box[1, c])) / limits.units[c])
+                project_position(wanted, box, planes, neighbours + obstacles + end, 1e-6 * limits.units[0])
                 for c in range(D, N):
                     wanted[c] = clamp(wanted[c], box[0, c], box[1, c])
                 for p in range(neighbours):
@@ -186,10 +198,10 @@ def project_agents(
                 gap = point[c] - wanted[c]
                 sums[0, c] += gap * gap
                 sums[1, c] += (wanted[c] - safe[i, k, 0, c]) ** 2
-                sums[2, c] = abs(gap) if abs(gap) > sums[2, c] else sums[2, c]
                 safe[i, k, 0, c] = wanted[c]
                 dual[c] += penalty[c] * gap
             stiffen(penalties, i, dual, penalty)
         for c in range(W):
-            for kind in range(3):
-                residuals[i, kind, c] = sums[kind, c]
+            results[i, PRIMAL + (c < N)] += gauge[c] * sums[0, c]
+            results[i, DUAL + (c < N)] += gauge[c] * sums[1, c]
+        results[i, BREACH], results[i, STRAIN] = breach, strain
