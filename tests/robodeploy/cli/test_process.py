@@ -73,3 +73,14 @@ def test_run_under_mpiexec(tmp_path):
     result = json.loads(done.stdout)
     assert result["ok"] and len(result["plan"]["ranks"]) == 2
     assert done.stderr.count("Planning the approach") == 1
+
+
+def test_a_second_run_compiles_nothing(tmp_path):
+    def progress(hash_seed):
+        environment = {**os.environ, "PYTHONHASHSEED": hash_seed}
+        command = [*COMMAND, "plan", "head-on"]
+        return subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, env=environment).stderr
+
+    progress("1")
+    second = progress("2")
+    assert "Planning" in second and "Compiling" not in second
