@@ -30,6 +30,7 @@ class MergedDDP:
         self.cap = 0.0 if settings.penalties else float(T("cap", CAP))
         self.stiffening = np.repeat((T("sx", 4.0), T("su", 2.0)), (grid.n, grid.m)) / grid.scales.units
         self.blocks = np.repeat((1, 0), (grid.n, grid.m))  # which level multiplies each penalty
+        self.level = 1.0
         self.points = points  # x and u
         self.safe = points.copy()  # x~ and u~
         self.duals = np.zeros_like(points)  # lambda and xi

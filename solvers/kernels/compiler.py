@@ -23,7 +23,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Without reference counting a kernel cannot allocate, and passing it a tuple of arrays costs nothing.
 # Infinities and NaNs keep their meaning: open bounds and failed line searches rely on them.
-OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "fastmath": {"contract", "nsz", "arcp"}}
+FASTMATH = {"contract", "nsz", "arcp"}
+OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "fastmath": FASTMATH}
 INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
 
 
@@ -58,6 +59,7 @@ class _Notice(event.Listener):
         pass
 
 
+_loaded: dict[tuple[Any, str], Any] = {}
 _watch = _Watch()
 event.register("numba:compiler_lock", _watch)
 event.register("numba:compile", _Notice())
@@ -89,27 +91,23 @@ def stack(_: Any, rows: Any, columns: Any) -> Any:
     return kind(rows, columns), build
 
 
-def compiled(function: F) -> F:
-    """Compiles a function that suits every model, and may allocate, when it is first called."""
-    return cast(F, _cached(function, nogil=True))
-
-
 def kernel(function: F) -> F:
-    """Likewise, with all the plain functions that it calls, for one that allocates nothing."""
-    return cast(F, _specialised(function, ()))
+    """A function that suits every model, and all the plain functions that it calls, compiled on first use."""
+    return cast(F, _specialised(function, {}))
 
 
-@functools.cache
-def _specialised(function: FunctionType, constants: tuple[tuple[str, Any], ...]) -> Any:
-    digest = hashlib.sha256(repr((OPTIONS, INNER)).encode())
-    copy = _bind(function, dict(constants), digest, {})
-    # Numba notices changes to a function's own file only. The digest covers all that the function calls.
-    copy.__qualname__ += "_" + digest.hexdigest()[:12]
-    return _cached(copy, no_cfunc_wrapper=True, **OPTIONS)
+def _specialised(function: Any, constants: dict[str, Any]) -> Any:
+    digest = hashlib.sha256(repr((sorted(FASTMATH), INNER)).encode())
+    _fingerprint(function, constants, digest, set())
+    # Numba notices changes to a function's own file only. The tag covers all that the function reads.
+    tag = digest.hexdigest()[:12]
+    if (function, tag) not in _loaded:
+        _loaded[function, tag] = _cached(_bind(function, constants, tag, {}), no_cfunc_wrapper=True, **OPTIONS)
+    return _loaded[function, tag]
 
 
 def specialised(function: F, model: Model, *, group: bool = False, second_order: bool = False) -> F:
-    """A kernel, and all the plain functions that it calls, with the names of `shape` bound for a model."""
+    """Likewise, with the names of `shape` bound for a model."""
     from .dynamics import differences
 
     n, m = len(model.states), len(model.controls)
@@ -127,7 +125,7 @@ def specialised(function: F, model: Model, *, group: bool = False, second_order:
         "rates": model.rates,
         "jacobians": model.jacobians or differences,
     }
-    return cast(F, _specialised(function, tuple(constants.items())))
+    return cast(F, _specialised(function, constants))
 
 
 def _cached(function: Any, **options: Any) -> Any:
@@ -137,27 +135,41 @@ def _cached(function: Any, **options: Any) -> Any:
         return numba.njit(**options)(function)
 
 
-def _bind(function: FunctionType, constants: dict[str, Any], digest: Any, done: dict[Any, Any]) -> Any:
-    scope = dict(function.__globals__)
-    if function.__module__.startswith(shape.__package__):
-        scope.update(constants)
-    digest.update(pickle.dumps([cell.cell_contents for cell in function.__closure__ or ()]))
+def _reads(function: FunctionType, constants: dict[str, Any]) -> dict[str, Any]:
+    """The global names that a function uses, with their values. A user's model keeps its own N and M."""
+    ours = constants if function.__module__.startswith(shape.__package__) else {}
+    names = [name for code in _codes(function.__code__) for name in code.co_names]
+    return {name: ours.get(name, function.__globals__[name]) for name in names if name in function.__globals__}
+
+
+def _plain(value: Any) -> bool:
+    return isinstance(value, FunctionType) and not value.__module__.startswith(("numpy", "numba"))
+
+
+def _fingerprint(function: FunctionType, constants: dict[str, Any], digest: Any, seen: set[Any]) -> None:
+    seen.add(function)
     for code in _codes(function.__code__):
         literals = [value for value in code.co_consts if not isinstance(value, CodeType)]
         digest.update(code.co_code + repr((code.co_names, literals)).encode())
-        for name in code.co_names:
-            value = scope.get(name)
-            if isinstance(value, FunctionType) and not value.__module__.startswith(("numpy", "numba")):
-                if value not in done:
-                    copy = _bind(value, constants, digest, done)
-                    copy.__qualname__ += "_" + digest.hexdigest()[:12]
-                    done[value] = numba.njit(**OPTIONS, **INNER)(copy)
-                scope[name] = done[value]
-            elif isinstance(value, int | float | tuple | np.ndarray | np.number):
-                digest.update(pickle.dumps(value))
-    return FunctionType(
-        function.__code__, scope, function.__name__, function.__defaults__, function.__closure__
-    )
+    cells = [cell.cell_contents for cell in function.__closure__ or ()]
+    for value in (*_reads(function, constants).values(), *cells, function.__defaults__):
+        value = getattr(value, "py_func", value)
+        if _plain(value) and value not in seen:
+            _fingerprint(value, constants, digest, seen)
+        elif isinstance(value, int | float | tuple | np.ndarray | np.number):
+            digest.update(pickle.dumps(value))
+
+
+def _bind(function: FunctionType, constants: dict[str, Any], tag: str, done: dict[Any, Any]) -> Any:
+    """A copy of a function that sees the constants, and compiled copies of the functions that it calls."""
+    scope = dict(function.__globals__)
+    for name, value in _reads(function, constants).items():
+        if _plain(value) and value not in done:
+            done[value] = numba.njit(**OPTIONS, **INNER)(_bind(value, constants, tag, done))
+        scope[name] = done[value] if _plain(value) else value
+    copy = FunctionType(function.__code__, scope, function.__name__, function.__defaults__, function.__closure__)
+    copy.__qualname__ = f"{function.__name__}_{tag}"
+    return copy
 
 
 def _codes(code: CodeType) -> Iterator[CodeType]:

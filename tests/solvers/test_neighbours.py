@@ -1,0 +1,30 @@
+import numpy as np
+import pytest
+
+from robodeploy import Mission, Robot
+from solvers.neighbours import Neighbours
+
+
+def held(grid, neighbours, paths):
+    contacts = neighbours.contacts(grid, neighbours.meet(grid, paths, paths))
+    return [part.tolist() for part in np.split(contacts.members, contacts.starts[1:-1])]
+
+
+@pytest.mark.parametrize(("model", "axes"), [("car", 2), ("quadrotor", 3)])
+def test_contacts_are_the_links_and_everyone_near(model, axes, grid_of, rng):
+    robots = [Robot([i] * axes, [i] * axes, links=[1] if i == 0 else []) for i in range(60)]
+    grid = grid_of(Mission(robots, model=model, steps=5))
+    neighbours = Neighbours(grid.problem, grid.scales.length, None)
+    paths = rng.uniform(-1.5, 1.5, (60, 6, axes))
+    near = np.linalg.norm(paths[:, None] - paths, axis=3) < neighbours.radius
+    expected = []
+    for i in range(60):
+        declared = [i] + [1 - i] * (i < 2)
+        expected += [declared + [j for j in np.flatnonzero(near[i, :, k]) if j not in declared] for k in range(6)]
+    assert held(grid, neighbours, paths) == expected and near.sum() > 2 * 60 * 6
+
+
+def test_fixed_neighbourhoods_are_the_nearest_at_the_start_and_need_not_be_mutual(grid_of):
+    grid = grid_of(Mission([Robot((x, 0), (x, 0)) for x in (0, 1, 3)], model="car", steps=1))
+    together = np.zeros((3, 2, 2))
+    assert held(grid, Neighbours(grid.problem, 0.3, 2), together)[::2] == [[0, 1], [1, 0], [2, 1]]
