@@ -9,7 +9,7 @@ import pytest
 import robodeploy
 
 CALLS = {
-    "Bounds": "low, high, names, mixing=, states=, speed=, pivot_rate=",
+    "Bounds": "low, high, names, mixing=, states=, speed=, acceleration=, pivot_rate=",
     "Disturbances": (
         "lag=, lag_model=, speed_gain=, slow_speed_gain=, turn_gain=, curvature=, position_noise=, "
         "heading_noise=, stale=, jitter=, handover_position=, handover_heading=, robots=, scale="
