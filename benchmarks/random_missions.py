@@ -38,7 +38,7 @@ def main() -> None:
     parser.add_argument("--family", choices=FAMILIES, help="default: both")
     parser.add_argument("--count", type=int, default=200, help="missions of each family")
     parser.add_argument("--seed", type=int, default=0, help="of the first mission; the others follow it")
-    parser.add_argument("--solver", choices=SOLVERS, default=SOLVERS[0])
+    parser.add_argument("--solver", choices=SOLVERS, default="md-ddp")
     options = parser.parse_args()
     if options.count < 1 or options.seed < 0:
         parser.error("--count must be at least 1, and --seed at least 0")
