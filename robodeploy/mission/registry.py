@@ -112,8 +112,8 @@ def check_bounds(model: Model, limits: Mapping[str, Any]) -> None:
             f"its bounds on state {state!r} must be index: (low, high).",
         )
     require(
-        bounds.speed > 0 and bounds.pivot_rate >= 0,
-        "its bounds need a speed above 0 and no negative pivot_rate.",
+        bounds.speed > 0 and bounds.acceleration > 0 and bounds.pivot_rate >= 0,
+        "its bounds need a speed and an acceleration above 0, and no negative pivot_rate.",
     )
 
 
