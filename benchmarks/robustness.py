@@ -1,6 +1,6 @@
 """How the three policies fare on simulated imperfect robots: the tables of docs/compare.md.
 
-Run as `python -m benchmarks.robustness [MISSION | PLAN ...]`. It takes about three minutes of one core.
+Run as `python -m benchmarks.robustness [MISSION | PLAN ...]`. It takes about two minutes of one core.
 """
 
 from __future__ import annotations
@@ -36,7 +36,8 @@ def policy_row(name: str, result: PolicyResult) -> list[str]:
         name,
         NAMES[result.policy],
         f"{percent(result.success)} ({100 * low:.0f} to {100 * high:.0f})",
-        *map(percent, (result.stop, result.collision, result.unguarded_collision)),
+        *map(percent, (result.stop, result.collision)),
+        *map(percent, (result.unguarded_success, result.unguarded_collision)),
         f"{1000 * result.closest_approach.min():.0f}",
         *(f"{1000 * np.median(errors):.0f}" for errors in (result.tracking_error, result.goal_error)),
         f"{np.median(result.duration):.0f}",
@@ -76,7 +77,8 @@ def dead_robot_row(comparison: Comparison) -> list[str]:
 def main(sources: list[str]) -> None:
     plans = [robodeploy.load_plan(s) if s.endswith(".npz") else robodeploy.plan(s) for s in sources]
     comparisons = [robodeploy.compare(plan, trials=TRIALS) for plan in plans]
-    outcomes = ["success (95 % interval)", "safety stop", "collision", "collision without the stop"]
+    outcomes = ["success (95 % interval)", "safety stop", "collision"]
+    outcomes += ["success, no stop", "collision, no stop"]
     measures = ["closest, mm", "tracking, mm", "goal, mm", "time, s"]
     table(
         ["mission", "policy", *outcomes, *measures],

@@ -55,6 +55,7 @@ class LagFit:
 
     def __call__(self, turns: Floats) -> Lag:
         """`turns` is (ticks, M, N): the change of heading after each command of the probe but the last."""
-        agreement = np.tensordot(turns, self._turns, (0, 0)) + GAIN_PRIOR
-        best = (agreement / np.sqrt((self._turns**2).sum(axis=0) + GAIN_PRIOR)).argmax(axis=-1)
+        sizes = np.sqrt((self._turns**2).sum(axis=0) + GAIN_PRIOR)
+        scores = ((robot @ self._turns + GAIN_PRIOR) / sizes for robot in turns.transpose(1, 2, 0))
+        best = np.array([score.argmax(axis=1) for score in scores])
         return Lag(self._delays[best], self._inertias[best])
