@@ -72,9 +72,9 @@ def _map(
 ) -> None:
     """Whole paths, with the robots at `steps`, the later the stronger."""
     problem = story.problem
-    part = f" of {MOST_PATHS}" if problem.agents > MOST_PATHS else ""
+    part = f" of {MOST_PATHS} robots" if problem.agents > MOST_PATHS else ""
     if motion is None:
-        view = stage(figure, cell, story, inches, f"Robots at their starts, and crosses on the goals{part}")
+        view = stage(figure, cell, story, inches, "Robots at their starts, and crosses on the goals")
         view.straight_lines()
         view.ends(starts=False)
         view.goal_headings()
@@ -92,7 +92,7 @@ def _map(
     title = (
         f"{motion.label}: {motion.outcome}"
         if story.runs
-        else f"Paths{part} from ○ to \N{MULTIPLICATION SIGN}, and the robots at {when} s"
+        else f"Paths{part} from ○ to \N{MULTIPLICATION SIGN}, and all robots at {when} s"
     )
     view = stage(figure, cell, story, inches, title)
     if motion.reference is not None:

@@ -19,6 +19,7 @@ from .text import literal
 
 MOST_PATHS = 128  # more would paint the map solid
 MOST_POINTS = 40_000
+MOST_SHAPES = 300  # in one layer of a vector file; more become a bitmap
 NOSE = np.array([[1.45, 0.0], [0.72, 0.62], [0.72, -0.62]])
 ROTORS = np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
 
@@ -35,7 +36,8 @@ class Stage:
         self.shown = np.sort(np.random.default_rng(0).permutation(self.problem.agents)[:MOST_PATHS])
         span = float(np.ptp(story.view, axis=0).max())
         self.points = 72 * inches / span * (0.7 if self.solid else 1.0)  # typographic points to a metre
-        least = (0.8 if self.crowd else 2.6) * (1.0 if scales else 0.65)  # points; a smaller robot is lost
+        # In points. A smaller robot would be lost, and larger ones in a crowd would merge.
+        least = float(np.clip(24 / np.sqrt(self.problem.agents), 0.8, 2.6)) * (1.0 if scales else 0.65)
         self.radius = max(shapes.body_radius(self.problem), least / self.points)
         self._frame(scales)
         self._scenery(scales)
@@ -44,8 +46,8 @@ class Stage:
         shown, steps = self.shown, states.shape[1]
         kept = np.append(np.arange(0, steps, len(shown) * steps // MOST_POINTS + 1), steps - 1)
         points = self.story.positions(states[shown][:, kept])
-        width = (0.5 if self.crowd else 1.3) * (0.6 if faint else 1.0)
-        alpha = 0.3 if faint else 0.4 if self.crowd else 0.9
+        width = (0.5 if self.crowd else 0.9 if self.solid else 1.3) * (0.6 if faint else 1.0)
+        alpha = 0.3 if faint else 0.3 if self.crowd else 0.9
         return [self._lines(points, colors=self.colors[shown], linewidths=width, alpha=alpha, zorder=3)]
 
     def straight_lines(self) -> None:
@@ -61,14 +63,22 @@ class Stage:
         )
 
     def ends(self, *, starts: bool) -> None:
-        """Crosses on the goals and rings on the starts of the shown paths. A cross fits inside a ring."""
-        size = float(np.clip(1.2 * self.radius * self.points, 2.4, 5.5))
-        colors, style = self.colors[self.shown], {"linewidths": size / 5, "zorder": 4}
-        style |= {"depthshade": False} if self.solid else {}
+        """Crosses on the goals, and rings, which a cross fits inside, on the starts of the shown paths."""
+        robots = self.shown if starts else np.arange(self.problem.agents)
+        size = float(
+            np.clip(1.2 * self.radius * self.points, 2.4 if len(robots) <= MOST_SHAPES else 1.2, 5.5)
+        )
+        colors = self.colors[robots]
+        style = {"linewidths": size / 5, "zorder": 4, "rasterized": len(robots) > MOST_SHAPES}
+        style |= {"depthshade": False, "clip_on": False} if self.solid else {}
         if starts:
-            ring = {"s": (size * (1 if self.crowd else 1.8)) ** 2, "c": "white", "edgecolors": colors}
-            self.axes.scatter(*self.story.positions(self.problem.starts[self.shown]).T, **ring, **style)
-        goals = self.story.positions(self.problem.goals[self.shown])
+            ring = {
+                "s": (size * (1 if self.crowd or self.solid else 1.8)) ** 2,
+                "c": "white",
+                "edgecolors": colors,
+            }
+            self.axes.scatter(*self.story.positions(self.problem.starts[robots]).T, **ring, **style)
+        goals = self.story.positions(self.problem.goals[robots])
         self.axes.scatter(*goals.T, s=size**2, marker="x", c=colors, **style)
 
     def goal_headings(self) -> None:
@@ -164,7 +174,8 @@ class Stage:
                     )
         if self.solid:
             axes.computed_zorder = False
-            axes.set_box_aspect(np.ptp(view, axis=0), zoom=0.95 if scales else 1.15)
+            axes.set_facecolor("none")
+            axes.set_box_aspect(np.ptp(view, axis=0), zoom=0.97 if scales else 1.08)
             axes.view_init(elev=24, azim=-62)
         else:
             axes.set_aspect("equal")
@@ -172,11 +183,16 @@ class Stage:
 
     def _scenery(self, labels: bool) -> None:
         problem, view, motions = self.problem, self.story.view, self.story.motions
-        if np.isfinite(problem.arena).any():
+        if self.story.walled:
             beyond = view + np.array([[-1.0], [1.0]]) * np.ptp(view, axis=0) * (not self.solid)
             walls = shapes.box(*np.clip(problem.arena, *beyond))
             self._faces(
-                walls, facecolors=(0, 0, 0, 0), edgecolors=GREY, linewidths=0.7, linestyles="--", zorder=1
+                walls,
+                facecolors=(0, 0, 0, 0),
+                edgecolors=OBSTACLE if self.solid else GREY,
+                linewidths=0.7,
+                linestyles="--",
+                zorder=1,
             )
         lanes = shapes.lanes(problem, view, self.story.positions(motions[0].states) if motions else None)
         if lanes:
@@ -186,7 +202,7 @@ class Stage:
         gates = {steps: corners for corners, steps in lanes if steps}
         for (first, last), corners in gates.items() if labels and len(gates) <= 6 else ():
             top = corners.mean(axis=0)
-            top[-1] = corners[1, -1]
+            top[-1] = view[1, -1] if self.solid else corners[1, -1]
             label = self.axes.text(
                 *top, "", color=BLUE, size=8, ha="center", va="bottom", in_layout=False, zorder=9
             )
@@ -212,6 +228,6 @@ class Stage:
         )
 
     def _add(self, collection: Artist, count: int) -> Artist:
-        collection.set_rasterized(count > 300)
+        collection.set(rasterized=count > MOST_SHAPES, clip_on=not self.solid, in_layout=False)
         self.axes.add_collection(collection, autolim=False)
         return collection

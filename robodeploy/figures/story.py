@@ -63,6 +63,12 @@ class Story:
     def last(self) -> int:
         return max(motion.last for motion in self.motions)
 
+    @property
+    def walled(self) -> bool:
+        """Whether the arena is drawn. In three dimensions its edges would hide the paths."""
+        flat = self.problem.model.dimensions == 2
+        return bool(np.isfinite(self.problem.arena).any()) and (flat or not self.motions)
+
     def positions(self, states: Array) -> Array:
         return states[..., : self.problem.model.dimensions]
 
@@ -92,7 +98,8 @@ class Story:
         near, far = (low - 0.35 * size, high + 0.35 * size), (low - 3 * size, high + 3 * size)
 
         # A vast arena, a long wall or an attempt that flew off must not shrink the robots to dots.
-        corners = [ends, np.where((far[0] <= problem.arena) & (problem.arena <= far[1]), problem.arena, low)]
+        walls = self.walled & (far[0] <= problem.arena) & (problem.arena <= far[1])
+        corners = [ends, np.where(walls, problem.arena, low)]
         reach = problem.obstacle_half_sizes + problem.obstacle_radii[:, None]
         whole = np.where(reach <= size / 2, reach, 0.0)
         centers = np.clip(problem.obstacle_centers, *near)

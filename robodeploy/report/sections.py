@@ -103,11 +103,14 @@ def comparison_section(comparison: Comparison) -> Markup:
 
 def analysis_section(analysis: Analysis) -> Markup:
     (_, header, rows), *robots = analysis.tables()
-    notes = [
-        tag("li", f"{name}: {note}")
-        for name, run in zip(short_names(analysis.runs), analysis.runs, strict=True)
-        for note in run.notes
-    ]
+    logs: dict[str, list[str]] = {}
+    for name, run in zip(short_names(analysis.runs), analysis.runs, strict=True):
+        for note in run.notes:
+            logs.setdefault(note, []).append(name)
+    notes = (
+        tag("li", note if len(names) == len(analysis.runs) else f"{', '.join(names)}: {note}")
+        for note, names in logs.items()
+    )
     details = (
         tag("details", tag("summary", f"{title}: lag and gains"), table(*rest)) for title, *rest in robots
     )
