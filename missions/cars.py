@@ -13,7 +13,9 @@ def intersection() -> dict[str, Any]:
         cos, sin = ((1, 0), (0, 1), (-1, 0), (0, -1))[road]
         edges = sorted(side * (-cos if cos else sin) for side in (0.2, 1.3))
         for back, side in ((3.0, 0.45), (3.0, 1.05), (4.0, 0.45), (4.0, 1.05)):
-            start, goal = ([along * cos + side * sin, along * sin - side * cos] for along in (-back, 7 - back))
+            start, goal = (
+                [along * cos + side * sin, along * sin - side * cos] for along in (-back, 7 - back)
+            )
             lane = {"y" if cos else "x": edges}
             robots.append({"start": [*start, road * math.pi / 2, 3.0], "goal": goal, "lane": lane})
     description = "Four groups of four cars enter a crossing at 3 m/s, each inside its lane."
@@ -27,7 +29,7 @@ def swap() -> dict[str, Any]:
         x, y = radius * math.cos(angle), radius * math.sin(angle)
         robots.append({"start": [x, y, angle - math.pi, 0.0], "goal": [-x, -y], "links": [(i + 1) % count]})
     return {
-        "description": "24 cars on a circle trade places round an obstacle, each linked to the two beside it.",
+        "description": "24 cars on a circle trade places round an obstacle, linked to those beside them.",
         "model": "car",
         "robots": robots,
         "obstacles": [{"center": [0.0, 0.0], "radius": 0.3}],
@@ -63,7 +65,9 @@ def formation(count: int) -> dict[str, Any]:
         row, column = divmod(i, columns)
         partner = row ^ 1 if row ^ 1 < rows else row
         start, goal = [column - columns - 4.0, row - middle, 0.0, 0.0], [column + 5.0, partner - middle]
-        robots.append({"start": start, "goal": goal, "links": [i + 1] * (column + 1 < columns and i + 1 < count)})
+        robots.append(
+            {"start": start, "goal": goal, "links": [i + 1] * (column + 1 < columns and i + 1 < count)}
+        )
     return {
         "description": f"{count} cars in linked rows move from one square grid to another, past obstacles.",
         "model": "car",

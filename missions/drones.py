@@ -29,7 +29,9 @@ def formation(count: int) -> dict[str, Any]:
         row, column = divmod(i, side)
         start, goal = [-4.0, column - middle, row + 2.0], [4.0, column - middle, (row ^ 1) + 2.0]
         robots.append({"start": start, "goal": goal, "links": [i + 1] * (column + 1 < side)})
-    centers = [[0.0, column + 1.3 - middle, row + 3.4] for row in range(0, side, 4) for column in range(0, side, 4)]
+    centers = [
+        [0.0, column + 1.3 - middle, row + 3.4] for row in range(0, side, 4) for column in range(0, side, 4)
+    ]
     return {
         "description": f"{count} drones move from one square formation to another, through a wall of balls.",
         "model": "quadrotor",

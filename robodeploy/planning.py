@@ -61,7 +61,7 @@ def plan(
             callback=callback,
             network=network,
         )
-        traffic = network.share({"bytes": network.sent, "partners": sorted(network.partners)})
+        traffic = network.share((network.sent, sorted(network.partners)))
     states, certificate = judge.passed or certify(mission, solution.controls)
     if not certificate.ok:
         raise NoPlanError(_failure(solution, certificate, limit), mission, states, certificate.violations)
@@ -80,8 +80,8 @@ def plan(
     }
     if world:
         statistics["ranks"] = [
-            {"bytes_per_iteration": each["bytes"] / len(solution.history), "partners": each["partners"]}
-            for each in traffic
+            {"bytes_per_iteration": sent / len(solution.history), "partners": partners}
+            for sent, partners in traffic
         ]
     return Plan(mission, states, solution.controls, solution.gains, solver, statistics, certificate)
 

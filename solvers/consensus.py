@@ -74,16 +74,16 @@ class Consensus:
             if incoming:
                 np.concatenate(list(incoming), out=self.offers[len(self.subjects) :])
         arguments = self.offers, self._starts, self._listed, self.agreed, self.gauge, self.moves
-        each(lambda first, last: self._average(first, last, *arguments), self.count, self.length // 8 + 1)
+        each(self._average, self.count, self.length // 8 + 1, *arguments)
         self.show(self.agreed)
 
     def update_duals(self) -> None:
         flat = self.agreed.reshape(-1, self.agreed.shape[2])
         arguments = self.rows, self.offers, self.subjects, flat, self.duals, self.gauge, self.gaps
-        each(lambda first, last: self._update_duals(first, last, *arguments), self.count, self.length // 8 + 1)
+        each(self._update_duals, self.count, self.length // 8 + 1, *arguments)
 
     def show(self, values: Array) -> None:
-        """Fills in the rows of other ranks' agents in `values` (known, ...), for those that we hold copies of."""
+        """Fills in `values` (known, ...) for the agents of other ranks that we hold copies of."""
         if self.network.size == 1:
             return
         outgoing = {rank: values[places] for rank, places in self._shown.items()}

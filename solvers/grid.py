@@ -16,7 +16,6 @@ from .network import Network
 from .problem import Problem
 from .scales import Scales
 from .threads import each
-from .tune import T
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -62,7 +61,7 @@ class Grid:
             self._kernels[key] = specialised(
                 function, self.problem.model, group=group, second_order=second_order
             )
-        return self._kernels[key]  # type: ignore[no-any-return]
+        return self._kernels[key]
 
     def _limits(self, margin: float) -> Limits:
         """`margin` is a share: of the problem's length for distances, and of its own range for the rest."""
@@ -70,7 +69,7 @@ class Grid:
         distance = min(margin * self.scales.length, problem.position_tolerance / 4)
         box = np.repeat([[-np.inf], [np.inf]], self.n, axis=1)
         for state, interval in bounds.states.items():
-            box[:, state] = inset(np.array(interval), margin * T("smargin", 0.5))
+            box[:, state] = inset(np.array(interval), 0.5 * margin)
         box[0, : self.d] = np.maximum(box[0, : self.d], problem.arena[0])
         box[1, : self.d] = np.minimum(box[1, : self.d], problem.arena[1])
         spare = min(0.5, 20 * margin)
@@ -86,15 +85,12 @@ class Grid:
             radii=problem.obstacle_radii + problem.clearance,
             separation=float(problem.separation),
             reach=float(problem.reach),
-            lean=float(T('lean', 0.5)),
             goals=problem.goals,
             position_tolerance=problem.position_tolerance * (1 - spare),
             heading_tolerances=problem.heading_tolerances * (1 - spare),
             mixing=bounds.matrix,
             unmixing=np.ascontiguousarray(np.linalg.inv(bounds.matrix)),
-            actuators=inset(
-                np.array([bounds.low, bounds.high], dtype=float), margin * T("amargin", 0.3) + 1e-12
-            ),
+            actuators=inset(np.array([bounds.low, bounds.high], dtype=float), 0.3 * margin + 1e-12),
         )
 
     def objectives(self, penalties: Array, anchors: Array, duals: Array) -> Objective:
@@ -106,7 +102,7 @@ class Grid:
     def improve(
         self, points: Array, objectives: Objective, paths: Array | None = None
     ) -> tuple[Array, Array]:
-        """One DDP iteration on every agent by itself. Returns their costs, and how far their `paths` moved."""
+        """One DDP iteration on each agent alone. Returns their costs, and how far their `paths` moved."""
         costs, moves = np.zeros((2, self.count))
         paths = np.zeros((self.count, self.steps + 1, self.d)) if paths is None else paths
         kernel = self.kernel(improve_agents, second_order=self.second_order)
@@ -154,7 +150,7 @@ class Grid:
         return out
 
     def resample_duals(self, duals: Array, states: int | None = None) -> Array:
-        """Likewise. The last step's dual holds the arrival: it belongs to that step alone, and is no density."""
+        """Likewise. The last step's dual holds the arrival, and so belongs to that step alone."""
         running = duals.copy()
         running[:, -1] = 0.0
         out = self.resample(running, states)

@@ -9,7 +9,10 @@ from .kernels.constraints import Rows, empty_rows
 from .kernels.ddp import Objective, improve, workspace
 from .kernels.groups import Lagrangian, list_rows, update_multipliers
 from .models import Array, Indices
-from .tune import T
+
+PENALTY = 4.6  # times the problem's metric
+STIFFENING, CAP = 4.5, 30.0
+DDP_STEPS = 2
 
 
 class Group:
@@ -43,7 +46,7 @@ class Group:
         penalties = np.concatenate([1 / (mixing**2 @ (1 / scales.metric[n:])), scales.metric[:n]])
         units = np.concatenate([(np.abs(mixing) * scales.units[n:]).max(axis=1), scales.units[:n]])
         units = np.where(np.isfinite(units), units, 1.0)
-        lagrangian = Lagrangian(self.multipliers, level * penalties, units, T("as", 4.0), T("acap", 30.0))
+        lagrangian = Lagrangian(self.multipliers, level * penalties, units, STIFFENING * level**0.55, CAP)
         nearby = np.empty((len(self.names), len(grid.limits.radii) + 1), dtype=np.int64)
         kernel = grid.kernel(list_rows)
         while True:
@@ -52,6 +55,16 @@ class Group:
             if kernel(self.points, self.names, self.linked, grid.limits, lagrangian, nearby, rows):
                 return rows
             self.room *= 2
+
+    def pressure(self, grid: Grid) -> Array:
+        """The level of penalty, (K+1, g, 1), that holds each point against obstacles and neighbours.
+
+        Those constraints are curved, and a pull on the points weaker than this lets them slip to and fro.
+        """
+        forces = np.abs(self.multipliers[..., grid.width + grid.d :])
+        total = forces.sum(axis=2)
+        total[:, : self.hubs] += forces[..., -self.hubs :].sum(axis=1)
+        return np.asarray(2 * total[..., None] / (grid.scales.metric[0] * grid.scales.length))
 
     def costs(self, grid: Grid) -> Array:
         """Each member's own cost, on the scale of the mission's grid."""
@@ -66,17 +79,13 @@ class Group:
 
 
 def augmented_lagrangian(group: Group, grid: Grid, objective: Objective, level: float) -> tuple[float, float]:
-    """AL-DDP: a few rounds of DDP steps and multiplier updates, fewer once the constraints hold.
+    """One round of AL-DDP: DDP steps, then the multipliers' update. The multipliers last from call to call.
 
     Returns the sum of squares and the largest of the violations that remain, in units.
     """
     work = workspace(grid.steps, len(group.names), grid.n, grid.m)
     step = grid.kernel(improve, group=True, second_order=grid.second_order)
-    for _ in range(T("L", 2)):
-        rows = group.rows(grid, level * T("al", 1.0))
-        for _ in range(T("D", 1)):
-            step(group.points, grid.dt, objective, rows, work)
-        squares, largest = grid.kernel(update_multipliers)(group.points, rows, group.multipliers)
-        if largest < 0.1 * grid.margin:
-            break
-    return squares, largest
+    rows = group.rows(grid, PENALTY * level)
+    for _ in range(DDP_STEPS):
+        step(group.points, grid.dt, objective, rows, work)
+    return grid.kernel(update_multipliers)(group.points, rows, group.multipliers)

@@ -12,13 +12,11 @@ from .models import Array
 from .neighbours import Neighbours
 from .penalties import starting_penalties
 from .settings import Settings
-from .tune import T
 from .solution import COLUMNS, COST, DUAL, PRIMAL
 from .threads import each
 
-
-STIFFENING = 4.0, 2.0  # a state's and a control's dual add the penalty that balances them at unit / this
-CAP = 30.0
+STIFFENING = 6.0, 4.0  # a state's and a control's dual add the penalty that balances them at unit / this
+CAP = 30.0  # a longer way pulls harder, and raises it
 
 
 class MergedDDP:
@@ -27,10 +25,8 @@ class MergedDDP:
     def __init__(self, grid: Grid, neighbours: Neighbours, points: Array, settings: Settings) -> None:
         self.grid, self.neighbours = grid, neighbours
         self.metric, self.weight = starting_penalties(grid, settings)
-        self.cap = 0.0 if settings.penalties else float(T("cap", CAP))
-        self.stiffening = np.repeat((T("sx", 4.0), T("su", 2.0)), (grid.n, grid.m)) / grid.scales.units
-        self.blocks = np.repeat((1, 0), (grid.n, grid.m))  # which level multiplies each penalty
-        self.level = 1.0
+        self.cap = 0.0 if settings.penalties else max(CAP, grid.scales.travel / grid.scales.length)
+        self.stiffening = np.repeat(STIFFENING, (grid.n, grid.m)) / grid.scales.units
         self.points = points  # x and u
         self.safe = points.copy()  # x~ and u~
         self.duals = np.zeros_like(points)  # lambda and xi
@@ -41,7 +37,6 @@ class MergedDDP:
 
     def iterate(self, levels: Array) -> Array:
         """`levels` (agents, 3) multiply each agent's T, P and M."""
-        self.level=levels.mean()
         results = np.zeros((self.grid.count, COLUMNS))
         objectives = self.grid.objectives(self.penalties, self.safe, self.duals)
         costs, moves = self.grid.improve(self.points, objectives, self.paths)
@@ -86,20 +81,28 @@ class MergedDDP:
         self.contacts = contacts = self.neighbours.contacts(grid, known)
         subjects, duals = np.empty_like(contacts.members), np.zeros((len(contacts.members), grid.d))
         steps = np.rint(np.linspace(0, old_steps, grid.steps + 1)).astype(np.int64)
-        kernel = grid.kernel(inherit)
         arguments = contacts, known.places, subjects, duals, old, steps, old_duals
-        each(lambda first, last: kernel(first, last, *arguments), grid.count, grid.steps // 8 + 1)
+        each(grid.kernel(inherit), grid.count, grid.steps // 8 + 1, *arguments)
         self.consensus = Consensus(grid, known, contacts.starts[:: grid.steps + 1].copy(), subjects, duals)
         self.most = int(np.diff(contacts.starts).max())
 
     def _project(self, levels: Array, results: Array) -> None:
         grid, consensus = self.grid, self.consensus
         kernel, obstacles = grid.kernel(project_agents), len(grid.limits.radii)
-        own = self.metric * levels.take(self.blocks, axis=1)
-        penalties = Penalties(own, self.weight * levels[:, 2], self.stiffening * self.level ** np.repeat((T('px',0.), T('pu',0.)), (grid.n, grid.m)), self.cap, self.penalties)
+        penalties = Penalties(self.metric, self.weight, levels, self.stiffening, self.cap, self.penalties)
         held = consensus.subjects, consensus.offers, consensus.duals, consensus.agreed, self.paths
         copies = Copies(self.contacts, self.neighbours.link_counts[grid.own], *held)
-        arguments = self.points, self.safe, self.duals, penalties, copies, grid.limits, grid.own.start, grid.scales.gauge, results
+        arguments = (
+            self.points,
+            self.safe,
+            self.duals,
+            penalties,
+            copies,
+            grid.limits,
+            grid.own.start,
+            grid.scales.gauge,
+            results,
+        )
 
         def project(first: int, last: int) -> None:
             planes, nearby = (

@@ -6,7 +6,7 @@ import numpy as np
 
 from .consensus import Consensus
 from .grid import Grid
-from .group import Group, augmented_lagrangian
+from .group import CAP, Group, augmented_lagrangian
 from .kernels.ddp import Objective
 from .models import Array
 from .neighbours import Neighbours
@@ -14,7 +14,6 @@ from .penalties import starting_penalties
 from .settings import Settings
 from .solution import BREACH, COLUMNS, COST, DUAL, PRIMAL
 from .threads import each
-from .tune import T
 
 
 class NestedDDP:
@@ -26,7 +25,7 @@ class NestedDDP:
     def __init__(self, grid: Grid, neighbours: Neighbours, points: Array, settings: Settings) -> None:
         self.grid, self.neighbours = grid, neighbours
         self.metric = starting_penalties(grid, settings)[0]
-        self.shared = settings.penalties is None
+        self.stiffens = settings.penalties is None
         names = np.arange(grid.problem.agents)[grid.own]
         self.groups = [Group(grid, names[i : i + 1], 1, points[i]) for i in range(grid.count)]
         self._connect(points[:, :, 0].copy(), [np.zeros_like(own) for own in points])
@@ -69,14 +68,15 @@ class NestedDDP:
         grid, group, consensus = self.grid, self.groups[i], self.consensus
         places = self.places[group.names]
         shares = 1 / self.holders[places]
-        weights = (
-            consensus_level * (T("nd", 1.0) * shares ** T("sh", 1.0) if self.shared else np.ones_like(shares))
-        )[:, None]
         duals, offers = self._held(consensus.duals, i), self._held(consensus.offers, i)
+        weights = np.full((*duals.shape[:2], 1), consensus_level)
+        if self.stiffens:
+            pull = 1.7 * np.linalg.norm(duals[..., : grid.d], axis=2, keepdims=True) / grid.scales.length
+            weights = 2 * weights + consensus_level**0.75 * np.minimum(group.pressure(grid) + pull, CAP)
         objective = Objective(
             goals=grid.problem.goals[group.names],
             weights=grid.weights[group.names] * shares[:, None, None],
-            penalties=np.zeros_like(duals) + weights * self.metric,
+            penalties=weights * self.metric,
             anchors=np.ascontiguousarray(consensus.agreed[places].swapaxes(0, 1)),
             duals=duals * self.metric,
         )
@@ -107,7 +107,9 @@ class NestedDDP:
         for i, group in enumerate(self.groups):
             near = contacts.members[contacts.starts[i * length] : contacts.starts[(i + 1) * length]]
             new = np.setdiff1d(near, group.names)
-            if self.neighbours.radius and T("half", 1):
+            if (
+                self.neighbours.radius
+            ):  # one of a pair holds the other: each holds about half of those it meets
                 new = new[((new + group.names[0]) % 2 == 1) == (new > group.names[0])]
             if len(new):
                 points = grid.track(known.agreed[known.places[new], :, None], limited=False)

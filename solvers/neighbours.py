@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from .grid import Grid
+from .kernels.constraints import STRETCH
 from .kernels.contacts import Contacts, find_contacts
 from .models import Array, Indices
 from .problem import Problem
 from .threads import each
-from .tune import T
 
-STRETCH = 16  # steps that share one bounding box
+SKIN = 0.4  # of a length: agents this far beyond their least distance are still neighbours
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Known:
 
 class Neighbours:
     def __init__(self, problem: Problem, length: float, fixed: int | None) -> None:
-        self.skin = T("skin", 0.5) * length
+        self.skin = SKIN * length
         self.radius = 0.0 if fixed else problem.separation + self.skin
         lists: list[list[int]] = [[i] for i in range(problem.agents)]
         for i, j in problem.links.tolist():
@@ -44,7 +44,7 @@ class Neighbours:
         self.declared = np.array([j for members in lists for j in members], dtype=np.int64)
 
     def meet(self, grid: Grid, paths: Array, agreed: Array, held: Indices | None = None) -> Known:
-        """Fetches other ranks' agents: declared neighbours, those already `held`, and those that come near."""
+        """Fetches other ranks' agents: those declared, those already `held`, and those that come near."""
         network, agents = grid.network, grid.problem.agents
         names = np.arange(agents)[grid.own]
         peers: list[int] = []

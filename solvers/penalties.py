@@ -8,12 +8,13 @@ import numpy as np
 
 from .grid import Grid
 from .kernels.compiler import kernel
-from .kernels.consensus import extrapolate
+from .kernels.consensus import RUN, extrapolate
 from .models import Array
 from .settings import Settings
 from .solution import DUAL, PRIMAL
-from .tune import T
+from .threads import each
 
+START = 1.2  # times the problem's metric
 FACTOR = 2.0  # the paper's chi
 RAISE_ABOVE, LOWER_BELOW = 2.0, 0.2  # its sigmas: ratios of the primal residual to the dual one
 LOWEST, HIGHEST = 0.5, 64.0
@@ -24,8 +25,8 @@ _extrapolate = kernel(extrapolate)
 def starting_penalties(grid: Grid, settings: Settings) -> tuple[Array, float]:
     """The diagonals of P and T side by side, and M, which is the same on each axis of the position."""
     if settings.penalties is None:
-        metric = grid.scales.metric * T("l0", 1.5)
-        return metric, float(metric[0]) * T("mu", 1.0)
+        metric = START * grid.scales.metric
+        return metric, float(metric[0])
     controls, states, consensus = settings.penalties
     weights = np.maximum(grid.weights[:, 0].max(axis=0), 1e-9 * grid.scales.metric)
     weights[: grid.d] = weights[: grid.d].max()
@@ -37,10 +38,8 @@ def balanced(levels: Array, results: Array, grid: Grid, centralised: bool) -> Ar
     primal, dual = results[:, PRIMAL : PRIMAL + 3], results[:, DUAL : DUAL + 3] * levels**2
     if centralised:
         primal, dual = np.sum(grid.network.share((primal.sum(axis=0), dual.sum(axis=0))), axis=0)
-    lagging, leading = primal > T("up", RAISE_ABOVE) ** 2 * dual, primal < T("down", LOWER_BELOW) ** 2 * dual
-    return np.clip(
-        levels * np.where(lagging, FACTOR, np.where(leading, 1 / FACTOR, 1.0)), T("lowest", LOWEST), HIGHEST
-    )
+    lagging, leading = primal > RAISE_ABOVE**2 * dual, primal < LOWER_BELOW**2 * dual
+    return np.clip(levels * np.where(lagging, FACTOR, np.where(leading, 1 / FACTOR, 1.0)), LOWEST, HIGHEST)
 
 
 class Momentum:
@@ -56,6 +55,7 @@ class Momentum:
         gamma, self.alpha = self.eta * (self.alpha - 1) / following, following
         for index, variable in enumerate(variables):
             if index in self.previous and self.previous[index][0] is variable:
-                _extrapolate(variable.reshape(-1), self.previous[index][1].reshape(-1), gamma)
+                arguments = variable.reshape(-1), self.previous[index][1].reshape(-1), gamma
+                each(_extrapolate, -(-variable.size // RUN), RUN // 100, *arguments, agents=False)
             else:
                 self.previous[index] = variable, variable.copy()

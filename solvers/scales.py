@@ -9,12 +9,12 @@ import numpy as np
 
 from .models import Array
 from .problem import Problem
-from .tune import T
 
 
 @dataclass(frozen=True)
 class Scales:
     length: float  # of the gaps that agents keep
+    travel: float  # the longest way from a start to its goal
     units: Array  # (W,), a large change of each state and control; infinite where nothing limits it
     metric: Array  # (W,), the penalties at level one
     response: float  # seconds in which an agent moves about one length
@@ -35,23 +35,21 @@ def scales_of(problem: Problem) -> Scales:
 
     units = np.full(n + len(model.controls), np.inf)
     units[:d] = length
-    units[list(model.angles)] = T("ang", 1.0)
+    units[list(model.angles)] = 1.0
     for state, (low, high) in bounds.states.items():
-        units[state] = min(units[state], (high - low) / 2 * T("spd", 0.2))
+        units[state] = min(units[state], (high - low) / 10)
     spans = (np.array(bounds.high) - np.array(bounds.low)) / 2
     with np.errstate(divide="ignore"):
-        units[n:] = (spans[:, None] / np.abs(bounds.matrix)).min(axis=0) * T("ctl", 1.0)
+        units[n:] = (spans[:, None] / np.abs(bounds.matrix)).min(axis=0) * 0.8
 
     # The cost pulls an agent towards its goal. The penalty holds that pull within a fraction of a length.
     running = np.concatenate([problem.state_weights.max(axis=0), problem.control_weights])
     pull = 2 * (running[:d].max() + problem.terminal_weights[:, :d].max() / problem.steps) * travel
     efforts = (2 * running * np.where(np.isfinite(units), units, 0.0) ** 2)[n:]
     energy = max(pull * length, min(efforts[efforts > 0], default=0.0)) or 1.0
-    metric = np.maximum(
-        energy / units**2, np.maximum(2 * running * T("floor", 1.0), 1e-4 * energy / length**2)
-    )
+    metric = np.maximum(energy / units**2, np.maximum(2 * running, 1e-4 * energy / length**2))
     metric[:d] = metric[:d].max()
 
     speed = bounds.speed if bounds.pivot_rate else min(bounds.speed, 2 * travel / horizon)
     response = float(np.clip(length / speed, problem.dt, horizon))
-    return Scales(length, units, metric, response)
+    return Scales(length, travel, units, metric, response)

@@ -16,12 +16,12 @@ from .neighbours import Neighbours
 from .network import Network
 from .problem import Guess, Problem
 from .scales import scales_of
-from .schedule import Attempt, Search, step_counts
+from .schedule import Attempt, step_counts
+from .search import Search
 from .settings import SOLVERS, Settings
 from .solution import Iteration, Solution
-from .tune import T
 
-MARGIN = 0.01
+MARGIN = 0.01  # the share by which the limits are tightened, so that small residuals break none
 
 
 def solve(
@@ -40,21 +40,20 @@ def solve(
     module, name = SOLVERS[solver].split(":")
     method = getattr(importlib.import_module(module, __package__), name)
     search = Search(judge, clock() + time_limit, callback)
-    fine = Grid(
-        problem, scales_of(problem), network, problem.steps, T("margin", MARGIN), settings.second_order
-    )
-    neighbours = Neighbours(problem, fine.scales.length, settings.neighbours)
-    counts = [problem.steps] if settings.iterations else step_counts(fine)
+    scales = scales_of(problem)
+    neighbours = Neighbours(problem, scales.length, settings.neighbours)
+    alone = warm_start.unconstrained if settings.penalties else warm_start.slowed
 
     attempts = 0
-    for guess, level in _starts(problem, seed, search, network):
+    for guess, level, margin in _starts(problem, seed, search, network):
         attempts += 1
+        fine = Grid(problem, scales, network, problem.steps, margin, settings.second_order)
+        counts = [problem.steps] if settings.iterations else step_counts(fine)
         grid = fine.resized(counts[0])
-        alone = warm_start.unconstrained if settings.penalties else warm_start.slowed
-        points = warm_start.following(grid, guess) if guess else alone(grid)
-        attempt = Attempt(method(grid, neighbours, points, settings), settings, search, level)
         with np.errstate(all="ignore"):  # an attempt that diverges is caught by its residuals
-          accepted = attempt.run_exactly(settings.iterations) if settings.iterations else attempt.run(counts, guess is None)
+            points = warm_start.following(grid, guess) if guess else alone(grid)
+            attempt = Attempt(method(grid, neighbours, points, settings), settings, search, level)
+            accepted = attempt.run(counts, tangled=guess is None)
         del attempt, points
         if accepted or search.expired or settings.iterations:
             break
@@ -69,14 +68,13 @@ def solve(
 
 def _starts(
     problem: Problem, seed: int, search: Search, network: Network
-) -> Iterator[tuple[Guess | None, float]]:
-    """First guesses, each with the penalty level to begin at. None is every agent's plan alone."""
-    if T("alone", 1):
-        yield None, T("la", 1.0)
+) -> Iterator[tuple[Guess | None, float, float]]:
+    """First guesses, each with a penalty level and a margin. None is every agent's plan alone."""
+    yield None, 1.0, MARGIN
     from .guess import guesses
 
     logging.getLogger("solvers").info("Searching for who passes where, and who waits")
     found = guesses(problem, seed, lambda: clock() > search.deadline) if network.rank == 0 else iter(())
     while guess := network.announce(next(found, None)):
-        yield guess, T("lg", 2.0)
-        yield guess, T("lg2", 30.0)
+        yield guess, 2.0, MARGIN
+        yield guess, 30.0, MARGIN / 4  # held close to the guess, and through narrower gaps

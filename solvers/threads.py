@@ -17,7 +17,6 @@ BATCH = 16000  # agent-steps in a batch, so that Ctrl-C is heard and a batch sta
 
 
 class _Local(threading.local):
-    threads: int | None = None
     slowest: list[float] | None = None
 
 
@@ -30,17 +29,18 @@ def _pool(_process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(max(1, numba.config.NUMBA_NUM_THREADS - 1), "solver")
 
 
-def each(task: Callable[[int, int], object], count: int, size: int, *, agents: bool = True) -> None:
-    """Calls `task(first, last)` on batches that cover `range(count)`, an item being `size` agent-steps' work.
+def each(task: Callable[..., object], count: int, size: int, *arguments: object, agents: bool = True) -> None:
+    """Calls `task(first, last, *arguments)` on batches that cover `range(count)`.
 
+    An item is about `size` agent-steps' work, and is an agent unless `agents` says otherwise.
     Items are independent, so the result is the same on any number of threads.
     """
     if agents and _local.slowest is not None:
-        _local.slowest.append(max((_timed(task, item) for item in range(count)), default=0.0))
+        _local.slowest.append(max((_timed(task, item, arguments) for item in range(count)), default=0.0))
         return
-    threads = min(_local.threads or numba.config.NUMBA_NUM_THREADS, count, count * size // SHARE)
+    threads = min(numba.config.NUMBA_NUM_THREADS, count, count * size // SHARE)
     if threads <= 1 and count * size <= BATCH:
-        task(0, count)
+        task(0, count, *arguments)
         return
     threads = max(threads, 1)
     pieces = min(count, threads * -(-count * size // (BATCH * threads)))
@@ -52,9 +52,9 @@ def each(task: Callable[[int, int], object], count: int, size: int, *, agents: b
                 batch = batches.pop()
             except IndexError:
                 return
-            task(*batch)
+            task(*batch, *arguments)
 
-    task(0, 0)  # compiles on this thread, where Ctrl-C reaches
+    task(0, 0, *arguments)  # compiles on this thread, where Ctrl-C reaches
     helpers = [_pool(os.getpid()).submit(drain) for _ in range(threads - 1)]
     try:
         drain()
@@ -66,20 +66,10 @@ def each(task: Callable[[int, int], object], count: int, size: int, *, agents: b
         helper.result()
 
 
-def _timed(task: Callable[[int, int], object], item: int) -> float:
+def _timed(task: Callable[..., object], item: int, arguments: tuple[object, ...]) -> float:
     began = time.thread_time()
-    task(item, item + 1)
+    task(item, item + 1, *arguments)
     return time.thread_time() - began
-
-
-@contextmanager
-def limited(threads: int) -> Iterator[None]:
-    """Uses at most this many threads."""
-    before, _local.threads = _local.threads, min(threads, numba.config.NUMBA_NUM_THREADS)
-    try:
-        yield
-    finally:
-        _local.threads = before
 
 
 @contextmanager

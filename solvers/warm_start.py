@@ -8,43 +8,41 @@ from .grid import Grid, interpolate
 from .kernels.dynamics import linearise_all
 from .models import Array
 from .problem import Guess
-from .tune import T
 
-ROUGH_STEPS = 100
+ROUGH_STEPS = 100  # of the grid on which a first guess is shaped
+FITS = 12
 
 
 def unconstrained(grid: Grid) -> Array:
     """Each agent's plan alone and without any constraint: the paper's warm start."""
-    points = _pivoting(grid, _straight(grid)) if grid.problem.bounds.pivot_rate else _coasting(grid)
-    for turn in range(T("witer", 8)):
-        damping = np.zeros_like(points) + grid.scales.metric * T("wdamp", 0.1) * T("wd", 0.5) ** turn
+    points = _follow(grid, _straight(grid))
+    for turn in range(8):
+        damping = np.zeros_like(points) + 0.1 * 0.5**turn * grid.scales.metric
         grid.improve(points, grid.objectives(damping, points.copy(), np.zeros_like(points)))
     return points
 
 
 def slowed(grid: Grid) -> Array:
-    """The same paths at a pace within the limits. From the plans as they are, the duals would overshoot."""
-    if T("straight", 0) and grid.problem.bounds.pivot_rate: return _pivoting(grid, _straight(grid))
-    coarse = grid.resized(min(grid.steps, ROUGH_STEPS))
-    points, bounds = unconstrained(coarse)[:, :, 0], grid.problem.bounds
-    times = np.arange(grid.steps + 1) * grid.dt
-    if bounds.pivot_rate:
-        loads = np.abs(points[:, :-1, grid.n :] @ bounds.matrix.T / grid.limits.actuators[1]).max(axis=2)
-        spells = np.maximum(loads, 1.0)
-        for _ in range(8):  # busy steps take as long as they need, and idle ones give up the time
-            spells = np.maximum(loads, spells * coarse.steps / spells.sum(axis=1, keepdims=True))
-        progress = _cumulative(spells)
-        wanted = progress[:, -1:] * times / times[-1]
-    else:
-        progress = _cumulative(np.linalg.norm(np.diff(points[..., : grid.d], axis=1), axis=2))
-        wanted = grid.resample(progress[..., None], 1)[..., 0]
-        if np.isfinite(bounds.acceleration):
-            wanted = _trapezoid(progress[:, -1:], bounds.speed, T("acc", 0.8) * bounds.acceleration, times)
-    columns = [*range(grid.d), *([grid.problem.model.heading] if bounds.pivot_rate else [])]
-    paths = np.array(
-        [[np.interp(at, known, path[:, c]) for c in columns] for at, known, path in zip(wanted, progress, points, strict=True)]
-    ).swapaxes(1, 2)
-    return _follow(grid, Guess(paths[..., : grid.d], paths[..., -1] if bounds.pivot_rate else None))
+    """The same paths at a pace within the limits. From the plans as they are, the duals would overshoot.
+
+    Only a robot without momentum can drive a path at any pace. The others take the straight line.
+    """
+    bounds = grid.problem.bounds
+    if not bounds.pivot_rate:
+        return _follow(grid, _straight(grid))
+    rough = grid.resized(min(grid.steps, ROUGH_STEPS))
+    points = unconstrained(rough)[:, :, 0]
+    loads = np.abs(points[:, :-1, grid.n :] @ bounds.matrix.T / grid.limits.actuators[1]).max(axis=2)
+    spells = np.maximum(loads, 1.0)
+    for _ in range(8):  # busy steps take as long as they need, and idle ones give up the time
+        spells = np.maximum(loads, spells * rough.steps / spells.sum(axis=1, keepdims=True))
+    paced = np.empty((grid.count, grid.steps + 1, grid.n))
+    for i, times in enumerate(np.pad(np.cumsum(spells, axis=1), ((0, 0), (1, 0)))):
+        for state in range(grid.n):
+            paced[i, :, state] = np.interp(
+                np.linspace(0, times[-1], grid.steps + 1), times, points[i, :, state]
+            )
+    return _follow(grid, Guess(paced[..., : grid.d], paced[..., grid.problem.model.heading]))
 
 
 def following(grid: Grid, guess: Guess) -> Array:
@@ -55,55 +53,71 @@ def following(grid: Grid, guess: Guess) -> Array:
 
 
 def _follow(grid: Grid, guess: Guess) -> Array:
+    """Fits trajectories to the own agents' guess on this grid."""
     if guess.headings is not None:
         return _pivoting(grid, guess)
-    coarse = grid.resized(min(grid.steps, 2 * ROUGH_STEPS))
-    points, anchors = _coasting(coarse), _resting(coarse)
-    anchors[:, :, 0, : grid.d] = coarse.resample(guess.positions)
-    penalties = np.zeros_like(points) + grid.scales.metric * T("fc", 0.1)
-    penalties[..., : grid.d] = grid.scales.metric[0]
-    for turn in range(T("fit", 12)):
+    rough = grid.resized(min(grid.steps, 2 * ROUGH_STEPS))
+    points, anchors = _coasting(rough), _resting(rough)
+    anchors[:, :, 0, : grid.d] = rough.resample(guess.positions)
+    penalties = np.zeros_like(points) + 0.1 * grid.scales.metric
+    penalties[..., : grid.d] *= 10
+    # Angles are held at first: a small turn at rest is a large miss once the robot is up to speed.
+    angles, hold = list(grid.problem.model.angles), (grid.scales.travel / grid.scales.length) ** 2
+    penalties[..., angles] *= hold
+    for _ in range(FITS):
         anchors[..., grid.d : grid.n] = points[..., grid.d : grid.n]
+        objectives = rough.objectives(penalties, anchors, np.zeros_like(points))
+        rough.improve(points, objectives._replace(weights=np.zeros_like(objectives.weights)))
         penalties[..., grid.d : grid.n] *= 0.7
-        objectives = coarse.objectives(penalties, anchors, np.zeros_like(points))
-        coarse.improve(points, objectives._replace(weights=np.zeros_like(objectives.weights)))
+        penalties[..., angles] /= hold ** (1 / FITS)
     return grid.track(grid.resample(points), limited=False)
 
 
-def _cumulative(parts: Array) -> Array:
-    return np.pad(np.cumsum(parts, axis=1), ((0, 0), (1, 0)))
-
-
-def _trapezoid(lengths: Array, speed: float, acceleration: float, times: Array) -> Array:
-    """The distance covered by speeding up, cruising and braking, hurried where the horizon is too short."""
-    top = np.maximum(np.minimum(0.98 * speed, np.sqrt(lengths * acceleration)), 1e-12)
-    ramp = top / acceleration
-    duration = lengths / top + ramp
-    t = np.minimum(times * np.maximum(1.0, duration / times[-1]), duration)
-    early, late = np.minimum(t, ramp), np.maximum(t - duration + ramp, 0.0)
-    return np.asarray(top * (t - early) + acceleration * (early**2 - late**2) / 2)
-
-
 def _straight(grid: Grid) -> Guess:
-    """Turn, drive straight, turn: forwards or in reverse, whichever turns less."""
-    problem, heading = grid.problem, grid.problem.model.heading
-    starts, goals = problem.starts[grid.own], problem.goals[grid.own]
+    """The line to the goal, as fast as the limits allow, and faster where the horizon is too short."""
+    starts, goals = grid.problem.starts[grid.own], grid.problem.goals[grid.own]
     way = (goals - starts)[:, : grid.d]
+    times = np.linspace(0, grid.steps * grid.dt, grid.steps + 1, dtype=np.float64)
+    done, headings = (_turn_drive_turn if grid.problem.bounds.pivot_rate else _trapezoid)(grid, way, times)
+    return Guess(starts[:, None, : grid.d] + done[..., None] * way[:, None], headings)
+
+
+def _trapezoid(grid: Grid, way: Array, times: Array) -> tuple[Array, None]:
+    """The share of the way covered by speeding up, from the start's own speed, cruising and braking."""
+    problem = grid.problem
+    distance = np.maximum(np.linalg.norm(way, axis=1, keepdims=True), 1e-9 * grid.scales.length)
+    acceleration = 0.8 * problem.bounds.acceleration
+    if np.isinf(acceleration):
+        acceleration = 16 * grid.scales.travel / times[-1] ** 2
+    rates, resting = np.zeros((grid.n, grid.count)), _resting(grid)[:, 0, 0].T
+    problem.model.rates(resting[: grid.n], resting[grid.n :], rates)
+    entry = (rates[: grid.d].T * way).sum(axis=1, keepdims=True) / distance
+    head_start = np.clip(entry, 0, 0.98 * problem.bounds.speed) / acceleration
+    run_up = acceleration * head_start**2 / 2
+    top = np.minimum(0.98 * problem.bounds.speed, np.sqrt((distance + run_up) * acceleration))
+    ramp = top / acceleration
+    end = (distance + run_up) / top + ramp
+    t = np.minimum(head_start + times * np.maximum(1.0, (end - head_start) / times[-1]), end)
+    early, late = np.minimum(t, ramp), np.maximum(t - end + ramp, 0.0)
+    return (top * (t - early) + acceleration * (early**2 - late**2) / 2 - run_up) / distance, None
+
+
+def _turn_drive_turn(grid: Grid, way: Array, times: Array) -> tuple[Array, Array]:
+    """The share of the way covered, and the heading: forwards or in reverse, whichever turns less."""
+    problem, bounds = grid.problem, grid.problem.bounds
+    start, goal = (poses[grid.own, problem.model.heading] for poses in (problem.starts, problem.goals))
     distance = np.linalg.norm(way, axis=1)
-    turn = np.where(distance > 0, np.arctan2(way[:, 1], way[:, 0]) - starts[:, heading], 0.0)
-    turn = (turn + np.pi / 2) % np.pi - np.pi / 2
-    last = (goals[:, heading] - starts[:, heading] - turn + np.pi) % (2 * np.pi) - np.pi
+    first = np.where(distance > 0, np.arctan2(way[:, 1], way[:, 0]) - start, 0.0)
+    first = (first + np.pi / 2) % np.pi - np.pi / 2
+    last = (goal - start - first + np.pi) % (2 * np.pi) - np.pi
     last[np.isinf(problem.heading_tolerances[grid.own])] = 0.0
-    spells = np.array([abs(turn), distance, abs(last)]).T
-    spells /= [problem.bounds.pivot_rate, problem.bounds.speed, problem.bounds.pivot_rate]
-    spells = np.maximum(spells, grid.dt)
-    spells *= np.minimum(1.0, grid.dt * grid.steps / spells.sum(axis=1))[:, None]
-    began = (np.cumsum(spells, axis=1) - spells)[:, :, None]
-    done = np.clip((np.arange(grid.steps + 1) * grid.dt - began) / spells[:, :, None], 0, 1)
-    positions = starts[:, None, : grid.d] + done[:, 1, :, None] * way[:, None]
-    return Guess(
-        positions, starts[:, heading, None] + done[:, 0] * turn[:, None] + done[:, 2] * last[:, None]
+    spells = np.array(
+        [abs(first) / bounds.pivot_rate, distance / bounds.speed, abs(last) / bounds.pivot_rate]
     )
+    spells = np.maximum(spells, grid.dt)[..., None]
+    spells *= np.minimum(1.0, times[-1] / spells.sum(axis=0))
+    turning, driving, aligning = np.clip((times - np.cumsum(spells, axis=0)) / spells + 1, 0, 1)
+    return driving, start[:, None] + turning * first[:, None] + aligning * last[:, None]
 
 
 def _resting(grid: Grid) -> Array:

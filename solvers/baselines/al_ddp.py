@@ -12,7 +12,6 @@ from ..neighbours import Neighbours
 from ..settings import Settings
 from ..solution import BREACH, COLUMNS, COST, DUAL, PRIMAL
 from ..threads import each
-from ..tune import T
 
 
 class CentralisedDDP:
@@ -26,7 +25,7 @@ class CentralisedDDP:
     def iterate(self, levels: Array) -> Array:
         grid, team, level = self.grid, self.team, float(levels.max())
         before = team.points.copy()
-        damping = np.zeros_like(before) + T("damp", 0.3) * level * grid.scales.metric  # a trust region
+        damping = (0.3 * level + team.pressure(grid)) * grid.scales.metric  # a trust region
         objective = Objective(grid.problem.goals, grid.weights, damping, before, np.zeros_like(before))
         results = np.zeros((grid.count, COLUMNS))
 

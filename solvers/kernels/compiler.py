@@ -9,7 +9,7 @@ import pickle
 import time
 from collections.abc import Callable, Iterator
 from types import CodeType, FunctionType
-from typing import Any, TypeVar, cast
+from typing import Any, TypeGuard, TypeVar, cast
 
 import numba
 import numpy as np
@@ -102,7 +102,9 @@ def _specialised(function: Any, constants: dict[str, Any]) -> Any:
     # Numba notices changes to a function's own file only. The tag covers all that the function reads.
     tag = digest.hexdigest()[:12]
     if (function, tag) not in _loaded:
-        _loaded[function, tag] = _cached(_bind(function, constants, tag, {}), no_cfunc_wrapper=True, **OPTIONS)
+        _loaded[function, tag] = _cached(
+            _bind(function, constants, tag, {}), no_cfunc_wrapper=True, **OPTIONS
+        )
     return _loaded[function, tag]
 
 
@@ -139,10 +141,12 @@ def _reads(function: FunctionType, constants: dict[str, Any]) -> dict[str, Any]:
     """The global names that a function uses, with their values. A user's model keeps its own N and M."""
     ours = constants if function.__module__.startswith(shape.__package__) else {}
     names = [name for code in _codes(function.__code__) for name in code.co_names]
-    return {name: ours.get(name, function.__globals__[name]) for name in names if name in function.__globals__}
+    return {
+        name: ours.get(name, function.__globals__[name]) for name in names if name in function.__globals__
+    }
 
 
-def _plain(value: Any) -> bool:
+def _plain(value: Any) -> TypeGuard[FunctionType]:
     return isinstance(value, FunctionType) and not value.__module__.startswith(("numpy", "numba"))
 
 
@@ -167,7 +171,9 @@ def _bind(function: FunctionType, constants: dict[str, Any], tag: str, done: dic
         if _plain(value) and value not in done:
             done[value] = numba.njit(**OPTIONS, **INNER)(_bind(value, constants, tag, done))
         scope[name] = done[value] if _plain(value) else value
-    copy = FunctionType(function.__code__, scope, function.__name__, function.__defaults__, function.__closure__)
+    copy = FunctionType(
+        function.__code__, scope, function.__name__, function.__defaults__, function.__closure__
+    )
     copy.__qualname__ = f"{function.__name__}_{tag}"
     return copy
 

@@ -15,6 +15,7 @@ from .compiler import stack
 from .shape import GROUP, D, W
 
 Table = NDArray[np.int32]
+RUN = 1000
 
 
 def index_offers(subjects: Table, order: Table, starts: Table, listed: Table) -> None:
@@ -32,7 +33,14 @@ def index_offers(subjects: Table, order: Table, starts: Table, listed: Table) ->
 
 
 def average(
-    first: int, last: int, offers: Array, starts: Table, listed: Table, agreed: Array, gauge: Array, moves: Array
+    first: int,
+    last: int,
+    offers: Array,
+    starts: Table,
+    listed: Table,
+    agreed: Array,
+    gauge: Array,
+    moves: Array,
 ) -> None:
     """Sets each agent's global variable z to the weighted mean of the offers about it.
 
@@ -57,7 +65,15 @@ def average(
 
 
 def update_duals(
-    first: int, last: int, rows: Table, offers: Array, subjects: Table, agreed: Array, duals: Array, gauge: Array, gaps: Array
+    first: int,
+    last: int,
+    rows: Table,
+    offers: Array,
+    subjects: Table,
+    agreed: Array,
+    duals: Array,
+    gauge: Array,
+    gaps: Array,
 ) -> None:
     """The dual ascent on the copies that each agent holds, which are `rows[i]` to `rows[i + 1]`.
 
@@ -79,9 +95,8 @@ def update_duals(
         gaps[0, i], gaps[1, i] = squares, largest
 
 
-def extrapolate(values: Array, previous: Array, momentum: float) -> None:
-    """Nesterov's step on flat arrays."""
-    for index in range(len(values)):
-        value = values[index]
-        values[index] += momentum * (value - previous[index])
-        previous[index] = value
+def extrapolate(first: int, last: int, values: Array, previous: Array, momentum: float) -> None:
+    """Nesterov's step on some runs of flat arrays."""
+    now, before = values[first * RUN : last * RUN], previous[first * RUN : last * RUN]
+    for index in range(len(now)):
+        now[index], before[index] = now[index] + momentum * (now[index] - before[index]), now[index]

@@ -20,6 +20,7 @@ DEEP = 0.8  # closer than this share of the least distance, a pass is resolved s
 # The share of the least distance by which a pass leans to the right. Agents that all lean alike form a
 # roundabout; at an obstacle, where the far side may be a dead end, the lean only breaks exact ties.
 KEEP_RIGHT, TIE_BREAK = 0.1, 1e-3
+LEAD = 0.5  # the share of their overlap by which the first of two agents leans ahead
 
 
 class Limits(NamedTuple):
@@ -36,7 +37,6 @@ class Limits(NamedTuple):
     radii: Array  # with the clearance
     separation: float
     reach: float
-    lean: float
     goals: Array
     position_tolerance: float
     heading_tolerances: Array
@@ -161,7 +161,7 @@ def sidestep(offset: Array, motion: Array, least: float, lean: float) -> None:
 def pair_interval(
     limits: Limits, path: Array, other: Array, k: int, linked: bool, first: bool, normal: Array
 ) -> tuple[float, float]:
-    """Writes a normal and returns the interval of `normal . (p - p_other)`, for paths (K+1, >= D) at step k."""
+    """Writes a normal and returns the interval of `normal . (p - p_other)`. Paths are (K+1, >= D)."""
     least, margin = limits.separation, margin_at(limits, k)
     for c in range(D):
         normal[c] = path[k, c] - other[k, c]
@@ -172,7 +172,7 @@ def pair_interval(
             motion[c] = path[after, c] + other[after, c] - path[k - 1, c] - other[k - 1, c]
         if normalise(motion) > 0.0:
             for c in range(D):
-                normal[c] += (limits.lean if first else -limits.lean) * overlap * motion[c]
+                normal[c] += (LEAD if first else -LEAD) * overlap * motion[c]
     if overlap > 0.0 and dot(normal, normal) < (DEEP * least) ** 2:
         for c in range(D):
             motion[c] = path[after, c] - other[after, c] - path[k - 1, c] + other[k - 1, c]

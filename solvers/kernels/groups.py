@@ -24,7 +24,7 @@ from .shape import D, M, N, W
 
 
 class Lagrangian(NamedTuple):
-    """A member's slots at each step: M actuators, N states, D for arrival, O obstacles, then a pair with each hub."""
+    """A member's slots at a step: M actuators, N states, D for arrival, O obstacles, one for each hub."""
 
     multipliers: Array  # (K+1, g, slots)
     penalties: Array  # (M + N,), of the actuators and the states; distances take the position's
@@ -106,7 +106,9 @@ def list_rows(
                 set_row(rows, row, a * W, normal, level, np.inf)
                 row = keep_row(rows, row, slot + W + D + obstacle, M, points[k], lagrangian, k)
             for hub in range(a if a < len(linked) else len(linked)):
-                low, high = pair_interval(limits, path, points[:, hub], k, linked[hub, a], names[a] < names[hub], normal)
+                low, high = pair_interval(
+                    limits, path, points[:, hub], k, linked[hub, a], names[a] < names[hub], normal
+                )
                 set_row(rows, row, a * W, normal, low, high)
                 for c in range(D):
                     rows.columns[row, D + c], rows.slopes[row, D + c] = hub * W + c, -normal[c]

@@ -18,8 +18,8 @@ from .constraints import (
     dot,
     larger,
     nearby_obstacles,
-    overload,
     obstacle_plane,
+    overload,
     pair_interval,
     saturate,
     state_box,
@@ -28,6 +28,7 @@ from .contacts import Contacts
 from .shape import D, N, W
 
 SWEEPS = 60
+LAG = 0.3  # as levels rise, controls stiffen a little less than states, and so give way to them
 # The columns of a plane, after its normal: `normal . position + give * force >= level`.
 LEVEL, GIVE, FORCE = -3, -2, -1
 
@@ -38,9 +39,10 @@ class Penalties(NamedTuple):
     Steps where a constraint pushes hard become stiff, and the rest stay free to move.
     """
 
-    own: Array  # (agents, W), the diagonals of the paper's P and T
-    weights: Array  # (agents,), its M
-    stiffening: Array  # (W,), penalty per unit of dual
+    metric: Array  # (W,), the diagonals of the paper's P and T, at level one
+    weight: float  # likewise its M
+    levels: Array  # (agents, 3), of T, P and M
+    stiffening: Array  # (W,), penalty for each unit of dual, at level one
     cap: float  # of the added part, as a multiple of the agent's own
     steps: Array  # (agents, K+1, 1, W), what the next DDP step uses
 
@@ -84,24 +86,26 @@ def project_position(position: Array, box: Array, planes: Array, count: int, tol
 
 
 def copy_weight(penalties: Penalties, i: int, dual: Array) -> float:
-    weight = penalties.weights[i]
-    return weight + clamp(penalties.stiffening[0] * np.sqrt(dot(dual, dual)), 0.0, penalties.cap * weight)
+    extra = penalties.stiffening[0] * np.sqrt(dot(dual, dual)) / penalties.weight
+    return penalties.levels[i, 2] * penalties.weight * (1.0 + clamp(extra, 0.0, penalties.cap))
 
 
-def stiffen(penalties: Penalties, i: int, dual: Array, out: Array) -> None:
+def stiffen(own: Array, slopes: Array, cap: float, dual: Array, out: Array) -> None:
     """The position's components stiffen together, and so do the control's."""
-    own, squares = penalties.own[i], stack(1, W)[0]
+    squares = stack(1, W)[0]
     position, control = 0.0, 0.0
     for c in range(W):
-        squares[c] = (penalties.stiffening[c] * dual[c] / own[c]) ** 2
+        squares[c] = (slopes[c] * dual[c]) ** 2
         position += squares[c] if c < D else 0.0
         control += squares[c] if c >= N else 0.0
     for c in range(W):
         square = position if c < D else control if c >= N else squares[c]
-        out[c] = own[c] * (1.0 + (clamp(np.sqrt(square), 0.0, penalties.cap) if square > 0.0 else 0.0))
+        out[c] = own[c] * (1.0 + (clamp(np.sqrt(square), 0.0, cap) if square > 0.0 else 0.0))
 
 
-def neighbour_plane(copies: Copies, limits: Limits, i: int, k: int, row: int, linked: bool, plane: Array) -> float:
+def neighbour_plane(
+    copies: Copies, limits: Limits, i: int, k: int, row: int, linked: bool, plane: Array
+) -> float:
     """Writes the plane that keeps agent i from its copy `row` of a neighbour, or within reach of it.
 
     Returns how far their paths break it.
@@ -140,11 +144,15 @@ def project_agents(
     """
     length = points.shape[1]
     box, wanted, sums = stack(2, N), stack(1, W)[0], stack(2, W)
+    own_penalty, slopes = stack(1, W)[0], stack(1, W)[0]
     offers, agreed, paths = copies.offers, copies.agreed, copies.paths
     for i in range(first, last):
         name, obstacles, breach, strain = first_name + i, 0, 0.0, 0.0
         for c in range(W):
             sums[0, c], sums[1, c] = 0.0, 0.0
+            level = penalties.levels[i, 1 if c < N else 0]
+            own_penalty[c] = level * penalties.metric[c]
+            slopes[c] = penalties.stiffening[c] / penalties.metric[c] * (1.0 if c < N else level**-LAG)
         for k in range(length):
             end = k == length - 1
             point, dual, penalty = points[i, k, 0], duals[i, k, 0], penalties.steps[i, k, 0]
@@ -184,7 +192,9 @@ def project_agents(
                     breach = larger(breach, over / limits.units[0])
                 state_box(limits, name, k, end, point, box)
                 for c in range(N):
-                    breach = larger(breach, abs(point[c] - clamp(point[c], box[0, c], box[1, c])) / limits.units[c])
+                    breach = larger(
+                        breach, abs(point[c] - clamp(point[c], box[0, c], box[1, c])) / limits.units[c]
+                    )
                 project_position(wanted, box, planes, neighbours + obstacles + end, 1e-6 * limits.units[0])
                 for c in range(D, N):
                     wanted[c] = clamp(wanted[c], box[0, c], box[1, c])
@@ -200,7 +210,7 @@ def project_agents(
                 sums[1, c] += (wanted[c] - safe[i, k, 0, c]) ** 2
                 safe[i, k, 0, c] = wanted[c]
                 dual[c] += penalty[c] * gap
-            stiffen(penalties, i, dual, penalty)
+            stiffen(own_penalty, slopes, penalties.cap, dual, penalty)
         for c in range(W):
             results[i, PRIMAL + (c < N)] += gauge[c] * sums[0, c]
             results[i, DUAL + (c < N)] += gauge[c] * sums[1, c]

@@ -70,7 +70,7 @@ def jacobians(x: Array, u: Array, a: Array, b: Array) -> None:
 
 def bounds(limits: Mapping[str, Any]) -> Bounds:
     low, high = limits["thrust"]
-    return Bounds(low=(low,) * 4, high=(high,) * 4, names=QUADROTOR.controls, acceleration=GRAVITY)
+    return Bounds(low=(low,) * 4, high=(high,) * 4, names=QUADROTOR.controls, acceleration=GRAVITY / 2)
 
 
 WEIGHTS = (150,) * 3 + (50,) * 9

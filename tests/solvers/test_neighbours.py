@@ -20,7 +20,9 @@ def test_contacts_are_the_links_and_everyone_near(model, axes, grid_of, rng):
     expected = []
     for i in range(60):
         declared = [i] + [1 - i] * (i < 2)
-        expected += [declared + [j for j in np.flatnonzero(near[i, :, k]) if j not in declared] for k in range(6)]
+        expected += [
+            declared + [j for j in np.flatnonzero(near[i, :, k]) if j not in declared] for k in range(6)
+        ]
     assert held(grid, neighbours, paths) == expected and near.sum() > 2 * 60 * 6
 
 

@@ -14,10 +14,10 @@ def three_threads(monkeypatch):
 
 
 @pytest.mark.parametrize(("name", "solver"), [("swap", "md-ddp"), ("head-on", "nd-ddp")])
-def test_the_plan_is_the_same_on_any_number_of_threads(name, solver):
-    with threads.limited(1):
-        alone = robodeploy.plan(name, solver)
+def test_the_plan_is_the_same_on_any_number_of_threads(name, solver, monkeypatch):
     shared = robodeploy.plan(name, solver)
+    monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 1)
+    alone = robodeploy.plan(name, solver)
     assert (alone.controls == shared.controls).all() and (alone.gains == shared.gains).all()
 
 

@@ -22,9 +22,13 @@ def plain_step(grid, points):
 def test_one_iteration_solves_an_lqr_problem(grid_of, rolled_out, rng):
     """Over a long horizon the optimum is the algebraic Riccati equation's."""
     cost = {"state": (3, 2, 1, 0.5), "control": (0.7, 0.2)}
-    grid = grid_of(Mission([Robot((1, -2, 0.5, 0.3), (0, 0, 0, 0))], model="car", dt=0.1, steps=300, cost=cost))
+    grid = grid_of(
+        Mission([Robot((1, -2, 0.5, 0.3), (0, 0, 0, 0))], model="car", dt=0.1, steps=300, cost=cost)
+    )
     feedback = cost["state"], cost["control"]
-    model = replace(grid.problem.model, rates=glide, jacobians=None, angles=(), heading=None, feedback=feedback)
+    model = replace(
+        grid.problem.model, rates=glide, jacobians=None, angles=(), heading=None, feedback=feedback
+    )
     problem = replace(grid.problem, model=model)
     grid = Grid(problem, grid.scales, grid.network, 300, 0.0, False)
     a = np.eye(4) + 0.1 * np.array([[0, 0, 1, 0], [0.5, 0, 0, 1], [0] * 4, [0] * 4])
@@ -33,7 +37,9 @@ def test_one_iteration_solves_an_lqr_problem(grid_of, rolled_out, rng):
     gain = -np.linalg.solve(np.diag(cost["control"]) + b.T @ value @ b, b.T @ value @ a)
 
     points = rolled_out(problem, rng.normal(size=(1, 300, 2)))
-    assert plain_step(grid, points) == pytest.approx([problem.starts[0] @ value @ problem.starts[0]], rel=1e-8)
+    assert plain_step(grid, points) == pytest.approx(
+        [problem.starts[0] @ value @ problem.starts[0]], rel=1e-8
+    )
     assert points[0, :50, 0, 4:] == pytest.approx(points[0, :50, 0, :4] @ gain.T, abs=1e-6)
     gains = np.zeros((1, 300, 2, 4))
     grid.track(points, gains=gains)

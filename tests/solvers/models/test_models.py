@@ -17,7 +17,9 @@ def rates(model, point):
 
 
 @pytest.mark.parametrize(
-    "model", [UNICYCLE, CAR, QUADROTOR, replace(CAR, jacobians=None)], ids=["unicycle", "car", "drone", "no-jacobians"]
+    "model",
+    [UNICYCLE, CAR, QUADROTOR, replace(CAR, jacobians=None)],
+    ids=["unicycle", "car", "drone", "no-jacobians"],
 )
 def test_compiled_jacobians_match_finite_differences(model, rng):
     n, width, dt = len(model.states), len(model.states) + len(model.controls), 0.1

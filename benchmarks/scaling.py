@@ -1,0 +1,69 @@
+"""The paper's scaling table on the car formation, growth per agent and step, and the gain of a second thread.
+
+python -m benchmarks.scaling [solvers] [growth] [threads] [--limit SECONDS]
+"""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Iterator
+
+from solvers.settings import SOLVERS
+
+from .child import measure, table
+
+SIZES = (2, 4, 8, 16, 32, 64, 256, 1024, 4096)
+CENTRALISED = ("al-ddp", "sqp")
+
+
+def solver_rows(limit: float, largest: int) -> Iterator[list[str]]:
+    """Wall time, then the slowest agent's. A solver's row ends at the first size that it does not finish."""
+    for solver in SOLVERS:
+        cells = []
+        for size in (size for size in SIZES if size <= largest):
+            run = measure(f"car-formation-{size}", solver, limit=limit)
+            if not run["ok"]:
+                cells.append(f"over {limit:g}" if run.get("seconds", limit) >= limit else "no plan")
+                break
+            cells.append(f"{run['seconds']:.3g}")
+            if solver not in CENTRALISED:
+                slowest = measure(f"car-formation-{size}", solver, limit=20 * limit, slowest=True)["slowest"]
+                cells[-1] += f" / {slowest:.2g}"
+        yield [solver, *cells]
+
+
+def growth_rows() -> Iterator[list[object]]:
+    """Memory is the peak less that of a two-car run, which is the interpreter and its libraries."""
+    idle, first = measure("car-formation-2")["megabytes"], None
+    for size in (256, 1024, 4096):
+        run = measure(f"car-formation-{size}", repeats=3 if size == 256 else 1)
+        each = 1e6 * run["seconds"] / run["size"], 2**20 * (run["megabytes"] - idle) / run["size"]
+        first = first or each
+        ratios = (f"{value:.0f} ({value / base:.2f})" for value, base in zip(each, first, strict=True))
+        yield [size, run["ok"], f"{run['wall']:.1f}", f"{run['megabytes']:.0f}", run["iterations"], *ratios]
+
+
+def thread_rows() -> Iterator[list[object]]:
+    times = [measure("car-formation-256", threads=count, repeats=5)["seconds"] for count in (1, 2)]
+    for count, seconds in enumerate(times, 1):
+        yield [count, f"{seconds:.2f}", f"{times[0] / seconds:.2f}"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="How the solvers scale on the car formation.")
+    parser.add_argument("parts", nargs="*", default=["solvers", "growth", "threads"])
+    parser.add_argument("--limit", type=float, default=30, help="for each cell of the solvers' table")
+    parser.add_argument("--largest", type=int, default=SIZES[-1], help="team in the solvers' table")
+    options = parser.parse_args()
+    if "solvers" in options.parts:
+        sizes = [str(size) for size in SIZES if size <= options.largest]
+        table(["cars", *sizes], solver_rows(options.limit, options.largest))
+    if "growth" in options.parts:
+        each = ["µs an agent and step (growth)", "bytes an agent and step (growth)"]
+        table(["cars", "certified", "seconds", "peak MB", "iterations", *each], growth_rows())
+    if "threads" in options.parts:
+        table(["threads", "seconds", "speed-up"], thread_rows())
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,130 @@
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import robodeploy
+from robodeploy import InputError, Mission, NoPlanError, Robot, Settings
+from solvers.models import MODELS
+
+ROOT = Path(__file__).parents[2]
+FILES = sorted(path.stem for path in (ROOT / "missions").glob("*.toml"))
+PROTOTYPE = {"swap": 378_334, "intersection": 114_080, "bottleneck": 637_877, "formation": 904_007}
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_md_ddp_certifies_every_testbed_mission(name, planned):
+    plan = planned(name)
+    assert robodeploy.certify(plan.mission, plan.controls)[1].ok
+
+
+@pytest.mark.parametrize("name", PROTOTYPE)
+def test_the_four_tasks_cost_no_more_than_a_nearly_feasible_prototypes(name):
+    mission = robodeploy.load_mission(name).replace(limits={"reserve": 0})
+    assert robodeploy.plan(mission).cost <= 1.05 * PROTOTYPE[name]
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_nd_ddp_certifies_them_too(name, planned):
+    plan = robodeploy.plan(name, "nd-ddp", time_limit=600)
+    assert plan.certificate.ok and (name not in PROTOTYPE or plan.cost <= 1.05 * planned(name).cost)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "car-intersection-16",
+        "car-swap-24",
+        "car-bottleneck-40",
+        "car-formation-64",
+        "drone-gate-12",
+        "drone-formation-64",
+    ],
+)
+def test_the_papers_cars_and_drones_are_certified_and_would_collide_alone(name, planned):
+    plan = planned(name)
+    mission = plan.mission
+    alone = mission.replace(
+        robots=[Robot(robot.start, robot.goal, robot.lane) for robot in mission.robots],
+        distances={"robots": 0},
+    )
+    controls = robodeploy.plan(alone).controls
+    assert "separation" in {
+        violation.kind for violation in robodeploy.certify(mission, controls)[1].violations
+    }
+
+
+@pytest.mark.parametrize("name", ["head-on", "car-intersection-16", "drone-gate-12"])
+def test_the_gains_bring_a_displaced_robot_back(name, planned):
+    plan = planned(name)
+    model, axes = plan.mission.dynamics, plan.mission.dynamics.dimensions
+    state, rate = plan.states[:, 0].copy(), np.zeros(plan.states[:, 0].T.shape)
+    state[:, :axes] += 0.02
+    for k in range(plan.mission.steps):
+        control = plan.controls[:, k] + np.einsum("icr,ir->ic", plan.gains[:, k], state - plan.states[:, k])
+        model.rates(state.T, control.T, rate)
+        state += plan.mission.dt * rate.T
+    assert np.abs(state - plan.states[:, -1])[:, :axes].max() < 0.004
+
+
+def test_starts_and_goals_may_lie_exactly_on_the_limits():
+    spots = [(0.2 * column, 0.9 - 0.2 * row) for row in range(4) for column in range(4)]
+    plan = robodeploy.plan(Mission([Robot((x - 1.5, y, 0), (x + 0.9, y, 0)) for x, y in spots]))
+    assert plan.certificate.separation == pytest.approx(0.2, abs=1e-9)
+
+
+@pytest.mark.parametrize("solver", ["md-ddp", "nd-ddp"])
+def test_the_papers_settings_run_as_given_and_report_each_iteration(solver):
+    seen, settings = [], Settings(penalties=(2, 8, 8), neighbours=2, iterations=3, momentum=0.2)
+    with pytest.raises(NoPlanError, match=r"robots 0 and 1 are .* m apart at .* s") as caught:
+        robodeploy.plan("head-on", solver, settings=settings, callback=seen.append)
+    assert [(each.number, each.steps) for each in seen] == [(1, 900), (2, 900), (3, 900)]
+    assert caught.value.states.shape == (2, 901, 3)
+
+
+def test_a_plan_keeps_its_history():
+    seen = []
+    plan = robodeploy.plan("head-on", callback=seen.append)
+    history = plan.statistics["history"]
+    assert history["primal"] == [each.primal for each in seen] and len(seen) == plan.statistics["iterations"]
+    assert history["cost"][-1] == pytest.approx(plan.cost, rel=0.01)
+    assert history["primal"][-1] < history["primal"][0] / 10
+
+
+def test_the_time_limit_ends_a_search_and_names_the_cure():
+    with pytest.raises(NoPlanError, match="raise --time-limit"):
+        robodeploy.plan("doorway", time_limit=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("options", "named"),
+    [
+        ({"solver": "ipopt"}, "one of md-ddp"),
+        ({"seed": -1}, "seed is -1"),
+        ({"time_limit": float("nan")}, "time limit"),
+        ({"callback": 3}, "callback"),
+        ({"settings": {"momentum": 0.2}}, "robodeploy.Settings"),
+        ({"settings": Settings(momentum=1.0)}, "momentum"),
+        ({"settings": Settings(adaptation="often")}, "decentralised"),
+        ({"settings": Settings(penalties=(1, 0, 1))}, "penalties"),
+        ({"settings": Settings(iterations=0)}, "iterations"),
+    ],
+)
+def test_bad_options_are_named(options, named):
+    with pytest.raises(InputError, match=named):
+        robodeploy.plan("head-on", **options)
+
+
+def test_a_centralised_solver_refuses_a_team_that_would_not_fit_in_memory():
+    with pytest.raises(InputError, match="Use md-ddp"):
+        robodeploy.plan("car-formation-1024", "al-ddp")
+
+
+def test_the_example_plans_with_a_model_from_outside(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    try:
+        plan = runpy.run_path(str(ROOT / "examples" / "boat.py"), run_name="__main__")["plan"]
+        assert robodeploy.load_plan("boats.npz").cost == pytest.approx(plan.cost)
+    finally:
+        MODELS.pop("boat", None)

@@ -1,0 +1,78 @@
+"""Planning over real MPI ranks."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import robodeploy
+from robodeploy import InputError, Mission, Robot, ranks
+
+PLAN = [sys.executable, "-m", "robodeploy", "plan"]
+
+
+@pytest.fixture
+def mpiexec(tmp_path):
+    pytest.importorskip("mpi4py")
+    program = shutil.which("mpiexec", path=os.path.dirname(sys.executable)) or pytest.skip(
+        "needs the mpi extra"
+    )
+
+    def run(count, *command):
+        words = [program, "-n", str(count), *command]
+        return subprocess.run(words, capture_output=True, text=True, cwd=tmp_path, timeout=400, check=False)
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("name", "solver", "count"),
+    [("swap", "md-ddp", 4), ("doorway", "md-ddp", 2), ("convoy", "nd-ddp", 2), ("intersection", "nd-ddp", 4)],
+)
+def test_ranks_find_the_plan_of_one_process(name, solver, count, mpiexec, tmp_path):
+    alone = robodeploy.plan(name, solver, time_limit=600)
+    done = mpiexec(count, *PLAN, name, "--solver", solver, "--time-limit", "600", "-o", "plan.npz")
+    assert done.returncode == 0, done.stderr
+    shared = robodeploy.load_plan(tmp_path / "plan.npz")
+    for key in ("states", "controls", "gains"):
+        assert np.abs(getattr(shared, key) - getattr(alone, key)).max() <= 1e-9
+    assert [each["bytes_per_iteration"] > 0 for each in shared.statistics["ranks"]] == [True] * count
+
+
+def test_ranks_talk_only_to_those_that_own_a_neighbour(mpiexec, tmp_path):
+    ways = [((-0.3, y, 0), (0.3, y, 0)) for y in (-0.6, 0.6)]
+    Mission([Robot(*way) for there in ways for way in (there, there[::-1])], steps=300).save(
+        tmp_path / "two.toml"
+    )
+    assert mpiexec(4, *PLAN, "two.toml", "-o", "plan.npz").returncode == 0
+    traffic = robodeploy.load_plan(tmp_path / "plan.npz").statistics["ranks"]
+    assert [each["partners"] for each in traffic] == [[1], [0], [3], [2]]
+
+
+@pytest.mark.parametrize("failure", ["1 / 0", "os._exit(3)"])
+def test_the_job_ends_when_one_rank_fails(failure, mpiexec):
+    script = (
+        "import os, robodeploy, robodeploy.ranks as ranks\n"
+        f"def fail(step): step.number == 5 and ranks.rank() == 1 and {failure}\n"
+        "robodeploy.plan('head-on', callback=fail)\n"
+        "print('planned')"
+    )
+    done = mpiexec(2, sys.executable, "-c", script)
+    assert done.returncode != 0 and "planned" not in done.stdout
+    assert failure != "1 / 0" or "rank 1 failed: ZeroDivisionError" in done.stderr
+
+
+def test_more_ranks_than_robots_is_bad_input(mpiexec):
+    done = mpiexec(3, *PLAN, "head-on", "-o", "plan.npz")
+    assert done.returncode == 2 and done.stderr.count("at most the mission's 2 robots") == 1
+
+
+def test_a_launch_without_mpi4py_names_the_extra(monkeypatch):
+    monkeypatch.setenv("PMI_RANK", "0")
+    monkeypatch.setenv("PMI_SIZE", "2")
+    monkeypatch.setitem(sys.modules, "mpi4py", None)
+    with pytest.raises(InputError, match=r"\[mpi\]"):
+        ranks.world()
