@@ -1,68 +1,112 @@
-"""The paper's two ablations on the car formation: iterations until both residuals are small.
+"""Nesterov's momentum and penalty adaptation: the paper's ablations, and the choice of the defaults.
 
-python -m benchmarks.ablations [--cars N] [--iterations MOST]
+python -m benchmarks.ablations [paper] [defaults] [--cars N] [--iterations MOST]
 """
 
 from __future__ import annotations
 
 import argparse
 import contextlib
+import math
+import statistics
 from collections.abc import Iterator
 from dataclasses import replace
 
 import robodeploy
-from robodeploy import Settings
+from robodeploy import Iteration, Mission, Settings
 
+from .builtin import FILES
 from .child import mission_named, table
+from .families import scattered
 
 PRIMAL, DUAL = 0.002, 0.01
+PLAIN = Settings(momentum=0.0, adaptation="none")
+VARIANTS = {
+    "neither": {},
+    **{f"momentum {eta}": {"momentum": eta} for eta in (0.12, 0.2, 0.3, 0.4)},
+    **{f"{kind} adaptation": {"adaptation": kind} for kind in ("centralised", "decentralised")},
+}
 
 
-class Converged(Exception):
+class ConvergedError(Exception):
     pass
 
 
-def rows(
-    options: argparse.Namespace, base: Settings, field: str, values: list[object]
-) -> Iterator[list[object]]:
-    mission, first = mission_named(f"car-formation-{options.cars}"), None
-    for value in values:
-        seen: list[robodeploy.Iteration] = []
+def until_converged(mission: Mission, settings: Settings) -> tuple[bool, Iteration]:
+    seen: list[Iteration] = []
 
-        def watch(step: robodeploy.Iteration, seen: list[robodeploy.Iteration] = seen) -> None:
-            seen.append(step)
-            if step.primal < PRIMAL and step.dual < DUAL:
-                raise Converged
+    def watch(step: Iteration) -> None:
+        seen.append(step)
+        if step.primal < PRIMAL and step.dual < DUAL:
+            raise ConvergedError
 
-        settings = replace(base, iterations=options.iterations, **{field: value})
-        try:
-            with contextlib.suppress(robodeploy.NoPlanError):
-                robodeploy.plan(mission, settings=settings, callback=watch, time_limit=3600)
-        except Converged:
-            first = len(seen) if value == values[0] else first
-            yield [value, len(seen), f"{len(seen) / first - 1:+.0%}" if first else ""]
-        else:
-            yield [value, f"not in {len(seen)} (primal {seen[-1].primal:.2g})", ""]
+    try:
+        with contextlib.suppress(robodeploy.NoPlanError):
+            robodeploy.plan(mission, settings=settings, callback=watch, time_limit=3600)
+    except ConvergedError:
+        return True, seen[-1]
+    return False, seen[-1]
+
+
+def paper_rows(mission: Mission, base: Settings, names: list[str]) -> Iterator[list[object]]:
+    """Iterations on the mission's own grid, with no schedule, until both residuals are small."""
+    first = None
+    for name in names:
+        converged, last = until_converged(mission, replace(base, **VARIANTS[name]))
+        first = last.number if converged and name == "neither" else first
+        change = f"{last.number / first - 1:+.0%}" if converged and first else ""
+        yield [name, last.number if converged else f"not in {last.number}", change, f"{last.primal:.2g}"]
+
+
+def default_rows() -> Iterator[list[object]]:
+    """Whole plans. Work is steps summed over iterations; both columns are geometric means of ratios."""
+    missions = [*map(mission_named, FILES), *(Mission.from_dict(scattered(seed)) for seed in range(20))]
+    missions += map(
+        mission_named, ["car-intersection-16", "car-swap-24", "car-bottleneck-40", "car-formation-16"]
+    )
+    first = None
+    for name, fields in VARIANTS.items():
+        runs = []
+        for mission in missions:
+            try:
+                plan = robodeploy.plan(mission, settings=replace(PLAIN, **fields), time_limit=5)
+                runs.append((sum(plan.statistics["history"]["steps"]), plan.cost))
+            except robodeploy.NoPlanError:
+                runs.append((math.nan, math.nan))
+        first = first or runs
+        ratios = [(a / c, b / d) for (a, b), (c, d) in zip(runs, first, strict=True) if a / c > 0]
+        means = (f"{statistics.geometric_mean(column):.3f}" for column in zip(*ratios, strict=True))
+        yield [name, f"{sum(cost > 0 for _, cost in runs)} of {len(runs)}", *means]
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="The paper's ablations.")
+    parser = argparse.ArgumentParser(description="Momentum and penalty adaptation.")
+    parser.add_argument("parts", nargs="*", default=["paper", "defaults"])
     parser.add_argument("--cars", type=int, default=256)
-    parser.add_argument("--iterations", type=int, default=600)
+    parser.add_argument("--iterations", type=int, default=400)
     options = parser.parse_args()
-    plain = Settings(momentum=0.0, adaptation="none")
-    for title, base, field, values in (
-        ("the paper's penalties", replace(plain, penalties=(2, 8, 8), neighbours=9), "momentum", [0.0, 0.2]),
-        (
-            "T = R, P = M = Q",
-            replace(plain, penalties=(1, 1, 1), neighbours=9),
-            "adaptation",
-            ["none", "centralised", "decentralised"],
-        ),
-        ("automatic penalties", plain, "momentum", [0.0, 0.1, 0.2, 0.3, 0.4]),
-        ("automatic penalties", plain, "adaptation", ["none", "centralised", "decentralised"]),
-    ):
-        table([f"{field}, from {title}", "iterations", "change"], rows(options, base, field, values))
+    if "paper" in options.parts:
+        mission, fixed = (
+            mission_named(f"car-formation-{options.cars}"),
+            replace(PLAIN, iterations=options.iterations),
+        )
+        adaptations = ["centralised adaptation", "decentralised adaptation"]
+        for title, base, names in (
+            (
+                "T = 2R, P = M = 8Q",
+                replace(fixed, penalties=(2, 8, 8), neighbours=9),
+                ["neither", "momentum 0.2"],
+            ),
+            (
+                "T = R, P = M = Q",
+                replace(fixed, penalties=(1, 1, 1), neighbours=9),
+                ["neither", *adaptations],
+            ),
+            ("our penalties", fixed, list(VARIANTS)),
+        ):
+            table([title, "iterations", "change", "primal residual"], paper_rows(mission, base, names))
+    if "defaults" in options.parts:
+        table(["", "certified", "work", "cost"], default_rows())
 
 
 if __name__ == "__main__":

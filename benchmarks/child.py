@@ -60,7 +60,8 @@ def _plan(
     from solvers.kernels.compiler import clock
     from solvers.threads import slowest_agent
 
-    resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))
+    with contextlib.suppress(ValueError):  # a lower cap is in force already
+        resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))
     mission = mission_named(name)
     if reserve is not None:
         mission = mission.replace(limits={"reserve": reserve})

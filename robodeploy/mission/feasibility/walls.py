@@ -80,12 +80,15 @@ def crossings(curves: Array, starts: Array, goals: Array) -> list[int]:
     """For each curve, a bit for each robot: whether it crosses the straight line an odd number of times."""
     bits = []
     size = max(1, 2**14 // len(starts))
+    way = goals - starts
     for begin in range(0, len(curves), size):
-        points = curves[begin : begin + size, :, None]
-        left = cross(goals - starts, points - starts) > 0
-        along = np.diff(points, axis=1)
-        before, after = (cross(along, end - points[:, :-1]) > 0 for end in (starts, goals))
-        odd = ((left[:, 1:] != left[:, :-1]) & (before != after)).sum(axis=1) % 2
+        offsets = curves[begin : begin + size, :, None] - starts
+        side, ahead = cross(way, offsets), (way * offsets).sum(axis=-1)
+        # Where along the line the side switches stays sound for a piece that lies on the line.
+        switches = (side[:, 1:] > 0) != (side[:, :-1] > 0)
+        share = side[:, :-1] / np.where(switches, -np.diff(side, axis=1), 1.0)
+        where = ahead[:, :-1] + share * np.diff(ahead, axis=1)
+        odd = (switches & (where > 0) & (where < (way**2).sum(axis=-1))).sum(axis=1) % 2
         bits += [int.from_bytes(row.tobytes(), "little") for row in np.packbits(odd, 1, bitorder="little")]
     return bits
 

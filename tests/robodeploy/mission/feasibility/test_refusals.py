@@ -3,6 +3,7 @@ import re
 import numpy as np
 import pytest
 
+from benchmarks.families import witnessed_corridors
 from robodeploy import InputError, Mission, NoPlanError, Obstacle, Robot, certify, load_mission, missions
 from robodeploy.mission.feasibility import refuse_impossible
 
@@ -196,3 +197,11 @@ def test_a_mission_built_tightly_round_a_certified_plan_is_never_refused(model):
         )
         assert certify(mission, controls)[1].violations == (), seed
         assert refusal(mission) is None, seed
+
+
+@pytest.mark.parametrize("seed", [1008, 1054, 1094])
+def test_boxes_in_line_with_a_start_and_its_goal_make_no_wall(seed):
+    data, controls = witnessed_corridors(seed)
+    mission = Mission.from_dict(data)
+    assert certify(mission, controls)[1].ok
+    assert refusal(mission) is None
