@@ -23,7 +23,7 @@ PRIMAL, DUAL = 0.002, 0.01
 PLAIN = Settings(momentum=0.0, adaptation="none")
 VARIANTS = {
     "neither": {},
-    **{f"momentum {eta}": {"momentum": eta} for eta in (0.12, 0.2, 0.3, 0.4)},
+    **{f"momentum {eta}": {"momentum": eta} for eta in (0.1, 0.2, 0.3, 0.4)},
     **{f"{kind} adaptation": {"adaptation": kind} for kind in ("centralised", "decentralised")},
 }
 

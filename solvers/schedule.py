@@ -15,7 +15,6 @@ from .settings import Settings
 from .solution import DUAL
 
 RESOLUTION = 2.3  # steps of the coarsest grid in the time that an agent takes to cover one length
-MOMENTUM = 0.12
 SETTLED = 0.003  # the cost's change in a round
 CLOSE, ROUGH, TANGLED, DIVERGED = 0.012, 0.04, 0.2, 100.0  # breaches
 
@@ -58,9 +57,7 @@ class Attempt:
         self.method, self.search, self.exactly = method, search, settings.iterations
         self.automatic = settings.penalties is None
         self.adaptation = settings.adaptation or "none"
-        self.momentum = Momentum(
-            MOMENTUM * self.automatic if settings.momentum is None else settings.momentum
-        )
+        self.momentum = Momentum(settings.momentum or 0.0)
         self.levels, self.level = np.ones((method.grid.count, 3)), level if self.automatic else 1.0
         self.count = 0
 

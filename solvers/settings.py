@@ -21,9 +21,9 @@ class Settings:
     second_order: bool = False
     """Keep the dynamics' second derivatives: DDP proper instead of iLQR."""
     momentum: float | None = None
-    """Nesterov's eta, from 0 to below 1. None takes what measures best."""
+    """Nesterov's eta, from 0 to below 1. None takes what measures best, which is 0."""
     adaptation: str | None = None
-    """Residual balancing of the penalties, one of ADAPTATIONS. None takes what measures best."""
+    """Residual balancing of the penalties, one of ADAPTATIONS. None likewise: "none"."""
     penalties: tuple[float, float, float] | None = None
     """T, P and M as multiples of R, Q and Q, in place of the automatic schedule."""
     neighbours: int | None = None
