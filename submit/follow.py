@@ -18,6 +18,8 @@ WAIT_DISTANCES = (0.008, 0.04)
 # Each tick, the clock takes up this share of the time by which the whole team is early or late.
 CLOCK_GAIN = 0.2
 CLOCK_QUIET = 0.003
+# A team that is later than this is not just out of time, and is waited for like a single robot.
+MOST_SHARED_STEPS = 5
 
 
 class Replay:
@@ -113,7 +115,8 @@ class Follow:
         stride = change[0] ** 2 + change[1] ** 2 + (HALF_AXLE * change[2]) ** 2
         early = lead.sum(axis=0) / (stride.sum(axis=0) + CLOCK_QUIET**2)
         self._drift += np.clip(CLOCK_GAIN * early, -0.5, 1.0) * self._pace * running
-        self._behind = ((early * stride - lead) / np.sqrt(stride + (0.02 * TIME_STEP) ** 2)).max(axis=0)
+        shared = np.maximum(early, -MOST_SHARED_STEPS)
+        self._behind = ((shared * stride - lead) / np.sqrt(stride + (0.02 * TIME_STEP) ** 2)).max(axis=0)
 
 
 def reference_table(leg: Leg) -> Floats:

@@ -29,6 +29,7 @@ def test_alignment_ends_in_time_where_it_cannot_succeed():
     run = scenes.Rehearsal(program, Disturbances(speed_gain=0, slow_speed_gain=0, position_noise=0.005)).run()
     assert len(run.sent) <= program.most_ticks
     assert run.trace.outcome == "safety stop"
+    assert run.trace.clock.max() < 30
 
 
 def test_robots_without_room_to_turn_do_not():
