@@ -110,8 +110,11 @@ def dot(a: Array, b: Array) -> float:
 
 def normalise(vector: Array) -> float:
     length = np.sqrt(dot(vector, vector))
+    scale = 1.0 / length if length > 0.0 else 0.0
     for c in range(D):
-        vector[c] = vector[c] / length if length > 0.0 else 1.0 if c == 0 else 0.0
+        vector[c] *= scale
+    if length == 0.0:
+        vector[0] = 1.0
     return length
 
 
@@ -259,19 +262,20 @@ def saturate(limits: Limits, metric: Array, control: Array) -> None:
         inside = inside and held[r] == wanted[r]
     if inside:
         return
-    moved = stack(1, M)[0]
+    moved, give = stack(1, M)[0], stack(1, M)[0]
     for c in range(M):
-        moved[c] = 0.0
+        moved[c], bend = 0.0, 0.0
         for r in range(M):
             moved[c] += limits.unmixing[c, r] * (held[r] - wanted[r])
+            bend += limits.unmixing[r, c] ** 2 * metric[r]
+        give[c] = 1.0 / bend
     for _ in range(200):
         change = 0.0
         for r in range(M):
-            slope, bend = 0.0, 0.0
+            slope = 0.0
             for c in range(M):
                 slope += limits.unmixing[c, r] * metric[c] * moved[c]
-                bend += limits.unmixing[c, r] ** 2 * metric[c]
-            step = clamp(held[r] - slope / bend, limits.actuators[0, r], limits.actuators[1, r]) - held[r]
+            step = clamp(held[r] - slope * give[r], limits.actuators[0, r], limits.actuators[1, r]) - held[r]
             held[r] += step
             change += abs(step)
             for c in range(M):

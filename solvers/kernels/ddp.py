@@ -51,9 +51,15 @@ def place(g: int, member: int, c: int) -> int:
     return g * M + member * N + c if c < N else member * M + c - N
 
 
-def subtract(target: Array, factor: float, source: Array) -> None:
-    for c in range(len(target)):
-        target[c] -= factor * source[c]
+def subtract(q: Array, row: int, factor: float, other: int, first: int) -> None:
+    """Takes a multiple of another row from a row, from column `first` on."""
+    if GROUP:  # long rows, for the vector units
+        target, source = q[row, first:], q[other, first:]
+        for c in range(len(target)):
+            target[c] -= factor * source[c]
+    else:  # constant bounds, so that the loop unrolls and q stays in registers
+        for c in range(W1):
+            q[row, c] -= factor * q[other, c] if c >= first else 0.0
 
 
 def objective_value(points: Array, objective: Objective, rows: Rows) -> float:
@@ -153,12 +159,12 @@ def minimise(q: Array, g: int, damping: float, policy: Array) -> float:
         decrease += 0.5 * q[j, size] ** 2 * q[j, j]
         for p in range(size):
             if p > j:
-                subtract(q[p, p:], q[j, p] * q[j, j], q[j, p:])
+                subtract(q, p, q[j, p] * q[j, j], j, p)
     for back in range(controls):
         j = controls - 1 - back
         for later in range(controls):
             if later > j:
-                subtract(q[j, controls:], q[j, later] * q[later, later], q[later, controls:])
+                subtract(q, j, q[j, later] * q[later, later], later, controls)
         for c in range(g * N + 1):
             policy[j, c] = -q[j, controls + c] * q[j, j]
     return decrease

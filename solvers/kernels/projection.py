@@ -69,7 +69,10 @@ def project_position(position: Array, box: Array, planes: Array, count: int, tol
         change = 0.0
         for p in range(count):
             plane = planes[p]
-            step = (plane[LEVEL] - dot(plane, position) - plane[GIVE] * plane[FORCE]) / (1.0 + plane[GIVE])
+            step = plane[LEVEL] - dot(plane, position) - plane[GIVE] * plane[FORCE]
+            if step <= 0.0 and plane[FORCE] == 0.0:
+                continue
+            step /= 1.0 + plane[GIVE]
             if step < -plane[FORCE]:
                 step = -plane[FORCE]
             plane[FORCE] += step
@@ -195,7 +198,7 @@ def project_agents(
                     breach = larger(
                         breach, abs(point[c] - clamp(point[c], box[0, c], box[1, c])) / limits.units[c]
                     )
-                project_position(wanted, box, planes, neighbours + obstacles + end, 1e-6 * limits.units[0])
+                project_position(wanted, box, planes, neighbours + obstacles + end, 1e-5 * limits.units[0])
                 for c in range(D, N):
                     wanted[c] = clamp(wanted[c], box[0, c], box[1, c])
                 for p in range(neighbours):
