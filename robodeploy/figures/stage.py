@@ -66,7 +66,11 @@ class Stage:
         """Crosses on the goals, and rings, which a cross fits inside, on the starts of the shown paths."""
         robots = self.shown if starts else np.arange(self.problem.agents)
         size = float(
-            np.clip(1.2 * self.radius * self.points, 2.4 if len(robots) <= MOST_SHAPES else 1.2, 5.5)
+            np.clip(
+                1.2 * self.radius * self.points,
+                2.4 if len(robots) <= MOST_SHAPES else 1.2,
+                3 if self.crowd else 5.5,
+            )
         )
         colors = self.colors[robots]
         style = {"linewidths": size / 5, "zorder": 4, "rasterized": len(robots) > MOST_SHAPES}
@@ -175,7 +179,9 @@ class Stage:
         if self.solid:
             axes.computed_zorder = False
             axes.set_facecolor("none")
-            axes.set_box_aspect(np.ptp(view, axis=0), zoom=0.97 if scales else 1.08)
+            sides = np.ptp(view, axis=0)
+            zoom = (0.97 if scales else 1.08) - 0.12 * (sides[2] / sides.max()) ** 2  # a tall box needs room
+            axes.set_box_aspect(sides, zoom=zoom)
             axes.view_init(elev=24, azim=-62)
         else:
             axes.set_aspect("equal")

@@ -6,6 +6,7 @@ import pytest
 from PIL import Image
 
 from robodeploy import InputError, show
+from robodeploy.figures.animation import FORMATS, Format
 
 
 def test_a_gif_moves_the_robots_from_start_to_goal(pair, tmp_path):
@@ -26,7 +27,8 @@ def test_a_gif_moves_the_robots_from_start_to_goal(pair, tmp_path):
 
 
 @pytest.mark.skipif(not shutil.which("ffmpeg"), reason="needs ffmpeg")
-def test_an_mp4_of_drones_decodes(driven, tmp_path):
+def test_an_mp4_of_drones_decodes(driven, tmp_path, monkeypatch):
+    monkeypatch.setitem(FORMATS, ".mp4", Format(dpi=55, rate=5, seconds=4))
     show(driven("quadrotor", [(0, 0, 1)], (1.3,) * 4), tmp_path / "-a:b.mp4")
     command = [
         "ffmpeg",
@@ -43,7 +45,7 @@ def test_an_mp4_of_drones_decodes(driven, tmp_path):
     frames = np.frombuffer(subprocess.run(command, capture_output=True, check=True).stdout, np.uint8).reshape(
         -1, 256
     )
-    assert len(frames) > 100
+    assert len(frames) == 29  # 4 s of motion, the end, and a pause of 1.6 s
     assert (frames[0] != frames[-1]).any()
 
 
