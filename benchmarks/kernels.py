@@ -1,0 +1,73 @@
+"""MD-DDP's time for one agent, step and iteration on one thread, beside a floor: python -m benchmarks.kernels
+
+The floor is the larger of two times. One is the iteration's memory traffic at this machine's copy speed. The
+other is DDP's dense arithmetic at the speed of this machine's matrix product.
+"""
+
+from __future__ import annotations
+
+import os
+
+os.environ["NUMBA_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import time
+import timeit
+from collections.abc import Iterator
+
+import numpy as np
+
+from robodeploy import Settings
+from robodeploy.mission.problem import to_problem
+from solvers import warm_start
+from solvers.grid import Grid
+from solvers.md_ddp import MergedDDP
+from solvers.neighbours import Neighbours
+from solvers.network import Network
+from solvers.scales import scales_of
+
+from .child import mission_named, table
+
+
+def machine() -> tuple[float, float]:
+    """Bytes and floating-point operations a second."""
+    source, target, square = np.ones(2**25), np.ones(2**25), np.ones((500, 500))
+    copy = min(timeit.repeat(lambda: np.copyto(target, source), number=1, repeat=5))
+    product = min(timeit.repeat(lambda: square @ square, number=1, repeat=5))
+    return 2 * source.nbytes / copy, 2 * 500**3 / product
+
+
+def rows(bandwidth: float, flops: float) -> Iterator[list[object]]:
+    for name in ("swap", "car-formation-256", "drone-formation-64"):
+        problem = to_problem(mission_named(name))
+        grid = Grid(problem, scales_of(problem), Network(), problem.steps, 0.01, False)
+        neighbours = Neighbours(problem, grid.scales.length, None)
+        method, times = MergedDDP(grid, neighbours, warm_start.slowed(grid), Settings()), []
+        for _ in range(80):
+            began = time.perf_counter()
+            method.iterate(np.full((grid.count, 3), 2.0))
+            times.append(time.perf_counter() - began)
+        size, n, m, w, d = grid.count * grid.steps, grid.n, grid.m, grid.width, grid.d
+        copies = len(method.contacts.members) / size
+        # DDP reads four arrays of points and writes one; the projection reads four and writes three. A copy's
+        # offer is written once and read twice, and its dual read twice and written once.
+        traffic = 8 * (12 * w + 6 * d + copies * (3 * (d + 1) + 3 * d + 2))
+        arithmetic = 2 * n * w * (n + 1) + 2 * n * w * w + m * w * w + 2 * m * n
+        took, floor = np.median(times[40:]) / size, max(traffic / bandwidth, arithmetic / flops)
+        yield [
+            name,
+            f"{1e9 * took:.0f}",
+            f"{traffic:.0f}",
+            arithmetic,
+            f"{1e9 * floor:.0f}",
+            f"{took / floor:.1f}",
+        ]
+
+
+def main() -> None:
+    bandwidth, flops = machine()
+    print(f"One thread copies {bandwidth / 1e9:.0f} GB/s and multiplies at {flops / 1e9:.0f} GFLOP/s.")
+    table(["mission", "ns", "bytes", "operations", "floor, ns", "over the floor"], rows(bandwidth, flops))
+
+
+if __name__ == "__main__":
+    main()
