@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 from solvers.settings import SOLVERS
 
@@ -44,9 +45,16 @@ def growth_rows() -> Iterator[list[object]]:
 
 
 def thread_rows() -> Iterator[list[object]]:
-    times = [measure("car-formation-256", threads=count, repeats=5)["seconds"] for count in (1, 2)]
-    for count, seconds in enumerate(times, 1):
-        yield [count, f"{seconds:.2f}", f"{times[0] / seconds:.2f}"]
+    """Two processes that share nothing show what this machine's second core is worth at best."""
+
+    def seconds(threads: int) -> float:
+        return float(measure("car-formation-256", threads=threads, repeats=5)["seconds"])
+
+    one, two = seconds(1), seconds(2)
+    with ThreadPoolExecutor(2) as pool:
+        apart = max(pool.map(seconds, (1, 1))) / 2
+    for name, each in (("one thread", one), ("two threads", two), ("two processes, a plan each", apart)):
+        yield [name, f"{each:.2f}", f"{one / each:.2f}"]
 
 
 def main() -> None:
@@ -62,7 +70,7 @@ def main() -> None:
         each = ["µs an agent and step (growth)", "bytes an agent and step (growth)"]
         table(["cars", "certified", "seconds", "peak MB", "iterations", *each], growth_rows())
     if "threads" in options.parts:
-        table(["threads", "seconds", "speed-up"], thread_rows())
+        table(["", "seconds a plan", "speed-up"], thread_rows())
 
 
 if __name__ == "__main__":
