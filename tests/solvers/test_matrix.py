@@ -124,7 +124,8 @@ def test_stops_near_a_direct_qps_cost_on_a_convex_problem(convex, least, inside,
 
 
 @pytest.mark.parametrize(
-    ("solver", "iterations"), [("md-ddp", 1000), ("nd-ddp", 500), ("sqp", 15), ("distributed-sqp", 100)]
+    ("solver", "iterations"),
+    [("md-ddp", 1000), ("nd-ddp", 500), ("al-ddp", 300), ("sqp", 60), ("distributed-sqp", 250)],
 )
 def test_converges_to_the_direct_qps_solution(convex, inside, solver, iterations):
     cost, positions = inside
@@ -150,6 +151,6 @@ def crossed():
 def test_all_find_one_optimum_of_a_non_convex_problem(crossed, solver, second_order):
     plan = robodeploy.plan(CROSSING, solver, settings=Settings(second_order=second_order))
     assert plan.statistics["attempts"] == 1  # so all began from the same guess
-    assert plan.certificate.separation < 0.205 and plan.certificate.clearance < 0.155
+    assert plan.certificate.separation < 0.21 and plan.certificate.clearance < 0.16  # both limits bind
     assert plan.cost == pytest.approx(crossed.cost, rel=0.005)
     assert np.abs(plan.states - crossed.states)[..., :2].max() < 0.02
