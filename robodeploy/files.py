@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import contextlib
 import os
+import reprlib
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
@@ -70,6 +71,9 @@ def unreadable(path: PathLike, error: Exception) -> InputError:
 
 def check_writable(path: PathLike, *, folder: bool = False) -> None:
     """Refuse an output path that could not be written, without creating anything."""
+    if not isinstance(path, str | os.PathLike) or not os.fspath(path):
+        kind = "folder" if folder else "file"
+        raise InputError(f"{reprlib.repr(path)} is not a path. Give the name of a {kind} to write.")
     target = Path(path).absolute()
     if not folder and os.fspath(path).endswith(("/", os.sep)):
         raise InputError(f"{path} is a folder. Give the name of a file to write.")

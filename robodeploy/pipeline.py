@@ -13,6 +13,7 @@ from typing import Any
 from solvers.settings import Settings
 from solvers.solution import Iteration
 
+from .choices import POLICIES
 from .comparison import Comparison, compare
 from .errors import InputError, NoPlanError
 from .figures import show
@@ -23,9 +24,11 @@ from .planning import plan
 from .report import write_report
 from .upload import Upload, check_directory, package
 from .validation import Validation, validate
+from .validation.checking import check_options
 from .validation.simulator import find_simulator
 
 TRIALS = 40
+OUTPUTS = ("plan.npz", "plan.png", "upload/main.py", "report.html")  # in the order of writing
 
 log = logging.getLogger("robodeploy")
 
@@ -77,12 +80,14 @@ def run(
 
     Where the search fails, closest-attempt.png is written and NoPlanError raised.
     """
-    mission, folder = load_mission(mission), Path(directory)
-    check_outputs(folder, policy, rps)
+    mission = load_mission(mission)
+    check_later_steps(directory, policy, rps, seed)
+    folder = Path(directory)
     try:
         solved = plan(mission, solver, seed=seed, time_limit=time_limit, settings=settings, callback=callback)
     except NoPlanError as error:
         draw_attempt(error, folder / "closest-attempt.png")
+        error.args = (f"{error}{earlier(folder, OUTPUTS)}",)
         raise
     solved.save(folder / "plan.npz")
     log.info("Drawing the plan")
@@ -90,7 +95,7 @@ def run(
     try:
         upload = package(solved, folder / "upload", policy)
     except InputError as error:
-        stale = " Its upload/ is from an earlier run." if (folder / "upload" / "main.py").exists() else ""
+        stale = earlier(folder, OUTPUTS[2:])
         raise InputError(f"{error}\nThe certified plan and its picture are in {folder}.{stale}") from None
     comparing = meanwhile(lambda: compare(solved, trials=TRIALS, seed=seed))
     validation = validate(upload.directory, rps=rps, seed=seed)
@@ -122,15 +127,22 @@ def meanwhile(work: Callable[[], Comparison]) -> Future[Comparison]:
     return future
 
 
-def check_outputs(folder: Path, policy: str, rps: PathLike | None) -> None:
+def check_later_steps(directory: PathLike, policy: str, rps: PathLike | None, seed: int) -> None:
     """Refuse before the search what would otherwise be refused after it."""
-    if policy not in ("closed", "open"):
+    if policy not in POLICIES:
         raise InputError(f"policy is {policy!r}, but must be 'closed' or 'open'.")
     find_simulator(rps)
-    check_writable(folder, folder=True)
-    for name in ("plan.npz", "plan.png", "report.html"):
-        check_writable(folder / name)
-    check_directory(folder / "upload")
+    check_options(None, seed)
+    check_writable(directory, folder=True)
+    for name in OUTPUTS:
+        check_writable(Path(directory, name))
+    check_directory(Path(directory, "upload"))
+
+
+def earlier(folder: Path, names: tuple[str, ...]) -> str:
+    """A line on the outputs that a failed run did not replace, so that nobody submits them as its own."""
+    left = ", ".join(name for name in names if (folder / name).exists())
+    return left and f"\nLeft in {folder} by an earlier run, not by this one: {left}."
 
 
 def draw_attempt(error: NoPlanError, path: Path) -> None:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import os
 import re
+import shlex
+import zipfile
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
@@ -29,9 +31,9 @@ def run(request: Namespace, progress: Progress) -> Result:
     mission, options = robodeploy.load_mission(request.mission), solver_options(request, progress)
     folder = request.output or home(Path(request.mission).stem)
     if rank() > 0:
-        from ..pipeline import check_outputs
+        from ..pipeline import check_later_steps
 
-        check_outputs(Path(folder), request.policy, request.rps)
+        check_later_steps(folder, request.policy, request.rps, request.seed)
         return Result(robodeploy.plan(mission, **options).to_dict())
     done = robodeploy.run(mission, folder, policy=request.policy, rps=request.rps, **options)
     lines = [
@@ -50,8 +52,8 @@ def plan(request: Namespace, progress: Progress) -> Result:
     mission = robodeploy.load_mission(request.mission)
     path = Path(request.output or home(Path(request.mission).stem) / "plan.npz")
     check_writable(request.output or path)
-    source = os.path.isfile(request.mission) and path.exists() and path.samefile(request.mission)
-    if source or path.suffix.lower() in (".toml", ".py"):
+    foreign = path.exists() and path.stat().st_size > 0 and not holds_plan(path)
+    if (foreign and path.suffix.lower() != ".npz") or path.suffix.lower() in (".toml", ".py"):
         raise InputError(f"{path} is no name for a plan file, and might replace your work. End it in .npz.")
     try:
         solved = robodeploy.plan(mission, **solver_options(request, progress))
@@ -64,6 +66,14 @@ def plan(request: Namespace, progress: Progress) -> Result:
     if rank() == 0:
         solved.save(path)
     return Result({**solved.to_dict(), "path": str(path)}, [*summaries.of_plan(solved), f"Plan: {path}"])
+
+
+def holds_plan(path: Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return "gains.npy" in archive.namelist()
+    except (OSError, zipfile.BadZipFile):
+        return False
 
 
 def package(request: Namespace, progress: Progress) -> Result:
@@ -144,8 +154,11 @@ def missions(request: Namespace, progress: Progress) -> Result:
 def new(request: Namespace, progress: Progress) -> Result:
     if os.path.lexists(request.file):
         raise InputError(f"{request.file} already exists, and was left as it is. Choose another name.")
+    if request.file.lower().endswith(".npz"):
+        raise InputError(f"{request.file} is named like a plan file. End a mission's name in .toml.")
     write_text(request.file, read_text(Path(__file__).with_name("template.toml")))
-    advice = f"Wrote {request.file}. Edit it, then: robodeploy run {request.file}"
+    word = f'"{request.file}"' if os.name == "nt" else shlex.quote(request.file)
+    advice = f"Wrote {request.file}. Edit it, then: robodeploy run {word}"
     return Result({"ok": True, "path": request.file}, [advice])
 
 

@@ -10,20 +10,11 @@ from typing import Any, NoReturn
 from solvers.settings import ADAPTATIONS, SOLVERS
 
 from .. import __version__
+from ..choices import PLOTS, POLICIES
 
 MISSION = "a mission file, or the name of a built-in mission"
 PLAN = "a plan file (.npz)"
-PLOTS = (
-    "overview",
-    "paths",
-    "snapshots",
-    "distances",
-    "actuators",
-    "residuals",
-    "tracking",
-    "trials",
-    "sweep",
-)
+JSON = "print the result as one JSON object"
 
 
 class UsageError(Exception):
@@ -67,6 +58,7 @@ def build_parser() -> Parser:
         epilog="Start with `robodeploy run swap`. Exit status: 0 done, 1 the verdict is no, 2 bad input.",
     )
     parser.add_argument("--version", action="version", version=f"robodeploy {__version__}")
+    parser.add_argument("--json", action="store_true", help=JSON)
     commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
 
     def command(name: str, does: str, subject: str = "", about: str = "", output: str = "") -> Parser:
@@ -76,7 +68,7 @@ def build_parser() -> Parser:
         if output:
             metavar, _, meaning = output.partition(": ")
             each.add_argument("-o", "--output", metavar=metavar, type=path, help=meaning)
-        each.add_argument("--json", action="store_true", help="print the result as one JSON object")
+        each.add_argument("--json", action="store_true", default=argparse.SUPPRESS, help=JSON)
         return each
 
     run = command("run", "plan, package and validate a mission", "mission", MISSION, "DIR: default: out/NAME")
@@ -106,7 +98,7 @@ def build_parser() -> Parser:
     for each in (run, plan):
         add_solver_options(each)
     for each in (run, package):
-        each.add_argument("--policy", choices=("closed", "open"), default="closed", help="default: closed")
+        each.add_argument("--policy", choices=POLICIES, default="closed", help="default: closed")
     for each in (run, validate):
         each.add_argument("--rps", metavar="PATH", type=path, help="another version of the simulator")
     for each in (compare, analyze):

@@ -1,5 +1,5 @@
 """Pictures and animations of missions, plans and runs."""
 
-from .showing import PLOTS, picture_format, show
+from .showing import picture_format, show
 
-__all__ = ["PLOTS", "picture_format", "show"]
+__all__ = ["picture_format", "show"]

@@ -12,27 +12,18 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from ..analysis import Analysis, analyze
+from ..choices import PLOTS
 from ..comparison.results import Comparison
 from ..errors import InputError, NoPlanError
 from ..files import PathLike, atomic, check_writable
 from ..mission import Mission, load_mission
 from ..planfile import Plan, load_plan
+from ..submit.record import RECORD_TAG
 from . import animation, layouts, runs, subjects
 from .charts import charts
 from .story import Story
 from .style import blank, styled
 
-PLOTS = (
-    "overview",
-    "paths",
-    "snapshots",
-    "distances",
-    "actuators",
-    "residuals",
-    "tracking",
-    "trials",
-    "sweep",
-)
 PICTURES = {
     ".png": {},
     ".svg": {"Date": None},
@@ -129,7 +120,8 @@ def _read(path: PathLike) -> Mission | Plan | Analysis:
         start = b""
     if suffix == ".npz" or start.startswith(b"PK\x03\x04"):
         return load_plan(path)
-    if suffix != ".toml" and (suffix in (".log", ".npy") or b"RD1 " in start or b"[robotarium]:" in start):
+    logged = f"{RECORD_TAG} ".encode() in start or b"[robotarium]:" in start
+    if suffix != ".toml" and (suffix in (".log", ".npy") or logged):
         return analyze(path)
     return load_mission(path)
 

@@ -121,4 +121,4 @@ def progress(positions: Array) -> Array:
     sample = positions[:: len(positions) // 256 + 1]
     travel = np.nansum(np.linalg.norm(np.diff(sample, axis=1), axis=-1), axis=0)
     done = np.concatenate([[0.0], np.cumsum(travel)])
-    return done / done[-1] if done[-1] > 0 else np.linspace(0.0, 1.0, len(done))
+    return done / done[-1] if done[-1] > 0 else np.linspace(0.0, 1.0, len(done), dtype=np.float64)

@@ -52,7 +52,8 @@ class Obstacle:
     def __init__(self, center: Numbers, radius: float | None = None, size: Numbers | None = None) -> None:
         if (radius is None) == (size is None):
             found = "neither a radius nor a size" if size is None else "both a radius and a size"
-            raise FieldError((), f"has {found}. Give a radius for a circle, or a size for a box.")
+            cure = "Give a radius for a circle, or a size for a box."
+            raise FieldError((), f"has {found}. {cure}", "the obstacle")
         sides = None
         if size is not None:
             sides = values.vector(size, ("size",))

@@ -38,14 +38,14 @@ SYNONYMS = {
 
 
 class FieldError(InputError):
-    """A bad value, and where in the mission it stands."""
+    """A bad value, and where in the mission it stands. `whole` is what an empty place means."""
 
-    def __init__(self, place: Place, complaint: str) -> None:
-        super().__init__(place, complaint)
-        self.place, self.complaint = place, complaint
+    def __init__(self, place: Place, complaint: str, whole: str = "the mission") -> None:
+        super().__init__(place, complaint, whole)
+        self.place, self.complaint, self.whole = place, complaint, whole
 
     def __str__(self) -> str:
-        return f"{spell(self.place)} {self.complaint}"
+        return f"{spell(self.place) or self.whole} {self.complaint}"
 
     def within(self, *outer: str | int) -> FieldError:
         return FieldError((*outer, *self.place), self.complaint)
@@ -75,7 +75,7 @@ class Table(Mapping[str, Any]):
 
 def spell(place: Place) -> str:
     parts = (f"[{part}]" if isinstance(part, int) else f".{part}" for part in place)
-    return "".join(parts).lstrip(".") or "the mission"
+    return "".join(parts).lstrip(".")
 
 
 def shown(value: Any) -> str:

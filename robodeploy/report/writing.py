@@ -5,28 +5,24 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from .. import __version__
+from ..analysis import Analysis
+from ..comparison.results import Comparison
 from ..errors import InputError, RobodeployError
 from ..figures import runs, subjects
 from ..figures.story import Story
 from ..figures.style import styled
 from ..files import PathLike, check_writable, write_text
 from ..planfile import Plan, load_plan
-from ..upload import program_for
+from ..upload import Form, program_for
 from ..upload.form import form_for
+from ..validation import Validation
 from . import plots, sections
 from .findings import Findings
 from .markup import Markup, section, tag
 from .player import player
 from .sheets import sheets
-
-if TYPE_CHECKING:
-    from ..analysis import Analysis
-    from ..comparison.results import Comparison
-    from ..upload import Form
-    from ..validation import Validation
 
 NOTHING_FETCHED = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
 
@@ -46,6 +42,11 @@ def write_report(
     The page covers whichever results are given. `warnings` are further sentences for its verdict.
     """
     check_writable(directory, folder=True)
+    results = ((form, Form), (validation, Validation), (comparison, Comparison), (analysis, Analysis))
+    for given, kind in results:
+        if given is not None and not isinstance(given, kind):
+            name = kind.__name__
+            raise InputError(f"{name.lower()} must be a robodeploy.{name}, not a {type(given).__name__}.")
     if plan is None:
         plan = comparison.plan if comparison else analysis.plan if analysis else None
     if plan is None and not validation and not analysis:

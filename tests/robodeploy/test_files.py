@@ -2,6 +2,7 @@ import os
 
 import pytest
 
+import robodeploy
 from robodeploy import InputError
 from robodeploy.files import atomic, check_writable, decode, read_bytes, read_text, write_text
 
@@ -60,3 +61,17 @@ def test_refuses_what_cannot_be_read(tmp_path):
     for name, cause in (("missing", "no such file"), (".", "is a folder"), ("large", "larger than")):
         with pytest.raises(InputError, match=cause):
             read_bytes(tmp_path / name, limit=10)
+
+
+@pytest.mark.parametrize("path", [None, 3, ""])
+def test_every_writer_refuses_what_is_not_a_path(straight_plan, path, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for write in (
+        straight_plan.save,
+        straight_plan.mission.save,
+        lambda folder: robodeploy.run(straight_plan.mission, folder),
+        lambda folder: robodeploy.package(straight_plan, folder),
+        lambda folder: robodeploy.write_report(folder, plan=straight_plan),
+    ):
+        with pytest.raises(InputError, match="is not a path"):
+            write(path)

@@ -39,3 +39,17 @@ def test_a_mission_beyond_the_testbed_keeps_its_plan(tmp_path):
     with pytest.raises(InputError, match="certified plan and its picture are in"):
         robodeploy.run(wide, tmp_path)
     assert sorted(os.listdir(tmp_path)) == ["plan.npz", "plan.png"]
+
+
+def test_a_failed_run_names_what_an_earlier_one_left(tmp_path, straight_plan):
+    with pytest.raises(robodeploy.NoPlanError) as first:
+        robodeploy.run(SHORT.replace(steps=10), tmp_path)
+    assert "earlier" not in str(first.value)
+    robodeploy.package(straight_plan, tmp_path / "upload")
+    (tmp_path / "report.html").write_text("Ready to submit")
+    wide = SHORT.replace(robots=[Robot((4, 0, 0), (5, 0, 0))], arena={"x": (-9, 9)})
+    for mission in (SHORT.replace(steps=10), wide):
+        with pytest.raises(
+            robodeploy.RobodeployError, match=r"not by this one: upload/main\.py, report\.html"
+        ):
+            robodeploy.run(mission, tmp_path)

@@ -1,5 +1,7 @@
 import json
 import os
+import shlex
+import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -7,7 +9,6 @@ import pytest
 
 import robodeploy
 from robodeploy.cli import main
-from robodeploy.cli.parser import PLOTS
 
 HOSTILE = "../../[bold red]\x1b[2J'x'"
 
@@ -43,6 +44,27 @@ def test_a_new_mission_plans_and_its_comments_show_the_defaults(ask):
     assert robodeploy.load_mission("all.toml") == plan.mission.replace(name="my-mission")
 
 
+def test_the_command_that_new_advises_can_be_pasted(capsys):
+    assert main(["new", "Ada's $1 mission.toml"]) == 0
+    command = capsys.readouterr().out.partition("then: ")[2]
+    assert shlex.split(command) == ["robodeploy", "run", "Ada's $1 mission.toml"]
+
+
+def test_plan_replaces_a_plan_of_any_name_but_no_other_archive(ask, monkeypatch, straight_plan):
+    monkeypatch.setattr(robodeploy, "plan", lambda mission, **options: straight_plan)
+    straight_plan.statistics["seconds"] = 0.0
+    with zipfile.ZipFile("thesis.docx", "w") as archive:
+        archive.writestr("document.xml", "years of work")
+    Path("reserved").touch()
+    names = ("thesis.docx", "reserved", "reserved")
+    assert [ask(f"plan swap -o {name}")[0] for name in names] == [2, 0, 0]
+
+
+def test_json_may_come_before_the_command(capsys):
+    assert main(["--json", "new", "mine.toml"]) == 0
+    assert json.loads(capsys.readouterr().out) == {"ok": True, "path": "mine.toml"}
+
+
 def test_solver_options_reach_the_solver(ask, monkeypatch, straight_plan):
     seen = {}
 
@@ -73,10 +95,12 @@ def test_solver_options_reach_the_solver(ask, monkeypatch, straight_plan):
         ("plan swap -o .", "is a folder"),
         ("plan swap -o straight.npz/plan.npz", "is a file"),
         ("plan mine -o mine", "replace your work"),
+        ("plan swap -o mine", "replace your work"),
         ("plan swap -o mine.toml", "replace your work"),
         ("plan twins.toml", "twins.toml: robots[0].start"),
         ("run swap -o mine", "is a file"),
         ("run swap --rps nowhere", "nowhere"),
+        ("run swap --seed 4294967296", "from 0 to 4294967295"),
         ("package mine", "not a plan file"),
         ("package swap", "robodeploy plan MISSION"),
         ("validate nowhere", "nowhere"),
@@ -87,6 +111,7 @@ def test_solver_options_reach_the_solver(ask, monkeypatch, straight_plan):
         ("analyze nothing.txt", "nothing.txt"),
         ("show swap -o swap.docx", ".png"),
         ("new mine", "already exists"),
+        ("new mine.npz", ".toml"),
     ],
 )
 def test_bad_input_exits_with_2_and_touches_nothing(ask, straight_plan, line, cause):
@@ -159,9 +184,6 @@ def test_a_hostile_name_stays_text_and_inside_out(straight_plan, capsys):
 
 
 def test_show_and_missions(ask):
-    from robodeploy import figures
-
-    assert PLOTS == figures.PLOTS
     assert ask("show swap -o swap.svg")[0] == 0 and "<svg" in Path("swap.svg").read_text()
     listed = {each["name"]: each["robots"] for each in ask("missions")[1]["missions"]}
     assert list(listed) == robodeploy.missions() and listed["formation"] == 20

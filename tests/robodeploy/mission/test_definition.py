@@ -139,3 +139,10 @@ def test_a_free_heading_costs_nothing():
     assert problem.state_weights[:, 2].tolist() == [1, 0]
     assert problem.terminal_weights[:, 2].tolist() == [30, 0]
     assert problem.heading_tolerances.tolist() == [0.1, np.inf]
+
+
+def test_an_obstacle_without_a_shape_is_named_alone_and_in_a_mission():
+    with pytest.raises(InputError, match=r"^the obstacle has neither"):
+        Obstacle((0, 0))
+    with pytest.raises(InputError, match=r"^obstacles\[0\] has neither"):
+        DRONES.replace(obstacles=[{"center": (0, 0, 0)}])

@@ -27,3 +27,9 @@ def test_a_report_needs_a_subject_and_a_folder(reported, tmp_path):
         write_report(tmp_path)
     with pytest.raises(InputError, match="is a file"):
         write_report(reported.page, plan=reported.plan)
+
+
+@pytest.mark.parametrize("name", ["form", "validation", "comparison", "analysis"])
+def test_a_path_is_refused_where_a_result_is_needed(tmp_path, straight_plan, name):
+    with pytest.raises(InputError, match=f"{name} must be a robodeploy.{name.title()}, not a str"):
+        write_report(tmp_path, plan=straight_plan, **{name: "log.txt"})
