@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from ..analysis.tables import short_names
+from ..comparison.disturbances import Disturbances
 from ..figures.subjects import counted
 
 if TYPE_CHECKING:
@@ -76,11 +77,14 @@ class Findings:
             return None
         closed, open_loop = comparison.closed, comparison.open
         counts = f"Closed loop succeeds in {closed.success.sum()} of {closed.trials} simulated runs"
-        text = f"{counts} on imperfect robots, and open loop in {open_loop.success.sum()}."
+        usual = comparison.disturbances == Disturbances()  # others may be milder than the testbed's
+        robots = "on imperfect robots" if usual else "under the chosen disturbances"
+        text = f"{counts} {robots}, and open loop in {open_loop.success.sum()}."
         if comparison.warnings:
             warnings = tuple(("warn", warning) for warning in comparison.warnings)
             return Verdict("warn", "Closed loop is not safe enough to submit", (*warnings, ("note", text)))
-        return Verdict("ok", "Closed loop is safe enough to submit", (("ok", text),))
+        headline = "Closed loop is safe enough to submit" if usual else f"Closed loop holds {robots}"
+        return Verdict("ok", headline, (("ok", text),))
 
     def _logs(self) -> Verdict | None:
         if not self.analysis:

@@ -11,7 +11,15 @@ def test_the_verdict_is_the_worst_finding(reported):
     good = Findings(reported.plan, None, reported.validation, comparison, None, ())
     unsafe = replace(comparison, closed=replace(comparison.closed, success=comparison.closed.success & False))
     failed = replace(reported.validation, errors=("Two robots collide.",))
+    mild = replace(comparison, disturbances=comparison.disturbances.scaled(0))
+    same = replace(comparison, disturbances=comparison.disturbances.scaled(1))
     cases = [
+        (replace(good, validation=None, comparison=same), "ok", "Closed loop is safe enough to submit"),
+        (
+            replace(good, validation=None, comparison=mild),
+            "ok",
+            "Closed loop holds under the chosen disturbances",
+        ),
         (good, "ok", "Ready to submit"),
         (replace(good, warnings=("Long.",)), "warn", "Ready to submit, with warnings"),
         (replace(good, comparison=unsafe), "warn", "Closed loop is not safe enough to submit"),
