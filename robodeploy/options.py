@@ -11,7 +11,7 @@ from solvers.settings import ADAPTATIONS, SOLVERS, Settings
 from .errors import InputError
 from .mission import Mission
 
-ON_RANKS = ("md-ddp", "nd-ddp", "distributed-sqp")
+DISTRIBUTED = ("md-ddp", "nd-ddp", "distributed-sqp")
 MOST_CENTRAL_BYTES = 8e9
 
 
@@ -39,11 +39,17 @@ def check_options(
         count = getattr(settings, name)
         need(count is None or _whole(count, 1), name, count, "a whole number, 1 or more")
 
+    unused = ["second_order"] if solver.endswith("sqp") else []
+    unused += [] if solver in DISTRIBUTED else ["momentum", "adaptation", "penalties", "neighbours"]
+    for name in unused:
+        value = getattr(settings, name)
+        need(not value or value == "none", name, value, f"left out, since {solver} does not use it")
+
     robots, model = len(mission.robots), mission.dynamics
-    if solver in ON_RANKS:
+    if solver in DISTRIBUTED:
         need(ranks <= robots, "The number of ranks", ranks, f"at most the mission's {robots} robots")
         return
-    need(ranks == 1, "The solver", solver, f"one that runs over MPI ({', '.join(ON_RANKS)})")
+    need(ranks == 1, "The solver", solver, f"one that runs over MPI ({', '.join(DISTRIBUTED)})")
     size = 8 * mission.steps * robots**2 * (len(model.states) * len(model.controls) + 20)
     if size > MOST_CENTRAL_BYTES:
         raise InputError(

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import logging
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from solvers.models import Array
@@ -13,11 +14,12 @@ from solvers.solution import Iteration, Solution
 
 from . import ranks
 from .certificate import Certificate, certify
-from .errors import NoPlanError
+from .errors import InputError, NoPlanError
 from .files import PathLike
 from .mission import Mission, load_mission
 from .mission.feasibility import refuse_impossible
 from .mission.problem import to_problem
+from .mission.registry import BUILT_IN
 from .options import check_options
 from .planfile import Plan
 
@@ -49,7 +51,7 @@ def plan(
 
     began, network, judge = clock(), Network(world), _Judge(mission)
     limit = default_time_limit(mission, solver) if time_limit is None else time_limit
-    with ranks.all_or_none(world):
+    with ranks.all_or_none(world), _compiling(mission):
         problem = to_problem(mission)
         solution = solve(
             problem,
@@ -64,7 +66,9 @@ def plan(
         traffic = network.share((network.sent, sorted(network.partners)))
     states, certificate = judge.passed or certify(mission, solution.controls)
     if not certificate.ok:
-        raise NoPlanError(_failure(solution, certificate, limit), mission, states, certificate.violations)
+        raise NoPlanError(
+            _failure(solution, certificate, limit, settings), mission, states, certificate.violations
+        )
 
     statistics: dict[str, Any] = {
         "cost": float(problem.costs(states, solution.controls).sum()),
@@ -92,6 +96,23 @@ def default_time_limit(mission: Mission, solver: str) -> float:
     return max(60.0, size / (5e4 if solver == "md-ddp" else 1e3))
 
 
+@contextmanager
+def _compiling(mission: Mission) -> Iterator[None]:
+    """Dynamics that run in NumPy may still be more than Numba can compile."""
+    from numba.core.errors import NumbaError, UnsupportedBytecodeError
+
+    try:
+        yield
+    except (NumbaError, UnsupportedBytecodeError) as error:
+        if mission.model in BUILT_IN:
+            raise
+        raise InputError(
+            f"The model {mission.model!r} cannot be compiled. In `rates` and `jacobians`, write one number "
+            "at a time, as in `out[0] = ...`; create no arrays, lists or dicts; keep parameters as plain "
+            "numbers; and use np.minimum and np.maximum for np.clip."
+        ) from error
+
+
 class _Judge:
     """Gives the solver the certificate's verdict as one number, and keeps the one that passed."""
 
@@ -108,12 +129,14 @@ class _Judge:
         return excess if excess > 0 else math.inf
 
 
-def _failure(solution: Solution, certificate: Certificate, limit: float) -> str:
+def _failure(solution: Solution, certificate: Certificate, limit: float, settings: Settings) -> str:
     tries = f"{solution.attempts} attempt{'s' * (solution.attempts > 1)}"
     cure = (
         f"The search ran out of its {limit:g} s: raise --time-limit, or give the robots more steps or room."
         if solution.expired
         else "Give the robots more steps or more room there, or try another --seed."
     )
+    if fixed := [name for name in ("iterations", "neighbours", "penalties") if getattr(settings, name)]:
+        cure = f"Leave out --{' and --'.join(fixed)}: the defaults adapt to the mission."
     breaches = "".join(f"\n  {violation}" for violation in certificate.violations)
     return f"No certified plan was found in {tries}. In the closest one:{breaches}\n{cure}"

@@ -20,7 +20,9 @@ class Group:
 
     def __init__(self, grid: Grid, names: Indices, hubs: int, points: Array) -> None:
         self.hubs, self.names, self.points = hubs, names[:0], points[:, :0]
-        self.multipliers = np.zeros((len(points), 0, grid.width + grid.d + len(grid.limits.radii) + hubs))
+        self.multipliers: Array = np.zeros(
+            (len(points), 0, grid.width + grid.d + len(grid.limits.radii) + hubs)
+        )
         self.room = 4  # rows for each member and step
         self.add(grid, names, points)
 

@@ -15,7 +15,7 @@ from .settings import Settings
 from .solution import DUAL
 
 RESOLUTION = 2.3  # steps of the coarsest grid in the time that an agent takes to cover one length
-SETTLED = 0.003  # the cost's change in a round
+SETTLED = 0.003  # the cost's range over two rounds; over one, a turning point would pass
 CLOSE, ROUGH, TANGLED, DIVERGED = 0.012, 0.04, 0.2, 100.0  # breaches
 
 
@@ -53,12 +53,13 @@ class Attempt:
     A *growth* is the logarithm of the factor by which the penalties rise in a round.
     """
 
-    def __init__(self, method: Method, settings: Settings, search: Search, level: float) -> None:
+    def __init__(self, method: Method, settings: Settings, search: Search) -> None:
         self.method, self.search, self.exactly = method, search, settings.iterations
         self.automatic = settings.penalties is None
         self.adaptation = settings.adaptation or "none"
         self.momentum = Momentum(settings.momentum or 0.0)
-        self.levels, self.level = np.ones((method.grid.count, 3)), level if self.automatic else 1.0
+        self.levels: Array = np.ones((method.grid.count, 3))
+        self.level = 1.0
         self.count = 0
 
     def run(self, counts: list[int], tangled: bool) -> bool:
@@ -88,16 +89,16 @@ class Attempt:
 
     def _explore(self) -> bool:
         """Lets the cost settle under soft penalties. False where the agents stay tangled."""
-        breaches, before = [], math.inf
+        breaches, costs = [], []
         for rounds in range(40):
             cost, breach = self._round(0.0 if rounds < 5 else 0.2)
             breaches.append(breach)
+            costs.append(cost)
             stalled = rounds >= 12 and min(breaches[-6:]) > max(TANGLED, 0.7 * min(breaches[:-6]))
             if stalled or not breach < DIVERGED:
                 return False
-            if breach < ROUGH and abs(before - cost) <= SETTLED * cost:
+            if breach < ROUGH and rounds >= 2 and np.ptp(costs[-3:]) <= SETTLED * cost:
                 break
-            before = cost
         return breach < TANGLED
 
     def _refine(self) -> None:

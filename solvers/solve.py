@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 import logging
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,6 +22,7 @@ from .search import Search
 from .settings import SOLVERS, Settings
 from .solution import Iteration, Solution
 
+GUIDED, TIGHT = 3.0, 30.0  # how much stiffer the penalties begin from a searched guess
 MARGIN = 0.01  # the share by which the limits are tightened, so that small residuals break none
 
 
@@ -45,14 +47,16 @@ def solve(
     alone = warm_start.unconstrained if settings.penalties else warm_start.slowed
 
     attempts = 0
-    for guess, level, margin in _starts(problem, seed, search, network):
+    for guess, tight in _starts(problem, seed, search, network):
         attempts += 1
-        fine = Grid(problem, scales, network, problem.steps, margin, settings.second_order)
-        counts = [problem.steps] if settings.iterations else step_counts(fine)
+        stiffness = TIGHT if tight else GUIDED if guess else 1.0
+        stiffer, margin = replace(scales, metric=stiffness * scales.metric), MARGIN / 4 if tight else MARGIN
+        fine = Grid(problem, stiffer, network, problem.steps, margin, settings.second_order)
+        counts = [problem.steps] if settings.iterations or tight else step_counts(fine)
         grid = fine.resized(counts[0])
         with np.errstate(all="ignore"):  # an attempt that diverges is caught by its residuals
             points = warm_start.following(grid, guess) if guess else alone(grid)
-            attempt = Attempt(method(grid, neighbours, points, settings), settings, search, level)
+            attempt = Attempt(method(grid, neighbours, points, settings), settings, search)
             accepted = attempt.run(counts, tangled=guess is None)
         del attempt, points
         if accepted or search.expired or settings.iterations:
@@ -68,13 +72,17 @@ def solve(
 
 def _starts(
     problem: Problem, seed: int, search: Search, network: Network
-) -> Iterator[tuple[Guess | None, float, float]]:
-    """First guesses, each with a penalty level and a margin. None is every agent's plan alone."""
-    yield None, 1.0, MARGIN
+) -> Iterator[tuple[Guess | None, bool]]:
+    """First guesses; None is every agent's plan alone.
+
+    A searched guess has a second, tight attempt, which gives up cost for safety: it stays close to the guess,
+    keeps to the mission's own grid, on which the guess can be driven as it is, and fits narrower gaps.
+    """
+    yield None, False
     from .guess import guesses
 
     logging.getLogger("solvers").info("Searching for who passes where, and who waits")
     found = guesses(problem, seed, lambda: clock() > search.deadline) if network.rank == 0 else iter(())
     while guess := network.announce(next(found, None)):
-        yield guess, 2.0, MARGIN
-        yield guess, 30.0, MARGIN / 4  # held close to the guess, and through narrower gaps
+        yield guess, False
+        yield guess, True

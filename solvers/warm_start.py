@@ -47,9 +47,24 @@ def slowed(grid: Grid) -> Array:
 
 def following(grid: Grid, guess: Guess) -> Array:
     """Trajectories that stay close to a guess for the whole team."""
-    at = np.linspace(0, grid.problem.steps, grid.steps + 1)
+    at = np.linspace(0, grid.problem.steps, grid.steps + 1, dtype=np.float64)
     headings = None if guess.headings is None else interpolate(guess.headings[grid.own], at)
-    return _follow(grid, Guess(interpolate(guess.positions[grid.own], at), headings))
+    positions = interpolate(guess.positions[grid.own], at)
+    points = _follow(grid, Guess(positions, headings))
+    if headings is not None:  # a coarse step cannot both turn and drive, and feedback alone cuts corners
+        penalties = np.zeros_like(points) + 0.1 * grid.scales.metric
+        penalties[..., : grid.d] *= 10
+        for _ in range(FITS // 2):
+            _fit(grid, points, positions, penalties)
+    return points
+
+
+def _fit(grid: Grid, points: Array, positions: Array, penalties: Array) -> None:
+    """One DDP step towards some positions, and towards controls at rest."""
+    anchors = _resting(grid)
+    anchors[:, :, 0, : grid.d], anchors[..., grid.d : grid.n] = positions, points[..., grid.d : grid.n]
+    objectives = grid.objectives(penalties, anchors, np.zeros_like(points))
+    grid.improve(points, objectives._replace(weights=np.zeros_like(objectives.weights)))
 
 
 def _follow(grid: Grid, guess: Guess) -> Array:
@@ -57,17 +72,14 @@ def _follow(grid: Grid, guess: Guess) -> Array:
     if guess.headings is not None:
         return _pivoting(grid, guess)
     rough = grid.resized(min(grid.steps, 2 * ROUGH_STEPS))
-    points, anchors = _coasting(rough), _resting(rough)
-    anchors[:, :, 0, : grid.d] = rough.resample(guess.positions)
+    points, positions = _coasting(rough), rough.resample(guess.positions)
     penalties = np.zeros_like(points) + 0.1 * grid.scales.metric
     penalties[..., : grid.d] *= 10
     # Angles are held at first: a small turn at rest is a large miss once the robot is up to speed.
     angles, hold = list(grid.problem.model.angles), (grid.scales.travel / grid.scales.length) ** 2
     penalties[..., angles] *= hold
     for _ in range(FITS):
-        anchors[..., grid.d : grid.n] = points[..., grid.d : grid.n]
-        objectives = rough.objectives(penalties, anchors, np.zeros_like(points))
-        rough.improve(points, objectives._replace(weights=np.zeros_like(objectives.weights)))
+        _fit(rough, points, positions, penalties)
         penalties[..., grid.d : grid.n] *= 0.7
         penalties[..., angles] /= hold ** (1 / FITS)
     return grid.track(grid.resample(points), limited=False)

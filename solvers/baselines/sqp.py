@@ -60,4 +60,5 @@ class CentralisedSQP(CentralisedDDP):
 
 
 class DistributedSQP(NestedDDP):
+    iterations_per_round = 8
     solve_locally = staticmethod(sqp_step)

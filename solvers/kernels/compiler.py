@@ -8,7 +8,7 @@ import logging
 import pickle
 import time
 from collections.abc import Callable, Iterator
-from types import CodeType, FunctionType
+from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any, TypeGuard, TypeVar, cast
 
 import numba
@@ -97,7 +97,7 @@ def kernel(function: F) -> F:
 
 
 def _specialised(function: Any, constants: dict[str, Any]) -> Any:
-    digest = hashlib.sha256(repr((sorted(FASTMATH), INNER)).encode())
+    digest = hashlib.sha256(repr((sorted(FASTMATH), INNER, shape.__name__)).encode())
     _fingerprint(function, constants, digest, set())
     # Numba notices changes to a function's own file only. The tag covers all that the function reads.
     tag = digest.hexdigest()[:12]
@@ -139,15 +139,19 @@ def _cached(function: Any, **options: Any) -> Any:
 
 def _reads(function: FunctionType, constants: dict[str, Any]) -> dict[str, Any]:
     """The global names that a function uses, with their values. A user's model keeps its own N and M."""
-    ours = constants if function.__module__.startswith(shape.__package__) else {}
+    ours = constants if str(function.__module__).startswith(shape.__package__) else {}
     names = [name for code in _codes(function.__code__) for name in code.co_names]
     return {
         name: ours.get(name, function.__globals__[name]) for name in names if name in function.__globals__
     }
 
 
+def _cells(function: FunctionType) -> list[Any]:
+    return [cell.cell_contents for cell in function.__closure__ or ()]
+
+
 def _plain(value: Any) -> TypeGuard[FunctionType]:
-    return isinstance(value, FunctionType) and not value.__module__.startswith(("numpy", "numba"))
+    return isinstance(value, FunctionType) and not str(value.__module__).startswith(("numpy", "numba"))
 
 
 def _fingerprint(function: FunctionType, constants: dict[str, Any], digest: Any, seen: set[Any]) -> None:
@@ -155,8 +159,10 @@ def _fingerprint(function: FunctionType, constants: dict[str, Any], digest: Any,
     for code in _codes(function.__code__):
         literals = [value for value in code.co_consts if not isinstance(value, CodeType)]
         digest.update(code.co_code + repr((code.co_names, literals)).encode())
-    cells = [cell.cell_contents for cell in function.__closure__ or ()]
-    for value in (*_reads(function, constants).values(), *cells, function.__defaults__):
+    values = [*_reads(function, constants).values(), *_cells(function), function.__defaults__]
+    for module in [value for value in values if isinstance(value, ModuleType)]:  # as in `parameters.MASS`
+        values += [vars(module)[name] for name in function.__code__.co_names if name in vars(module)]
+    for value in values:
         value = getattr(value, "py_func", value)
         if _plain(value) and value not in seen:
             _fingerprint(value, constants, digest, seen)
@@ -166,14 +172,17 @@ def _fingerprint(function: FunctionType, constants: dict[str, Any], digest: Any,
 
 def _bind(function: FunctionType, constants: dict[str, Any], tag: str, done: dict[Any, Any]) -> Any:
     """A copy of a function that sees the constants, and compiled copies of the functions that it calls."""
-    scope = dict(function.__globals__)
-    for name, value in _reads(function, constants).items():
+
+    def bound(value: Any) -> Any:
         if _plain(value) and value not in done:
             done[value] = numba.njit(**OPTIONS, **INNER)(_bind(value, constants, tag, done))
-        scope[name] = done[value] if _plain(value) else value
-    copy = FunctionType(
-        function.__code__, scope, function.__name__, function.__defaults__, function.__closure__
-    )
+        return done[value] if _plain(value) else value
+
+    scope = {name: bound(value) for name, value in _reads(function, constants).items()}
+    # Loading a cached kernel imports the module that each copy names. A user's may be gone by then.
+    scope["__name__"] = shape.__name__
+    cells = tuple(CellType(bound(value)) for value in _cells(function))
+    copy = FunctionType(function.__code__, scope, function.__name__, function.__defaults__, cells)
     copy.__qualname__ = f"{function.__name__}_{tag}"
     return copy
 

@@ -1,10 +1,12 @@
 import runpy
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import robodeploy
+from benchmarks.families import corridors
 from robodeploy import InputError, Mission, NoPlanError, Robot, Settings
 from solvers.models import MODELS
 
@@ -80,6 +82,7 @@ def test_the_papers_settings_run_as_given_and_report_each_iteration(solver):
     with pytest.raises(NoPlanError, match=r"robots 0 and 1 are .* m apart at .* s") as caught:
         robodeploy.plan("head-on", solver, settings=settings, callback=seen.append)
     assert [(each.number, each.steps) for each in seen] == [(1, 900), (2, 900), (3, 900)]
+    assert "Leave out --iterations" in str(caught.value)
     assert caught.value.states.shape == (2, 901, 3)
 
 
@@ -109,6 +112,8 @@ def test_the_time_limit_ends_a_search_and_names_the_cure():
         ({"settings": Settings(adaptation="often")}, "decentralised"),
         ({"settings": Settings(penalties=(1, 0, 1))}, "penalties"),
         ({"settings": Settings(iterations=0)}, "iterations"),
+        ({"solver": "sqp", "settings": Settings(momentum=0.5)}, "sqp does not use it"),
+        ({"solver": "distributed-sqp", "settings": Settings(second_order=True)}, "does not use it"),
     ],
 )
 def test_bad_options_are_named(options, named):
@@ -128,3 +133,18 @@ def test_the_example_plans_with_a_model_from_outside(monkeypatch, tmp_path):
         assert robodeploy.load_plan("boats.npz").cost == pytest.approx(plan.cost)
     finally:
         MODELS.pop("boat", None)
+
+
+def test_dynamics_that_numba_cannot_compile_are_bad_input(monkeypatch):
+    def rates(x, u, out):
+        out[:] = np.array([u[0], u[0], u[1]])
+
+    monkeypatch.setitem(
+        MODELS, "arrays", replace(MODELS["unicycle"], name="arrays", rates=rates, jacobians=None)
+    )
+    with pytest.raises(InputError, match="'arrays' cannot be compiled"):
+        robodeploy.plan(Mission([Robot((0, 0, 0), (0.1, 0.1))], model="arrays"))
+
+
+def test_a_guess_full_of_pivots_survives_the_coarse_grid():
+    assert robodeploy.plan(Mission.from_dict(corridors(1069)), time_limit=600).certificate.ok
