@@ -6,6 +6,7 @@ python -m benchmarks.scaling [solvers] [growth] [threads] [--limit SECONDS]
 from __future__ import annotations
 
 import argparse
+import statistics
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 
@@ -45,16 +46,16 @@ def growth_rows() -> Iterator[list[object]]:
 
 
 def thread_rows() -> Iterator[list[object]]:
-    """Two processes that share nothing show what this machine's second core is worth at best."""
+    """Medians of runs in turn. Two processes that share nothing show what a second core is worth here."""
 
     def seconds(threads: int) -> float:
-        return float(measure("car-formation-256", threads=threads, repeats=5)["seconds"])
+        return float(measure("car-formation-256", threads=threads, repeats=3)["seconds"])
 
-    one, two = seconds(1), seconds(2)
     with ThreadPoolExecutor(2) as pool:
-        apart = max(pool.map(seconds, (1, 1))) / 2
-    for name, each in (("one thread", one), ("two threads", two), ("two processes, a plan each", apart)):
-        yield [name, f"{each:.2f}", f"{one / each:.2f}"]
+        runs = [(seconds(1), seconds(2), max(pool.map(seconds, (1, 1))) / 2) for _ in range(5)]
+    medians = [statistics.median(column) for column in zip(*runs, strict=True)]
+    for name, each in zip(("one thread", "two threads", "two processes, a plan each"), medians, strict=True):
+        yield [name, f"{each:.2f}", f"{medians[0] / each:.2f}"]
 
 
 def main() -> None:

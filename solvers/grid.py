@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .kernels.agents import improve_agents, track_agents
-from .kernels.compiler import specialised
+from .kernels.agents import improve_agents, resample_agents, track_agents
+from .kernels.compiler import kernel, specialised
 from .kernels.constraints import Limits, empty_rows
 from .kernels.ddp import Objective, workspace
 from .models import Array
@@ -19,6 +19,7 @@ from .threads import each
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+_resample = kernel(resample_agents)
 NO_ROWS = empty_rows(0, 0, 0)
 
 
@@ -105,11 +106,11 @@ class Grid:
         """One DDP iteration on each agent alone. Returns their costs, and how far their `paths` moved."""
         costs, moves = np.zeros((2, self.count))
         paths = np.zeros((self.count, self.steps + 1, self.d)) if paths is None else paths
-        kernel = self.kernel(improve_agents, second_order=self.second_order)
+        step = self.kernel(improve_agents, second_order=self.second_order)
 
         def improve(first: int, last: int) -> None:
             work = workspace(self.steps, 1, self.n, self.m)
-            kernel(first, last, work, points, self.dt, objectives, NO_ROWS, costs, paths, moves)
+            step(first, last, work, points, self.dt, objectives, NO_ROWS, costs, paths, moves)
 
         each(improve, self.count, self.steps)
         return costs, moves
@@ -121,33 +122,29 @@ class Grid:
         penalties = np.tile(weights.astype(float), (self.steps + 1, 1, 1))
         zeros = np.zeros((self.steps + 1, 1, self.width))
         tracking = Objective(np.zeros((1, self.n)), np.zeros((1, 2, self.width)), penalties, zeros, zeros)
-        limits = self._limits(0.0)
+        limits = self._limits(0.0) if limited else self.limits
         if not limited:
             limits = limits._replace(actuators=np.repeat([[-np.inf], [np.inf]], self.m, axis=1))
         out = np.zeros_like(points)
         kept = np.zeros((0, 0, 0, 0)) if gains is None else gains
-        kernel = self.kernel(track_agents)
+        track = self.kernel(track_agents)
 
         def follow(first: int, last: int) -> None:
             work = workspace(self.steps, 1, self.n, self.m)
-            kernel(first, last, work, points, self.dt, tracking, NO_ROWS, limits, out, kept)
+            track(first, last, work, points, self.dt, tracking, NO_ROWS, limits, out, kept)
 
         each(follow, len(points), self.steps)
         return out
 
     def resample(self, points: Array, states: int | None = None) -> Array:
         """Interpolates axis 1 onto this grid. Columns from `states` on hold for a step, like controls."""
-        before = points.shape[1] - 1
-        if before == self.steps:
+        if points.shape[1] == self.steps + 1:
             return points.copy()
-        states = self.n if states is None else states
-        ratio, steps = before / self.steps, np.arange(self.steps + 1)
-        out = np.zeros((len(points), self.steps + 1, *points.shape[2:]))
-        out[..., :states] = interpolate(points[..., :states], steps * ratio)
-        out[:, :-1, ..., states:] = interpolate(
-            points[:, :-1, ..., states:], (steps[:-1] + 0.5) * ratio - 0.5
-        )
-        return out
+        values = np.ascontiguousarray(points).reshape(*points.shape[:2], -1, points.shape[-1])
+        out = np.zeros((len(values), self.steps + 1, *values.shape[2:]))
+        states = min(self.n if states is None else states, values.shape[3])
+        each(_resample, len(values), self.steps // 8, values, states, out)
+        return out.reshape(len(points), self.steps + 1, *points.shape[2:])
 
     def resample_duals(self, duals: Array, states: int | None = None) -> Array:
         """Likewise. The last step's dual holds the arrival, and so belongs to that step alone."""
@@ -156,13 +153,6 @@ class Grid:
         out = self.resample(running, states)
         out[:, -1] = duals[:, -1] * self.steps / (duals.shape[1] - 1)
         return out
-
-
-def interpolate(values: Array, at: Array) -> Array:
-    at = np.clip(at, 0, values.shape[1] - 1)
-    below = at.astype(int)
-    share = (at - below).reshape(-1, *[1] * (values.ndim - 2))
-    return (1 - share) * values[:, below] + share * values[:, np.minimum(below + 1, values.shape[1] - 1)]
 
 
 def inset(interval: Array, share: float) -> Array:

@@ -15,6 +15,7 @@ from .settings import Settings
 from .solution import DUAL
 
 RESOLUTION = 2.3  # steps of the coarsest grid in the time that an agent takes to cover one length
+TOP = 100.0  # the highest level: beyond it every step is as stiff as a contact, and progress slows
 SETTLED = 0.003  # the cost's range over two rounds; over one, a turning point would pass
 CLOSE, ROUGH, TANGLED, DIVERGED = 0.012, 0.04, 0.2, 100.0  # breaches
 
@@ -61,6 +62,7 @@ class Attempt:
         self.levels: Array = np.ones((method.grid.count, 3))
         self.level = 1.0
         self.count = 0
+        self.closing = max(0.5, 0.1 * method.iterations_per_round)  # the growth towards the end
 
     def run(self, counts: list[int], tangled: bool) -> bool:
         """Whether the judge accepted. If not, it has seen the last trajectories."""
@@ -102,16 +104,16 @@ class Attempt:
         return breach < TANGLED
 
     def _refine(self) -> None:
-        if CLOSE < self._round(0.4)[1] < DIVERGED:
-            self._round(0.4)
+        if CLOSE < self._round(0.8 * self.closing)[1] < DIVERGED:
+            self._round(0.8 * self.closing)
 
     def _finish(self) -> bool:
         """Stiffens the penalties until the breach fits inside the margin, and the judge agrees."""
         grid = self.method.grid
-        gate = margin = 0.95 * grid.limits.margin / grid.scales.length
+        gate = 0.95 * grid.limits.margin / grid.scales.length
         for _ in range(20 * self.method.iterations_per_round):
-            breach = self._iterate(0.5)[1]
-            gate = min(1.03 * gate, margin)
+            breach = self._iterate(self.closing)[1]
+            gate *= 1.03  # a margin that cannot be kept need not keep the judge waiting
             if breach <= gate:
                 if self.search.submit(grid, self.method.trajectories()):
                     return True
@@ -136,6 +138,6 @@ class Attempt:
         if self.adaptation != "none" and self.count % method.iterations_per_round == 0:
             self.levels = balanced(self.levels, results, method.grid, self.adaptation == "centralised")
         if self.automatic:
-            self.level *= math.exp(growth / method.iterations_per_round)
+            self.level = min(self.level * math.exp(growth / method.iterations_per_round), TOP)
         results[:, DUAL : DUAL + 3] *= levels * levels
         return self.search.record(method.grid, results)

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import os
 import threading
 import time
+from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
@@ -43,27 +45,34 @@ def each(task: Callable[..., object], count: int, size: int, *arguments: object,
         task(0, count, *arguments)
         return
     threads = max(threads, 1)
-    pieces = min(count, threads * -(-count * size // (BATCH * threads)))
-    batches = [(count * piece // pieces, count * (piece + 1) // pieces) for piece in range(pieces)]
+    pieces = threads * min(-(-count * size // (BATCH * threads)), count // threads)
+    ends = [count * piece // pieces for piece in range(pieces + 1)]
+    batches = list(itertools.pairwise(ends))
+    queues = [deque(batches[pieces * t // threads : pieces * (t + 1) // threads]) for t in range(threads)]
 
-    def drain() -> None:
-        while True:
-            try:
-                batch = batches.pop()
-            except IndexError:
-                return
-            task(*batch, *arguments)
+    def drain(own: int) -> None:
+        """A thread keeps to the same agents, which its core has in cache, and then helps the others."""
+        for take in (queues[own].popleft, *(queue.pop for queue in queues)):
+            while batch := _next(take):
+                task(*batch, *arguments)
 
-    task(0, 0, *arguments)  # compiles on this thread, where Ctrl-C reaches
-    helpers = [_pool(os.getpid()).submit(drain) for _ in range(threads - 1)]
+    helpers = [_pool(os.getpid()).submit(drain, own) for own in range(1, threads)]
     try:
-        drain()
+        drain(0)
     finally:
-        batches.clear()
+        for queue in queues:
+            queue.clear()
         started = [helper for helper in helpers if not helper.cancel()]
         wait(started)
     for helper in started:
         helper.result()
+
+
+def _next(take: Callable[[], tuple[int, int]]) -> tuple[int, int] | None:
+    try:
+        return take()
+    except IndexError:
+        return None
 
 
 def _timed(task: Callable[..., object], item: int, arguments: tuple[object, ...]) -> float:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .grid import Grid, interpolate
+from .grid import Grid
 from .kernels.dynamics import linearise_all
 from .models import Array
 from .problem import Guess
@@ -47,9 +47,8 @@ def slowed(grid: Grid) -> Array:
 
 def following(grid: Grid, guess: Guess) -> Array:
     """Trajectories that stay close to a guess for the whole team."""
-    at = np.linspace(0, grid.problem.steps, grid.steps + 1, dtype=np.float64)
-    headings = None if guess.headings is None else interpolate(guess.headings[grid.own], at)
-    positions = interpolate(guess.positions[grid.own], at)
+    headings = None if guess.headings is None else grid.resample(guess.headings[grid.own, :, None])[..., 0]
+    positions = grid.resample(guess.positions[grid.own])
     points = _follow(grid, Guess(positions, headings))
     if headings is not None:  # a coarse step cannot both turn and drive, and feedback alone cuts corners
         penalties = np.zeros_like(points) + 0.1 * grid.scales.metric

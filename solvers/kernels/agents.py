@@ -3,10 +3,26 @@
 from __future__ import annotations
 
 from ..models import Array
-from .constraints import Limits, Rows, saturate
+from .constraints import Limits, Rows, clamp, saturate
 from .ddp import Objective, Workspace, backward, improve, steer
 from .dynamics import advance, error
 from .shape import D, M, N, W
+
+
+def resample_agents(first: int, last: int, values: Array, states: int, out: Array) -> None:
+    """Interpolates (agents, K+1, members, columns) in time. Columns from `states` on hold for a step."""
+    before, steps = values.shape[1] - 1, out.shape[1] - 1
+    for i in range(first, last):
+        for k in range(steps + 1):
+            for held in range(1 if k == steps else 2):
+                at = clamp((k + 0.5 * held) * before / steps - 0.5 * held, 0.0, float(before - held))
+                below = int(at)
+                above, share = below + 1 if below < before - held else below, at - below
+                for a in range(values.shape[2]):
+                    for c in range(states if held else 0, values.shape[3] if held else states):
+                        out[i, k, a, c] = (1 - share) * values[i, below, a, c] + share * values[
+                            i, above, a, c
+                        ]
 
 
 def objective_of(objectives: Objective, i: int) -> Objective:

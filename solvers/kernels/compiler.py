@@ -7,7 +7,7 @@ import hashlib
 import logging
 import pickle
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any, TypeGuard, TypeVar, cast
 
@@ -96,10 +96,17 @@ def kernel(function: F) -> F:
     return cast(F, _specialised(function, {}))
 
 
+@functools.cache
+def _source_digest(function: FunctionType) -> bytes:
+    digest = hashlib.sha256(repr((sorted(FASTMATH), INNER)).encode())
+    _fingerprint([function], digest, set())
+    return digest.digest()
+
+
 def _specialised(function: Any, constants: dict[str, Any]) -> Any:
-    digest = hashlib.sha256(repr((sorted(FASTMATH), INNER, shape.__name__)).encode())
-    _fingerprint(function, constants, digest, set())
     # Numba notices changes to a function's own file only. The tag covers all that the function reads.
+    digest = hashlib.sha256(_source_digest(function))
+    _fingerprint(constants.values(), digest, set())
     tag = digest.hexdigest()[:12]
     if (function, tag) not in _loaded:
         _loaded[function, tag] = _cached(
@@ -154,20 +161,20 @@ def _plain(value: Any) -> TypeGuard[FunctionType]:
     return isinstance(value, FunctionType) and not str(value.__module__).startswith(("numpy", "numba"))
 
 
-def _fingerprint(function: FunctionType, constants: dict[str, Any], digest: Any, seen: set[Any]) -> None:
-    seen.add(function)
-    for code in _codes(function.__code__):
-        literals = [value for value in code.co_consts if not isinstance(value, CodeType)]
-        digest.update(code.co_code + repr((code.co_names, literals)).encode())
-    values = [*_reads(function, constants).values(), *_cells(function), function.__defaults__]
-    for module in [value for value in values if isinstance(value, ModuleType)]:  # as in `parameters.MASS`
-        values += [vars(module)[name] for name in function.__code__.co_names if name in vars(module)]
+def _fingerprint(values: Iterable[Any], digest: Any, seen: set[Any]) -> None:
     for value in values:
         value = getattr(value, "py_func", value)
-        if _plain(value) and value not in seen:
-            _fingerprint(value, constants, digest, seen)
-        elif isinstance(value, int | float | tuple | np.ndarray | np.number):
+        if isinstance(value, int | float | tuple | np.ndarray | np.number):
             digest.update(pickle.dumps(value))
+        elif _plain(value) and value not in seen:
+            seen.add(value)
+            for code in _codes(value.__code__):
+                literals = [each for each in code.co_consts if not isinstance(each, CodeType)]
+                digest.update(code.co_code + repr((code.co_names, literals)).encode())
+            read = [*_reads(value, {}).values(), *_cells(value), value.__defaults__]
+            for module in [each for each in read if isinstance(each, ModuleType)]:  # as in `parameters.MASS`
+                read += [vars(module)[name] for name in value.__code__.co_names if name in vars(module)]
+            _fingerprint(read, digest, seen)
 
 
 def _bind(function: FunctionType, constants: dict[str, Any], tag: str, done: dict[Any, Any]) -> Any:
