@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from .program import Program
-from .robot import COLLISION_DISTANCE, NOSE, Floats, direction, wrap
+from .robot import COLLISION_DISTANCE, NOSE, Flags, Floats, direction, wrap
 from .tracker import Tracker
 
 ALIGN_GAIN = 4.0
@@ -32,8 +32,8 @@ class Align:
     def __init__(self, targets: Floats, runs: int, sideways: float, trips: int, most_ticks: int) -> None:
         """Makes up to `trips` tries at mending an error of more than `sideways`. `targets` is (M, 3)."""
         shape = (len(targets), runs)
-        self.done = np.zeros(runs, bool)
-        self.clock = np.zeros(runs)
+        self.done: Flags = np.zeros(runs, bool)
+        self.clock: Floats = np.zeros(runs)
         self.off_plan = np.zeros(shape)
         self._targets = targets.T[..., None]
         self._facing = direction(self._targets[2])

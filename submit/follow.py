@@ -26,8 +26,8 @@ class Replay:
     """One step of the plan each tick: `u*` alone, or the paper's `u* + K (x - x*)`."""
 
     def __init__(self, leg: Leg, runs: int, feedback: bool) -> None:
-        self.done = np.zeros(runs, bool)
-        self.clock = np.full(runs, -1.0)
+        self.done: Flags = np.zeros(runs, bool)
+        self.clock: Floats = np.full(runs, -1.0)
         self.off_plan = np.zeros((len(leg.states), runs))
         self._leg = leg
         self._feedback = feedback
@@ -55,8 +55,8 @@ class Follow:
 
     def __init__(self, leg: Leg, runs: int) -> None:
         robots = len(leg.states)
-        self.done = np.zeros(runs, bool)
-        self.clock = np.zeros(runs)
+        self.done: Flags = np.zeros(runs, bool)
+        self.clock: Floats = np.zeros(runs)
         """The step at which the robots should be by now."""
         self.off_plan = np.zeros((robots, runs))
         self._steps = leg.steps
@@ -68,7 +68,7 @@ class Follow:
         self._behind = np.zeros(runs)
         self._drift = np.zeros(runs)
         self._progress = np.zeros((2 * MOST_LAG, runs))  # a ring: how far the pace had led at recent ticks
-        self._head = np.zeros(runs, np.int64)
+        self._head: Integers = np.zeros(runs, np.int64)
 
     def command(self, tracker: Tracker) -> Floats:
         running = tracker.suspect.sum(axis=0) == 0

@@ -7,7 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from .program import Program
-from .robot import COLLISION_DISTANCE, TIME_STEP, Flags, Floats, coast, noses, squared_gaps, wall_margins
+from .robot import (
+    COLLISION_DISTANCE,
+    TIME_STEP,
+    Flags,
+    Floats,
+    Integers,
+    coast,
+    noses,
+    squared_gaps,
+    wall_margins,
+)
 from .tracker import Tracker
 
 PAIR_BUFFER = 0.003
@@ -35,7 +45,7 @@ class Guard:
         """The first stop of each run."""
         self.stopped = np.zeros(runs, bool)
         self._pairs = np.triu_indices(program.robots, 1)
-        self._suspected = np.zeros((program.robots, runs), np.int64)
+        self._suspected: Integers = np.zeros((program.robots, runs), np.int64)
 
         # A plan that itself leaves little room is not stopped for being followed.
         legs = [leg.states for leg in (program.approach, program.mission) if leg]

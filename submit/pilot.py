@@ -30,8 +30,8 @@ class Turn:
     """Turns every robot on the spot at the given rates, one a tick, and keeps the headings."""
 
     def __init__(self, rates: Floats, robots: int, runs: int) -> None:
-        self.done = np.zeros(runs, bool)
-        self.clock = np.zeros(runs)
+        self.done: Flags = np.zeros(runs, bool)
+        self.clock: Floats = np.zeros(runs)
         self.off_plan = np.zeros((robots, runs))
         self.headings: list[Floats] = []
         self._rates = rates

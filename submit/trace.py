@@ -71,13 +71,6 @@ def read_traces(text: str) -> list[Trace]:
     return [assemble_trace(dict(sorted(lines.items()))) for lines in runs.values()]
 
 
-def saved_text(array: Any) -> str:
-    """The log lines in a trace file, given `np.load` of it. Raises ValueError on any other array."""
-    if not isinstance(array, np.ndarray) or array.dtype != np.uint8 or array.ndim != 1:
-        raise ValueError("it is not a trace that main.py saved")
-    return array.tobytes().decode("ascii", "replace")
-
-
 def decode_block(payload: str) -> Floats:
     shape, packed = payload.split(":")
     columns, count = map(int, shape.split("x"))

@@ -7,19 +7,16 @@ import os
 from collections.abc import Iterable
 from dataclasses import replace
 from numbers import Integral
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..errors import InputError
+from ..planfile import Plan, load_plan
 from ..submit.program import Program
 from ..submit.record import ALIGN
 from .disturbances import Disturbances
 from .results import Comparison
 from .trials import Trials
-
-if TYPE_CHECKING:
-    from ..planfile import Plan
 
 SWEEP = (0.0, 0.25, 0.5, 1.0, 1.5, 2.0, 3.0)
 MOST_TRIALS = 20_000
@@ -54,10 +51,7 @@ def compare(
     if not isinstance(sweep, Iterable):
         raise InputError(f"sweep must be a list of scales, such as {list(SWEEP)}, not {sweep!r}")
     scaled = sorted({disturbances.scaled(factor) for factor in sweep}, key=lambda each: each.scale)
-    if isinstance(plan, (str, os.PathLike)):
-        from ..planfile import load_plan
-
-        plan = load_plan(plan)
+    plan = load_plan(plan)
 
     program = program_for(plan, "closed")
     found = {

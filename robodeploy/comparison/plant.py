@@ -59,7 +59,7 @@ class Plant:
         """How long the robots take to come to rest."""
         self._measured = self.poses.copy()
         self._velocity = np.zeros((2, *shape))
-        self._previous = np.zeros((2, *shape))
+        self._previous: Floats = np.zeros((2, *shape))
         self._sent = np.zeros((self._whole_delay.max() + 1, 2, *shape))
         self._source = (
             np.arange(self._velocity.size).reshape(2, *shape) - self._whole_delay * self._velocity.size

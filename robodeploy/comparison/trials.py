@@ -31,8 +31,8 @@ class Trials:
         self._collided_first = np.zeros(count, bool)
         self._closest_noses = np.full(count, np.inf)
         self._closest = np.full(count, np.inf)
-        self._tracking_error = np.zeros(count)
-        self._start_error = np.zeros(count)
+        self._tracking_error: Floats = np.zeros(count)
+        self._start_error: Floats = np.zeros(count)
         self._duration = np.zeros(count)
         self._frames: list[tuple[Floats, ...]] = []
 
@@ -101,7 +101,7 @@ class Trials:
 
     def _observe_mission(self, commands: Floats) -> None:
         pilot, poses, leg = self.pilot, self.plant.poses, self.pilot.program.mission
-        clock = np.full(len(self._closest), float(leg.steps))
+        clock: Floats = np.full(len(self._closest), float(leg.steps))
         if pilot.phase == MISSION:
             clock = pilot.task.clock
             step = np.minimum(clock.astype(np.int64), leg.steps - 1)

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..choices import POLICIES
 from ..errors import InputError
 from ..files import PathLike, check_writable, read_text, write_text
 from ..mission.problem import to_problem
@@ -20,7 +21,6 @@ from .fit import cautions, refuse_misfit
 from .form import MAIN_FILE, Form, check_form, form_for
 from .script import is_unedited, script_for
 
-POLICIES = ("closed", "open")
 MOST_BYTES = 2_000_000
 LITTER = (".DS_Store", "Thumbs.db", "desktop.ini", "__pycache__")  # nobody makes these, or uploads them
 

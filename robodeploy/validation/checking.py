@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import math
 import numbers
+import os
 from pathlib import Path
 
 from ..errors import InputError
@@ -30,6 +31,10 @@ def validate(
     draws the chargers. The script runs with your rights, as it would under `python main.py`.
     """
     check_options(time_limit, seed)
+    if not isinstance(directory, str | os.PathLike):
+        raise InputError(f"Give a folder, such as upload.directory, not a {type(directory).__name__}.")
+    if not isinstance(rps, str | os.PathLike | None):
+        raise InputError(f"rps is {rps!r}, but must be the folder of a checkout of the simulator.")
     folder, simulator = read_folder(directory), find_simulator(rps)
     errors, warnings = list(folder.errors), list(folder.warnings)
     if not folder.runnable:

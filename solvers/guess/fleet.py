@@ -73,7 +73,7 @@ class Fleet:
         traffic, horizon = self.traffic, self.clock.horizon
         rest = min(math.ceil(route.rest), horizon)
         traffic.tracks[i, :rest], traffic.tracks[i, rest:] = (
-            route.at(np.arange(float(rest))),
+            route.at(np.arange(rest, dtype=np.float64)),
             route.points[-1],
         )
         traffic.rests[i], traffic.lasts[i] = rest, horizon

@@ -56,7 +56,7 @@ def hurry(fleet: Fleet, free: Sequence[Route], rng: Generator) -> None:
     odds = delays * np.where(ends > fleet.clock.deadline, 10.0, 1.0)
     i = int(rng.choice(agents, p=odds / odds.sum()))
     ticks = np.linspace(0.0, min(free[i].rest + rng.random() * delays[i], fleet.clock.horizon), 32)
-    way = free[i].at(np.linspace(0.0, free[i].rest, 32))
+    way = free[i].at(np.linspace(0.0, free[i].rest, 32, dtype=np.float64))
     closest = np.linalg.norm(fleet.traffic.tracks[:, ticks.astype(int)] - way, axis=-1).min(axis=1)
     closest += fleet.problem.separation * rng.exponential(1.0, agents)
     closest[i] = -1.0

@@ -53,3 +53,13 @@ def test_a_failed_run_names_what_an_earlier_one_left(tmp_path, straight_plan):
             robodeploy.RobodeployError, match=r"not by this one: upload/main\.py, report\.html"
         ):
             robodeploy.run(mission, tmp_path)
+
+
+def test_each_step_says_so_when_given_another_steps_object(straight_plan):
+    for step in (
+        lambda: robodeploy.compare(straight_plan.mission),
+        lambda: robodeploy.validate(straight_plan),
+        lambda: robodeploy.validate(".", rps=3),
+    ):
+        with pytest.raises(robodeploy.InputError, match=r"not a plan|folder"):
+            step()

@@ -11,7 +11,7 @@ import rps.robotarium
 from robodeploy.submit import runtime
 from robodeploy.submit.floor import obstacle_outline
 from robodeploy.submit.record import Recorder
-from robodeploy.submit.trace import read_traces, saved_text
+from robodeploy.submit.trace import read_traces
 
 from tests.submit import scenes
 
@@ -41,7 +41,7 @@ def test_a_run_in_the_simulator_without_a_screen(simulator, policy, capsys, tmp_
     runtime.run(program)
     log = capsys.readouterr().out
     (saved,) = tmp_path.glob("*.npy")
-    (trace,), (from_file,) = read_traces(log), read_traces(saved_text(np.load(saved)))
+    (trace,), (from_file,) = read_traces(log), read_traces(np.load(saved).tobytes().decode())
     assert "without a figure" in log and "No errors in your simulation" in log
     assert trace.outcome == "completed"
     np.testing.assert_allclose(trace.poses[-1], program.goals, atol=1e-3)
