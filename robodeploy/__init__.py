@@ -64,10 +64,9 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from solvers.solution import Iteration
-
     from solvers.models import Bounds, Model
     from solvers.settings import Settings
+    from solvers.solution import Iteration
 
     from .analysis import Analysis, analyze
     from .certificate import Certificate, Violation, certify

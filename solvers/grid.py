@@ -143,7 +143,7 @@ class Grid:
         values = np.ascontiguousarray(points).reshape(*points.shape[:2], -1, points.shape[-1])
         out = np.zeros((len(values), self.steps + 1, *values.shape[2:]))
         states = min(self.n if states is None else states, values.shape[3])
-        each(_resample, len(values), self.steps // 8, values, states, out)
+        each(_resample, len(values), self.steps // 8 + 1, values, states, out)
         return out.reshape(len(points), self.steps + 1, *points.shape[2:])
 
     def resample_duals(self, duals: Array, states: int | None = None) -> Array:

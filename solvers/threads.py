@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import itertools
 import os
 import threading
 import time
@@ -45,10 +44,7 @@ def each(task: Callable[..., object], count: int, size: int, *arguments: object,
         task(0, count, *arguments)
         return
     threads = max(threads, 1)
-    pieces = threads * min(-(-count * size // (BATCH * threads)), count // threads)
-    ends = [count * piece // pieces for piece in range(pieces + 1)]
-    batches = list(itertools.pairwise(ends))
-    queues = [deque(batches[pieces * t // threads : pieces * (t + 1) // threads]) for t in range(threads)]
+    queues = [_batches(count * t // threads, count * (t + 1) // threads, size) for t in range(threads)]
 
     def drain(own: int) -> None:
         """A thread keeps to the same agents, which its core has in cache, and then helps the others."""
@@ -66,6 +62,17 @@ def each(task: Callable[..., object], count: int, size: int, *arguments: object,
         wait(started)
     for helper in started:
         helper.result()
+
+
+def _batches(first: int, last: int, size: int) -> deque[tuple[int, int]]:
+    """Ever smaller batches, so that the threads end together even where their cores differ in speed."""
+    batches: deque[tuple[int, int]] = deque()
+    while first < last:
+        left = last - first
+        take = max(1, min(left if left * size < 2 * SHARE else 2 * left // 3, BATCH // size))
+        batches.append((first, first + take))
+        first += take
+    return batches
 
 
 def _next(take: Callable[[], tuple[int, int]]) -> tuple[int, int] | None:
