@@ -27,7 +27,10 @@ def test_the_global_update_minimises_the_augmented_lagrangian(grid_of, rng):
 
 @pytest.mark.parametrize("method", [MergedDDP, NestedDDP])
 def test_an_agents_step_depends_on_its_neighbours_alone(method, grid_of):
-    """Robots 0 and 1 meet head on, and so, far from them, do 2 and 3."""
+    """Robots 0 and 1 meet head on, and so, far from them, do 2 and 3.
+
+    The neighbourhoods are fixed: the moment at which they are chosen afresh is the whole team's decision.
+    """
     ends = [((-0.3, y, 0), (0.3, y, 0)) for y in (-0.6, 0.6)]
     robots = [Robot(*way) for there in ends for way in (there, there[::-1])]
 
@@ -37,7 +40,7 @@ def test_an_agents_step_depends_on_its_neighbours_alone(method, grid_of):
         if robot is not None:
             grid.problem.goals[robot, :2] += 0.05
             grid.weights[robot] *= 3
-        solver = method(grid, Neighbours(grid.problem, 0.2, None), points, Settings())
+        solver = method(grid, Neighbours(grid.problem, 0.2, 2), points, Settings())
         for _ in range(5):
             solver.iterate(np.ones((4, 3)))
         return solver.trajectories()[0]
