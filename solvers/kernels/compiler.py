@@ -14,6 +14,7 @@ from typing import Any, TypeGuard, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import cgutils, event, types
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic
 
 from ..models import Model
@@ -108,11 +109,11 @@ def _specialised(function: Any, constants: dict[str, Any]) -> Any:
     digest = hashlib.sha256(_source_digest(function))
     _fingerprint(constants.values(), digest, set())
     tag = digest.hexdigest()[:12]
-    if (function, tag) not in _loaded:
-        _loaded[function, tag] = _cached(
-            _bind(function, constants, tag, {}), no_cfunc_wrapper=True, **OPTIONS
-        )
-    return _loaded[function, tag]
+    with global_compiler_lock:  # the first dispatcher imports much of Numba, which counts as loading
+        if (function, tag) not in _loaded:
+            bound = _bind(function, constants, tag, {})
+            _loaded[function, tag] = _cached(bound, no_cfunc_wrapper=True, **OPTIONS)
+        return _loaded[function, tag]
 
 
 def specialised(function: F, model: Model, *, group: bool = False, second_order: bool = False) -> F:
