@@ -65,6 +65,8 @@ def _plan(
     mission = mission_named(name)
     if reserve is not None:
         mission = mission.replace(limits={"reserve": reserve})
+    if slowest:  # loading the kernels is no agent's work
+        robodeploy.plan(mission_named("car-formation-2"), solver)
     runs = []
     for _ in range(repeats):
         seen: list[Any] = []
@@ -75,7 +77,7 @@ def _plan(
                     "ok": True,
                     "cost": robodeploy.plan(mission, solver, time_limit=limit, callback=seen.append).cost,
                 }
-            except robodeploy.NoPlanError:
+            except robodeploy.RobodeployError:
                 result = {"ok": False}
         seconds, wall = clock() - began, time.perf_counter() - wall
         runs.append(

@@ -1,6 +1,6 @@
 """The paper's scaling table on the car formation, growth per agent and step, and the gain of a second thread.
 
-python -m benchmarks.scaling [solvers] [growth] [threads] [--limit SECONDS]
+python -m benchmarks.scaling [solvers] [growth] [slowest] [threads] [--limit SECONDS]
 """
 
 from __future__ import annotations
@@ -25,13 +25,24 @@ def solver_rows(limit: float, largest: int) -> Iterator[list[str]]:
         for size in (size for size in SIZES if size <= largest):
             run = measure(f"car-formation-{size}", solver, limit=limit)
             if not run["ok"]:
-                cells.append(f"over {limit:g}" if run.get("seconds", limit) >= limit else "no plan")
+                cells.append(
+                    f"over {limit:g}"
+                    if run.get("seconds", limit) >= limit
+                    else "no plan"
+                    if run["iterations"]
+                    else "refused"
+                )
                 break
             cells.append(f"{run['seconds']:.3g}")
             if solver not in CENTRALISED:
                 slowest = measure(f"car-formation-{size}", solver, limit=20 * limit, slowest=True)["slowest"]
                 cells[-1] += f" / {slowest:.2g}"
         yield [solver, *cells]
+
+
+def slowest_rows() -> Iterator[list[object]]:
+    """The largest team, which the table's time limit leaves out."""
+    yield [SIZES[-1], f"{measure(f'car-formation-{SIZES[-1]}', limit=1200, slowest=True)['slowest']:.2g}"]
 
 
 def growth_rows() -> Iterator[list[object]]:
@@ -60,8 +71,8 @@ def thread_rows() -> Iterator[list[object]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="How the solvers scale on the car formation.")
-    parser.add_argument("parts", nargs="*", default=["solvers", "growth", "threads"])
-    parser.add_argument("--limit", type=float, default=30, help="for each cell of the solvers' table")
+    parser.add_argument("parts", nargs="*", default=["solvers", "growth", "slowest", "threads"])
+    parser.add_argument("--limit", type=float, default=15, help="for each cell of the solvers' table")
     parser.add_argument("--largest", type=int, default=SIZES[-1], help="team in the solvers' table")
     options = parser.parse_args()
     if "solvers" in options.parts:
@@ -70,6 +81,8 @@ def main() -> None:
     if "growth" in options.parts:
         each = ["µs an agent and step (growth)", "bytes an agent and step (growth)"]
         table(["cars", "certified", "seconds", "peak MB", "iterations", *each], growth_rows())
+    if "slowest" in options.parts:
+        table(["cars", "MD-DDP's slowest agent, seconds"], slowest_rows())
     if "threads" in options.parts:
         table(["", "seconds a plan", "speed-up"], thread_rows())
 
