@@ -34,7 +34,7 @@ class Align:
         shape = (len(targets), runs)
         self.done: Flags = np.zeros(runs, bool)
         self.clock: Floats = np.zeros(runs)
-        self.off_plan = np.zeros(shape)
+        self.off_plan: Floats = np.zeros(shape)
         self._targets = targets.T[..., None]
         self._facing = direction(self._targets[2])
         self._sideways = sideways

@@ -28,7 +28,7 @@ class Replay:
     def __init__(self, leg: Leg, runs: int, feedback: bool) -> None:
         self.done: Flags = np.zeros(runs, bool)
         self.clock: Floats = np.full(runs, -1.0)
-        self.off_plan = np.zeros((len(leg.states), runs))
+        self.off_plan: Floats = np.zeros((len(leg.states), runs))
         self._leg = leg
         self._feedback = feedback
 
@@ -58,7 +58,7 @@ class Follow:
         self.done: Flags = np.zeros(runs, bool)
         self.clock: Floats = np.zeros(runs)
         """The step at which the robots should be by now."""
-        self.off_plan = np.zeros((robots, runs))
+        self.off_plan: Floats = np.zeros((robots, runs))
         self._steps = leg.steps
         self._table = reference_table(leg)
         self._pace_limits = pace_limits(leg)

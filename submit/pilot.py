@@ -32,7 +32,7 @@ class Turn:
     def __init__(self, rates: Floats, robots: int, runs: int) -> None:
         self.done: Flags = np.zeros(runs, bool)
         self.clock: Floats = np.zeros(runs)
-        self.off_plan = np.zeros((robots, runs))
+        self.off_plan: Floats = np.zeros((robots, runs))
         self.headings: list[Floats] = []
         self._rates = rates
 
