@@ -122,9 +122,10 @@ class Grid:
         penalties = np.tile(weights.astype(float), (self.steps + 1, 1, 1))
         zeros = np.zeros((self.steps + 1, 1, self.width))
         tracking = Objective(np.zeros((1, self.n)), np.zeros((1, 2, self.width)), penalties, zeros, zeros)
-        limits = self._limits(0.0) if limited else self.limits
-        if not limited:
-            limits = limits._replace(actuators=np.repeat([[-np.inf], [np.inf]], self.m, axis=1))
+        if limited:
+            limits = self._limits(0.0)
+        else:
+            limits = self.limits._replace(actuators=np.repeat([[-np.inf], [np.inf]], self.m, axis=1))
         out = np.zeros_like(points)
         kept = np.zeros((0, 0, 0, 0)) if gains is None else gains
         track = self.kernel(track_agents)

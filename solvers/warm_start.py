@@ -51,11 +51,17 @@ def following(grid: Grid, guess: Guess) -> Array:
     positions = grid.resample(guess.positions[grid.own])
     points = _follow(grid, Guess(positions, headings))
     if headings is not None:  # a coarse step cannot both turn and drive, and feedback alone cuts corners
-        penalties = np.zeros_like(points) + 0.1 * grid.scales.metric
-        penalties[..., : grid.d] *= 10
+        penalties = _fit_penalties(grid, points)
         for _ in range(FITS // 2):
             _fit(grid, points, positions, penalties)
     return points
+
+
+def _fit_penalties(grid: Grid, points: Array) -> Array:
+    """The positions count ten times as much as the rest."""
+    penalties = np.zeros_like(points) + 0.1 * grid.scales.metric
+    penalties[..., : grid.d] *= 10
+    return penalties
 
 
 def _fit(grid: Grid, points: Array, positions: Array, penalties: Array) -> None:
@@ -72,8 +78,7 @@ def _follow(grid: Grid, guess: Guess) -> Array:
         return _pivoting(grid, guess)
     rough = grid.resized(min(grid.steps, 2 * ROUGH_STEPS))
     points, positions = _coasting(rough), rough.resample(guess.positions)
-    penalties = np.zeros_like(points) + 0.1 * grid.scales.metric
-    penalties[..., : grid.d] *= 10
+    penalties = _fit_penalties(grid, points)
     # Angles are held at first: a small turn at rest is a large miss once the robot is up to speed.
     angles, hold = list(grid.problem.model.angles), (grid.scales.travel / grid.scales.length) ** 2
     penalties[..., angles] *= hold
