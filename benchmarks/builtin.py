@@ -10,7 +10,7 @@ import argparse
 from collections.abc import Iterator
 from pathlib import Path
 
-from solvers.settings import SOLVERS
+from robodeploy.solvers.settings import SOLVERS
 
 from .child import measure, table
 

@@ -57,8 +57,8 @@ def _plan(
     import contextlib
 
     import robodeploy
-    from solvers.kernels.compiler import clock
-    from solvers.threads import slowest_agent
+    from robodeploy.solvers.kernels.compiler import clock
+    from robodeploy.solvers.threads import slowest_agent
 
     with contextlib.suppress(ValueError):  # a lower cap is in force already
         resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))

@@ -16,8 +16,8 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from robodeploy.submit.robot import TIME_STEP, Floats
 
+from robodeploy.submit.robot import TIME_STEP, Floats
 from robodeploy.upload.staging import DIRECT_REGION, DIRECT_SPACING, grid, staging_poses
 from robodeploy.validation.simulator import find_simulator
 

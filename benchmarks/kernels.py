@@ -18,12 +18,12 @@ import numpy as np
 
 from robodeploy import Settings
 from robodeploy.mission.problem import to_problem
-from solvers import warm_start
-from solvers.grid import Grid
-from solvers.md_ddp import MergedDDP
-from solvers.neighbours import Neighbours
-from solvers.network import Network
-from solvers.scales import scales_of
+from robodeploy.solvers import warm_start
+from robodeploy.solvers.grid import Grid
+from robodeploy.solvers.md_ddp import MergedDDP
+from robodeploy.solvers.neighbours import Neighbours
+from robodeploy.solvers.network import Network
+from robodeploy.solvers.scales import scales_of
 
 from .child import mission_named, table
 

@@ -11,13 +11,13 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from robodeploy.submit.program import Program
 
 import robodeploy
 from robodeploy.comparison.disturbances import RobotEstimate
 from robodeploy.comparison.rehearsal import simulated_log
+from robodeploy.solvers.models import Array
+from robodeploy.submit.program import Program
 from robodeploy.upload import program_for
-from solvers.models import Array
 
 TASKS = ("swap", "intersection", "bottleneck", "formation")
 LOW, HIGH = (0.20, 0.92, 0.92), (0.33, 1.03, 1.06)  # lag, speed gain and turn gain

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.models import Array
-from solvers.problem import Problem
+from robodeploy.solvers.models import Array
+from robodeploy.solvers.problem import Problem
 
 # The share of the least distance that a guess keeps between robots. Room converges fast, a crowd cheaply.
 GUESSES = {"roomy": 0.9, "crowded": 0.5}

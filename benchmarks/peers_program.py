@@ -8,8 +8,8 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
-from solvers.models import Array
-from solvers.problem import Problem
+from robodeploy.solvers.models import Array
+from robodeploy.solvers.problem import Problem
 
 from .peers_guess import Trajectories
 

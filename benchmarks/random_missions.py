@@ -11,7 +11,7 @@ import sys
 import time
 
 import robodeploy
-from solvers.settings import SOLVERS
+from robodeploy.solvers.settings import SOLVERS
 
 from .families import FAMILIES
 

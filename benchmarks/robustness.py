@@ -8,11 +8,11 @@ from __future__ import annotations
 import sys
 
 import numpy as np
-from robodeploy.submit.record import ALIGN, MISSION
 
 import robodeploy
 from robodeploy.comparison import SWEEP, Comparison, Disturbances, PolicyResult
 from robodeploy.comparison.trials import Trials
+from robodeploy.submit.record import ALIGN, MISSION
 from robodeploy.upload import program_for
 
 TASKS = ("swap", "intersection", "bottleneck", "formation")

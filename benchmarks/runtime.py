@@ -8,12 +8,12 @@ from __future__ import annotations
 import time
 
 import numpy as np
-from robodeploy.submit.experiment import Experiment
-from robodeploy.submit.robot import TIME_STEP
 
 import robodeploy
 from robodeploy.comparison import Disturbances
 from robodeploy.comparison.rehearsal import SimulatedTestbed
+from robodeploy.submit.experiment import Experiment
+from robodeploy.submit.robot import TIME_STEP
 from robodeploy.upload import program_for
 from robodeploy.upload.script import script_for
 

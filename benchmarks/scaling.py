@@ -10,7 +10,7 @@ import statistics
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 
-from solvers.settings import SOLVERS
+from robodeploy.solvers.settings import SOLVERS
 
 from .child import measure, table
 

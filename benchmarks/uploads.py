@@ -10,10 +10,10 @@ import sys
 import tempfile
 
 import numpy as np
-from robodeploy.submit.robot import wrap
-from robodeploy.submit.trace import read_traces
 
 import robodeploy
+from robodeploy.submit.robot import wrap
+from robodeploy.submit.trace import read_traces
 
 MISSIONS = ("swap", "intersection", "bottleneck", "formation", "tight-start")
 COLUMNS = (

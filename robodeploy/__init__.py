@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 _HOMES = {
-    "solvers.models": ("Bounds", "Model"),
-    "solvers.settings": ("Settings",),
-    "solvers.solution": ("Iteration",),
+    ".solvers.models": ("Bounds", "Model"),
+    ".solvers.settings": ("Settings",),
+    ".solvers.solution": ("Iteration",),
     ".analysis": ("Analysis", "analyze"),
     ".certificate": ("Certificate", "Violation", "certify"),
     ".comparison": ("Comparison", "Disturbances", "compare"),
@@ -64,10 +64,6 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from solvers.models import Bounds, Model
-    from solvers.settings import Settings
-    from solvers.solution import Iteration
-
     from .analysis import Analysis, analyze
     from .certificate import Certificate, Violation, certify
     from .comparison import Comparison, Disturbances, compare
@@ -79,6 +75,9 @@ if TYPE_CHECKING:
     from .planfile import Plan, load_plan
     from .planning import plan
     from .report import write_report
+    from .solvers.models import Bounds, Model
+    from .solvers.settings import Settings
+    from .solvers.solution import Iteration
     from .upload import Form, Upload, package
     from .validation import Validation, validate
 else:

@@ -6,10 +6,9 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from solvers.models import Array
-
     from .certificate import Violation
     from .mission import Mission
+    from .solvers.models import Array
 
 
 class RobodeployError(Exception):

@@ -6,10 +6,9 @@ import math
 from numbers import Integral, Real
 from typing import Any
 
-from solvers.settings import ADAPTATIONS, SOLVERS, Settings
-
 from .errors import InputError
 from .mission import Mission
+from .solvers.settings import ADAPTATIONS, SOLVERS, Settings
 
 DISTRIBUTED = ("md-ddp", "nd-ddp", "distributed-sqp")
 MOST_CENTRAL_BYTES = 8e9

@@ -10,9 +10,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from solvers.settings import Settings
-from solvers.solution import Iteration
-
 from .choices import POLICIES
 from .comparison import Comparison, compare
 from .errors import InputError, NoPlanError
@@ -22,6 +19,8 @@ from .mission import Mission, load_mission
 from .planfile import Plan
 from .planning import plan
 from .report import write_report
+from .solvers.settings import Settings
+from .solvers.solution import Iteration
 from .upload import Upload, check_directory, package
 from .validation import Validation, validate
 from .validation.checking import check_options

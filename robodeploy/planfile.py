@@ -13,8 +13,6 @@ from typing import Any
 
 import numpy as np
 
-from solvers.models import Array
-
 from .certificate import Certificate, certify
 from .certificate.checks import real_array
 from .certificate.verdict import subject
@@ -23,6 +21,7 @@ from .files import PathLike, atomic, unreadable
 from .mission import Mission
 from .mission.problem import to_problem
 from .mission.values import shown
+from .solvers.models import Array
 
 FORMAT = 1
 MOST_META_BYTES = 128 * 2**20

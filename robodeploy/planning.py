@@ -8,10 +8,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from solvers.models import Array
-from solvers.settings import Settings
-from solvers.solution import Iteration, Solution
-
 from . import ranks
 from .certificate import Certificate, certify
 from .errors import InputError, NoPlanError
@@ -22,6 +18,9 @@ from .mission.problem import to_problem
 from .mission.registry import BUILT_IN
 from .options import check_options
 from .planfile import Plan
+from .solvers.models import Array
+from .solvers.settings import Settings
+from .solvers.solution import Iteration, Solution
 
 
 def plan(
@@ -45,9 +44,9 @@ def plan(
     refuse_impossible(mission)
     logging.getLogger("robodeploy").info("Planning with %s", solver)
 
-    from solvers.kernels.compiler import clock
-    from solvers.network import Network
-    from solvers.solve import solve
+    from .solvers.kernels.compiler import clock
+    from .solvers.network import Network
+    from .solvers.solve import solve
 
     began, network, judge = clock(), Network(world), _Judge(mission)
     limit = default_time_limit(mission, solver) if time_limit is None else time_limit

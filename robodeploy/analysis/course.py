@@ -6,8 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.models import Array
-
+from ..solvers.models import Array
 from ..submit.record import MISSION, SETTLE
 from ..submit.robot import wrap
 from ..submit.trace import Trace

@@ -10,8 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.models import Array
-
+from ..solvers.models import Array
 from ..submit.robot import Flags
 
 BLOCK = 60

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.models import Array, Indices
-from solvers.problem import Problem
-
+from ..solvers.models import Array, Indices
+from ..solvers.problem import Problem
 from ..submit.robot import COLLISION_DISTANCE, NOSE
 
 ALL_PAIRS = 48  # up to this many robots, trying every pair beats a tree

@@ -8,8 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.models import Array
-
+from ..solvers.models import Array
 from ..submit.record import ROBOT_GRAINS
 from ..submit.robot import TIME_STEP
 from ..submit.trace import Trace

@@ -8,10 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from solvers.models import Array
-
 from ..errors import InputError
 from ..planfile import Plan, load_plan
+from ..solvers.models import Array
 from ..submit.record import PHASES, REST
 from ..submit.robot import COLLISION_DISTANCE, TIME_STEP
 from ..submit.trace import Trace

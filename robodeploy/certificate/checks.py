@@ -8,12 +8,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.models import Array
-
 from ..errors import InputError
 from ..files import PathLike
 from ..mission import Mission, load_mission
 from ..mission.parts import AXES
+from ..solvers.models import Array
 from .distances import among, closest_obstacle, closest_pair
 from .rollout import roll_out
 from .verdict import Certificate, Violation, subject

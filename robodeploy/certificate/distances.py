@@ -11,9 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.models import Array
-
 from ..mission import Obstacle
+from ..solvers.models import Array
 
 CHUNK = 2**18  # distances held at once
 ALL_PAIRS = 2**23  # distances that take less time than importing a search tree

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.models import Array, Model
+from ..solvers.models import Array, Model
 
 FEW = 64  # robots, below which a step costs more in Python than in arithmetic
 

@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from solvers.models import Array
-
 from ..mission import Mission
+from ..solvers.models import Array
 
 SENTENCES = {
     "separation": "{who} are {value} m apart {when}, closer than the {limit} m of distances.robots",

@@ -7,10 +7,9 @@ import math
 from collections.abc import Callable
 from typing import Any, NoReturn
 
-from solvers.settings import ADAPTATIONS, SOLVERS
-
 from .. import __version__
 from ..choices import PLOTS, POLICIES
+from ..solvers.settings import ADAPTATIONS, SOLVERS
 
 MISSION = "a mission file, or the name of a built-in mission"
 PLAN = "a plan file (.npz)"

@@ -12,7 +12,7 @@ from .output import printable, say
 if TYPE_CHECKING:
     from rich.status import Status
 
-    from solvers.solution import Iteration
+    from ..solvers.solution import Iteration
 
 LOGGERS = ("robodeploy", "solvers")
 

@@ -11,9 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator
 
-from solvers.models import Array
-
 from ..analysis import measures
+from ..solvers.models import Array
 from ..submit.robot import COLLISION_DISTANCE
 from . import trials
 from .story import Motion, Story

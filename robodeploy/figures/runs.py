@@ -6,10 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.models import Array
-from solvers.models.unicycle import UNICYCLE
-from solvers.problem import Problem
-
 from ..analysis import Analysis, LoggedRun
 from ..analysis.course import reference_at
 from ..analysis.measures import collisions
@@ -20,6 +16,9 @@ from ..errors import InputError
 from ..mission import Mission, Robot
 from ..mission.problem import to_problem
 from ..planfile import Plan
+from ..solvers.models import Array
+from ..solvers.models.unicycle import UNICYCLE
+from ..solvers.problem import Problem
 from ..submit.robot import TIME_STEP
 from ..submit.trace import Trace
 from .story import Mark, Motion, Story

@@ -6,9 +6,9 @@ import itertools
 
 import numpy as np
 
-from solvers.models import Array, Model
-from solvers.models.unicycle import AXLE, UNICYCLE
-from solvers.problem import Problem
+from ..solvers.models import Array, Model
+from ..solvers.models.unicycle import AXLE, UNICYCLE
+from ..solvers.problem import Problem
 
 # The corners of a cube's six faces, as indices into (low, high) for each axis.
 CUBE = np.array(

@@ -10,8 +10,7 @@ from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import to_rgba
 from matplotlib.ticker import MaxNLocator
 
-from solvers.models import Array
-
+from ..solvers.models import Array
 from . import shapes
 from .story import Mark, Motion, Story
 from .style import BLUE, CROWD, FAINT, GREY, INK, OBSTACLE, VERMILION, is_light, robot_colors

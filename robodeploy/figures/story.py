@@ -8,10 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from solvers.models import Array, Bounds
-from solvers.problem import Problem
-
 from ..comparison.results import Comparison
+from ..solvers.models import Array, Bounds
+from ..solvers.problem import Problem
 from .style import BLUE
 
 

@@ -10,9 +10,8 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.models import Array, Model
-
 from ..files import PathLike, write_text
+from ..solvers.models import Array, Model
 from . import rules, values
 from .parts import Obstacle, Robot, read_parts
 from .poses import read_poses

@@ -6,8 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from solvers.models import Array
-
+from ..solvers.models import Array
 from . import values
 from .values import FieldError, Table, shown
 

@@ -5,9 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.models import Model
-
 from ..errors import InputError
+from ..solvers.models import Model
 from .rules import state_forms
 
 

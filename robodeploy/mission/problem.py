@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from solvers.problem import Problem
-
+from ..solvers.problem import Problem
 from .definition import Mission
 from .parts import AXES
 

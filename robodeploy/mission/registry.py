@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from solvers.models import MODELS, Array, Bounds, Model
-
 from ..errors import InputError
+from ..solvers.models import MODELS, Array, Bounds, Model
 from . import rules, values
 
 BUILT_IN = frozenset(MODELS)

@@ -7,8 +7,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from solvers.models import MODELS, Model
-
+from ..solvers.models import MODELS, Model
 from . import values
 from .parts import AXES, Obstacle, Robot
 from .values import FieldError, Place, Table, shown

@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import to_hex
 
-from solvers.models import Array
-
 from ..figures import shapes
 from ..figures.story import Motion, Story
 from ..figures.style import is_light, robot_colors
+from ..solvers.models import Array
 from .markup import Markup, tag
 
 MOST_FRAMES = 300

@@ -52,7 +52,7 @@ class _Notice(event.Listener):
     def on_start(self, happened: Any) -> None:
         dispatcher = happened.data["dispatcher"]
         function = dispatcher.py_func
-        if function.__module__.startswith("solvers.") and dispatcher.stats.cache_path:
+        if function.__module__ == shape.__name__ and dispatcher.stats.cache_path:
             name = function.__name__.strip("_").replace("_", " ")
             logging.getLogger("solvers").info("Compiling the solver, on this first run only: %s", name)
 

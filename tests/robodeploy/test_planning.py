@@ -8,7 +8,7 @@ import pytest
 import robodeploy
 from benchmarks.families import corridors
 from robodeploy import InputError, Mission, NoPlanError, Robot, Settings
-from solvers.models import MODELS
+from robodeploy.solvers.models import MODELS
 
 ROOT = Path(__file__).parents[2]
 FILES = sorted(path.stem for path in (ROOT / "missions").glob("*.toml"))

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from robodeploy.mission.problem import to_problem
-from solvers.grid import Grid
-from solvers.network import Network
-from solvers.scales import scales_of
+from robodeploy.solvers.grid import Grid
+from robodeploy.solvers.network import Network
+from robodeploy.solvers.scales import scales_of
 
 
 @pytest.fixture

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from robodeploy import Mission, Robot, Settings
-from solvers import warm_start
-from solvers.consensus import Consensus
-from solvers.md_ddp import MergedDDP
-from solvers.nd_ddp import NestedDDP
-from solvers.neighbours import Neighbours
+from robodeploy.solvers import warm_start
+from robodeploy.solvers.consensus import Consensus
+from robodeploy.solvers.md_ddp import MergedDDP
+from robodeploy.solvers.nd_ddp import NestedDDP
+from robodeploy.solvers.neighbours import Neighbours
 
 
 def test_the_global_update_minimises_the_augmented_lagrangian(grid_of, rng):

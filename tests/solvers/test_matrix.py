@@ -6,8 +6,8 @@ import pytest
 
 import robodeploy
 from robodeploy import Bounds, Mission, Model, Obstacle, Robot, Settings
-from solvers.models import MODELS
-from solvers.settings import SOLVERS
+from robodeploy.solvers.models import MODELS
+from robodeploy.solvers.settings import SOLVERS
 
 VARIANTS = [(name, False) for name in SOLVERS] + [("md-ddp", True), ("nd-ddp", True), ("al-ddp", True)]
 every_solver = pytest.mark.parametrize(("solver", "second_order"), VARIANTS)

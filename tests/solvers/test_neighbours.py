@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from robodeploy import Mission, Robot
-from solvers.neighbours import Neighbours
+from robodeploy.solvers.neighbours import Neighbours
 
 
 def held(grid, neighbours, paths):

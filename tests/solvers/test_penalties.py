@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from robodeploy import Mission, Robot, Settings
-from solvers.penalties import Momentum, balanced, starting_penalties
-from solvers.solution import COLUMNS, DUAL, PRIMAL
+from robodeploy.solvers.penalties import Momentum, balanced, starting_penalties
+from robodeploy.solvers.solution import COLUMNS, DUAL, PRIMAL
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import robodeploy
-from solvers import threads
+from robodeploy.solvers import threads
 
 
 @pytest.fixture(autouse=True)

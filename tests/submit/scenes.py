@@ -1,13 +1,13 @@
 """Plans written by hand, with abrupt controls and nothing to spare, that need no solver."""
 
 import numpy as np
-from robodeploy.submit.experiment import Experiment
-from robodeploy.submit.program import Leg, Program
-from robodeploy.submit.trace import read_traces
 
 from robodeploy.comparison import Disturbances
 from robodeploy.comparison.rehearsal import SimulatedTestbed
-from solvers.models.unicycle import UNICYCLE
+from robodeploy.solvers.models.unicycle import UNICYCLE
+from robodeploy.submit.experiment import Experiment
+from robodeploy.submit.program import Leg, Program
+from robodeploy.submit.trace import read_traces
 
 DT = 0.033
 PERFECT = Disturbances(scale=0)

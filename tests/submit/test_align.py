@@ -2,12 +2,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from robodeploy.submit.align import settling_poses
-from robodeploy.submit.record import ALIGN
-from robodeploy.submit.robot import wrap
 
 from robodeploy.comparison import Disturbances
 from robodeploy.comparison.trials import Trials
+from robodeploy.submit.align import settling_poses
+from robodeploy.submit.record import ALIGN
+from robodeploy.submit.robot import wrap
 from tests.submit import scenes
 
 

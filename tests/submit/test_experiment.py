@@ -2,11 +2,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+
+from robodeploy.comparison import Disturbances
 from robodeploy.submit.experiment import Experiment
 from robodeploy.submit.record import MISSION, PHASES
 from robodeploy.submit.trace import read_traces
-
-from robodeploy.comparison import Disturbances
 from tests.submit import scenes
 
 

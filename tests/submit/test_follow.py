@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
+
+from robodeploy.comparison import Disturbances, RobotEstimate
+from robodeploy.comparison.trials import Trials
 from robodeploy.submit.follow import Follow, Replay
 from robodeploy.submit.lag import MOST_LAG
 from robodeploy.submit.pace import pace_limits
 from robodeploy.submit.record import MISSION
 from robodeploy.submit.tracker import Tracker
-
-from robodeploy.comparison import Disturbances, RobotEstimate
-from robodeploy.comparison.trials import Trials
 from tests.submit import scenes
 
 

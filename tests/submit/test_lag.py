@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from robodeploy.submit.lag import Lag
-from robodeploy.submit.record import PROBE
 
 from robodeploy.comparison import Disturbances
 from robodeploy.comparison.trials import Trials
+from robodeploy.submit.lag import Lag
+from robodeploy.submit.record import PROBE
 from tests.submit import scenes
 
 

@@ -2,9 +2,9 @@ import re
 from dataclasses import replace
 
 import numpy as np
+
 from robodeploy.submit.packing import pack_series, unpack_series
 from robodeploy.submit.program import Program
-
 from tests.submit import scenes
 
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
+
 from robodeploy.submit.record import MISSION, Recorder
 from robodeploy.submit.trace import read_traces
-
 from tests.submit import scenes
 
 

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+
 from robodeploy.submit.robot import coast, within_wheel_limit
 
 

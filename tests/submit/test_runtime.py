@@ -8,11 +8,11 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 import rps.robotarium
+
 from robodeploy.submit import runtime
 from robodeploy.submit.floor import obstacle_outline
 from robodeploy.submit.record import Recorder
 from robodeploy.submit.trace import read_traces
-
 from tests.submit import scenes
 
 

@@ -10,11 +10,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solvers.models import Array
-from solvers.problem import Problem
-
 from ...certificate.checks import ROUNDING
 from ...certificate.distances import among, closest_obstacle, closest_pair
+from ...solvers.models import Array
+from ...solvers.problem import Problem
 from ..definition import Mission
 from ..parts import AXES
 from ..values import shown

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from solvers.models import Array
-
+from ...solvers.models import Array
 from .shapes import MARGIN, Shapes, cross, gap, in_the_way, touching
 
 MOST_SHAPES = 80  # leaving some out keeps the result a lower bound

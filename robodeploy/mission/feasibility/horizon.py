@@ -6,9 +6,8 @@ import math
 
 import numpy as np
 
-from solvers.models import Array
-from solvers.problem import Problem
-
+from ...solvers.models import Array
+from ...solvers.problem import Problem
 from ..rules import MOST_ROBOT_STEPS, MOST_STEPS
 from .detours import longest_detours, shortest_paths
 from .shapes import MARGIN, forbidden, gap, regions

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.models import Array, Indices
-from solvers.problem import Problem
+from ...solvers.models import Array, Indices
+from ...solvers.problem import Problem
 
 MARGIN = 1e-7  # shapes shrink by this, so that a robot exactly at a limit is outside them
 MOST_TOUCHES = 20_000  # leaving some out can only miss a refusal

@@ -11,9 +11,8 @@ from itertools import combinations
 
 import numpy as np
 
-from solvers.models import Array, Indices
-from solvers.problem import Problem
-
+from ...solvers.models import Array, Indices
+from ...solvers.problem import Problem
 from ..values import shown
 from .shapes import MARGIN, Shapes, cross, forbidden, in_the_way, regions, touching
 

@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+
 from robodeploy.submit.experiment import Experiment
 from robodeploy.submit.program import Leg, Program
 

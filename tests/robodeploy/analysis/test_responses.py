@@ -2,10 +2,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from robodeploy.submit.trace import Trace
 
 from robodeploy import analyze, compare
 from robodeploy.analysis.responses import responses
+from robodeploy.submit.trace import Trace
 
 DT = 0.033
 

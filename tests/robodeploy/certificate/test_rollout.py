@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from robodeploy.certificate.rollout import roll_out
-from solvers.models import MODELS
+from robodeploy.solvers.models import MODELS
 
 
 @pytest.mark.parametrize("name", ["unicycle", "car", "quadrotor"])

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from robodeploy.submit.robot import within_wheel_limit
 
 from robodeploy import InputError
 from robodeploy.comparison import Disturbances, RobotEstimate
 from robodeploy.comparison.plant import Plant
+from robodeploy.submit.robot import within_wheel_limit
 from tests.submit.scenes import PLACED
 
 ORIGIN = np.zeros((1, 3))

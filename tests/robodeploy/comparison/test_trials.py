@@ -2,10 +2,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from robodeploy.submit.record import ALIGN, MISSION
 
 from robodeploy.comparison import Disturbances
 from robodeploy.comparison.trials import Trials
+from robodeploy.submit.record import ALIGN, MISSION
 from tests.submit import scenes
 
 

@@ -5,7 +5,7 @@ import pytest
 from matplotlib.collections import LineCollection, PolyCollection
 
 from robodeploy import Bounds, Model, NoPlanError, Obstacle, certify, compare, register_model, show
-from solvers.models import MODELS
+from robodeploy.solvers.models import MODELS
 
 pytestmark = pytest.mark.filterwarnings("error")
 

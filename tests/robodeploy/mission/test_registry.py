@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from robodeploy import Bounds, InputError, Mission, Model, Plan, Robot, certify, load_plan, register_model
-from solvers.models import MODELS
+from robodeploy.solvers.models import MODELS
 
 
 def slide(x, u, out):

@@ -4,13 +4,13 @@ import pytest
 import robodeploy
 from robodeploy import Mission, Robot
 from robodeploy.mission.problem import to_problem
-from solvers.baselines.sqp import sqp_step
-from solvers.baselines.subproblem import Subproblem
-from solvers.grid import Grid
-from solvers.group import Group
-from solvers.kernels.ddp import Objective, objective_value
-from solvers.network import Network
-from solvers.scales import scales_of
+from robodeploy.solvers.baselines.sqp import sqp_step
+from robodeploy.solvers.baselines.subproblem import Subproblem
+from robodeploy.solvers.grid import Grid
+from robodeploy.solvers.group import Group
+from robodeploy.solvers.kernels.ddp import Objective, objective_value
+from robodeploy.solvers.network import Network
+from robodeploy.solvers.scales import scales_of
 
 both = pytest.mark.parametrize("solver", ["sqp", "distributed-sqp"])
 

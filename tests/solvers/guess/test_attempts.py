@@ -10,7 +10,7 @@ import pytest
 from benchmarks.families import corridors, scattered
 from robodeploy import Mission, load_mission
 from robodeploy.mission.problem import to_problem
-from solvers.guess import guesses
+from robodeploy.solvers.guess import guesses
 
 
 def robot(start, goal, **more):

@@ -4,7 +4,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from robodeploy import load_mission
 from robodeploy.mission.problem import to_problem
-from solvers.guess.roadmap import build, distances, region
+from robodeploy.solvers.guess.roadmap import build, distances, region
 
 MARGIN = 0.01
 

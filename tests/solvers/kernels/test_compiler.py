@@ -7,9 +7,9 @@ from types import ModuleType
 import numpy as np
 
 import robodeploy
-from solvers.kernels.compiler import specialised
-from solvers.kernels.dynamics import linearise_all
-from solvers.models import UNICYCLE
+from robodeploy.solvers.kernels.compiler import specialised
+from robodeploy.solvers.kernels.dynamics import linearise_all
+from robodeploy.solvers.models import UNICYCLE
 
 WIND = 1.0
 parameters = ModuleType("parameters")
@@ -42,7 +42,7 @@ def test_a_second_run_compiles_nothing_and_loads_one_model():
     script = """
 import robodeploy
 from numba.core import event
-from solvers.kernels import compiler
+from robodeploy.solvers.kernels import compiler
 
 models, bind = set(), compiler._bind
 compiler._bind = lambda function, names, *rest: models.add(names.get("N")) or bind(function, names, *rest)
@@ -57,8 +57,8 @@ print(len(recorder.buffer), models - {None})
 def test_a_cached_model_survives_the_renaming_of_its_file(tmp_path):
     source = """
 import dataclasses, numpy as np
-from solvers.kernels import compiler, dynamics
-from solvers.models import UNICYCLE
+from robodeploy.solvers.kernels import compiler, dynamics
+from robodeploy.solvers.models import UNICYCLE
 
 def rates(x, u, out):
     out[0], out[1], out[2] = 7.0, 0.0, 0.0

@@ -5,9 +5,9 @@ import pytest
 from scipy.linalg import solve_discrete_are
 
 from robodeploy import Mission, Robot
-from solvers.grid import Grid
-from solvers.kernels.constraints import empty_rows
-from solvers.kernels.ddp import Objective, improve, workspace
+from robodeploy.solvers.grid import Grid
+from robodeploy.solvers.kernels.constraints import empty_rows
+from robodeploy.solvers.kernels.ddp import Objective, improve, workspace
 
 
 def glide(x, u, out):

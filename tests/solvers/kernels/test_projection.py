@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from robodeploy import Mission, Obstacle, Robot, Settings
-from solvers.md_ddp import MergedDDP
-from solvers.neighbours import Neighbours
-from solvers.solution import COLUMNS
+from robodeploy.solvers.md_ddp import MergedDDP
+from robodeploy.solvers.neighbours import Neighbours
+from robodeploy.solvers.solution import COLUMNS
 
 STEPS = 24
 TIGHT = {"show_progress": False, "abstol": 1e-12, "reltol": 1e-12, "feastol": 1e-12}

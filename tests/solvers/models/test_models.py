@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from solvers.kernels.compiler import specialised
-from solvers.kernels.dynamics import linearise_all
-from solvers.models import CAR, QUADROTOR, UNICYCLE
+from robodeploy.solvers.kernels.compiler import specialised
+from robodeploy.solvers.kernels.dynamics import linearise_all
+from robodeploy.solvers.models import CAR, QUADROTOR, UNICYCLE
 
 
 def rates(model, point):

@@ -1,1 +1,0 @@
-# submit/ installs as robodeploy.submit, which mypy cannot tell from the source tree.

@@ -1,1 +1,0 @@
-from submit.experiment import *  # noqa: F403

@@ -1,1 +1,0 @@
-from submit.pilot import *  # noqa: F403

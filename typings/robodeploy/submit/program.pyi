@@ -1,1 +1,0 @@
-from submit.program import *  # noqa: F403

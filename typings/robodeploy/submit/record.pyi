@@ -1,1 +1,0 @@
-from submit.record import *  # noqa: F403

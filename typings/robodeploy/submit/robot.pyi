@@ -1,1 +1,0 @@
-from submit.robot import *  # noqa: F403

@@ -1,1 +1,0 @@
-from submit.trace import *  # noqa: F403
