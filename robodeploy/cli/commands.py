@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import re
 import shlex
 import zipfile
 from argparse import Namespace
@@ -16,15 +15,11 @@ from ..errors import InputError, NoPlanError
 from ..files import check_writable, read_text, write_text
 from ..ranks import rank
 from . import summaries
-from .options import disturbances, solver_options
+from .checks import compare, validate
+from .options import check_report, home, solver_options
 from .output import Result, Table
 from .progress import Progress
 from .summaries import labelled
-
-
-def home(name: str) -> Path:
-    """The default folder for a mission's outputs. Whatever the name, it lies in out/."""
-    return Path("out", re.sub(r"[^\w-]+", "-", name)[:48].strip("-") or "mission")
 
 
 def run(request: Namespace, progress: Progress) -> Result:
@@ -82,42 +77,6 @@ def package(request: Namespace, progress: Progress) -> Result:
     )
     lines = [*labelled("warning", upload.warnings), f"Upload: {upload.main} ({upload.policy} loop)"]
     return Result({"ok": True, **upload.to_dict()}, [*lines, *summaries.of_form(upload.form)])
-
-
-def validate(request: Namespace, progress: Progress) -> Result:
-    found = robodeploy.validate(
-        request.dir, rps=request.rps, time_limit=request.time_limit, seed=request.seed
-    )
-    lines = [*summaries.of_validation(found), *labelled("warning", found.warnings)]
-    return Result(found.to_dict(), lines + (summaries.of_form(found.form) if found.ok and found.form else []))
-
-
-def check_report(folder: Path, picture: str | None) -> None:
-    check_writable(folder / "report.html")
-    if picture:
-        from ..figures import picture_format
-
-        picture_format(picture)
-
-
-def compare(request: Namespace, progress: Progress) -> Result:
-    from ..comparison import SWEEP
-
-    loaded = robodeploy.load_plan(request.plan)
-    folder = Path(request.output or home(loaded.mission.name) / "compare")
-    check_report(folder, request.picture)
-    comparison = robodeploy.compare(
-        loaded,
-        trials=request.trials,
-        seed=request.seed,
-        disturbances=disturbances(request, loaded),
-        sweep=() if request.sweep is None else request.sweep or SWEEP,
-    )
-    report = robodeploy.write_report(folder, plan=loaded, comparison=comparison)
-    if request.picture:
-        robodeploy.show(comparison, request.picture)
-    blocks = [*summaries.of_comparison(comparison), *labelled("warning", comparison.warnings)]
-    return Result({"ok": True, **comparison.to_dict(), "report": str(report)}, [*blocks, f"Report: {report}"])
 
 
 def analyze(request: Namespace, progress: Progress) -> Result:

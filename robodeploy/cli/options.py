@@ -2,14 +2,30 @@
 
 from __future__ import annotations
 
+import re
 from argparse import Namespace
 from dataclasses import fields, replace
+from pathlib import Path
 from typing import Any
 
 import robodeploy
 
 from ..errors import InputError
+from ..files import check_writable
 from .progress import Progress
+
+
+def home(name: str) -> Path:
+    """The default folder for a mission's outputs. Whatever the name, it lies in out/."""
+    return Path("out", re.sub(r"[^\w-]+", "-", name)[:48].strip("-") or "mission")
+
+
+def check_report(folder: Path, picture: str | None) -> None:
+    check_writable(folder / "report.html")
+    if picture:
+        from ..figures import picture_format
+
+        picture_format(picture)
 
 
 def solver_options(request: Namespace, progress: Progress) -> dict[str, Any]:
