@@ -23,7 +23,7 @@ class Trajectories:
 
 def first_guess(problem: Problem, name: str) -> Trajectories:
     paths = np.array([_drive(problem, route) for route in _routes(problem)])
-    _take_turns(problem, paths, GUESSES[name] * problem.separation)
+    _take_turns(problem, paths, GUESSES[name] * problem.separation.least)
     moves = np.diff(paths, axis=1)
     speeds = np.linalg.norm(moves, axis=2) / problem.dt
     first, last = problem.starts[:, 2:], problem.goals[:, 2:]
@@ -41,10 +41,10 @@ def _routes(problem: Problem) -> Array:
     done = np.linspace(0, 1, 101)[:, None]
     routes = starts + done * way
     closest = np.linalg.norm(routes[:, None] - routes, axis=3).min(axis=2)
-    head_on = ((ahead[:, 0] @ ahead[:, 0].T < -0.9) & (closest < problem.separation)).any(axis=1)
+    head_on = ((ahead[:, 0] @ ahead[:, 0].T < -0.9) & (closest < problem.separation.least)).any(axis=1)
     routes += BULGE * np.sin(np.pi * done) * head_on[:, None, None] * lengths * right
     for center, radius in zip(
-        problem.obstacle_centers, problem.obstacle_radii + problem.clearance, strict=True
+        problem.obstacles.centers, problem.obstacles.radii + problem.obstacles.clearance, strict=True
     ):
         along, across = (((routes - center) * axis).sum(axis=2, keepdims=True) for axis in (ahead, right))
         abeam = np.abs(along).argmin(axis=1)[:, None]

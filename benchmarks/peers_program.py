@@ -67,7 +67,7 @@ def transcribe(problem: Problem, guess: Trajectories) -> Program:
             constraints.append((ca.vec(x - problem.starts.T), True))
     misses = states[-1] - goals.T
     cost += ca.dot(ca.DM(problem.terminal_weights.T), misses**2)
-    constraints.append(((problem.position_tolerance - MARGIN) ** 2 - ca.sum1(misses[:2, :] ** 2).T, False))
+    constraints.append(((problem.arrival.tolerance - MARGIN) ** 2 - ca.sum1(misses[:2, :] ** 2).T, False))
 
     symbols, *numbers = zip(*variables, strict=True)
     first, low, high = (np.concatenate([each.ravel() for each in column]) for column in numbers)
@@ -103,9 +103,9 @@ def _gaps(problem: Problem) -> ca.Function:
     """Squared distances less their limits: every pair, then every robot and obstacle."""
     x = ca.SX.sym("x", *problem.starts.T.shape)
     pairs = zip(*np.triu_indices(problem.agents, 1), strict=True)
-    gaps = [ca.sumsqr(x[:2, i] - x[:2, j]) - (problem.separation + MARGIN) ** 2 for i, j in pairs]
+    gaps = [ca.sumsqr(x[:2, i] - x[:2, j]) - (problem.separation.least + MARGIN) ** 2 for i, j in pairs]
     for center, radius in zip(
-        problem.obstacle_centers, problem.obstacle_radii + problem.clearance, strict=True
+        problem.obstacles.centers, problem.obstacles.radii + problem.obstacles.clearance, strict=True
     ):
         gaps += [ca.sumsqr(x[:2, i] - center) - (radius + MARGIN) ** 2 for i in range(problem.agents)]
     return ca.Function("gaps", [x], [ca.vertcat(*gaps)])
@@ -116,18 +116,18 @@ def _box(problem: Problem, step: int, goals: Array) -> Array:
     box = np.full((2, *goals.shape), np.inf) * [[[-1]], [[1]]]
     if step == 0:  # an equality holds the start, which may lie on a limit
         return box
-    box[..., :2] = problem.arena[:, None]
-    held = (problem.lane_steps[:, 0] <= step) & (step <= problem.lane_steps[:, 1])
-    box[:, held, :2] = np.clip(problem.lanes[held].swapaxes(0, 1), *problem.arena)
+    box[..., :2] = problem.arena.box[:, None]
+    held = (problem.lanes.steps[:, 0] <= step) & (step <= problem.lanes.steps[:, 1])
+    box[:, held, :2] = np.clip(problem.lanes.boxes[held].swapaxes(0, 1), *problem.arena.box)
     if step == problem.steps:
-        box[..., 2] = goals[:, 2] + np.outer((-1, 1), problem.heading_tolerances)
+        box[..., 2] = goals[:, 2] + np.outer((-1, 1), problem.arrival.heading_tolerances)
     return box + np.array([[[MARGIN]], [[-MARGIN]]])
 
 
 def _can_bind(problem: Problem, step: int) -> list[int]:
     """The gaps that robots could close at a step, given their lanes, top speed, starts and goals."""
     since, left = problem.bounds.speed * problem.dt * np.array([step, problem.steps - step])
-    starts, goals, left = problem.starts[:, :2], problem.goals[:, :2], left + problem.position_tolerance
+    starts, goals, left = problem.starts[:, :2], problem.goals[:, :2], left + problem.arrival.tolerance
     low, high = _box(problem, step, problem.goals)[..., :2]
     low, high = (
         np.max([low, starts - since, goals - left], axis=0),
@@ -135,17 +135,17 @@ def _can_bind(problem: Problem, step: int) -> list[int]:
     )
     i, j = np.triu_indices(problem.agents, 1)
     apart = np.linalg.norm(np.maximum(0, np.maximum(low[i] - high[j], low[j] - high[i])), axis=1)
-    centers = problem.obstacle_centers[:, None]
-    clear = np.linalg.norm(centers - np.clip(centers, low, high), axis=2) - problem.obstacle_radii[:, None]
-    spare = np.concatenate([apart - problem.separation, clear.ravel() - problem.clearance])
+    centers = problem.obstacles.centers[:, None]
+    clear = np.linalg.norm(centers - np.clip(centers, low, high), axis=2) - problem.obstacles.radii[:, None]
+    spare = np.concatenate([apart - problem.separation.least, clear.ravel() - problem.obstacles.clearance])
     return np.flatnonzero(spare < MARGIN).tolist()
 
 
 def _near(problem: Problem, gaps: ca.Function, box: Array, x: ca.SX, expected: Array) -> ca.SX:
     """What must not be negative at a step between nodes, of the limits that the expected states are near."""
-    close = np.array(gaps(expected)) < (NEAR**2 - 1) * problem.separation**2
+    close = np.array(gaps(expected)) < (NEAR**2 - 1) * problem.separation.least**2
     parts = [gaps(x)[np.flatnonzero(close).tolist(), 0]]
     for sign, bound in zip((1, -1), box, strict=True):
-        close = sign * (expected.T - bound) < 0.1 * problem.separation
+        close = sign * (expected.T - bound) < 0.1 * problem.separation.least
         parts.append(sign * ca.vec(x - bound.T)[np.flatnonzero(close).tolist(), 0])
     return ca.veccat(*parts)

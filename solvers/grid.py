@@ -67,28 +67,28 @@ class Grid:
     def _limits(self, margin: float) -> Limits:
         """`margin` is a share: of the problem's length for distances, and of its own range for the rest."""
         problem, bounds = self.problem, self.problem.bounds
-        distance = min(margin * self.scales.length, problem.position_tolerance / 4)
+        distance = min(margin * self.scales.length, problem.arrival.tolerance / 4)
         box = np.repeat([[-np.inf], [np.inf]], self.n, axis=1)
         for state, interval in bounds.states.items():
             box[:, state] = inset(np.array(interval), 0.5 * margin)
-        box[0, : self.d] = np.maximum(box[0, : self.d], problem.arena[0])
-        box[1, : self.d] = np.minimum(box[1, : self.d], problem.arena[1])
+        box[0, : self.d] = np.maximum(box[0, : self.d], problem.arena.box[0])
+        box[1, : self.d] = np.minimum(box[1, : self.d], problem.arena.box[1])
         spare = min(0.5, 20 * margin)
         return Limits(
             margin=distance,
             ramp=max(1.0, 0.5 * self.scales.response / self.dt),
             units=self.scales.units,
             box=box,
-            lanes=problem.lanes,
-            lane_steps=np.rint(problem.lane_steps / self.stride).astype(np.int64),
-            centers=problem.obstacle_centers,
-            half_sizes=problem.obstacle_half_sizes,
-            radii=problem.obstacle_radii + problem.clearance,
-            separation=float(problem.separation),
-            reach=float(problem.reach),
+            lanes=problem.lanes.boxes,
+            lane_steps=np.rint(problem.lanes.steps / self.stride).astype(np.int64),
+            centers=problem.obstacles.centers,
+            half_sizes=problem.obstacles.half_sizes,
+            radii=problem.obstacles.radii + problem.obstacles.clearance,
+            separation=float(problem.separation.least),
+            reach=float(problem.links.reach),
             goals=problem.goals,
-            position_tolerance=problem.position_tolerance * (1 - spare),
-            heading_tolerances=problem.heading_tolerances * (1 - spare),
+            position_tolerance=problem.arrival.tolerance * (1 - spare),
+            heading_tolerances=problem.arrival.heading_tolerances * (1 - spare),
             mixing=bounds.matrix,
             unmixing=np.ascontiguousarray(np.linalg.inv(bounds.matrix)),
             actuators=inset(np.array([bounds.low, bounds.high], dtype=float), 0.3 * margin + 1e-12),

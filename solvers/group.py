@@ -32,7 +32,7 @@ class Group:
         self.multipliers = np.pad(self.multipliers, ((0, 0), (0, len(names)), (0, 0)))
         places = np.full(grid.problem.agents, -1)
         places[self.names] = np.arange(len(self.names))
-        pairs = np.sort(places[grid.problem.links], axis=1)
+        pairs = np.sort(places[grid.problem.links.pairs], axis=1)
         pairs = pairs[(pairs[:, 0] >= 0) & (pairs[:, 0] < self.hubs)]
         self.linked = np.zeros((self.hubs, len(self.names)), dtype=bool)
         self.linked[pairs[:, 0], pairs[:, 1]] = True

@@ -30,9 +30,9 @@ class Known:
 class Neighbours:
     def __init__(self, problem: Problem, length: float, fixed: int | None) -> None:
         self.skin = SKIN * length
-        self.radius = 0.0 if fixed else problem.separation + self.skin
+        self.radius = 0.0 if fixed else problem.separation.least + self.skin
         lists: list[list[int]] = [[i] for i in range(problem.agents)]
-        for i, j in problem.links.tolist():
+        for i, j in problem.links.pairs.tolist():
             lists[i].append(j)
             lists[j].append(i)
         self.link_counts = np.array([len(members) - 1 for members in lists], dtype=np.int64)

@@ -10,13 +10,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .models import Array, Bounds, Indices, Model
+from .limits import Limits
+from .models import Array, Bounds, Model
+from .tasks import Tasks, Timetable
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class Problem(Limits):
     model: Model
-    bounds: Bounds
+    bounds: Bounds  # the team's
     dt: float
     steps: int
     starts: Array  # (M, n)
@@ -24,19 +26,8 @@ class Problem:
     state_weights: Array  # (M, n), the diagonal of Q
     control_weights: Array  # (m,), of R
     terminal_weights: Array  # (M, n), of Qf
-    arena: Array  # (2, d), low and high, infinite where open
-    lanes: Array  # (M, 2, d), likewise
-    lane_steps: Indices  # (M, 2), the first and last step at which the lane holds
-    # An obstacle is a box grown by a radius: a ball has no size, and a box no radius.
-    obstacle_centers: Array  # (O, d)
-    obstacle_half_sizes: Array  # (O, d)
-    obstacle_radii: Array  # (O,)
-    clearance: float  # least distance from an agent to an obstacle
-    separation: float  # least distance between two agents
-    links: Indices  # (L, 2), each pair once
-    reach: float  # most distance between linked agents
-    position_tolerance: float
-    heading_tolerances: Array  # (M,), infinite where the final heading is free
+    paces: Array  # (M, 3), each agent's top speed forwards and in reverse, and its rate of turn on the spot
+    tasks: Tasks | None = None  # None is one move to the goals, in `steps` steps, at the least cost
 
     @property
     def agents(self) -> int:
@@ -57,3 +48,4 @@ class Guess:
 
     positions: Array  # (M, K+1, d)
     headings: Array | None = None  # (M, K+1), continuous from the start's; for models that can pivot
+    timetable: Timetable | None = None  # for a problem with tasks

@@ -28,8 +28,8 @@ class Scales:
 def scales_of(problem: Problem) -> Scales:
     model, bounds = problem.model, problem.bounds
     n, d = len(model.states), model.dimensions
-    clearance = problem.clearance if len(problem.obstacle_radii) else 0.0
-    length = max(problem.separation, clearance, 2 * problem.position_tolerance)
+    clearance = problem.obstacles.clearance if len(problem.obstacles.radii) else 0.0
+    length = max(problem.separation.least, clearance, 2 * problem.arrival.tolerance)
     travel = max(float(np.linalg.norm((problem.goals - problem.starts)[:, :d], axis=1).max()), length)
     horizon = problem.dt * problem.steps
 

@@ -126,7 +126,7 @@ def _turn_drive_turn(grid: Grid, way: Array, times: Array) -> tuple[Array, Array
     first = np.where(distance > 0, np.arctan2(way[:, 1], way[:, 0]) - start, 0.0)
     first = (first + np.pi / 2) % np.pi - np.pi / 2
     last = (goal - start - first + np.pi) % (2 * np.pi) - np.pi
-    last[np.isinf(problem.heading_tolerances[grid.own])] = 0.0
+    last[np.isinf(problem.arrival.heading_tolerances[grid.own])] = 0.0
     spells = np.array(
         [abs(first) / bounds.pivot_rate, distance / bounds.speed, abs(last) / bounds.pivot_rate]
     )

@@ -51,7 +51,11 @@ def to_obstacles(positions: Array, problem: Problem) -> Array:
         outside = np.linalg.norm(np.maximum(beyond, 0), axis=-1)
         return (outside + np.minimum(beyond.max(axis=-1), 0) - radii[obstacles, None]).min(axis=0)
 
-    centers, half_sizes, radii = problem.obstacle_centers, problem.obstacle_half_sizes, problem.obstacle_radii
+    centers, half_sizes, radii = (
+        problem.obstacles.centers,
+        problem.obstacles.half_sizes,
+        problem.obstacles.radii,
+    )
     least = np.full(positions.shape[1], np.inf)
     if not len(centers):
         return least

@@ -49,7 +49,7 @@ def charts(story: Story) -> list[Chart]:
             )
         if any(motion.reference is not None for motion in story.motions):
             found.append(Chart("tracking", "Tracking error of the worst robot", partial(_tracking, story)))
-    elif problem.agents > 1 or len(problem.obstacle_radii):
+    elif problem.agents > 1 or len(problem.obstacles.radii):
         found.append(Chart("distances", "Distances against their limits", partial(_distances, story)))
     if story.runs:
         found.append(Chart("actuators", "Fastest wheel, as commanded", partial(_wheels, story)))
@@ -112,14 +112,28 @@ def _distances(story: Story, axes: Axes) -> None:
     positions = story.positions(motion.states)
     curves = []
     if problem.agents > 1:
-        curves.append(("closest pair", measures.between_robots(positions), problem.separation, BLUE, "-"))
-    if len(problem.obstacle_radii):
         curves.append(
-            ("to an obstacle", measures.to_obstacles(positions, problem), problem.clearance, ORANGE, "-")
+            ("closest pair", measures.between_robots(positions), problem.separation.least, BLUE, "-")
         )
-    if len(problem.links):
+    if len(problem.obstacles.radii):
         curves.append(
-            ("longest link", measures.longest_link(positions, problem.links), problem.reach, GREEN, "-.")
+            (
+                "to an obstacle",
+                measures.to_obstacles(positions, problem),
+                problem.obstacles.clearance,
+                ORANGE,
+                "-",
+            )
+        )
+    if len(problem.links.pairs):
+        curves.append(
+            (
+                "longest link",
+                measures.longest_link(positions, problem.links.pairs),
+                problem.links.reach,
+                GREEN,
+                "-.",
+            )
         )
     for label, values, limit, color, line in curves:
         axes.plot(_times(axes, story, len(values)), values, color=color, linestyle=line, label=label)

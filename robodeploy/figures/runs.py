@@ -16,6 +16,7 @@ from ..errors import InputError
 from ..mission import Mission, Robot
 from ..mission.problem import to_problem
 from ..planfile import Plan
+from ..solvers.limits import Obstacles
 from ..solvers.models import Array
 from ..solvers.models.unicycle import UNICYCLE
 from ..solvers.problem import Problem
@@ -118,8 +119,11 @@ def _carried(trace: Trace) -> Story:
         bounds=UNICYCLE.bounds({**UNICYCLE.defaults["limits"], "reserve": 0.0}),
         starts=unknown if trace.planned is None else trace.planned[:, 0],
         goals=unknown if trace.goals is None else trace.goals,
-        obstacle_centers=trace.obstacles[:, :2],
-        obstacle_half_sizes=trace.obstacles[:, 2:4],
-        obstacle_radii=trace.obstacles[:, 4],
+        obstacles=Obstacles.of(
+            trace.obstacles[:, :2],
+            trace.obstacles[:, 2:4],
+            trace.obstacles[:, 4],
+            default.obstacles.clearance,
+        ),
     )
     return Story(trace.name or "Unknown mission", "", problem)

@@ -43,10 +43,10 @@ def ball(center: Array, radius: float, detail: int) -> list[Array]:
 
 def obstacles(problem: Problem, view: Array) -> list[Array]:
     """Boxes are cut to the view, since nothing clips them in three dimensions."""
-    detail = 20 if len(problem.obstacle_radii) <= 30 else 10
+    detail = 20 if len(problem.obstacles.radii) <= 30 else 10
     polygons = []
     for center, half, radius in zip(
-        problem.obstacle_centers, problem.obstacle_half_sizes, problem.obstacle_radii, strict=True
+        problem.obstacles.centers, problem.obstacles.half_sizes, problem.obstacles.radii, strict=True
     ):
         if radius > 0:
             polygons += ball(center, radius, detail)
@@ -62,13 +62,15 @@ def lanes(
 
     A gate's open sides end where its robots are while it holds; a lane's end at the view.
     """
-    users = np.flatnonzero(np.isfinite(problem.lanes).any(axis=(1, 2)))
+    users = np.flatnonzero(np.isfinite(problem.lanes.boxes).any(axis=(1, 2)))
     groups: dict[tuple[float, ...], list[int]] = {}
     for robot in users.tolist():
-        groups.setdefault((*problem.lanes[robot].ravel(), *problem.lane_steps[robot]), []).append(robot)
+        groups.setdefault((*problem.lanes.boxes[robot].ravel(), *problem.lanes.steps[robot]), []).append(
+            robot
+        )
     found = []
     for robots in groups.values():
-        lane, (first, last) = problem.lanes[robots[0]], problem.lane_steps[robots[0]]
+        lane, (first, last) = problem.lanes.boxes[robots[0]], problem.lanes.steps[robots[0]]
         gate = first > 0 or last < problem.steps
         if gate and positions is not None and first < positions.shape[1]:
             inside = positions[robots, first : last + 1].reshape(-1, lane.shape[1])
@@ -82,7 +84,7 @@ def body_radius(problem: Problem) -> float:
     """The Robotarium's robot has a known size. Any other fits, nose and all, in the distance it keeps."""
     if problem.model is UNICYCLE:
         return AXLE / 2
-    return problem.separation * (0.5 if problem.model.dimensions == 3 else 0.35)
+    return problem.separation.least * (0.5 if problem.model.dimensions == 3 else 0.35)
 
 
 def placed(outline: Array, states: Array, model: Model) -> Array:

@@ -86,7 +86,7 @@ class Stage:
 
     def goal_headings(self) -> None:
         """Outlines of the robots whose final heading counts."""
-        headed = np.isfinite(self.problem.heading_tolerances)
+        headed = np.isfinite(self.problem.arrival.heading_tolerances)
         if headed.any() and not self.solid and not self.crowd:
             outline = self.radius * np.concatenate([shapes.circle(36)[4:-4], NOSE[:1]])
             polygons = shapes.placed(outline, self.problem.goals[headed], self.problem.model)
@@ -95,7 +95,7 @@ class Stage:
     def robots(self, states: Array, alpha: float = 1.0) -> list[Artist]:
         """The robots to scale, with their links, and their numbers where there is room."""
         known = np.isfinite(states.sum(axis=1))
-        links = self.problem.links[known[self.problem.links].all(axis=1)]
+        links = self.problem.links.pairs[known[self.problem.links.pairs].all(axis=1)]
         drawn: list[Artist] = []
         if len(links):
             width = 0.3 if self.crowd else 0.9
@@ -117,8 +117,10 @@ class Stage:
             for arm in ROTORS:
                 part(self.radius * (0.62 * arm + 0.38 * shapes.circle(12)), facecolors=colors)
         else:
-            if self.problem.separation / 2 > self.radius and not self.story.runs:
-                part(self.problem.separation / 2 * disc, facecolors=colors, alpha=0.16 * alpha, zorder=2)
+            if self.problem.separation.least / 2 > self.radius and not self.story.runs:
+                part(
+                    self.problem.separation.least / 2 * disc, facecolors=colors, alpha=0.16 * alpha, zorder=2
+                )
             if self.problem.model.heading is not None and size > 2:
                 part(self.radius * NOSE, facecolors=INK)
             part(self.radius * disc, facecolors=colors, edgecolors=colors, linewidths=0.8 * self.solid)
@@ -190,7 +192,7 @@ class Stage:
         problem, view, motions = self.problem, self.story.view, self.story.motions
         if self.story.walled:
             beyond = view + np.array([[-1.0], [1.0]]) * np.ptp(view, axis=0) * (not self.solid)
-            walls = shapes.box(*np.clip(problem.arena, *beyond))
+            walls = shapes.box(*np.clip(problem.arena.box, *beyond))
             self._faces(
                 walls,
                 facecolors=(0, 0, 0, 0),

@@ -66,7 +66,7 @@ class Story:
     def walled(self) -> bool:
         """Whether the arena is drawn. In three dimensions its edges would hide the paths."""
         flat = self.problem.model.dimensions == 2
-        return bool(np.isfinite(self.problem.arena).any()) and (flat or not self.motions)
+        return bool(np.isfinite(self.problem.arena.box).any()) and (flat or not self.motions)
 
     def positions(self, states: Array) -> Array:
         return states[..., : self.problem.model.dimensions]
@@ -91,19 +91,19 @@ class Story:
         """(2, d), the low and high corner of what is worth seeing."""
         problem = self.problem
         ends = self.positions(np.concatenate([problem.starts, problem.goals]))
-        ends = ends[np.isfinite(ends).all(axis=1)] if np.isfinite(ends).any() else problem.arena
+        ends = ends[np.isfinite(ends).all(axis=1)] if np.isfinite(ends).any() else problem.arena.box
         low, high = ends.min(axis=0), ends.max(axis=0)
-        size = max(float((high - low).max()), 5 * problem.separation) or 1.0
+        size = max(float((high - low).max()), 5 * problem.separation.least) or 1.0
         near, far = (low - 0.35 * size, high + 0.35 * size), (low - 3 * size, high + 3 * size)
 
         # A vast arena, a long wall or an attempt that flew off must not shrink the robots to dots.
-        walls = self.walled & (far[0] <= problem.arena) & (problem.arena <= far[1])
-        corners = [ends, np.where(walls, problem.arena, low)]
-        reach = problem.obstacle_half_sizes + problem.obstacle_radii[:, None]
+        walls = self.walled & (far[0] <= problem.arena.box) & (problem.arena.box <= far[1])
+        corners = [ends, np.where(walls, problem.arena.box, low)]
+        reach = problem.obstacles.half_sizes + problem.obstacles.radii[:, None]
         whole = np.where(reach <= size / 2, reach, 0.0)
-        centers = np.clip(problem.obstacle_centers, *near)
+        centers = np.clip(problem.obstacles.centers, *near)
         corners += [np.clip(centers + side * reach, near[0] - whole, near[1] + whole) for side in (-1, 1)]
-        lanes = problem.lanes.reshape(-1, len(low))
+        lanes = problem.lanes.boxes.reshape(-1, len(low))
         corners.append(np.where(np.isfinite(lanes), np.clip(lanes, *near), low))
         for motion in self.motions:
             points = self.positions(motion.states[:, :: motion.last // 200 + 1]).reshape(-1, len(low))
@@ -111,7 +111,7 @@ class Story:
         points = np.concatenate(corners)
         low, high = np.fmin.reduce(points), np.fmax.reduce(points)
         span = max(float((high - low).max()), size)
-        half = np.maximum(high - low, 0.3 * span) / 2 + max(0.55 * problem.separation, 0.025 * span)
+        half = np.maximum(high - low, 0.3 * span) / 2 + max(0.55 * problem.separation.least, 0.025 * span)
         return np.array([(low + high) / 2 - half, (low + high) / 2 + half])
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..solvers.limits import Actuators, Arena, Arrival, Lanes, Links, Obstacles, Separation, States
 from ..solvers.problem import Problem
 from .definition import Mission
 from .parts import AXES
@@ -26,9 +27,11 @@ def to_problem(mission: Mission) -> Problem:
             running[~given, model.heading] = terminal[~given, model.heading] = 0.0
     lanes = [robot.lane or {} for robot in robots]
     links = {(min(i, j), max(i, j)) for i, robot in enumerate(robots) for j in robot.links}
+    windows = np.array([lane.get("steps", (0, mission.steps)) for lane in lanes], dtype=np.int64)
+    bounds = [model.bounds(mission.limits)] * len(robots)
     return Problem(
         model=model,
-        bounds=model.bounds(mission.limits),
+        bounds=bounds[0],
         dt=mission.dt,
         steps=mission.steps,
         starts=mission.starts.copy(),
@@ -36,21 +39,20 @@ def to_problem(mission: Mission) -> Problem:
         state_weights=running,
         control_weights=np.array(mission.cost["control"]),
         terminal_weights=terminal,
-        arena=np.array(corners(mission.arena, axes)),
-        lanes=np.array([corners(lane, axes) for lane in lanes]),
-        lane_steps=np.minimum(
-            np.array([lane.get("steps", (0, mission.steps)) for lane in lanes], dtype=np.int64), mission.steps
+        actuators=Actuators.of(bounds),
+        states=States.of(bounds, len(model.states)),
+        arena=Arena(np.array(corners(mission.arena, axes))),
+        lanes=Lanes(np.array([corners(lane, axes) for lane in lanes]), np.minimum(windows, mission.steps)),
+        obstacles=Obstacles.of(
+            np.array([each.center for each in obstacles]).reshape(-1, axes),
+            np.array([each.size or (0.0,) * axes for each in obstacles]).reshape(-1, axes) / 2,
+            np.array([each.radius or 0.0 for each in obstacles]),
+            mission.distances["obstacles"],
         ),
-        obstacle_centers=np.array([each.center for each in obstacles]).reshape(-1, axes),
-        obstacle_half_sizes=np.array([each.size or (0.0,) * axes for each in obstacles]).reshape(-1, axes)
-        / 2,
-        obstacle_radii=np.array([each.radius or 0.0 for each in obstacles]),
-        clearance=mission.distances["obstacles"],
-        separation=mission.distances["robots"],
-        links=np.array(sorted(links), dtype=np.int64).reshape(-1, 2),
-        reach=mission.distances["links"],
-        position_tolerance=mission.tolerance["position"],
-        heading_tolerances=heading_tolerances,
+        separation=Separation(mission.distances["robots"]),
+        links=Links(np.array(sorted(links), dtype=np.int64).reshape(-1, 2), mission.distances["links"]),
+        arrival=Arrival(mission.goals.copy(), mission.tolerance["position"], heading_tolerances),
+        paces=np.array([(*own.speeds, own.pivot_rate) for own in bounds]),
     )
 
 

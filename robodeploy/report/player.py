@@ -63,14 +63,18 @@ def _data(story: Story) -> dict[str, Any]:
     colors = robot_colors(problem.agents)
     lanes = shapes.lanes(problem, story.view, story.positions(story.motions[0].states))
     goals = _flat(story.positions(problem.goals))
-    obstacles = [_flat(problem.obstacle_centers), _flat(problem.obstacle_half_sizes), problem.obstacle_radii]
+    obstacles = [
+        _flat(problem.obstacles.centers),
+        _flat(problem.obstacles.half_sizes),
+        problem.obstacles.radii,
+    ]
     return {
         "dt": problem.dt,
         "view": _listed(view),
-        "arena": _listed(_flat(np.clip(problem.arena, story.view[0] - 1, story.view[1] + 1))),
+        "arena": _listed(_flat(np.clip(problem.arena.box, story.view[0] - 1, story.view[1] + 1))),
         "obstacles": _listed(np.column_stack(obstacles)),
         "lanes": [{"corners": _listed(_flat(corners)), "steps": steps} for corners, steps in lanes],
-        "links": problem.links.tolist(),
+        "links": problem.links.pairs.tolist(),
         "goals": _listed(goals) if np.isfinite(goals).all() else [],
         "radius": shapes.body_radius(problem),
         "headed": problem.model.heading is not None,

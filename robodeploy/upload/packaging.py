@@ -77,7 +77,7 @@ def program_for(plan: Plan, policy: str) -> Program:
     mission, problem = plan.mission, to_problem(plan.mission)
     approach = plan_approach(mission)
     goals = problem.goals
-    goals[np.isinf(problem.heading_tolerances), 2] = np.nan
+    goals[np.isinf(problem.arrival.heading_tolerances), 2] = np.nan
     return Program(
         name=mission.name,
         description=mission.description,
@@ -86,7 +86,7 @@ def program_for(plan: Plan, policy: str) -> Program:
         approach=None if approach is None else Leg(approach.states, approach.controls, approach.gains),
         goals=goals,
         obstacles=np.column_stack(
-            [problem.obstacle_centers, problem.obstacle_half_sizes, problem.obstacle_radii]
+            [problem.obstacles.centers, problem.obstacles.half_sizes, problem.obstacles.radii]
         ),
         wheel_speed=min(mission.limits["wheel_speed"], WHEEL_LIMIT),
         tolerance=mission.tolerance["position"],

@@ -41,7 +41,7 @@ class _Closest:
         self.routes: list[Route] = []
 
     def offer(self, fleet: Fleet) -> None:
-        flaw = np.triu(fleet.depths).sum() / (fleet.problem.separation or fleet.clock.stride)
+        flaw = np.triu(fleet.depths).sum() / (fleet.problem.separation.least or fleet.clock.stride)
         flaw += max(0.0, PACE * fleet.finish() / fleet.clock.deadline - 1.0)
         if flaw <= self.flaw:
             self.flaw, self.routes = flaw, [fleet.routes[i] for i in range(fleet.problem.agents)]
@@ -86,7 +86,7 @@ def _fleet(problem: Problem, attempt: int, fineness: int, poll: Callable[[], Non
     if problem.bounds.pivot_rate == 0:
         slack *= 3.0  # these agents cut the corners
     box, d = region(problem), problem.model.dimensions
-    sides, separation = box[1] - box[0], problem.separation or math.inf
+    sides, separation = box[1] - box[0], problem.separation.least or math.inf
     extent = float(sides.max()) or 1.0
     nodes = min(NODES * fineness * points / STYLES[0][0], VISITS / problem.agents)
     spacing = max(min(separation, extent / 8) / points / fineness ** (1 / d), extent / nodes)
@@ -108,9 +108,9 @@ def _fleet(problem: Problem, attempt: int, fineness: int, poll: Callable[[], Non
 
 def _remaining(problem: Problem, roadmap: Roadmap, poll: Callable[[], None]) -> list[Array]:
     """Each agent's distance to its goal from each node, within its lane if that holds throughout."""
-    always = (problem.lane_steps[:, 0] <= 0) & (problem.lane_steps[:, 1] >= problem.steps)
+    always = (problem.lanes.steps[:, 0] <= 0) & (problem.lanes.steps[:, 1] >= problem.steps)
     remaining = []
-    for i, lane in enumerate(spatial_bounds(problem.lanes)):
+    for i, lane in enumerate(spatial_bounds(problem.lanes.boxes)):
         poll()
         remaining.append(distances(roadmap, int(roadmap.goals[i]), lane if always[i] else None))
     return remaining

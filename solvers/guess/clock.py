@@ -32,14 +32,14 @@ class Clock:
         smooth start and stop, which keeps them apart as it changes their speed.
         """
         bounds, shares = problem.bounds, np.linspace(0.0, 1.0, problem.steps + 1)
-        windows = problem.lane_steps[np.isfinite(problem.lanes).any(axis=(1, 2))]
+        windows = problem.lanes.steps[np.isfinite(problem.lanes.boxes).any(axis=(1, 2))]
         changes = windows[(windows > 0) & (windows < problem.steps)]
         pivots = bounds.pivot_rate > 0 and math.isfinite(bounds.speed)
         radius = bounds.speed / bounds.pivot_rate if pivots else 0.0  # the length that a radian's turn costs
         # Times are lengths here: how far an agent gets in them. More than `ample` is of no use to a search.
         travel = PACE * bounds.speed * problem.dt * problem.steps
         ample = 4.0 * (longest + extent) + 8.0 * math.pi * radius
-        ample += 2.0 * problem.agents * max(extent / 4, problem.separation)
+        ample += 2.0 * problem.agents * max(extent / 4, problem.separation.least)
         if not pivots:
             shares = shares * shares * (3.0 - 2.0 * shares)
             travel = min(travel / 1.5, 2.0 * (longest + extent) if len(changes) else ample)

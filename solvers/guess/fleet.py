@@ -136,7 +136,7 @@ class Fleet:
             time, budget = max(rows[-1][0], float(hold)), budget - cost
         rest, node, angle = rows[-1]
         turn, heading = 0.0, problem.model.heading
-        if heading is not None and math.isfinite(problem.heading_tolerances[i]):
+        if heading is not None and math.isfinite(problem.arrival.heading_tolerances[i]):
             turn = math.remainder(problem.goals[i, heading] - angle, math.tau)
         times, nodes, headings = np.array([*rows, (rest + abs(turn) * clock.turning, node, angle + turn)]).T
         return Route(times, roadmap.points[nodes.astype(int)], headings)

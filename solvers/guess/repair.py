@@ -58,7 +58,7 @@ def hurry(fleet: Fleet, free: Sequence[Route], rng: Generator) -> None:
     ticks = np.linspace(0.0, min(free[i].rest + rng.random() * delays[i], fleet.clock.horizon), 32)
     way = free[i].at(np.linspace(0.0, free[i].rest, 32, dtype=np.float64))
     closest = np.linalg.norm(fleet.traffic.tracks[:, ticks.astype(int)] - way, axis=-1).min(axis=1)
-    closest += fleet.problem.separation * rng.exponential(1.0, agents)
+    closest += fleet.problem.separation.least * rng.exponential(1.0, agents)
     closest[i] = -1.0
     others = np.argsort(closest, kind="stable")[1 : 1 + rng.integers(GROUP)]
     group = [i, *rng.permutation(others).tolist()]
@@ -111,7 +111,7 @@ def _neighbourhood(fleet: Fleet, i: int, j: int, moment: int, rng: Generator) ->
     ticks = np.clip(moment + spread * np.linspace(-1.0, 1.0, 9), 0, fleet.clock.horizon).astype(int)
     closest = np.linalg.norm(tracks[:, ticks] - tracks[i, moment], axis=-1).min(axis=1)
     closest[(fleet.depths[[i, j]] > 0).any(axis=0)] = 0.0
-    closest += fleet.problem.separation * rng.exponential(1.0, agents)
+    closest += fleet.problem.separation.least * rng.exponential(1.0, agents)
     closest[[i, j]] = -1.0
     size = rng.integers(2, 1 + GROUP * (1 if rng.random() < 0.9 else 3))
     return rng.permutation(np.argsort(closest, kind="stable")[:size]).tolist()
@@ -128,7 +128,7 @@ def _halt(fleet: Fleet, moment: int, rng: Generator) -> int:
 
 def _detour(fleet: Fleet, i: int, moment: int, rng: Generator) -> Detour | None:
     """Somewhere for agent i to wait: its start, or some way from where it is at `moment`."""
-    roadmap, clock, separation = fleet.roadmap, fleet.clock, fleet.problem.separation
+    roadmap, clock, separation = fleet.roadmap, fleet.clock, fleet.problem.separation.least
     node = int(roadmap.starts[i])
     outward = distances(roadmap, node) / clock.stride
     spare = clock.horizon - outward - fleet.remaining[i] / clock.stride
@@ -144,7 +144,9 @@ def _detour(fleet: Fleet, i: int, moment: int, rng: Generator) -> Detour | None:
 
 def _grace(fleet: Fleet) -> int:
     """The ticks that an agent needs to turn and get out of another's way."""
-    return math.ceil(fleet.problem.separation / fleet.clock.stride + 0.5 * math.pi * fleet.clock.turning)
+    return math.ceil(
+        fleet.problem.separation.least / fleet.clock.stride + 0.5 * math.pi * fleet.clock.turning
+    )
 
 
 def _pace(fleet: Fleet, i: int, rng: Generator) -> float:

@@ -35,14 +35,17 @@ def region(problem: Problem) -> Array:
     """The box worth searching, (2, d): round the starts, the goals and the obstacles in their way."""
     d = problem.model.dimensions
     ends = np.concatenate([problem.starts[:, :d], problem.goals[:, :d]])
-    ends = np.concatenate([ends, np.clip(ends, *np.tile(problem.lanes, (2, 1, 1)).transpose(1, 0, 2))])
+    ends = np.concatenate([ends, np.clip(ends, *np.tile(problem.lanes.boxes, (2, 1, 1)).transpose(1, 0, 2))])
     low, high = ends.min(axis=0), ends.max(axis=0)
-    room = max(problem.separation * (1.5 + 0.5 * problem.agents ** (1 / d)), 0.1 * (high - low).max())
-    room = room or problem.position_tolerance or 1.0
+    room = max(problem.separation.least * (1.5 + 0.5 * problem.agents ** (1 / d)), 0.1 * (high - low).max())
+    room = room or problem.arrival.tolerance or 1.0
     travel = problem.bounds.speed * problem.dt * problem.steps + room
-    floor, ceiling = np.maximum(problem.arena[0], low - travel), np.minimum(problem.arena[1], high + travel)
-    extent = problem.obstacle_half_sizes + (problem.obstacle_radii + problem.clearance)[:, None]
-    lows, highs = problem.obstacle_centers - extent, problem.obstacle_centers + extent
+    floor, ceiling = (
+        np.maximum(problem.arena.box[0], low - travel),
+        np.minimum(problem.arena.box[1], high + travel),
+    )
+    extent = problem.obstacles.half_sizes + (problem.obstacles.radii + problem.obstacles.clearance)[:, None]
+    lows, highs = problem.obstacles.centers - extent, problem.obstacles.centers + extent
     met = -1
     while True:
         box = np.array([np.maximum(low - room, floor), np.minimum(high + room, ceiling)])
@@ -64,11 +67,11 @@ def build(
     obstacles = solids(problem)
     points = _candidates(problem, box, spacing, margin)
     rooms = np.empty(len(points))
-    bounded = np.concatenate([obstacles, _walls(problem.arena, box, spacing)])
+    bounded = np.concatenate([obstacles, _walls(problem.arena.box, box, spacing)])
     for part in _batches(len(points), 4 * len(bounded), poll):
         retract(bounded, points[part], margin, spacing, rooms[part])
     # An arena without width leaves no room either, but is still somewhere to be.
-    points[:, :d] = np.clip(points[:, :d], *problem.arena)
+    points[:, :d] = np.clip(points[:, :d], *problem.arena.box)
     free = rooms >= least - 1e-9 * spacing
     points = _thin(points[free], rooms[free], problem, 0.3 * spacing)
 
@@ -80,7 +83,7 @@ def build(
     for part in _batches(len(pairs), len(obstacles) + 12, poll):
         segment_rooms(obstacles, points, pairs[part], least, rooms[part])
     needed = np.where(pairs.min(axis=1) < len(ends), 0.0, least)
-    pairs = pairs[rooms >= needed - 0.02 * min(margin, problem.clearance)]
+    pairs = pairs[rooms >= needed - 0.02 * min(margin, problem.obstacles.clearance)]
 
     pairs = np.concatenate([pairs, pairs[:, ::-1]])
     sources, targets = pairs[np.argsort(pairs[:, 0], kind="stable")].T.copy()
@@ -113,7 +116,7 @@ def _candidates(problem: Problem, box: Array, spacing: float, margin: float) -> 
     ]
     grid = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, len(axes))
     parts = [grid]
-    for low, high in np.unique(problem.lanes, axis=0):
+    for low, high in np.unique(problem.lanes.boxes, axis=0):
         inset = np.minimum(margin, 0.5 * (high - low))
         drawn = np.clip(grid, low + inset, high - inset)
         shifts = np.abs(drawn - grid).max(axis=1)
@@ -134,7 +137,7 @@ def _walls(arena: Array, box: Array, spacing: float) -> Array:
 
 def _thin(points: Array, rooms: Array, problem: Problem, radius: float) -> Array:
     """Of points closer than `radius`, keep the one in more lanes, and then the one with less room."""
-    lanes = sum(_inside(points, lane) for lane in spatial_bounds(np.unique(problem.lanes, axis=0)))
+    lanes = sum(_inside(points, lane) for lane in spatial_bounds(np.unique(problem.lanes.boxes, axis=0)))
     points = points[np.lexsort((rooms, -np.asarray(lanes)))]
     pairs = np.sort(_close_pairs(points, radius), axis=1)
     kept = np.ones(len(points), bool)

@@ -27,8 +27,8 @@ def spatial_bounds(bounds: Array) -> Array:
 
 def solids(problem: Problem) -> Array:
     """A row for each obstacle: its centre, its half sizes, and how far from that box a centre must stay."""
-    centers, half_sizes = spatial(problem.obstacle_centers), spatial(problem.obstacle_half_sizes, math.inf)
-    return np.column_stack([centers, half_sizes, problem.obstacle_radii + problem.clearance])
+    centers, half_sizes = spatial(problem.obstacles.centers), spatial(problem.obstacles.half_sizes, math.inf)
+    return np.column_stack([centers, half_sizes, problem.obstacles.radii + problem.obstacles.clearance])
 
 
 def room(solids: Array, o: int, x: float, y: float, z: float) -> tuple[float, float, float, float]:

@@ -42,22 +42,22 @@ class Traffic(NamedTuple):
         """No routes yet. The margin, `slack` separations, shrinks for pairs that start or end within it."""
         starts, goals = roadmap.points[roadmap.starts], roadmap.points[roadmap.goals]
         first, last = (np.linalg.norm(ends[:, None] - ends, axis=-1) for ends in (starts, goals))
-        gaps = np.minimum((1.0 + slack) * problem.separation, (1.0 - 1e-6) * np.minimum(first, last))
+        gaps = np.minimum((1.0 + slack) * problem.separation.least, (1.0 - 1e-6) * np.minimum(first, last))
         reaches = np.full_like(gaps, math.inf)
-        i, j = problem.links.T
-        reach = problem.reach - slack * min(problem.separation, problem.reach)
+        i, j = problem.links.pairs.T
+        reach = problem.links.reach - slack * min(problem.separation.least, problem.links.reach)
         reaches[i, j] = reaches[j, i] = np.maximum(reach, (1.0 + 1e-6) * np.maximum(first, last)[i, j])
-        steps = np.clip(problem.lane_steps, 0, problem.steps)
+        steps = np.clip(problem.lanes.steps, 0, problem.steps)
         windows = np.column_stack([np.floor(clock.ticks[steps[:, 0]]), np.ceil(clock.ticks[steps[:, 1]])])
         windows[steps[:, 1] == problem.steps, 1] = clock.horizon
-        windows[~np.isfinite(problem.lanes).any(axis=(1, 2))] = 0
+        windows[~np.isfinite(problem.lanes.boxes).any(axis=(1, 2))] = 0
         return cls(
             tracks=np.repeat(starts[:, None], clock.horizon + 1, axis=1),
             rests=np.zeros(problem.agents, np.int64),
             lasts=np.full(problem.agents, -1, np.int64),
             gaps=gaps,
             reaches=reaches,
-            lanes=spatial_bounds(problem.lanes),
+            lanes=spatial_bounds(problem.lanes.boxes),
             windows=np.minimum(windows, clock.horizon).astype(np.int64),
             visits=np.full((len(roadmap.points), problem.agents, 2), UNKNOWN, np.int64),
             sight=float(gaps.max() + roadmap.lengths.max(initial=0.0)),

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .model import Array, Bounds, Model
+from .model import Array, Bounds, Model, signed
 
 
 def rates(x: Array, u: Array, out: Array) -> None:
@@ -29,13 +29,14 @@ def jacobians(x: Array, u: Array, a: Array, b: Array) -> None:
 
 
 def bounds(limits: Mapping[str, Any]) -> Bounds:
-    acceleration, turn_rate, speed = limits["acceleration"], limits["turn_rate"], limits["speed"]
+    acceleration, turn_rate, speeds = limits["acceleration"], limits["turn_rate"], signed(limits["speed"])
     return Bounds(
         low=(-acceleration, -turn_rate),
         high=(acceleration, turn_rate),
         names=("acceleration", "turn rate"),
-        states={3: (-speed, speed)},
-        speed=speed,
+        states={3: speeds},
+        speed=max(-speeds[0], speeds[1]),
+        speeds_within=speeds,
         acceleration=acceleration,
     )
 

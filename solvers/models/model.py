@@ -31,10 +31,24 @@ class Bounds:
     """Roughly how fast that speed can change. It only shapes the first guess."""
     pivot_rate: float = 0.0
     """How fast the robot turns on the spot, in rad/s. Zero if it cannot."""
+    controls: Mapping[int, tuple[float, float]] = field(default_factory=dict)
+    """Intervals on single controls, which hold as well as the rows."""
+    speeds_within: tuple[float, float] = (-math.inf, math.inf)
+    """The interval of the speed along the heading, for a robot that may not reverse as fast as it drives."""
+
+    @property
+    def speeds(self) -> tuple[float, float]:
+        """The top speed forwards, and in reverse."""
+        return min(self.speed, self.speeds_within[1]), min(self.speed, abs(self.speeds_within[0]))
 
     @property
     def matrix(self) -> Array:
         return np.eye(len(self.low)) if self.mixing is None else np.array(self.mixing, dtype=float)
+
+
+def signed(limit: float | Sequence[float]) -> tuple[float, float]:
+    """A limit as an interval: one number means plus or minus that."""
+    return (limit[0], limit[1]) if isinstance(limit, Sequence) else (-limit, limit)
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from .model import Array, Bounds, Model
+from .model import Array, Bounds, Model, signed
 
 WHEEL_RADIUS = 0.016
 AXLE = 0.11
@@ -29,16 +30,22 @@ def jacobians(x: Array, u: Array, a: Array, b: Array) -> None:
 
 
 def bounds(limits: Mapping[str, Any]) -> Bounds:
-    """A box on the two wheels, which is a diamond on speed and turn rate."""
+    """A box on the two wheels, which is a diamond on speed and turn rate, and any limits on those two."""
     wheel = limits["wheel_speed"] * (1.0 - limits["reserve"])
     turn = AXLE / (2 * WHEEL_RADIUS)
+    own = {
+        control: signed(limits[key]) for control, key in enumerate(("speed", "turn_rate")) if key in limits
+    }
+    speeds, turns = (own.get(control, signed(math.inf)) for control in range(2))
     return Bounds(
         low=(-wheel, -wheel),
         high=(wheel, wheel),
         names=("left wheel speed", "right wheel speed"),
         mixing=((1 / WHEEL_RADIUS, -turn), (1 / WHEEL_RADIUS, turn)),
-        speed=wheel * WHEEL_RADIUS,
-        pivot_rate=wheel / turn,
+        speed=min(wheel * WHEEL_RADIUS, max(-speeds[0], speeds[1])),
+        pivot_rate=min(wheel / turn, turns[1]),
+        controls=own,
+        speeds_within=speeds,
     )
 
 

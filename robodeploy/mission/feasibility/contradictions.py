@@ -23,15 +23,15 @@ UNITS = (("centimetres", 100), ("millimetres", 1000))
 
 
 def contradictions(mission: Mission, problem: Problem) -> Iterator[str]:
-    if len(problem.links) and problem.reach < problem.separation - 2 * ROUNDING:
+    if len(problem.links.pairs) and problem.links.reach < problem.separation.least - 2 * ROUNDING:
         yield (
-            f"the links cannot hold: distances.links is {problem.reach:g} m, less than the "
-            f"{problem.separation:g} m of distances.robots. Raise distances.links, or remove the links."
+            f"the links cannot hold: distances.links is {problem.links.reach:g} m, less than the "
+            f"{problem.separation.least:g} m of distances.robots. Raise distances.links, or remove the links."
         )
     axes = problem.model.dimensions
     ends = (
         ("start", problem.starts[:, :axes], ROUNDING, 0),
-        ("goal", problem.goals[:, :axes], problem.position_tolerance + 2 * ROUNDING, problem.steps),
+        ("goal", problem.goals[:, :axes], problem.arrival.tolerance + 2 * ROUNDING, problem.steps),
     )
     for key, points, slack, step in ends:
         yield from outside(problem, key, points, slack, step)
@@ -59,26 +59,27 @@ def beyond(points: Array, region: Array, slack: float) -> np.ndarray:
 
 
 def outside(problem: Problem, key: str, points: Array, slack: float, step: int) -> Iterator[str]:
-    for i in np.flatnonzero(beyond(points, problem.arena, slack)):
+    for i in np.flatnonzero(beyond(points, problem.arena.box, slack)):
         cure = "Move it, or widen [arena], which bounds the robots' centres."
         for unit, factor in UNITS[::-1]:
             if abs(points[i]).max() > 4 * extent(problem) and not beyond(
-                points[i] / factor, problem.arena, 1e-6
+                points[i] / factor, problem.arena.box, 1e-6
             ):
                 cure = f"It looks like {unit}: positions are in metres, so divide by {factor}."
-        arena = describe(problem.arena)
+        arena = describe(problem.arena.box)
         yield f"robots[{i}].{key} is {shown(points[i])}, outside the arena ({arena}). {cure}"
-    holds = (problem.lane_steps[:, 0] <= step) & (step <= problem.lane_steps[:, 1])
-    for i in np.flatnonzero(holds & beyond(points, problem.lanes, slack)):
+    holds = (problem.lanes.steps[:, 0] <= step) & (step <= problem.lanes.steps[:, 1])
+    for i in np.flatnonzero(holds & beyond(points, problem.lanes.boxes, slack)):
         yield (
-            f"robots[{i}].{key} is {shown(points[i])}, outside its lane ({describe(problem.lanes[i])}). "
+            f"robots[{i}].{key} is {shown(points[i])}, outside "
+            f"its lane ({describe(problem.lanes.boxes[i])}). "
             "Move it, widen the lane, or limit when the lane holds with steps = [first, last] inside it."
         )
 
 
 def extent(problem: Problem) -> float:
     """Half the arena's longest side: infinite if it is open."""
-    return float((problem.arena[1] - problem.arena[0]).max() / 2)
+    return float((problem.arena.box[1] - problem.arena.box[0]).max() / 2)
 
 
 def crowded(mission: Mission, problem: Problem, key: str, points: Array, slack: float) -> Iterator[str]:
@@ -95,61 +96,64 @@ def crowded(mission: Mission, problem: Problem, key: str, points: Array, slack: 
 
     if len(points) > 1:
         distance, i, j, _ = closest_pair(paths)
-        if distance < problem.separation - pair_slack:
+        if distance < problem.separation.least - pair_slack:
             yield (
-                f"{both(i, j, distance)}, so they overlap: distances.robots is {problem.separation:g} m. "
-                f"Move them apart, or lower distances.robots.{units(problem.separation)}"
+                f"{both(i, j, distance)}, so they overlap: "
+                f"distances.robots is {problem.separation.least:g} m. "
+                f"Move them apart, or lower distances.robots.{units(problem.separation.least)}"
             )
     if mission.obstacles:
         distance, i, j, _ = closest_obstacle(paths, mission.obstacles)
-        if distance < problem.clearance - slack:
+        if distance < problem.obstacles.clearance - slack:
             obstacle = mission.obstacles[j]
             where = "inside" if distance < 0 else f"only {distance:.6g} m from the edge of"
             yield (
                 f"robots[{i}].{key} is {shown(points[i])}, {where} obstacles[{j}] at "
-                f"{shown(obstacle.center)}, and distances.obstacles is {problem.clearance:g} m. "
+                f"{shown(obstacle.center)}, and distances.obstacles is {problem.obstacles.clearance:g} m. "
                 f"Move the {key} or the obstacle."
-                + units(problem.clearance, obstacle.radius or 0.0, *(obstacle.size or ()))
+                + units(problem.obstacles.clearance, obstacle.radius or 0.0, *(obstacle.size or ()))
             )
-    if len(problem.links):
-        distance, i, j, _ = among(paths, problem.links, -1)
-        if distance > problem.reach + pair_slack:
+    if len(problem.links.pairs):
+        distance, i, j, _ = among(paths, problem.links.pairs, -1)
+        if distance > problem.links.reach + pair_slack:
             yield (
-                f"a link cannot hold: {both(i, j, distance)}, and distances.links is {problem.reach:g} m. "
+                f"a link cannot hold: {both(i, j, distance)}, and "
+                f"distances.links is {problem.links.reach:g} m. "
                 "Move them closer, raise distances.links, or remove the link."
             )
 
 
 def lanes(problem: Problem) -> Iterator[str]:
-    low, high = problem.lanes[:, 0], problem.lanes[:, 1]
-    for i in np.flatnonzero(gap(low, high, problem.arena[0], problem.arena[1]) > 4 * ROUNDING):
+    low, high = problem.lanes.boxes[:, 0], problem.lanes.boxes[:, 1]
+    for i in np.flatnonzero(gap(low, high, problem.arena.box[0], problem.arena.box[1]) > 4 * ROUNDING):
         yield (
-            f"robots[{i}].lane ({describe(problem.lanes[i])}) lies outside the arena "
-            f"({describe(problem.arena)}). Move the lane, or widen [arena]."
+            f"robots[{i}].lane ({describe(problem.lanes.boxes[i])}) lies outside the arena "
+            f"({describe(problem.arena.box)}). Move the lane, or widen [arena]."
         )
-    a, b = problem.links.T
-    together = problem.lane_steps[problem.links, 0].max(axis=1) <= problem.lane_steps[problem.links, 1].min(
-        axis=1
-    )
+    a, b = problem.links.pairs.T
+    together = problem.lanes.steps[problem.links.pairs, 0].max(axis=1) <= problem.lanes.steps[
+        problem.links.pairs, 1
+    ].min(axis=1)
     apart = gap(low[a], high[a], low[b], high[b])
-    for link in np.flatnonzero(together & (apart > problem.reach + 5 * ROUNDING)):
+    for link in np.flatnonzero(together & (apart > problem.links.reach + 5 * ROUNDING)):
         yield (
             f"a link cannot hold: robots[{a[link]}].lane and robots[{b[link]}].lane are {apart[link]:.6g} m "
-            f"apart, and distances.links is {problem.reach:g} m. Move a lane, or remove the link."
+            f"apart, and distances.links is {problem.links.reach:g} m. Move a lane, or remove the link."
         )
 
 
 def doubts(problem: Problem, where: str) -> None:
     """Warn of what is allowed but probably a slip of units."""
     warn = logging.getLogger("robodeploy").warning
-    centers, halves = problem.obstacle_centers, problem.obstacle_half_sizes
+    centers, halves = problem.obstacles.centers, problem.obstacles.half_sizes
     away = (
-        gap(centers - halves, centers + halves, problem.arena[0], problem.arena[1]) - problem.obstacle_radii
+        gap(centers - halves, centers + halves, problem.arena.box[0], problem.arena.box[1])
+        - problem.obstacles.radii
     )
     for j in np.flatnonzero(away > extent(problem))[:3]:
         warn(
             f"{where}: obstacles[{j}] at {shown(centers[j])} is far outside the arena and has no effect. "
             "Positions are in metres, not centimetres."
         )
-    if problem.position_tolerance > extent(problem) / 2:
-        warn(f"{where}: tolerance.position is {problem.position_tolerance:g}, in metres, not centimetres.")
+    if problem.arrival.tolerance > extent(problem) / 2:
+        warn(f"{where}: tolerance.position is {problem.arrival.tolerance:g}, in metres, not centimetres.")

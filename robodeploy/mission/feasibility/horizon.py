@@ -20,9 +20,9 @@ def too_short(problem: Problem) -> str | None:
     if not math.isfinite(problem.bounds.speed):
         return None
     axes, horizon = problem.model.dimensions, problem.steps * problem.dt
-    starts, goals, tolerance = problem.starts[:, :axes], problem.goals[:, :axes], problem.position_tolerance
+    starts, goals, tolerance = problem.starts[:, :axes], problem.goals[:, :axes], problem.arrival.tolerance
     lengths = np.maximum(np.linalg.norm(goals - starts, axis=1) - tolerance - MARGIN, 0)
-    if axes == 2 and len(problem.obstacle_radii):
+    if axes == 2 and len(problem.obstacles.radii):
         lengths = round_obstacles(problem, lengths)
     times = least_times(problem, lengths)
     robot = int(times.argmax())
@@ -44,7 +44,7 @@ def too_short(problem: Problem) -> str | None:
 def ample(problem: Problem, least: float) -> float:
     """The time to advise: a quarter more than the least, time to turn, and time to queue behind others."""
     turning = math.pi / problem.bounds.pivot_rate if problem.bounds.pivot_rate else 0.0
-    queueing = 1.5 * min(problem.agents - 1, 8) * problem.separation / problem.bounds.speed
+    queueing = 1.5 * min(problem.agents - 1, 8) * problem.separation.least / problem.bounds.speed
     return 1.25 * least + turning + queueing
 
 
@@ -73,8 +73,8 @@ def least_times(problem: Problem, lengths: Array) -> Array:
     if problem.model.name != "unicycle":
         return driving_times(problem, lengths)
     x, y, turn = problem.model.error(problem.goals, problem.starts).T
-    heading, slack = problem.starts[:, 2], problem.heading_tolerances + MARGIN
-    sideways = abs(y * np.cos(heading) - x * np.sin(heading)) - problem.position_tolerance - MARGIN
+    heading, slack = problem.starts[:, 2], problem.arrival.heading_tolerances + MARGIN
+    sideways = abs(y * np.cos(heading) - x * np.sin(heading)) - problem.arrival.tolerance - MARGIN
     least, most = SWINGS[:-1, None], SWINGS[1:, None]
     turns = np.maximum(abs(turn) - slack, np.maximum(least, 2 * least - abs(turn) - slack))
     driving = driving_times(problem, np.maximum(lengths, sideways / np.sin(most)))
@@ -93,18 +93,18 @@ def round_obstacles(problem: Problem, lengths: Array) -> Array:
     if len(chosen):
         allowed = regions(problem)[chosen]
         region = np.array([allowed[:, 0].min(axis=0), allowed[:, 1].max(axis=0)])
-        found = shortest_paths(starts[chosen], goals[chosen], shapes, region, problem.position_tolerance)
+        found = shortest_paths(starts[chosen], goals[chosen], shapes, region, problem.arrival.tolerance)
         lengths[chosen] = np.maximum(lengths[chosen], found)
     return lengths
 
 
 def late_for_lane(problem: Problem) -> str | None:
     """A lane that holds for some steps must be reached in time, and left in time for the goal."""
-    axes, (first, last) = problem.model.dimensions, problem.lane_steps.T
+    axes, (first, last) = problem.model.dimensions, problem.lanes.steps.T
     starts, goals, low, high = (
         problem.starts[:, :axes],
         problem.goals[:, :axes],
-        *problem.lanes.swapaxes(0, 1),
+        *problem.lanes.boxes.swapaxes(0, 1),
     )
     there = driving_times(problem, np.maximum(gap(starts, starts, low, high) - MARGIN, 0))
     for robot in np.flatnonzero(there > first * problem.dt + MARGIN):
@@ -112,7 +112,7 @@ def late_for_lane(problem: Problem) -> str | None:
             f"robot {robot} needs at least {there[robot]:.3g} s to reach its lane, which holds from step "
             f"{first[robot]}: start robots[{robot}].lane.steps at {round_up(2 * there[robot] / problem.dt)}."
         )
-    back = (gap(goals, goals, low, high) - problem.position_tolerance - MARGIN) / problem.bounds.speed
+    back = (gap(goals, goals, low, high) - problem.arrival.tolerance - MARGIN) / problem.bounds.speed
     for robot in np.flatnonzero(back > (problem.steps - last) * problem.dt + MARGIN):
         return (
             f"robot {robot} needs at least {back[robot]:.3g} s from its lane to its goal, but the lane holds "

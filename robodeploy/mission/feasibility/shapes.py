@@ -40,12 +40,12 @@ def forbidden(problem: Problem, plane: list[int]) -> Shapes:
     Limits hold at the steps only, so the line between two steps may cut a little into an obstacle: each
     shape is smaller by the most that it can. In three dimensions, only boxes that span the arena count.
     """
-    low = problem.obstacle_centers - problem.obstacle_half_sizes
-    high = problem.obstacle_centers + problem.obstacle_half_sizes
+    low = problem.obstacles.centers - problem.obstacles.half_sizes
+    high = problem.obstacles.centers + problem.obstacles.half_sizes
     depth = [axis for axis in range(problem.model.dimensions) if axis not in plane]
-    spans = ((low <= problem.arena[0]) & (high >= problem.arena[1]))[:, depth].all(axis=1)
+    spans = ((low <= problem.arena.box[0]) & (high >= problem.arena.box[1]))[:, depth].all(axis=1)
     half_step = problem.bounds.speed * problem.dt / 2 if np.isfinite(problem.bounds.speed) else 0.0
-    grown = problem.obstacle_radii + problem.clearance
+    grown = problem.obstacles.radii + problem.obstacles.clearance
     radii = np.sqrt(np.maximum(grown**2 - half_step**2, 0)) - MARGIN
     inset = np.where(radii > 0, 0, half_step + MARGIN)[:, None]
     shapes = Shapes(low[:, plane] + inset, high[:, plane] - inset, np.maximum(radii, 0), np.arange(len(low)))
@@ -54,9 +54,9 @@ def forbidden(problem: Problem, plane: list[int]) -> Shapes:
 
 def regions(problem: Problem) -> Array:
     """(M, 2, d): the arena, cut down to each robot's lane where that holds from start to end."""
-    always = (problem.lane_steps == (0, problem.steps)).all(axis=1)[:, None]
-    low = np.where(always, np.maximum(problem.lanes[:, 0], problem.arena[0]), problem.arena[0])
-    high = np.where(always, np.minimum(problem.lanes[:, 1], problem.arena[1]), problem.arena[1])
+    always = (problem.lanes.steps == (0, problem.steps)).all(axis=1)[:, None]
+    low = np.where(always, np.maximum(problem.lanes.boxes[:, 0], problem.arena.box[0]), problem.arena.box[0])
+    high = np.where(always, np.minimum(problem.lanes.boxes[:, 1], problem.arena.box[1]), problem.arena.box[1])
     return np.stack([low - MARGIN, high + MARGIN], axis=1)
 
 

@@ -21,7 +21,7 @@ BORDER = -1  # the name of the shapes that stand for the outside of the arena or
 
 
 def walled_off(problem: Problem) -> str | None:
-    if not len(problem.obstacle_radii):
+    if not len(problem.obstacles.radii):
         return None
     for plane in map(list, combinations(range(problem.model.dimensions), 2)):
         shapes = forbidden(problem, plane)
@@ -34,7 +34,7 @@ def walled_off(problem: Problem) -> str | None:
         for team in list(teams.values())[:MOST_TRIES]:
             fenced = fence(shapes, allowed[team[0]], np.concatenate([starts[team], goals[team]]))
             pairs = np.concatenate([inner, touching(fenced, len(shapes.names))])
-            if found := first_walled(fenced, pairs, starts[team], goals[team], problem.position_tolerance):
+            if found := first_walled(fenced, pairs, starts[team], goals[team], problem.arrival.tolerance):
                 return explain(problem, team[found[0]], found[1])
     return None
 
@@ -136,10 +136,10 @@ def explain(problem: Problem, robot: int, wall: set[int]) -> str:
     listed = ", ".join(f"obstacles[{name}]" for name in names[:8]) + (" and more" if len(names) > 8 else "")
     if BORDER in wall:
         listed += " and the edge of the arena" + (
-            " or its lane" if np.isfinite(problem.lanes[robot]).any() else ""
+            " or its lane" if np.isfinite(problem.lanes.boxes[robot]).any() else ""
         )
     goal = shown(problem.goals[robot, : problem.model.dimensions])
     return (
         f"the goal of robot {robot}, {goal}, is walled off from its start by {listed}. Open a gap wider than "
-        f"{2 * problem.clearance:g} m, which is twice distances.obstacles, or lower that distance."
+        f"{2 * problem.obstacles.clearance:g} m, which is twice distances.obstacles, or lower that distance."
     )

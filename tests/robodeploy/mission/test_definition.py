@@ -124,13 +124,13 @@ def test_a_drone_needs_three_axes():
 
 def test_the_problem_holds_the_missions_numbers():
     problem = to_problem(DRONES)
-    assert problem.arena.tolist() == [[-np.inf, -np.inf, 0], [np.inf, np.inf, 3]]
-    assert problem.lanes[:, :, 2].tolist() == [[0.5, 2], [-np.inf, np.inf]]
-    assert problem.lane_steps.tolist() == [[10, 250], [0, 250]]
-    assert problem.obstacle_half_sizes.tolist() == [[0, 0, 0], [0.5, 1, 1.5]]
-    assert problem.obstacle_radii.tolist() == [0.2, 0]
-    assert problem.links.tolist() == [[0, 1]]
-    assert problem.heading_tolerances.tolist() == [np.inf, 0.1]
+    assert problem.arena.box.tolist() == [[-np.inf, -np.inf, 0], [np.inf, np.inf, 3]]
+    assert problem.lanes.boxes[:, :, 2].tolist() == [[0.5, 2], [-np.inf, np.inf]]
+    assert problem.lanes.steps.tolist() == [[10, 250], [0, 250]]
+    assert problem.obstacles.half_sizes.tolist() == [[0, 0, 0], [0.5, 1, 1.5]]
+    assert problem.obstacles.radii.tolist() == [0.2, 0]
+    assert problem.links.pairs.tolist() == [[0, 1]]
+    assert problem.arrival.heading_tolerances.tolist() == [np.inf, 0.1]
     assert problem.starts[1].tolist() == [0, 1, 1, 0, 0, 0.5, 0, 0, 0, 0, 0, 0]
 
 
@@ -138,7 +138,7 @@ def test_a_free_heading_costs_nothing():
     problem = to_problem(Mission([*ONE, Robot((0, 0.5, 0), (1, 0.5))], cost={"state": (1, 1, 1)}))
     assert problem.state_weights[:, 2].tolist() == [1, 0]
     assert problem.terminal_weights[:, 2].tolist() == [30, 0]
-    assert problem.heading_tolerances.tolist() == [0.1, np.inf]
+    assert problem.arrival.heading_tolerances.tolist() == [0.1, np.inf]
 
 
 def test_an_obstacle_without_a_shape_is_named_alone_and_in_a_mission():

@@ -35,8 +35,8 @@ def closest_pair(positions):
 
 
 def closest_obstacle(problem, positions):
-    outside = np.abs(positions[:, :, None] - problem.obstacle_centers) - problem.obstacle_half_sizes
-    return (np.linalg.norm(np.maximum(outside, 0), axis=-1) - problem.obstacle_radii).min(initial=math.inf)
+    outside = np.abs(positions[:, :, None] - problem.obstacles.centers) - problem.obstacles.half_sizes
+    return (np.linalg.norm(np.maximum(outside, 0), axis=-1) - problem.obstacles.radii).min(initial=math.inf)
 
 
 def assert_clean(problem, guess):
@@ -46,15 +46,15 @@ def assert_clean(problem, guess):
     assert np.allclose(positions[:, -1], problem.goals[:, :2])
     assert np.allclose(headings[:, 0], problem.starts[:, 2])
     assert (
-        2 * np.abs(np.sin((headings[:, -1] - problem.goals[:, 2]) / 2)) < problem.heading_tolerances
+        2 * np.abs(np.sin((headings[:, -1] - problem.goals[:, 2]) / 2)) < problem.arrival.heading_tolerances
     ).all()
-    assert closest_pair(positions) >= 0.99 * problem.separation
-    assert closest_obstacle(problem, positions) >= 0.995 * problem.clearance
-    assert np.allclose(positions, np.clip(positions, *problem.arena))
-    for track, lane, (begin, end) in zip(positions, problem.lanes, problem.lane_steps, strict=True):
+    assert closest_pair(positions) >= 0.99 * problem.separation.least
+    assert closest_obstacle(problem, positions) >= 0.995 * problem.obstacles.clearance
+    assert np.allclose(positions, np.clip(positions, *problem.arena.box))
+    for track, lane, (begin, end) in zip(positions, problem.lanes.boxes, problem.lanes.steps, strict=True):
         assert np.allclose(track[begin : end + 1], np.clip(track[begin : end + 1], *lane))
-    for i, j in problem.links:
-        assert np.linalg.norm(positions[i] - positions[j], axis=1).max() <= problem.reach
+    for i, j in problem.links.pairs:
+        assert np.linalg.norm(positions[i] - positions[j], axis=1).max() <= problem.links.reach
     moves = np.diff(positions, axis=1)
     effort = np.linalg.norm(moves, axis=-1) / problem.bounds.speed
     assert (effort + np.abs(np.diff(headings)) / problem.bounds.pivot_rate).max() <= problem.dt
@@ -207,6 +207,6 @@ def test_models_with_inertia_get_smooth_positions(model, height):
     assert guess.headings is None
     assert np.allclose(guess.positions[:, 0], problem.starts[:, :axes])
     assert np.allclose(guess.positions[:, -1], problem.goals[:, :axes])
-    assert closest_pair(guess.positions) > 0.8 * problem.separation
-    assert closest_obstacle(problem, guess.positions) > 0.7 * problem.clearance
+    assert closest_pair(guess.positions) > 0.8 * problem.separation.least
+    assert closest_obstacle(problem, guess.positions) > 0.7 * problem.obstacles.clearance
     assert np.linalg.norm(np.diff(guess.positions, 2, axis=1), axis=-1).max() / problem.dt**2 < 10

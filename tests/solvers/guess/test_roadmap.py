@@ -25,5 +25,5 @@ def test_every_edge_keeps_clear_of_the_obstacles():
     problem, roadmap = roadmap_of("pocket")
     sources = np.repeat(roadmap.points, np.diff(roadmap.offsets), axis=0)
     along = np.linspace(sources, roadmap.points[roadmap.targets], 21)[..., None, :2]
-    outside = np.maximum(np.abs(along - problem.obstacle_centers) - problem.obstacle_half_sizes, 0)
-    assert -0.02 * MARGIN <= np.linalg.norm(outside, axis=-1).min() - problem.clearance <= MARGIN
+    outside = np.maximum(np.abs(along - problem.obstacles.centers) - problem.obstacles.half_sizes, 0)
+    assert -0.02 * MARGIN <= np.linalg.norm(outside, axis=-1).min() - problem.obstacles.clearance <= MARGIN

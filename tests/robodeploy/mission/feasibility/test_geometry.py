@@ -55,7 +55,7 @@ def test_detours_are_just_below_the_shortest_path_on_a_grid():
         length = dijkstra(graph, directed=False, indices=cells[start])[cells[goal]]
         if np.isfinite(length):
             ends = problem.starts[:, :2], problem.goals[:, :2]
-            (bound,) = shortest_paths(*ends, forbidden(problem, [0, 1]), problem.arena, 0.02)
+            (bound,) = shortest_paths(*ends, forbidden(problem, [0, 1]), problem.arena.box, 0.02)
             assert 0.96 * length - 0.04 < bound <= length - 0.02, seed
             detours += length > 1.1 * np.linalg.norm(ends[0] - ends[1])
     assert detours >= 5

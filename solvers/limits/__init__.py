@@ -1,0 +1,29 @@
+"""The kinds of limit, one in each file."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from .actuators import Actuators
+from .arena import Arena
+from .arrival import Arrival
+from .lanes import Lanes
+from .links import Links
+from .obstacles import Obstacles
+from .separation import Separation
+from .states import States
+
+
+@dataclass(frozen=True, eq=False)
+class Limits:
+    actuators: Actuators
+    states: States
+    arena: Arena
+    lanes: Lanes
+    obstacles: Obstacles
+    separation: Separation
+    links: Links
+    arrival: Arrival
+
+
+__all__ = ["Actuators", "Arena", "Arrival", "Lanes", "Limits", "Links", "Obstacles", "Separation", "States"]

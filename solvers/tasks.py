@@ -1,0 +1,52 @@
+"""What the agents do on the way to their goals, and how long they may take. Times are in seconds."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from .models import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Stop:
+    """One item of an agent's tour: a point to visit, or a path to follow."""
+
+    points: Array  # (P, d): one point, or a path's corners with its laps unrolled
+    within: float
+    heading: float | None = None  # at a point, within `Tasks.heading_tolerance`
+    wait: float = 0.0  # at the last of the points
+    after: float = 0.0  # the window in which the last of the points is reached, and the wait begins
+    before: float = math.inf
+    times: Array | None = None  # (P,), when another planner passed the points. It only says who goes first
+
+
+@dataclass(frozen=True, eq=False)
+class Formation:
+    """Places that are all held at once. Agents without a place keep clear of them."""
+
+    places: Array  # (P, d), P <= M
+    within: float
+    wait: float = 0.0
+    assign: bool = True  # any agent to any place; else agent i to place i
+
+
+@dataclass(frozen=True, eq=False)
+class Tasks:
+    """Each agent does its tour, then the team takes the formations, and then each agent goes to its goal."""
+
+    tours: tuple[tuple[Stop, ...], ...]  # (M,)
+    formations: tuple[Formation, ...]
+    has_goal: tuple[bool, ...]  # (M,): without one, an agent ends anywhere; its row of `goals` stands in
+    heading_tolerance: float
+    quickest: bool  # whether the sum of arrival times is to be small, and not the cost
+    open_ended: bool  # whether the solver chooses the number of steps, of which `Problem.steps` is the most
+
+
+@dataclass(frozen=True, eq=False)
+class Timetable:
+    """Where each agent has to be at each step, so that all tasks are done and all have arrived."""
+
+    centers: Array  # (M, K+1, d)
+    radii: Array  # (M, K+1), the task's own `within`; infinite where the agent is free
+    headings: Array  # (M, K+1), up to whole turns; NaN where free
