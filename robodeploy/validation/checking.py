@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import logging
 import math
 import numbers
@@ -37,8 +38,10 @@ def validate(
         raise InputError(f"rps is {rps!r}, but must be the folder of a checkout of the simulator.")
     folder, simulator = read_folder(directory), find_simulator(rps)
     errors, warnings = list(folder.errors), list(folder.warnings)
+    sha256 = hashlib.sha256(folder.files[MAIN_FILE]).hexdigest()
     if not folder.runnable:
-        return Validation(tuple(errors), tuple(warnings), simulator.name)
+        return Validation(tuple(errors), tuple(warnings), simulator.name, sha256=sha256)
+    warnings += hints.simulator_warnings(simulator)
 
     logging.getLogger("robodeploy").info(f"Running {MAIN_FILE} in simulator {simulator.name}")
     recording, log = simulate(folder, simulator, time_limit and float(time_limit), int(seed))
@@ -47,7 +50,7 @@ def validate(
     elif not recording.experiments:
         errors.append(f"{MAIN_FILE} ended without making a Robotarium, so it runs no experiment.")
     if not recording.experiments:
-        return Validation(tuple(errors), tuple(warnings), simulator.name, log=log)
+        return Validation(tuple(errors), tuple(warnings), simulator.name, log=log, sha256=sha256)
 
     for experiment in recording.experiments:
         errors += judge.faults(experiment)
@@ -71,7 +74,7 @@ def validate(
         warnings += near_limits
     drive_in = round(last.drive_in_steps * TIME_STEP, 3) if simulator.current else None
     seconds = round(len(last.commands) * TIME_STEP, 3)
-    return Validation(tuple(errors), tuple(warnings), simulator.name, form, log, drive_in, seconds)
+    return Validation(tuple(errors), tuple(warnings), simulator.name, form, log, drive_in, seconds, sha256)
 
 
 def check_options(time_limit: float | None, seed: int) -> None:

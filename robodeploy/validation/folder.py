@@ -21,7 +21,7 @@ FILE_TYPES = (".py", ".m", ".mat", ".npy", *IMAGES)
 class Folder:
     """An upload, and what reading it shows."""
 
-    files: list[Path] = field(default_factory=list)  # those that the form takes
+    files: dict[str, bytes] = field(default_factory=dict)  # those that the form takes, each read once
     sources: dict[str, str] = field(default_factory=dict)
     errors: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -43,8 +43,8 @@ def read_folder(directory: PathLike) -> Folder:
                 "Move it away, or keep its data in a .npy or .py file."
             )
         else:
-            folder.files.append(path)
-    scripts = [path for path in folder.files if path.suffix == ".py"]
+            folder.files[path.name] = read_bytes(path)
+    scripts = [Path(name) for name in folder.files if name.endswith(".py")]
     for path in scripts:
         read_script(folder, path, [script.stem for script in scripts])
         if path.stem in AVAILABLE:
@@ -67,7 +67,7 @@ def require_main(root: Path) -> None:
 
 
 def read_script(folder: Folder, path: Path, siblings: list[str]) -> None:
-    data = read_bytes(path)
+    data = folder.files[path.name]
     folder.sources[path.name] = decode(data)
     try:
         tree = parse(path.name, data)

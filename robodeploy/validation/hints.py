@@ -19,9 +19,7 @@ def explained(failure: str, recording: Recording, folder: Folder, simulator: Sim
     absent = re.search(r"No module named '(\w+)'", failure)
     if absent and absent[1] in INSTALLED:
         return f"{failure} The testbed has {absent[1]}: install it here to validate the script."
-    named = [
-        path.name for path in folder.files if f"'{path.name}'" in failure or f": {path.name} " in failure
-    ]
+    named = [name for name in folder.files if f"'{name}'" in failure or f": {name} " in failure]
     if recording.raised == "FileNotFoundError" and named:
         return (
             f"{failure} The testbed's working directory may not be the script's: open "
@@ -36,6 +34,15 @@ def explained(failure: str, recording: Recording, folder: Folder, simulator: Sim
             )
         return f"{failure} This is the {simulator.name} simulator: if the script is for today's, {LAST_CHECK}"
     return failure
+
+
+def simulator_warnings(simulator: Simulator) -> list[str]:
+    if simulator.current:
+        return []
+    return [
+        f"This ran in the {simulator.name} simulator, which is not today's and has no drive-in. Before you "
+        f"queue, run `git clone {HOME}`, and validate again with `--rps robotarium_python_simulator`."
+    ]
 
 
 def version_warnings(recording: Recording, folder: Folder, simulator: Simulator) -> list[str]:

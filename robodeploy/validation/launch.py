@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import os
 import pickle
-import shutil
 import signal
 import subprocess
 import sys
@@ -40,11 +39,11 @@ def simulate(
         scratch = Path(name).resolve()
         for part in ("upload", "work"):
             (scratch / part).mkdir()
-        for path in folder.files:
+        for name, data in folder.files.items():
             try:
-                shutil.copyfile(path, scratch / "upload" / path.name)
+                (scratch / "upload" / name).write_bytes(data)
             except OSError as error:
-                raise InputError(f"{path} cannot be copied for the run: {error.strerror}.") from None
+                raise InputError(f"{name} cannot be copied for the run: {error.strerror}.") from None
         # A script that knows the older simulators' ending tells them apart itself.
         knows_older = any("call_at_scripts_end" in source for source in folder.sources.values())
         job = Job(

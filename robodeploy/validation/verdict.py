@@ -19,6 +19,7 @@ class Validation:
     log: str = ""  # what the script printed
     drive_in: float | None = None  # simulated seconds; None where the robots were placed
     seconds: float = 0.0  # simulated seconds after the drive-in
+    sha256: str = ""  # of the main file's bytes, as they were checked and run
 
     @property
     def ok(self) -> bool:
@@ -34,4 +35,5 @@ class Validation:
             "form": self.form.to_dict() if self.form else None,
             "drive_in": self.drive_in,
             "seconds": self.seconds,
+            "sha256": self.sha256,
         }

@@ -146,7 +146,7 @@ def test_package_and_validate(ask):
     status, upload = ask("package straight.npz --policy open")
     assert (status, upload["policy"], os.listdir("upload")) == (0, "open", ["main.py"])
     status, result = ask("validate upload")
-    assert (status, result["ok"], result["errors"], result["warnings"]) == (0, True, [], [])
+    assert (status, result["ok"], result["errors"], len(result["warnings"])) == (0, True, [], 1)
     Path("upload/main.py").write_text("import numba\n")
     status, result = ask("validate upload")
     assert (status, result["ok"]) == (1, False) and "numba" in result["errors"][0]

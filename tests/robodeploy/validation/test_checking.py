@@ -1,3 +1,4 @@
+import hashlib
 import json
 import os
 import re
@@ -32,7 +33,9 @@ def test_a_good_script_passes_with_its_figure_siblings_and_clock(script):
     """)
     (folder / "helper.py").write_text("TURN = 0.5")
     result = validate(folder)
-    assert (result.errors, result.warnings, result.simulator) == ((), (), "2020")
+    assert (result.errors, result.simulator) == ((), "2020")
+    only(result.warnings, "2020 simulator, which is not today's.*git clone.*--rps")
+    assert result.sha256 == hashlib.sha256((folder / "main.py").read_bytes()).hexdigest()
     assert "folder differs: True" in result.log and "No errors in your simulation" in result.log
     assert sorted(os.listdir(folder)) == ["helper.py", "main.py"]
     assert result.seconds == pytest.approx(200, rel=0.1)
@@ -103,7 +106,7 @@ def test_warnings_of_close_poses_clipped_wheels_and_the_old_ending(script):
         script("drive(5, 0.5)", ((0, 0, 0), (0, 0.25, 0)), ending="r.call_at_scripts_end() # debug")
     )
     assert result.ok
-    close, wheels, ending = result.warnings
+    _, close, wheels, ending = result.warnings
     assert "robots 0 and 1 are 0.25 m apart" in close and "up to 31.25" in wheels and "debug()" in ending
 
 
@@ -111,7 +114,7 @@ def test_a_script_for_todays_simulator_gets_a_verdict_on_the_installed_one(scrip
     body = "r._axes_handle.plot(r.BOUNDARIES[:2], [r.TIME_STEP, 0]); drive(9)"
     result = validate(script(body, options="show_figure=True, skip_initialization=True", ending="r.debug()"))
     assert result.ok
-    only(result.warnings, "stand-ins for BOUNDARIES, TIME_STEP, _axes_handle, debug, skip_initialization")
+    only(result.warnings[1:], "stand-ins for BOUNDARIES, TIME_STEP, _axes_handle, debug, skip_initialization")
 
 
 def test_too_many_robots_fail(script):
@@ -131,7 +134,7 @@ def test_bad_options_are_bad_input(script, options):
 def test_a_packaged_mission_with_an_approach_passes(planned, tmp_path, policy):
     upload = package(planned("tight-start"), tmp_path, policy)
     result = validate(tmp_path)
-    assert (result.errors, result.warnings, result.form) == ((), (), upload.form)
+    assert (result.errors, result.warnings[1:], result.form) == ((), (), upload.form)
     assert "approach begins" in result.log and os.listdir(tmp_path) == ["main.py"]
 
 
