@@ -1,6 +1,11 @@
 """The names that options choose from, apart from the heavy code that `--help` must not import."""
 
 POLICIES = ("closed", "open")
+OPEN_LOOP = (
+    "This upload runs in open loop: nothing corrects the robots once the mission starts. Expect them to "
+    "drift off the plan and miss their goals, or the safety stop to end the run early. Submit it only to "
+    "compare it with closed loop."
+)
 PLOTS = (
     "overview",
     "paths",

@@ -8,12 +8,14 @@ from pathlib import Path
 
 from .. import __version__
 from ..analysis import Analysis
+from ..authorship import REPORT, sealed_page
 from ..comparison.results import Comparison
 from ..errors import InputError, RobodeployError
 from ..figures import runs, subjects
 from ..figures.story import Story
 from ..figures.style import styled
-from ..files import PathLike, check_writable, write_text
+from ..files import PathLike, check_writable
+from ..outputs import publish
 from ..planfile import Plan, load_plan
 from ..upload import Form, program_for
 from ..upload.form import form_for
@@ -68,14 +70,17 @@ def write_report(
         analysis,
         (warnings,) if isinstance(warnings, str) else tuple(warnings),
     )
-    files = sheets(findings)
+    publish(directory, report_files(findings))
+    return Path(directory, REPORT)
+
+
+def report_files(findings: Findings) -> dict[str, bytes]:
+    """The content of the page and of its CSV files, by name."""
+    files = {name: text.encode(errors="replace") for name, text in sheets(findings).items()}
     with styled():
-        files["report.html"] = _page(findings, list(files))
-    for name in files:
-        check_writable(Path(directory, name))
-    for name, text in files.items():
-        write_text(Path(directory, name), text)
-    return Path(directory, "report.html")
+        page = _page(findings, list(files)).encode(errors="replace")
+    judged = findings.validation.sha256 if findings.validation else None
+    return {**files, REPORT: sealed_page(page, judged, files)}
 
 
 def _page(findings: Findings, sheet_names: list[str]) -> str:

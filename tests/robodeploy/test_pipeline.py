@@ -46,7 +46,7 @@ def test_a_failed_run_names_what_an_earlier_one_left(tmp_path, straight_plan):
         robodeploy.run(SHORT.replace(steps=10), tmp_path)
     assert "earlier" not in str(first.value)
     robodeploy.package(straight_plan, tmp_path / "upload")
-    (tmp_path / "report.html").write_text("Ready to submit")
+    robodeploy.write_report(tmp_path, plan=straight_plan)
     wide = SHORT.replace(robots=[Robot((4, 0, 0), (5, 0, 0))], arena={"x": (-9, 9)})
     for mission in (SHORT.replace(steps=10), wide):
         with pytest.raises(

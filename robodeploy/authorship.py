@@ -1,0 +1,136 @@
+"""Tells robodeploy's files from the user's by their content, so that copying or moving them changes nothing.
+
+A report and a picture end in a seal, which any edit breaks, and a report's seal covers its CSV files too.
+Files from before there were seals are known by their look.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import io
+import json
+import re
+import struct
+import zipfile
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from .files import decode, read_bytes
+
+REPORT = "report.html"
+SEAL = b"robodeploy-seal"
+SEALED_PAGE = re.compile(rb"<!-- " + SEAL + rb" (\{[^\n]*\}) ([0-9a-f]{64}) -->")
+FOOTER = re.compile(rb"<footer>Made by robodeploy \S+ The numbers are in ([\w.,\- ]+)\.</footer>")
+VALIDATED = re.compile(rb"<title>[^<]*: (Ready to submit|Do not submit)|main\.py ran without an error")
+PNG_END = 12  # bytes in the chunk that closes a PNG
+TITLE_INK, TITLE_ROWS = (0x1F, 0x29, 0x33), 60  # the colour and the depth in pixels of a picture's title
+SHEET_HEADS = (
+    b'"item","value"\n"name",',
+    b'"robot","step","time",',
+    b'"mission","policy","scale","trials",',
+    b'"policy","trial","success",',
+    b'"run","source","outcome",',
+    b'"run","robot","lag",',
+    b'"run","robot","task",',
+    b'"tick","seconds","phase","plan_step",',
+)
+
+
+@dataclass(frozen=True)
+class Claims:
+    """What a report of ours, edited or not, says of the files beside it."""
+
+    judged: str | None
+    """The checksum of the script that it judges: None where it judges none, empty where it does not tell."""
+    sheets: Mapping[str, str | None]
+    """Its CSV files, with their checksums where it tells them."""
+    unedited: bool
+
+
+def checksum(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def sealed_page(page: bytes, judged: str | None, sheets: Mapping[str, bytes]) -> bytes:
+    listed = {name: checksum(_unix(data)) for name, data in sheets.items()}
+    claims = json.dumps({"judged": judged, "sheets": listed}).encode()
+    return b"%s<!-- %s %s %s -->\n" % (page, SEAL, claims, checksum(_unix(page) + claims).encode())
+
+
+def sealed_picture(png: bytes) -> bytes:
+    chunk = b"tEXt%s\0%s" % (SEAL, checksum(png).encode())
+    framed = struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
+    return png[:-PNG_END] + framed + png[-PNG_END:]
+
+
+def claims_of(page: bytes) -> Claims | None:
+    """None for a page that is not ours."""
+    page = _unix(page)
+    if seal := SEALED_PAGE.search(page):
+        whole = seal[2].decode() == checksum(page[: seal.start()] + seal[1]) and page[seal.end() :] == b"\n"
+        if whole:
+            return Claims(**json.loads(seal[1]), unedited=True)
+    if not (footer := FOOTER.search(page)):
+        return None
+    unedited = SEAL not in page and page.startswith(b"<!DOCTYPE html>\n") and page.endswith(b"</html>\n")
+    return Claims(
+        "" if VALIDATED.search(page) else None, dict.fromkeys(footer[1].decode().split(", ")), unedited
+    )
+
+
+def claims_in(folder: Path) -> Claims | None:
+    return claims_of(read_bytes(folder / REPORT)) if (folder / REPORT).is_file() else None
+
+
+def is_ours(path: Path) -> bool:
+    """Whether robodeploy wrote this file and nobody has changed it. An empty file holds nothing to lose."""
+    if not path.is_file():
+        return False
+    if not path.stat().st_size or plan_identity(path):
+        return True
+    data = read_bytes(path)
+    if path.suffix == ".py":
+        from .upload.script import is_unedited
+
+        return is_unedited(decode(data))
+    if path.suffix == ".csv":
+        claims = claims_in(path.parent)
+        known = claims.sheets.get(path.name) if claims else None
+        return known == checksum(_unix(data)) if known else _unix(data).startswith(SHEET_HEADS)
+    if path.suffix == ".png":
+        return _is_our_picture(data)
+    return path.suffix == ".html" and (claims := claims_of(data)) is not None and claims.unedited
+
+
+def plan_identity(source: Path | io.BytesIO) -> list[int] | None:
+    """Equal for two plan files of the same motion and gains; None for anything but a plan file."""
+    if isinstance(source, Path) and not source.is_file():
+        return None
+    try:
+        with zipfile.ZipFile(source) as archive:
+            archive.getinfo("meta.npy")
+            return [archive.getinfo(f"{name}.npy").CRC for name in ("states", "controls", "gains")]
+    except (OSError, KeyError, zipfile.BadZipFile):
+        return None
+
+
+def _is_our_picture(data: bytes) -> bool:
+    if SEAL in data:
+        start = data.rindex(SEAL) - len(b"....tEXt")
+        return data == sealed_picture(data[:start] + data[-PNG_END:])
+    from PIL import Image
+
+    try:
+        with Image.open(io.BytesIO(data), formats=["PNG"]) as image:
+            title = image.crop((0, 0, image.width, TITLE_ROWS)).convert("RGB")
+            colors = {color for _, color in title.getcolors(image.width * TITLE_ROWS) or ()}
+            return str(image.info.get("Software")).startswith("Matplotlib") and TITLE_INK in colors
+    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
+        return False
+
+
+def _unix(text: bytes) -> bytes:
+    """Version control may change a text's newlines, which is no edit."""
+    return text.replace(b"\r\n", b"\n")
