@@ -74,7 +74,10 @@ def validate(
         warnings += near_limits
     drive_in = round(last.drive_in_steps * TIME_STEP, 3) if simulator.current else None
     seconds = round(len(last.commands) * TIME_STEP, 3)
-    return Validation(tuple(errors), tuple(warnings), simulator.name, form, log, drive_in, seconds, sha256)
+    packaged = (program.policy, program.mission.fingerprint) if program else (None, None)
+    return Validation(
+        tuple(errors), tuple(warnings), simulator.name, form, log, drive_in, seconds, sha256, *packaged
+    )
 
 
 def check_options(time_limit: float | None, seed: int) -> None:

@@ -20,6 +20,8 @@ class Validation:
     drive_in: float | None = None  # simulated seconds; None where the robots were placed
     seconds: float = 0.0  # simulated seconds after the drive-in
     sha256: str = ""  # of the main file's bytes, as they were checked and run
+    policy: str | None = None  # of a main.py that robodeploy packaged
+    fingerprint: str | None = None  # of its plan
 
     @property
     def ok(self) -> bool:
