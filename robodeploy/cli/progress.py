@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import logging
 import sys
+import threading
 import time
 from typing import TYPE_CHECKING
 
@@ -15,22 +17,31 @@ if TYPE_CHECKING:
     from ..solvers.solution import Iteration
 
 LOGGERS = ("robodeploy", "solvers")
+LONGEST_SILENCE = 3.0  # seconds
 
 
 class Progress(logging.Handler):
-    """Shows the libraries' log while it is entered, and a solver's iterations as they come."""
+    """Shows the libraries' log while it is entered, and a solver's iterations as they come.
 
-    def __init__(self, silent: bool) -> None:
+    Work that has nothing to say gets a heartbeat: the last line again, with the time.
+    """
+
+    def __init__(self, silent: bool, beats: bool = True) -> None:
         super().__init__(logging.CRITICAL + 1 if silent else logging.INFO)
         self.silent, self.live = silent, not silent and sys.stderr.isatty()
         self.began = self.shown = time.monotonic()
         self.status: Status | None = None
+        self.doing, self.beats = "", beats and not silent
+        self._ended = threading.Event()
+        self._writing = threading.RLock()
 
     def __enter__(self) -> Progress:
         self.levels = {logging.getLogger(name): logging.getLogger(name).level for name in LOGGERS}
         for logger in self.levels:
             logger.addHandler(self)
             logger.setLevel(logging.INFO)
+        if self.beats:
+            threading.Thread(target=self._beat, daemon=True).start()
         return self
 
     def __exit__(self, *error: object) -> None:
@@ -40,14 +51,27 @@ class Progress(logging.Handler):
         self.close()
 
     def close(self) -> None:
-        if self.status is not None:
-            self.status.stop()
-            self.status = None
+        """Ends the heartbeat and the live line."""
+        self._ended.set()
+        self._clear()
+
+    def _clear(self) -> None:
+        with self._writing:
+            if self.status is not None:
+                self.status.stop()
+                self.status = None
+
+    def _beat(self) -> None:
+        while not self._ended.wait(LONGEST_SILENCE / 10):
+            with self._writing, contextlib.suppress(OSError):
+                if not self._ended.is_set() and time.monotonic() - self.shown > LONGEST_SILENCE:
+                    self._write(f"Still working. {self.doing}".rstrip())
 
     def emit(self, record: logging.LogRecord) -> None:
         if record.levelno >= logging.WARNING:
-            self.close()
-            say(sys.stderr, f"warning: {record.getMessage()}")
+            with self._writing:
+                self._clear()
+                say(sys.stderr, f"warning: {record.getMessage()}")
         else:
             self.show(record.getMessage())
 
@@ -57,6 +81,11 @@ class Progress(logging.Handler):
             self.show(f"Solving: iteration {iteration.number}, {iteration.steps} steps, {figures}")
 
     def show(self, text: str) -> None:
+        with self._writing:
+            self.doing = text
+            self._write(text)
+
+    def _write(self, text: str) -> None:
         self.shown = time.monotonic()
         line = f"[{self.shown - self.began:5.1f} s] {text}"
         if not self.live:

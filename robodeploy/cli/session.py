@@ -19,7 +19,9 @@ from .commands import COMMANDS
 from .output import Result, display, prepare, say
 from .progress import Progress
 
-INTERRUPTED, FAULT = 130, 3
+FAULT = 3
+SIGNALLED = 128  # plus the signal's number, as in a shell
+ENDINGS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 INTERRUPTION = "interrupted. Files written before are whole."
 
 
@@ -31,14 +33,14 @@ def execute(request: argparse.Namespace) -> int:
     interrupts: list[int] = []
     try:
         with (
-            Progress(silent=not speaks) as progress,
+            Progress(silent=not speaks, beats=not opens_window(request)) as progress,
             noting(interrupts, progress),
             contextlib.redirect_stdout(sys.stderr),  # whatever a library prints must not spoil the result
         ):
             result = COMMANDS[request.command](request, progress)
         status = 0 if result.data["ok"] else 1
     except (Exception, KeyboardInterrupt) as error:
-        status, message = judge(KeyboardInterrupt() if interrupts else error)
+        status, message = (SIGNALLED + interrupts[0], INTERRUPTION) if interrupts else judge(error)
         result = Result(failure(request, message, error))
         if speaks or status == FAULT:
             say(sys.stderr, f"error: {message}")
@@ -56,6 +58,11 @@ def execute(request: argparse.Namespace) -> int:
     return status
 
 
+def opens_window(request: argparse.Namespace) -> bool:
+    """The command then lasts as long as the window, with no work to tell of."""
+    return request.command == "show" and not request.output
+
+
 def failure(request: argparse.Namespace, message: str, error: BaseException) -> dict[str, Any]:
     """What --json prints, with the keys that scripts read from the command's result."""
     data: dict[str, Any] = {"ok": False, "error": message}
@@ -70,11 +77,11 @@ def failure(request: argparse.Namespace, message: str, error: BaseException) -> 
 
 def judge(error: BaseException) -> tuple[int, str]:
     if isinstance(error, KeyboardInterrupt):
-        return INTERRUPTED, INTERRUPTION
+        return SIGNALLED + signal.SIGINT, INTERRUPTION
     if isinstance(error, RobodeployError):
         return (2 if isinstance(error, InputError) else 1), str(error)
     if isinstance(error, MemoryError):
-        return 1, "out of memory. Use fewer robots, steps or trials."
+        return 2, "this is too big for the memory that is free. Use fewer robots, steps or trials."
     frame = traceback.extract_tb(error.__traceback__)[-1]
     return FAULT, (
         f"a fault in robodeploy, not in your input: {type(error).__name__}: {error} "
@@ -84,7 +91,10 @@ def judge(error: BaseException) -> tuple[int, str]:
 
 @contextlib.contextmanager
 def noting(interrupts: list[int], progress: Progress) -> Iterator[None]:
-    """Keep a record of Ctrl-C, which compiled code turns into other errors and the compiler may swallow."""
+    """Make every request to end a Ctrl-C, so that children and unfinished files go too.
+
+    A record is kept, since compiled code turns the exception into others and the compiler may swallow it.
+    """
 
     def interrupt(number: int, frame: object) -> None:
         interrupts.append(number)
@@ -95,16 +105,17 @@ def noting(interrupts: list[int], progress: Progress) -> Iterator[None]:
             return hook(report)
         progress.close()
         say(sys.stderr, f"error: {INTERRUPTION}")
-        os._exit(INTERRUPTED)
+        os._exit(SIGNALLED + interrupts[0])
 
-    ours = signal.getsignal(signal.SIGINT) is signal.default_int_handler
-    if not ours or threading.current_thread() is not threading.main_thread():
+    if threading.current_thread() is not threading.main_thread():
         yield
         return
+    defaults = (signal.default_int_handler, signal.SIG_DFL)  # one that is ignored, as under nohup, stays so
+    before = {each: signal.signal(each, interrupt) for each in ENDINGS if signal.getsignal(each) in defaults}
     hook, sys.unraisablehook = sys.unraisablehook, swallowed
-    signal.signal(signal.SIGINT, interrupt)
     try:
         yield
     finally:
         sys.unraisablehook = hook
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+        for number, handler in before.items():
+            signal.signal(number, handler)
