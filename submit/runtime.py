@@ -56,13 +56,22 @@ def open_robotarium(program: Program, experiment: Experiment) -> Any:
             initial_conditions=program.staging.T.copy(),
         )
 
-    try:
-        require_screen()
-        robotarium = construct(show_figure=True)
-    except Exception as error:
+    def without_figure(error: Exception) -> Any:
         experiment.say(f"running without a figure, which cannot open here: {str(error)[:200]!a}")
         close_windows()
         return construct(show_figure=False)
+
+    try:
+        require_screen()
+    except Exception as error:
+        return without_figure(error)
+    try:
+        robotarium = construct(show_figure=True)
+    except Exception as error:
+        # Where the constructor drives the robots in, they may be under way, and the figure has been tried.
+        if on_testbed() or hasattr(Robotarium, "initialize"):
+            raise
+        return without_figure(error)
     try:
         axes = getattr(robotarium, "_axes_handle", None) or getattr(robotarium, "axes", None)
         if axes is not None:
@@ -72,12 +81,18 @@ def open_robotarium(program: Program, experiment: Experiment) -> Any:
     return robotarium
 
 
-def require_screen() -> None:
-    """A simulator would draw every frame for nobody. The testbed, which runs on ROS, has its projector."""
-    import matplotlib
+def on_testbed() -> bool:
+    """The testbed runs on ROS, and no simulator does."""
+    return "rclpy" in sys.modules
 
-    if "rclpy" not in sys.modules and matplotlib.get_backend().lower() in WINDOWLESS_BACKENDS:
+
+def require_screen() -> None:
+    """Raises where no figure opens, or a simulator would draw every frame for nobody."""
+    import matplotlib.pyplot as plt
+
+    if not on_testbed() and plt.get_backend().lower() in WINDOWLESS_BACKENDS:
         raise RuntimeError("matplotlib has no screen")
+    plt.close(plt.figure())
 
 
 def close_windows() -> None:

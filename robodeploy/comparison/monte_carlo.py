@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import logging
 import os
 from collections.abc import Iterable
@@ -14,8 +15,9 @@ from ..errors import InputError
 from ..planfile import Plan, load_plan
 from ..submit.program import Program
 from ..submit.record import ALIGN
+from ..submit.robot import Integers
 from .disturbances import Disturbances
-from .results import Comparison
+from .results import Comparison, PolicyResult
 from .trials import Trials
 
 SWEEP = (0.0, 0.25, 0.5, 1.0, 1.5, 2.0, 3.0)
@@ -23,6 +25,8 @@ MOST_TRIALS = 20_000
 GOAL_ALLOWANCE = 0.01
 LEAST_GOAL_TOLERANCE = 0.03
 KEPT_SAMPLES = 3
+LEAST_CANDIDATES = 12
+RECORDED_POSES = 600_000
 
 log = logging.getLogger("robodeploy")
 
@@ -68,10 +72,25 @@ def compare_policies(program: Program, disturbances: Disturbances, trials: int, 
     tolerance = max(LEAST_GOAL_TOLERANCE, program.tolerance + GOAL_ALLOWANCE)
     staged = Trials(program, disturbances, trials, seed)
     staged.run_through(ALIGN)
-    rows = [staged.fork(policy).result(policy, tolerance) for policy in ("open", "paper", "closed")]
+    open_loop = staged.fork("open", np.arange(min(trials, candidates(program)))).result("open", tolerance)
+    typical = most_typical(open_loop)
+    open_loop = replace(open_loop, samples=tuple(copy.deepcopy(open_loop.samples[each]) for each in typical))
+    paper, closed = (staged.fork(policy, typical).result(policy, tolerance) for policy in ("paper", "closed"))
+    return Comparison(program.name, seed, disturbances, tolerance, open_loop, paper, closed)
 
-    margins = np.nan_to_num(rows[0].collision_margin)
-    oddness = np.abs(margins[: len(rows[0].samples)] - np.sort(margins)[trials // 2])
-    typical = np.argsort(oddness, kind="stable")[:KEPT_SAMPLES]
-    rows = [replace(row, samples=tuple(row.samples[trial] for trial in typical)) for row in rows]
-    return Comparison(program.name, seed, disturbances, tolerance, rows[0], rows[1], rows[2])
+
+def candidates(program: Program) -> int:
+    """How many trials are recorded whole, to choose the typical ones from."""
+    return max(LEAST_CANDIDATES, RECORDED_POSES // (program.robots * program.mission.steps))
+
+
+def most_typical(result: PolicyResult) -> Integers:
+    """The samples whose margin and goal error are both nearest, by rank, to the medians of all trials."""
+    measures = np.nan_to_num([result.collision_margin, result.goal_error])
+    sampled = measures[:, : len(result.samples)]
+    ranks = [
+        np.searchsorted(ordered, values, "left") + np.searchsorted(ordered, values, "right")
+        for ordered, values in zip(np.sort(measures), sampled, strict=True)
+    ]
+    oddness = np.abs(np.array(ranks) - result.trials).max(axis=0)
+    return np.argsort(oddness, kind="stable")[:KEPT_SAMPLES]

@@ -81,6 +81,10 @@ class PolicyResult:
     def stop_rate(self) -> float:
         return float(self.stop.mean())
 
+    @property
+    def is_safe(self) -> bool:
+        return self.success_rate >= SAFE_ENOUGH and not self.collision.any()
+
     def to_dict(self) -> dict[str, Any]:
         """NAME_rate and NAME_interval (95 %) of each flag, and a summary of each measure, or None."""
         data: dict[str, Any] = {"trials": self.trials}
@@ -123,14 +127,22 @@ class Comparison:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Empty where closed loop is safe enough to submit."""
-        closed = self.closed
-        if closed.success_rate >= SAFE_ENOUGH and not closed.collision.any():
+        """Those of closed loop."""
+        return self.warnings_for("closed")
+
+    def warnings_for(self, policy: str) -> tuple[str, ...]:
+        """Empty where an upload in that policy, "closed" or "open", is safe enough to submit."""
+        row = {"closed": self.closed, "open": self.open}[policy]
+        if row.is_safe:
             return ()
+        cure = "Raise distances.robots, limits.reserve or steps, and plan again."
+        if policy == "open":
+            cure = "Nothing corrects its drift, so expect the same of real robots."
+            cure += " Closed loop is safe enough: package that to get through." * self.closed.is_safe
         return (
-            f"Closed loop is not safe enough to submit: {closed.success.sum()} of {closed.trials} simulated "
-            f"runs succeed, {closed.collision.sum()} collide and {closed.stop.sum()} end in a safety stop. "
-            "Raise distances.robots, limits.reserve or steps, and plan again.",
+            f"{policy.capitalize()} loop is not safe enough to submit: {row.success.sum()} of {row.trials} "
+            f"simulated runs succeed, {row.collision.sum()} collide and {row.stop.sum()} end in a safety "
+            f"stop. {cure}",
         )
 
     def to_dict(self) -> dict[str, Any]:

@@ -9,12 +9,10 @@ import numpy as np
 from ..submit.pilot import Pilot
 from ..submit.program import Program
 from ..submit.record import MISSION, REST
-from ..submit.robot import COLLISION_DISTANCE, Flags, Floats, noses, squared_gaps, wall_margins
+from ..submit.robot import COLLISION_DISTANCE, Flags, Floats, Integers, noses, squared_gaps, wall_margins
 from .disturbances import Disturbances
 from .plant import Plant
 from .results import PolicyResult, SampleRun
-
-SAMPLED_TRIALS = 8
 
 
 class Trials:
@@ -34,12 +32,17 @@ class Trials:
         self._tracking_error: Floats = np.zeros(count)
         self._start_error: Floats = np.zeros(count)
         self._duration = np.zeros(count)
+        self._sampled = np.zeros(1, np.int64)
         self._frames: list[tuple[Floats, ...]] = []
 
-    def fork(self, policy: str) -> Trials:
-        """Once staging is over, a copy that drives the mission in that policy, on the same draws."""
+    def fork(self, policy: str, sampled: Integers | None = None) -> Trials:
+        """Once staging is over, a copy that drives the mission in that policy, on the same draws.
+
+        It records the `sampled` trials whole, or else the first.
+        """
         fork = copy.deepcopy(self, {id(self.pilot.program): self.pilot.program})
         fork.pilot.choose(policy)
+        fork._sampled = self._sampled if sampled is None else sampled
         fork.plant.seconds[:] = 0.0
         fork._start_error = self._errors(self.pilot.program.mission.states[:, :1].T.swapaxes(1, 2))
         return fork
@@ -111,7 +114,7 @@ class Trials:
         least = squared_gaps(poses[:2], self._pairs).min(axis=0, initial=np.inf)
         self._closest = np.minimum(self._closest, least)
         frame = (self.plant.seconds, clock, poses, commands, self._stopped, self._collided)
-        self._frames.append(tuple(values[..., :SAMPLED_TRIALS].astype(float) for values in frame))
+        self._frames.append(tuple(values[..., self._sampled].astype(float) for values in frame))
 
     def _samples(self) -> tuple[SampleRun, ...]:
         times, clock, poses, commands, stopped, collided = map(np.array, zip(*self._frames, strict=True))
@@ -121,7 +124,7 @@ class Trials:
 
         return tuple(
             SampleRun(
-                trial=trial,
+                trial=int(self._sampled[trial]),
                 times=times[:, trial],
                 clock=clock[:, trial],
                 poses=poses[..., trial].transpose(0, 2, 1),

@@ -64,11 +64,40 @@ def test_a_figure_that_fails_is_done_without(simulator, monkeypatch, capsys):
                 raise TypeError("no display")
             super().__init__(show_figure, **arguments)
 
-    monkeypatch.setitem(sys.modules, "rclpy", object())
+    monkeypatch.setattr(runtime, "WINDOWLESS_BACKENDS", ())
     monkeypatch.setattr(rps.robotarium, "Robotarium", Fussy)
     runtime.run(scenes.to_the_wall("open"))
     log = capsys.readouterr().out
     assert "without a figure" in log and "no display" in log
+    assert read_traces(log)[0].outcome == "completed"
+
+
+@pytest.mark.parametrize("testbed", [True, False])
+def test_an_error_of_the_drive_in_ends_the_run_as_itself(simulator, monkeypatch, capsys, testbed):
+    class Failing(simulator):
+        def __init__(self, **arguments):
+            super().__init__(**arguments)
+            raise ValueError("the barrier has no solution")
+
+    if testbed:
+        monkeypatch.setitem(sys.modules, "rclpy", object())
+    else:
+        monkeypatch.setattr(runtime, "WINDOWLESS_BACKENDS", ())
+        Failing.initialize = None
+    monkeypatch.setattr(rps.robotarium, "Robotarium", Failing)
+    with pytest.raises(ValueError, match="barrier"):
+        runtime.run(scenes.to_the_wall("open"))
+    log = capsys.readouterr().out
+    assert len(simulator.made) == 1 and "running without" not in log
+    assert "barrier" in read_traces(log)[0].reason
+
+
+def test_a_fault_in_the_floor_picture_is_survived_and_reported(simulator, monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "rclpy", object())
+    monkeypatch.setattr("matplotlib.axes.Axes.add_collection", None)
+    runtime.run(scenes.to_the_wall("open"))
+    log = capsys.readouterr().out
+    assert "\nrobodeploy: running without the floor picture: " in log
     assert read_traces(log)[0].outcome == "completed"
 
 

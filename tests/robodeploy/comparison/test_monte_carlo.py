@@ -39,6 +39,17 @@ def test_a_sweep_finds_where_each_policy_breaks(straight_plan):
     assert (scales["open"], scales["closed"]) == (2, None)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_the_first_sample_is_typical_in_margin_and_in_goal_error(seed):
+    comparison = compare_policies(scenes.passing(), Disturbances(), 60, seed)
+    trial = comparison.open.samples[0].trial
+    assert comparison.closed.samples[0].trial == trial
+    for values in (comparison.open.collision_margin, comparison.open.goal_error):
+        assert np.percentile(values, 35) <= values[trial] <= np.percentile(values, 65)
+    assert comparison.warnings_for("closed") == ()
+    assert comparison.warnings_for("open")[0].startswith("Open loop is not safe enough")
+
+
 def test_an_unsafe_closed_loop_is_warned_of():
     comparison = compare_policies(scenes.to_the_wall(x=1.599), Disturbances(scale=2), 10, seed=0)
     assert "not safe enough" in comparison.warnings[0]
