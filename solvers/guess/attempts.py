@@ -71,10 +71,10 @@ def guesses(problem: Problem, seed: int, expired: Callable[[], bool]) -> Iterato
             _search(fleet, attempt, np.random.default_rng([seed, attempt]), closest)
         except _ExpiredError:
             if closest.routes and fleet and not seen:
-                yield sample(closest.routes, fleet.clock, problem.model.dimensions)
+                yield sample(problem, closest.routes, fleet.clock)
             return
         if closest.routes:
-            guess = sample(closest.routes, fleet.clock, problem.model.dimensions)
+            guess = sample(problem, closest.routes, fleet.clock)
             if (digest := hashlib.sha256(guess.positions.tobytes()).digest()) not in seen:
                 seen.add(digest)
                 yield guess

@@ -12,7 +12,7 @@ from ..problem import Problem
 
 PACE = 0.96  # of the top speed: the rest is left to the solver
 OVERTIME = 1.5  # routes may run this far past the deadline until they are hurried
-TICKS = 20_000  # the most for one agent
+TICKS = 20_000  # the most for one agent, unless that makes them too long
 TRACKS = 2_000_000  # and for all together
 
 
@@ -48,7 +48,8 @@ class Clock:
         needed = min(travel, ample + travel * shares[changes.max(initial=0)])
         # Hurrying moves the routes against the windows of their lanes.
         last = max(needed * (1.05 if len(changes) else OVERTIME), 1.3 * longest + 2.0 * math.pi * radius)
-        stride = max(stride, last / min(TICKS, TRACKS / problem.agents))
+        longest_tick = 0.5 * problem.separation.least or math.inf  # in which no two pass through each other
+        stride = max(stride, min(last / TICKS, longest_tick), last * problem.agents / TRACKS)
         elastic = not pivots and not len(changes)
         return cls(stride, radius / stride, shares * travel / stride, math.ceil(last / stride) + 2, elastic)
 

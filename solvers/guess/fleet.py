@@ -13,8 +13,8 @@ from ..problem import Problem
 from .clock import Clock
 from .roadmap import Roadmap, distances
 from .route import Route
-from .search import Knot, Query, Workspace, knots, search
 from .traffic import LANE, UNKNOWN, Traffic, breaches
+from .wayfinding import Knot, Query, Scratch, knots, search
 
 UNLIMITED = 1 << 30
 CALL = 50  # the effort of a step outside the search, in labels
@@ -54,7 +54,7 @@ class Fleet:
         self.prices = np.ones((agents, agents), np.int64)  # of a contact
         np.fill_diagonal(self.prices, 4)
         self.effort = 0  # labels expanded, the measure of work
-        self._workspace = Workspace.empty(nodes, agents)
+        self._scratch = Scratch.empty(nodes, agents)
 
     def withdraw(self, i: int, grace: int) -> None:
         """Drop agent i's route. The others keep clear of its start up to tick `grace`."""
@@ -128,11 +128,11 @@ class Fleet:
             query = Query(
                 i, source, time, angle, target, hold, budget, speed, clock.turning, remaining, prices
             )
-            label, cost, expanded = search(roadmap, self.traffic, query, self._workspace)
+            label, cost, expanded = search(roadmap, self.traffic, query, self._scratch)
             self.effort += expanded + CALL
             if label < 0:
                 return None
-            rows += knots(self._workspace, label)
+            rows += knots(self._scratch, label)
             time, budget = max(rows[-1][0], float(hold)), budget - cost
         rest, node, angle = rows[-1]
         turn, heading = 0.0, problem.model.heading

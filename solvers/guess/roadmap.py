@@ -7,16 +7,19 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..kernels.compiler import kernel
 from ..models import Array, Indices
 from ..problem import Problem
 from .heap import pop, push
-from .scene import retract, segment_rooms, solids, spatial, spatial_bounds
+from .scene import Mask, inside, passable, retract, spatial, spatial_bounds, walled
 
 EDGE = {2: 2.3, 3: 1.8}  # the longest edge, in grid spacings: 20 neighbours in a plane, 26 in space
 BATCH = 1_000_000  # distances computed between two polls
+CROWDED = 0.3  # nodes nearer than this many spacings are thinned out
+SKIN = 1e-7  # the least clearance, in spacings: it closes the seam between obstacles that touch
+STEP_OFF = 1e-4  # the share of an edge in which it leaves the skin
+GRAZE = 0.02  # the share of the margin by which an edge may cut a clearance, as in a door that leaves no room
 
 
 class Roadmap(NamedTuple):
@@ -64,26 +67,31 @@ def build(
     Gaps that do not leave `least` on either side are closed, except to the edges of a start or a goal.
     """
     d = problem.model.dimensions
-    obstacles = solids(problem)
+    obstacles = problem.obstacles._replace(clearance=max(problem.obstacles.clearance, SKIN * spacing))
     points = _candidates(problem, box, spacing, margin)
     rooms = np.empty(len(points))
-    bounded = np.concatenate([obstacles, _walls(problem.arena.box, box, spacing)])
-    for part in _batches(len(points), 4 * len(bounded), poll):
+    bounded = walled(obstacles, problem.arena.box, 4 * spacing)
+    for part in _batches(len(points), 4 * len(bounded.radii), poll):
         retract(bounded, points[part], margin, spacing, rooms[part])
     # An arena without width leaves no room either, but is still somewhere to be.
     points[:, :d] = np.clip(points[:, :d], *problem.arena.box)
     free = rooms >= least - 1e-9 * spacing
-    points = _thin(points[free], rooms[free], problem, 0.3 * spacing)
+    points = _thin(points[free], rooms[free], problem, CROWDED * spacing)
 
     ends = spatial(np.concatenate([problem.starts[:, :d], problem.goals[:, :d]]))
     ends, nodes = np.unique(ends, axis=0, return_inverse=True)
     points = np.concatenate([ends, points])
     pairs = _close_pairs(points, EDGE[d] * spacing)
-    rooms = np.empty(len(pairs))
-    for part in _batches(len(pairs), len(obstacles) + 12, poll):
-        segment_rooms(obstacles, points, pairs[part], least, rooms[part])
-    needed = np.where(pairs.min(axis=1) < len(ends), 0.0, least)
-    pairs = pairs[rooms >= needed - 0.02 * min(margin, problem.obstacles.clearance)]
+    tails, heads = points[np.sort(pairs, axis=1).T]
+    from_end = pairs.min(axis=1) < len(ends)
+    needed = np.where(from_end, 0.0, least) - GRAZE * min(margin, problem.obstacles.clearance)
+    # An end may touch an obstacle, and so lie within its skin.
+    offset = np.where(from_end, STEP_OFF, 0.0)[:, None] * (heads - tails)
+    tails, heads = tails + offset, heads - offset * (pairs.max(axis=1) < len(ends))[:, None]
+    clear = np.empty(len(pairs), bool)
+    for part in _batches(len(pairs), len(obstacles.radii) + 12, poll):
+        passable(obstacles, tails[part], heads[part], needed[part], clear[part])
+    pairs = pairs[clear]
 
     pairs = np.concatenate([pairs, pairs[:, ::-1]])
     sources, targets = pairs[np.argsort(pairs[:, 0], kind="stable")].T.copy()
@@ -94,15 +102,10 @@ def build(
     return Roadmap(points, offsets, targets, lengths, angles, starts, goals)
 
 
-def _inside(points: Array, bounds: Array) -> NDArray[np.bool_]:
-    """Whether each point lies within the low and high corners `bounds`."""
-    return ((points >= bounds[0] - 1e-9) & (points <= bounds[1] + 1e-9)).all(axis=1)
-
-
 def distances(roadmap: Roadmap, node: int, bounds: Array | None = None) -> Array:
     """The length of the shortest way from each node to `node` within `bounds`; infinite without one."""
     lengths = np.full(len(roadmap.points), math.inf)
-    barred = np.zeros(len(lengths), bool) if bounds is None else ~_inside(roadmap.points, bounds)
+    barred = np.zeros(len(lengths), bool) if bounds is None else ~inside(roadmap.points, bounds)
     size = len(roadmap.targets) + 1
     _dijkstra(roadmap, node, barred, lengths, np.empty(size), np.empty(size, np.int64))
     return lengths
@@ -124,20 +127,9 @@ def _candidates(problem: Problem, box: Array, spacing: float, margin: float) -> 
     return spatial(np.concatenate(parts))
 
 
-def _walls(arena: Array, box: Array, spacing: float) -> Array:
-    """The arena's sides near `box`, as solids."""
-    rows = []
-    thickness = 4 * spacing
-    for side, axis in np.argwhere(np.abs(arena - box) < spacing):
-        row = np.array([0.0, 0.0, 0.0, math.inf, math.inf, math.inf, 0.0])
-        row[axis], row[3 + axis] = arena[side, axis] + (2 * side - 1) * thickness, thickness
-        rows.append(row)
-    return np.reshape(rows, (-1, 7))
-
-
 def _thin(points: Array, rooms: Array, problem: Problem, radius: float) -> Array:
     """Of points closer than `radius`, keep the one in more lanes, and then the one with less room."""
-    lanes = sum(_inside(points, lane) for lane in spatial_bounds(np.unique(problem.lanes.boxes, axis=0)))
+    lanes = sum(inside(points, lane) for lane in spatial_bounds(np.unique(problem.lanes.boxes, axis=0)))
     points = points[np.lexsort((rooms, -np.asarray(lanes)))]
     pairs = np.sort(_close_pairs(points, radius), axis=1)
     kept = np.ones(len(points), bool)
@@ -181,9 +173,7 @@ def _sweep(points: Array, radius: float, pairs: Indices) -> int:
 
 
 @kernel
-def _dijkstra(
-    roadmap: Roadmap, node: int, done: NDArray[np.bool_], lengths: Array, keys: Array, items: Indices
-) -> None:
+def _dijkstra(roadmap: Roadmap, node: int, done: Mask, lengths: Array, keys: Array, items: Indices) -> None:
     lengths[node], done[node] = 0.0, False
     keys[0], items[0], size = 0.0, node, 1
     while size > 0:

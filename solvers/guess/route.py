@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..models import Array
-from ..problem import Guess
+from ..problem import Guess, Problem
 from .clock import Clock
+from .smoothing import rounded
+
+ROUNDING = 1 / 32  # the share of the steps, to either side, over which corners are rounded
+SAMPLES = 1_000_000  # the most that are rounded, unless there are more steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,20 +47,15 @@ class Route:
         return np.column_stack([np.interp(ticks, self.times, axis) for axis in self.points.T])
 
 
-def sample(routes: Sequence[Route], clock: Clock, dimensions: int) -> Guess:
+def sample(problem: Problem, routes: Sequence[Route], clock: Clock) -> Guess:
     """The routes at the problem's steps, all sped up alike if one of them is late."""
-    ticks = clock.schedule(max(route.end for route in routes))
-    positions = np.array([route.at(ticks)[:, :dimensions] for route in routes])
-    if clock.turning == 0:
-        return Guess(_smooth(positions))
-    return Guess(positions, np.array([np.interp(ticks, route.times, route.headings) for route in routes]))
-
-
-def _smooth(positions: Array) -> Array:
-    """Round the corners with two moving averages over a sixteenth of the steps. The ends stay."""
-    half = positions.shape[1] // 32
-    for _ in range(2):
-        padded = np.pad(positions, ((0, 0), (half + 1, half), (0, 0)), "reflect", reflect_type="odd")
-        sums = padded.cumsum(axis=1)
-        positions = (sums[:, 2 * half + 1 :] - sums[:, : -2 * half - 1]) / (2 * half + 1)
-    return positions
+    ticks, d = clock.schedule(max(route.end for route in routes)), problem.model.dimensions
+    if clock.turning > 0:
+        headings = np.array([np.interp(ticks, route.times, route.headings) for route in routes])
+        return Guess(np.array([route.at(ticks)[:, :d] for route in routes]), headings)
+    # Corners are rounded at about every tick, for a step may be longer than an obstacle.
+    split = max(1, min(math.ceil(np.diff(ticks).max()), SAMPLES // (len(routes) * problem.steps)))
+    ticks = np.interp(np.arange(problem.steps * split + 1) / split, np.arange(len(ticks)), ticks)
+    positions = np.array([route.at(ticks) for route in routes])
+    half = int(ROUNDING * (problem.steps + 1)) * split
+    return Guess(rounded(problem, positions, half, np.full(positions.shape[:2], math.inf))[:, ::split, :d])

@@ -5,10 +5,18 @@ from __future__ import annotations
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..kernels.compiler import kernel
-from ..models import Array, Indices
-from ..problem import Problem
+from ..limits import Obstacles
+from ..limits.solids import Distance, signed_distance
+from ..models import Array
+
+Mask = NDArray[np.bool_]
+
+MOVES = 10  # of one point away from the obstacles
+OPPOSED = -0.5  # the cosine between the normals of two obstacles that make a gap
+HALVINGS = 48  # of a segment, which leave less than rounding of it
 
 
 def spatial(array: Array, fill: float = 0.0) -> Array:
@@ -25,81 +33,78 @@ def spatial_bounds(bounds: Array) -> Array:
     return padded
 
 
-def solids(problem: Problem) -> Array:
-    """A row for each obstacle: its centre, its half sizes, and how far from that box a centre must stay."""
-    centers, half_sizes = spatial(problem.obstacles.centers), spatial(problem.obstacles.half_sizes, math.inf)
-    return np.column_stack([centers, half_sizes, problem.obstacles.radii + problem.obstacles.clearance])
+def inside(points: Array, bounds: Array) -> Mask:
+    """Whether each point lies within the low and high corners `bounds`."""
+    return ((points >= bounds[0] - 1e-9) & (points <= bounds[1] + 1e-9)).all(axis=1)
 
 
-def room(solids: Array, o: int, x: float, y: float, z: float) -> tuple[float, float, float, float]:
-    """The signed distance from a point to solid `o`, and the direction in which it grows."""
-    x, y, z = x - solids[o, 0], y - solids[o, 1], z - solids[o, 2]
-    a, b, c = abs(x) - solids[o, 3], abs(y) - solids[o, 4], abs(z) - solids[o, 5]
-    depth = max(a, b, c)
-    if depth > 0.0:
-        a, b, c = max(a, 0.0), max(b, 0.0), max(c, 0.0)
-        depth = math.sqrt(a * a + b * b + c * c)
-        a, b, c = a / depth, b / depth, c / depth
-    elif a == depth:
-        a, b, c = 1.0, 0.0, 0.0
-    elif b == depth:
-        a, b, c = 0.0, 1.0, 0.0
-    else:
-        a, b, c = 0.0, 0.0, 1.0
-    return depth - solids[o, 6], math.copysign(a, x), math.copysign(b, y), math.copysign(c, z)
+def walled(obstacles: Obstacles, arena: Array, thickness: float) -> Obstacles:
+    """The obstacles, after a slab for each side of the arena. A centre may touch a slab."""
+    sides, axes = np.nonzero(np.isfinite(arena))
+    slabs = np.arange(len(sides))
+    centers, half_sizes = (np.full((len(slabs), arena.shape[1]), fill) for fill in (0.0, math.inf))
+    centers[slabs, axes] = arena[sides, axes] + (2 * sides - 1) * thickness
+    half_sizes[slabs, axes] = thickness
+    return obstacles._replace(
+        centers=np.concatenate([centers, obstacles.centers]),
+        half_sizes=np.concatenate([half_sizes, obstacles.half_sizes]),
+        radii=np.concatenate([np.full(len(slabs), -obstacles.clearance), obstacles.radii]),
+        first_corners=np.pad(obstacles.first_corners, (len(slabs), 0)),
+    )
+
+
+def room(obstacles: Obstacles, o: int, x: float, y: float, z: float) -> Distance:
+    """How far a point is beyond the clearance of obstacle `o`."""
+    distance, a, b, c = signed_distance(obstacles, o, x, y, z)
+    return distance - obstacles.clearance, a, b, c
 
 
 @kernel
-def retract(solids: Array, points: Array, margin: float, depth: float, rooms: Array) -> None:
-    """Move points out to `margin` from the solids, or to the middle of a gap too narrow for that.
+def retract(obstacles: Obstacles, points: Array, margin: float, depth: float, rooms: Array) -> None:
+    """Move points out to a room of `margin`, or to the middle of a gap too narrow for that.
 
-    Points more than `depth` inside a solid stay there. `rooms` receives each point's signed distance.
+    Points that lack more than `depth` stay where they are. `rooms` receives each point's room.
     """
     for p in range(len(points)):
         x, y, z = points[p, 0], points[p, 1], points[p, 2]
-        for moves_left in range(10, -1, -1):
+        for moves_left in range(MOVES, -1, -1):
             least, a, b, c = math.inf, 0.0, 0.0, 0.0
-            for o in range(len(solids)):
-                distance, u, v, w = room(solids, o, x, y, z)
+            for o in range(len(obstacles.radii)):
+                distance, u, v, w = room(obstacles, o, x, y, z)
                 if distance < least:
                     least, a, b, c = distance, u, v, w
             rooms[p] = least
             if least >= margin or least < -depth or moves_left == 0:
                 break
             wanted = margin
-            for o in range(len(solids)):
-                distance, u, v, w = room(solids, o, x, y, z)
-                if a * u + b * v + c * w < -0.5:
+            for o in range(len(obstacles.radii)):
+                distance, u, v, w = room(obstacles, o, x, y, z)
+                if a * u + b * v + c * w < OPPOSED:
                     wanted = min(wanted, 0.5 * (least + distance))
             move = wanted - least
-            if move <= 1e-4 * margin:
+            if move <= (1e-4 * margin if least >= 0.0 else 0.0):
                 break
             x, y, z = x + move * a, y + move * b, z + move * c
         points[p, 0], points[p, 1], points[p, 2] = x, y, z
 
 
 @kernel
-def segment_rooms(solids: Array, points: Array, pairs: Indices, enough: float, rooms: Array) -> None:
-    """The least signed distance from each segment to the solids. One above `enough` may come out larger."""
-    for e in range(len(pairs)):
-        p, q = pairs[e, 0], pairs[e, 1]
-        x, y, z = points[p, 0], points[p, 1], points[p, 2]
-        dx, dy, dz = points[q, 0] - x, points[q, 1] - y, points[q, 2] - z
-        length = math.sqrt(dx * dx + dy * dy + dz * dz)
-        least = math.inf
-        for o in range(len(solids)):
-            first = room(solids, o, x, y, z)[0]
-            if first > length + enough:
-                continue
-            if first + room(solids, o, x + dx, y + dy, z + dz)[0] > length + 2.0 * enough:
-                continue
-            low, high = 0.0, 1.0  # the distance is convex along the segment: bisect on its slope
-            for _ in range(12):
-                t = 0.5 * (low + high)
-                distance, u, v, w = room(solids, o, x + t * dx, y + t * dy, z + t * dz)
-                least = min(least, distance)
-                if u * dx + v * dy + w * dz < 0.0:
-                    low = t
-                else:
-                    high = t
-        rooms[e] = least
+def passable(obstacles: Obstacles, tails: Array, heads: Array, needed: Array, clear: Mask) -> None:
+    """Whether each segment has the room that it needs all along, however thin an obstacle is."""
+    for e in range(len(tails)):
+        x, y, z = tails[e, 0], tails[e, 1], tails[e, 2]
+        dx, dy, dz = heads[e, 0] - x, heads[e, 1] - y, heads[e, 2] - z
+        clear[e] = True
+        for o in range(len(obstacles.radii)):
+            t, reach = 0.5, 0.5  # the room is convex along the segment: its least is within `reach` of `t`
+            for _ in range(HALVINGS):
+                distance, u, v, w = room(obstacles, o, x + t * dx, y + t * dy, z + t * dz)
+                slope = u * dx + v * dy + w * dz
+                if distance < needed[e]:
+                    clear[e] = False
+                if not clear[e] or distance - reach * abs(slope) >= needed[e]:
+                    break
+                reach *= 0.5
+                t -= math.copysign(reach, slope)
+            if not clear[e]:
+                break

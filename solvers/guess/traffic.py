@@ -42,7 +42,10 @@ class Traffic(NamedTuple):
         """No routes yet. The margin, `slack` separations, shrinks for pairs that start or end within it."""
         starts, goals = roadmap.points[roadmap.starts], roadmap.points[roadmap.goals]
         first, last = (np.linalg.norm(ends[:, None] - ends, axis=-1) for ends in (starts, goals))
-        gaps = np.minimum((1.0 + slack) * problem.separation.least, (1.0 - 1e-6) * np.minimum(first, last))
+        least = problem.separation.least
+        # Two agents that are this far apart at two ticks keep their distance between them.
+        gap = max((1.0 + slack) * least, math.hypot(least, clock.stride)) if least else 0.0
+        gaps = np.minimum(gap, (1.0 - 1e-6) * np.minimum(first, last))
         reaches = np.full_like(gaps, math.inf)
         i, j = problem.links.pairs.T
         reach = problem.links.reach - slack * min(problem.separation.least, problem.links.reach)

@@ -42,7 +42,7 @@ class Query(NamedTuple):
     prices: Indices  # (LANE + 1,), what each new contact costs
 
 
-class Workspace(NamedTuple):
+class Scratch(NamedTuple):
     labels: Indices  # NODE, INTERVAL, PARENT, COST, CONTACTS
     times: Array  # TIME, ARRIVAL, DEPARTURE, HEADING of each label
     keys: Array
@@ -54,7 +54,7 @@ class Workspace(NamedTuple):
     near: Indices  # (M,)
 
     @classmethod
-    def empty(cls, nodes: int, agents: int) -> Workspace:
+    def empty(cls, nodes: int, agents: int) -> Scratch:
         def whole(*shape: int) -> Indices:
             return np.empty(shape, np.int64)
 
@@ -96,7 +96,7 @@ def _time(times: Array, row: int, time: float, arrival: float, departure: float,
     times[row, DEPARTURE], times[row, HEADING] = departure, heading
 
 
-def _discover(traffic: Traffic, i: int, points: Array, node: int, work: Workspace, used: int) -> int:
+def _discover(traffic: Traffic, i: int, points: Array, node: int, work: Scratch, used: int) -> int:
     """Append the intervals of `node` to the `used` ones, and return their new number."""
     x, y, z = points[node, 0], points[node, 1], points[node, 2]
     end = used + timeline(traffic, i, node, x, y, z, work.spells, work.intervals[used:])
@@ -108,7 +108,7 @@ def _discover(traffic: Traffic, i: int, points: Array, node: int, work: Workspac
 
 
 @kernel
-def search(roadmap: Roadmap, traffic: Traffic, query: Query, work: Workspace) -> tuple[int, int, int]:
+def search(roadmap: Roadmap, traffic: Traffic, query: Query, work: Scratch) -> tuple[int, int, int]:
     """The label that ends the best way, or -1; the cost of its contacts; and the labels expanded."""
     labels, times, keys, items, nodes, intervals, records, _, near = work
     i, source, begin, heading, target, hold, budget, speed, turning, remaining, prices = query
@@ -199,7 +199,7 @@ def search(roadmap: Roadmap, traffic: Traffic, query: Query, work: Workspace) ->
     return -1, 0, expanded
 
 
-def knots(work: Workspace, label: int) -> list[Knot]:
+def knots(work: Scratch, label: int) -> list[Knot]:
     """Each departure and arrival on the way to `label`."""
     rows = []
     while (parent := work.labels[label, PARENT]) >= 0:
