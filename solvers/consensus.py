@@ -26,7 +26,7 @@ class Consensus:
         self.rows, self.subjects, self.duals = rows, subjects, duals
         self.agreed = known.agreed
         width = self.agreed.shape[2]
-        self.moves, self.gaps = np.zeros(self.count), np.zeros((2, self.count))
+        self.moves, self.gaps, self.widest = np.zeros((3, self.count))  # as the kernels describe them
         self.gauge = grid.scales.gauge
         self._average = grid.kernel(average, group=width > grid.d)
         self._update_duals = grid.kernel(update_duals, group=width > grid.d)
@@ -79,7 +79,16 @@ class Consensus:
 
     def update_duals(self) -> None:
         flat = self.agreed.reshape(-1, self.agreed.shape[2])
-        arguments = self.rows, self.offers, self.subjects, flat, self.duals, self.gauge, self.gaps
+        arguments = (
+            self.rows,
+            self.offers,
+            self.subjects,
+            flat,
+            self.duals,
+            self.gauge,
+            self.gaps,
+            self.widest,
+        )
         each(self._update_duals, self.count, self.length // 8 + 1, *arguments)
 
     def show(self, values: Array) -> None:

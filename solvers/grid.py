@@ -9,8 +9,10 @@ import numpy as np
 
 from .kernels.agents import improve_agents, resample_agents, track_agents
 from .kernels.compiler import kernel, specialised
-from .kernels.constraints import Limits, empty_rows
+from .kernels.constraints import Constraints
 from .kernels.ddp import Objective, workspace
+from .kernels.rows import empty_rows
+from .limits.terms import Tightening
 from .models import Array
 from .network import Network
 from .problem import Problem
@@ -26,7 +28,7 @@ NO_ROWS = empty_rows(0, 0, 0)
 class Grid:
     """A coarse grid keeps the running cost of one step, and shrinks the terminal cost to match.
 
-    Duals and penalties then mean the same on every grid. Trajectories are `points` (agents, steps+1, 1, W).
+    Duals and penalties then mean the same on every grid. Trajectories are `points` (agents, steps+1, 1, w).
     """
 
     def __init__(
@@ -46,7 +48,7 @@ class Grid:
         self.d, self.width = problem.model.dimensions, self.n + self.m
         first, last = network.borders(problem.agents)[network.rank : network.rank + 2]
         self.own, self.count = slice(int(first), int(last)), int(last - first)
-        self.limits = self._limits(margin)
+        self.constraints = self._constraints(margin)
         self.weights = np.zeros((problem.agents, 2, self.width))
         self.weights[:, 0, : self.n] = problem.state_weights
         self.weights[:, 0, self.n :] = problem.control_weights
@@ -64,34 +66,13 @@ class Grid:
             )
         return self._kernels[key]
 
-    def _limits(self, margin: float) -> Limits:
-        """`margin` is a share: of the problem's length for distances, and of its own range for the rest."""
-        problem, bounds = self.problem, self.problem.bounds
-        distance = min(margin * self.scales.length, problem.arrival.tolerance / 4)
-        box = np.repeat([[-np.inf], [np.inf]], self.n, axis=1)
-        for state, interval in bounds.states.items():
-            box[:, state] = inset(np.array(interval), 0.5 * margin)
-        box[0, : self.d] = np.maximum(box[0, : self.d], problem.arena.box[0])
-        box[1, : self.d] = np.minimum(box[1, : self.d], problem.arena.box[1])
-        spare = min(0.5, 20 * margin)
-        return Limits(
-            margin=distance,
-            ramp=max(1.0, 0.5 * self.scales.response / self.dt),
-            units=self.scales.units,
-            box=box,
-            lanes=problem.lanes.boxes,
-            lane_steps=np.rint(problem.lanes.steps / self.stride).astype(np.int64),
-            centers=problem.obstacles.centers,
-            half_sizes=problem.obstacles.half_sizes,
-            radii=problem.obstacles.radii + problem.obstacles.clearance,
-            separation=float(problem.separation.least),
-            reach=float(problem.links.reach),
-            goals=problem.goals,
-            position_tolerance=problem.arrival.tolerance * (1 - spare),
-            heading_tolerances=problem.arrival.heading_tolerances * (1 - spare),
-            mixing=bounds.matrix,
-            unmixing=np.ascontiguousarray(np.linalg.inv(bounds.matrix)),
-            actuators=inset(np.array([bounds.low, bounds.high], dtype=float), 0.3 * margin + 1e-12),
+    def _constraints(self, share: float) -> Constraints:
+        """The margin is a share: of the problem's length for distances, and of its own range for the rest."""
+        problem, scales = self.problem, self.scales
+        distance = min(share * scales.length, problem.arrival.tolerance / 4)
+        ramp = max(1.0, 0.5 * scales.response / self.dt)
+        return Constraints.of(
+            problem, Tightening(self.stride, share, scales.length), distance, ramp, scales.units
         )
 
     def objectives(self, penalties: Array, anchors: Array, duals: Array) -> Objective:
@@ -116,23 +97,26 @@ class Grid:
         return costs, moves
 
     def track(self, points: Array, *, limited: bool = True, gains: Array | None = None) -> Array:
-        """Trajectories that obey the dynamics, and the actuators' limits if `limited`, close to `points`."""
+        """Trajectories close to `points` that obey the dynamics and, if `limited`, the own agents' limits."""
         feedback = self.problem.model.feedback
         weights = np.concatenate(feedback) if feedback else self.scales.metric
         penalties = np.tile(weights.astype(float), (self.steps + 1, 1, 1))
         zeros = np.zeros((self.steps + 1, 1, self.width))
         tracking = Objective(np.zeros((1, self.n)), np.zeros((1, 2, self.width)), penalties, zeros, zeros)
-        if limited:
-            limits = self._limits(0.0)
-        else:
-            limits = self.limits._replace(actuators=np.repeat([[-np.inf], [np.inf]], self.m, axis=1))
+        actuators = self.problem.actuators
+        actuators = (
+            actuators.on(Tightening(self.stride, 0.0, self.scales.length))
+            if limited
+            else actuators.unlimited()
+        )
+        names = np.arange(self.own.start, self.own.stop) if limited else np.zeros(len(points), dtype=np.int64)
         out = np.zeros_like(points)
         kept = np.zeros((0, 0, 0, 0)) if gains is None else gains
         track = self.kernel(track_agents)
 
         def follow(first: int, last: int) -> None:
             work = workspace(self.steps, 1, self.n, self.m)
-            track(first, last, work, points, self.dt, tracking, NO_ROWS, limits, out, kept)
+            track(first, last, work, points, self.dt, tracking, NO_ROWS, actuators, names, out, kept)
 
         each(follow, len(points), self.steps)
         return out
@@ -154,12 +138,3 @@ class Grid:
         out = self.resample(running, states)
         out[:, -1] = duals[:, -1] * self.steps / (duals.shape[1] - 1)
         return out
-
-
-def inset(interval: Array, share: float) -> Array:
-    """Moves both ends inwards by a share of half the range, or of the one end that is finite."""
-    span = (interval[1] - interval[0]) / 2
-    span = np.where(
-        np.isfinite(span), span, np.abs(np.where(np.isfinite(interval), interval, 0.0)).max(axis=0)
-    )
-    return np.array([interval[0] + share * span, interval[1] - share * span])

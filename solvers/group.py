@@ -5,24 +5,20 @@ from __future__ import annotations
 import numpy as np
 
 from .grid import Grid
-from .kernels.constraints import Rows, empty_rows
 from .kernels.ddp import Objective, improve, workspace
-from .kernels.groups import Lagrangian, list_rows, update_multipliers
+from .kernels.groups import Lagrangian, Members, list_rows, update_multipliers
+from .kernels.rows import Rows, empty_rows
 from .models import Array, Indices
-
-PENALTY = 4.6  # times the problem's metric
-STIFFENING, CAP = 4.5, 30.0
-DDP_STEPS = 2
+from .tuning import TUNING
 
 
 class Group:
-    """The first `hubs` members keep their distance from all others. `points` is (K+1, g, W)."""
+    """The first `hubs` members keep their distance from all others. `points` is (K+1, g, w)."""
 
     def __init__(self, grid: Grid, names: Indices, hubs: int, points: Array) -> None:
         self.hubs, self.names, self.points = hubs, names[:0], points[:, :0]
-        self.multipliers: Array = np.zeros(
-            (len(points), 0, grid.width + grid.d + len(grid.limits.radii) + hubs)
-        )
+        self.flat = grid.m + grid.width + grid.d  # the slots of `Lagrangian` before those of curved limits
+        self.multipliers: Array = np.zeros((len(points), 0, self.flat + grid.constraints.slots + hubs))
         self.room = 4  # rows for each member and step
         self.add(grid, names, points)
 
@@ -44,17 +40,20 @@ class Group:
 
     def rows(self, grid: Grid, level: float) -> Rows:
         """The constraints that are near, linear around the points, with penalties of the given level."""
-        n, scales, mixing = grid.n, grid.scales, grid.limits.mixing
-        penalties = np.concatenate([1 / (mixing**2 @ (1 / scales.metric[n:])), scales.metric[:n]])
-        units = np.concatenate([(np.abs(mixing) * scales.units[n:]).max(axis=1), scales.units[:n]])
+        n, scales, constraints = grid.n, grid.scales, grid.constraints
+        mixing = constraints.actuators.mixing
+        penalties = np.concatenate([1 / (mixing**2 @ (1 / scales.metric[n:])), scales.metric])
+        units = np.concatenate([(np.abs(mixing) * scales.units[n:]).max(axis=1), scales.units])
         units = np.where(np.isfinite(units), units, 1.0)
-        lagrangian = Lagrangian(self.multipliers, level * penalties, units, STIFFENING * level**0.55, CAP)
-        nearby = np.empty((len(self.names), len(grid.limits.radii) + 1), dtype=np.int64)
-        kernel = grid.kernel(list_rows)
+        stiffening = TUNING.row_stiffening * level**TUNING.row_stiffening_power
+        lagrangian = Lagrangian(self.multipliers, level * penalties, units, stiffening, TUNING.cap)
+        planes = np.empty((constraints.slots, grid.d + 4))
+        notes = np.empty((len(self.names), constraints.slots), dtype=np.int64)
+        members, kernel = Members(self.points, self.names, self.linked), grid.kernel(list_rows)
         while True:
             count = self.room * len(self.points) * len(self.names) + self.multipliers.shape[2]
             rows = empty_rows(grid.steps, count, max(2 * grid.d, grid.m))
-            if kernel(self.points, self.names, self.linked, grid.limits, lagrangian, nearby, rows):
+            if kernel(members, constraints, lagrangian, planes, notes, rows):
                 return rows
             self.room *= 2
 
@@ -63,10 +62,10 @@ class Group:
 
         Those constraints are curved, and a pull on the points weaker than this lets them slip to and fro.
         """
-        forces = np.abs(self.multipliers[..., grid.width + grid.d :])
+        forces = np.abs(self.multipliers[..., self.flat :])
         total = forces.sum(axis=2)
         total[:, : self.hubs] += forces[..., -self.hubs :].sum(axis=1)
-        return np.asarray(2 * total[..., None] / (grid.scales.metric[0] * grid.scales.length))
+        return np.asarray(TUNING.pressure * total[..., None] / (grid.scales.metric[0] * grid.scales.length))
 
     def costs(self, grid: Grid) -> Array:
         """Each member's own cost, on the scale of the mission's grid."""
@@ -87,7 +86,7 @@ def augmented_lagrangian(group: Group, grid: Grid, objective: Objective, level: 
     """
     work = workspace(grid.steps, len(group.names), grid.n, grid.m)
     step = grid.kernel(improve, group=True, second_order=grid.second_order)
-    rows = group.rows(grid, PENALTY * level)
-    for _ in range(DDP_STEPS):
+    rows = group.rows(grid, TUNING.row_penalty * level)
+    for _ in range(TUNING.ddp_steps):
         step(group.points, grid.dt, objective, rows, work)
     return grid.kernel(update_multipliers)(group.points, rows, group.multipliers)

@@ -7,16 +7,15 @@ import numpy as np
 from .consensus import Consensus
 from .grid import Grid
 from .kernels.contacts import Contacts, inherit
-from .kernels.projection import Copies, Penalties, project_agents
+from .kernels.projection import Copies, Own, Scratch, project_agents
+from .kernels.stiffening import Penalties
 from .models import Array
 from .neighbours import Neighbours
 from .penalties import starting_penalties
+from .results import CONSENSUS, Results
 from .settings import Settings
-from .solution import COLUMNS, COST, DUAL, PRIMAL
 from .threads import each
-
-STIFFENING = 6.0, 4.0  # a state's and a control's dual add the penalty that balances them at unit / this
-CAP = 30.0  # a longer way pulls harder, and raises it
+from .tuning import TUNING
 
 
 class MergedDDP:
@@ -25,27 +24,26 @@ class MergedDDP:
     def __init__(self, grid: Grid, neighbours: Neighbours, points: Array, settings: Settings) -> None:
         self.grid, self.neighbours = grid, neighbours
         self.metric, self.weight = starting_penalties(grid, settings)
-        self.cap = 0.0 if settings.penalties else max(CAP, grid.scales.travel / grid.scales.length)
-        self.stiffening = np.repeat(STIFFENING, (grid.n, grid.m)) / grid.scales.units
+        way = grid.scales.travel / grid.scales.length  # a longer one pulls harder, and so raises the cap
+        self.cap = 0.0 if settings.penalties else max(TUNING.cap, way)
+        stiffening = TUNING.state_stiffening, TUNING.control_stiffening
+        self.stiffening = np.repeat(stiffening, (grid.n, grid.m)) / grid.scales.units
         self.points = points  # x and u
         self.safe = points.copy()  # x~ and u~
         self.duals = np.zeros_like(points)  # lambda and xi
-        self.penalties = np.zeros_like(points) + self.metric  # P and T, at each step
+        self.penalties = np.zeros_like(points) + self.metric  # on those copies, at each step
         nobody = np.zeros(0, dtype=np.int32)
         self.contacts = Contacts(nobody, nobody)
         self._connect(np.ascontiguousarray(points[:, :, 0, : grid.d]), np.zeros((0, grid.d)), grid.steps)
 
-    def iterate(self, levels: Array) -> Array:
-        """`levels` (agents, 3) multiply each agent's T, P and M."""
-        results = np.zeros((self.grid.count, COLUMNS))
-        objectives = self.grid.objectives(self.penalties, self.safe, self.duals)
-        costs, moves = self.grid.improve(self.points, objectives, self.paths)
+    def iterate(self, levels: Array) -> Results:
+        results = Results.zeros(self.grid.count)
+        moves = self._improve(results)
         self._share_paths(moves)
         self._project(levels, results)
         self.consensus.average()
         self.consensus.update_duals()
-        results[:, COST] = costs * self.grid.stride
-        results[:, PRIMAL + 2], results[:, DUAL + 2] = self.consensus.gaps[0], self.consensus.moves
+        results.primal[:, CONSENSUS], results.dual[:, CONSENSUS] = self.consensus.gaps, self.consensus.moves
         return results
 
     def trajectories(self) -> Array:
@@ -63,6 +61,13 @@ class MergedDDP:
         self._connect(
             grid.resample(self.consensus.agreed[: grid.count], grid.d), self.consensus.duals, before.steps
         )
+
+    def _improve(self, results: Results) -> Array:
+        """Each agent takes a DDP step alone, pulled to its safe copies. Returns how far each path moved."""
+        objectives = self.grid.objectives(self.penalties, self.safe, self.duals)
+        costs, moves = self.grid.improve(self.points, objectives, self.paths)
+        results.cost[:] = costs * self.grid.stride
+        return moves
 
     def _share_paths(self, moves: Array) -> None:
         """Sends the new positions to the neighbours, who are chosen afresh if anyone has moved far."""
@@ -86,29 +91,17 @@ class MergedDDP:
         self.consensus = Consensus(grid, known, contacts.starts[:: grid.steps + 1].copy(), subjects, duals)
         self.most = int(np.diff(contacts.starts).max())
 
-    def _project(self, levels: Array, results: Array) -> None:
-        grid, consensus = self.grid, self.consensus
-        kernel, obstacles = grid.kernel(project_agents), len(grid.limits.radii)
-        penalties = Penalties(self.metric, self.weight, levels, self.stiffening, self.cap, self.penalties)
+    def _project(self, levels: Array, results: Results) -> None:
+        """Each agent finds safe copies of its point and its neighbours' positions, and raises its duals."""
+        grid, consensus, kernel = self.grid, self.consensus, self.grid.kernel(project_agents)
+        own = Own(grid.own.start, self.points, self.safe, self.duals, grid.scales.gauge)
         held = consensus.subjects, consensus.offers, consensus.duals, consensus.agreed, self.paths
         copies = Copies(self.contacts, self.neighbours.link_counts[grid.own], *held)
-        arguments = (
-            self.points,
-            self.safe,
-            self.duals,
-            penalties,
-            copies,
-            grid.limits,
-            grid.own.start,
-            grid.scales.gauge,
-            results,
-        )
+        penalties = Penalties(self.metric, self.weight, levels, self.stiffening, self.cap, self.penalties)
+        slots = grid.constraints.slots
 
         def project(first: int, last: int) -> None:
-            planes, nearby = (
-                np.empty((self.most + obstacles, grid.d + 3)),
-                np.empty(obstacles, dtype=np.int64),
-            )
-            kernel(first, last, planes, nearby, *arguments)
+            scratch = Scratch(np.empty((self.most + slots, grid.d + 4)), np.empty(slots, dtype=np.int64))
+            kernel(first, last, scratch, own, copies, penalties, grid.constraints, results)
 
         each(project, grid.count, grid.steps)

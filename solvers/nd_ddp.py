@@ -6,14 +6,15 @@ import numpy as np
 
 from .consensus import Consensus
 from .grid import Grid
-from .group import CAP, Group, augmented_lagrangian
+from .group import Group, augmented_lagrangian
 from .kernels.ddp import Objective
 from .models import Array
 from .neighbours import Neighbours
 from .penalties import starting_penalties
+from .results import CONSENSUS, STATES, Results
 from .settings import Settings
-from .solution import BREACH, COLUMNS, COST, DUAL, PRIMAL
 from .threads import each
+from .tuning import TUNING
 
 
 class NestedDDP:
@@ -30,21 +31,20 @@ class NestedDDP:
         self.groups = [Group(grid, names[i : i + 1], 1, points[i]) for i in range(grid.count)]
         self._connect(points[:, :, 0].copy(), [np.zeros_like(own) for own in points])
 
-    def iterate(self, levels: Array) -> Array:
-        """`levels` (agents, 3): the second multiplies an agent's consensus penalties, the third its AL's."""
-        grid = self.grid
+    def iterate(self, levels: Array) -> Results:
+        """The states' level serves the consensus here, and the third the augmented Lagrangian."""
+        grid, results = self.grid, Results.zeros(self.grid.count)
         self._refresh_neighbours()
-        results = np.zeros((grid.count, COLUMNS))
 
         def solve(first: int, last: int) -> None:
             for i in range(first, last):
-                results[i, [COST, PRIMAL + 2, BREACH]] = self._local_step(i, levels[i, 1], levels[i, 2])
+                self._local_step(i, levels[i, STATES], levels[i, CONSENSUS], results)
 
         each(solve, grid.count, 20 * grid.steps)
         self.consensus.average()
         self.consensus.update_duals()
-        results[:, PRIMAL + 1], results[:, DUAL + 1] = self.consensus.gaps[0], self.consensus.moves
-        results[:, BREACH] = np.maximum(results[:, BREACH], np.sqrt(self.consensus.gaps[1]))
+        results.primal[:, STATES], results.dual[:, STATES] = self.consensus.gaps, self.consensus.moves
+        np.maximum(results.breach, np.sqrt(self.consensus.widest), out=results.breach)
         return results
 
     def trajectories(self) -> Array:
@@ -61,9 +61,7 @@ class NestedDDP:
             group.regrid(grid)
         self._connect(agreed, duals)
 
-    def _local_step(
-        self, i: int, consensus_level: float, constraint_level: float
-    ) -> tuple[float, float, float]:
+    def _local_step(self, i: int, consensus_level: float, constraint_level: float, results: Results) -> None:
         """Agent i optimises its copies of its whole neighbourhood, and makes its offers."""
         grid, group, consensus = self.grid, self.groups[i], self.consensus
         places = self.places[group.names]
@@ -71,8 +69,9 @@ class NestedDDP:
         duals, offers = self._held(consensus.duals, i), self._held(consensus.offers, i)
         weights = np.full((*duals.shape[:2], 1), consensus_level)
         if self.stiffens:
-            pull = 1.7 * np.linalg.norm(duals[..., : grid.d], axis=2, keepdims=True) / grid.scales.length
-            weights = 2 * weights + consensus_level**0.75 * np.minimum(group.pressure(grid) + pull, CAP)
+            pull = np.linalg.norm(duals[..., : grid.d], axis=2, keepdims=True) / grid.scales.length
+            added = np.minimum(group.pressure(grid) + TUNING.copy_stiffening * pull, TUNING.cap)
+            weights = TUNING.copy_weight * weights + consensus_level**TUNING.copy_stiffening_power * added
         objective = Objective(
             goals=grid.problem.goals[group.names],
             weights=grid.weights[group.names] * shares[:, None, None],
@@ -80,9 +79,11 @@ class NestedDDP:
             anchors=np.ascontiguousarray(consensus.agreed[places].swapaxes(0, 1)),
             duals=duals * self.metric,
         )
-        squares, largest = self.solve_locally(group, grid, objective, constraint_level)
+        results.primal[i, CONSENSUS], results.breach[i] = self.solve_locally(
+            group, grid, objective, constraint_level
+        )
         offers[..., :-1], offers[..., -1:] = group.points + duals / weights, weights
-        return float(group.costs(grid) @ shares), squares, largest
+        results.cost[i] = group.costs(grid) @ shares
 
     def _held(self, rows: Array, i: int) -> Array:
         """Agent i's part of an array of copies, as (K+1, g, columns)."""
@@ -107,9 +108,7 @@ class NestedDDP:
         for i, group in enumerate(self.groups):
             near = contacts.members[contacts.starts[i * length] : contacts.starts[(i + 1) * length]]
             new = np.setdiff1d(near, group.names)
-            if (
-                self.neighbours.radius
-            ):  # one of a pair holds the other: each holds about half of those it meets
+            if self.neighbours.radius:  # one of a pair holds the other: each about half of those it meets
                 new = new[((new + group.names[0]) % 2 == 1) == (new > group.names[0])]
             if len(new):
                 points = grid.track(known.agreed[known.places[new], :, None], limited=False)

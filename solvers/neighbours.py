@@ -7,13 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from .grid import Grid
-from .kernels.constraints import STRETCH
 from .kernels.contacts import Contacts, find_contacts
+from .limits.terms import STRETCH
 from .models import Array, Indices
 from .problem import Problem
 from .threads import each
-
-SKIN = 0.4  # of a length: agents this far beyond their least distance are still neighbours
+from .tuning import TUNING
 
 
 @dataclass(frozen=True)
@@ -29,7 +28,7 @@ class Known:
 
 class Neighbours:
     def __init__(self, problem: Problem, length: float, fixed: int | None) -> None:
-        self.skin = SKIN * length
+        self.skin = TUNING.skin * length
         self.radius = 0.0 if fixed else problem.separation.least + self.skin
         lists: list[list[int]] = [[i] for i in range(problem.agents)]
         for i, j in problem.links.pairs.tolist():

@@ -10,11 +10,11 @@ from .grid import Grid
 from .kernels.compiler import kernel
 from .kernels.consensus import RUN, extrapolate
 from .models import Array
+from .results import Results
 from .settings import Settings
-from .solution import DUAL, PRIMAL
 from .threads import each
+from .tuning import TUNING
 
-START = 1.2  # times the problem's metric
 FACTOR = 2.0  # the paper's chi
 RAISE_ABOVE, LOWER_BELOW = 2.0, 0.2  # its sigmas: ratios of the primal residual to the dual one
 LOWEST, HIGHEST = 0.5, 64.0
@@ -23,9 +23,9 @@ _extrapolate = kernel(extrapolate)
 
 
 def starting_penalties(grid: Grid, settings: Settings) -> tuple[Array, float]:
-    """The diagonals of P and T side by side, and M, which is the same on each axis of the position."""
+    """Those on the safe states and controls, side by side, and the one on a copy of a position."""
     if settings.penalties is None:
-        metric = START * grid.scales.metric
+        metric = TUNING.start * grid.scales.metric
         return metric, float(metric[0])
     controls, states, consensus = settings.penalties
     weights = np.maximum(grid.weights[:, 0].max(axis=0), 1e-9 * grid.scales.metric)
@@ -33,9 +33,9 @@ def starting_penalties(grid: Grid, settings: Settings) -> tuple[Array, float]:
     return weights * np.repeat((states, controls), (grid.n, grid.m)), consensus * float(weights[0])
 
 
-def balanced(levels: Array, results: Array, grid: Grid, centralised: bool) -> Array:
-    """Raises the levels (agents, 3) whose primal residual leads, and lowers those whose dual one does."""
-    primal, dual = results[:, PRIMAL : PRIMAL + 3], results[:, DUAL : DUAL + 3] * levels**2
+def balanced(levels: Array, results: Results, grid: Grid, centralised: bool) -> Array:
+    """Raises the levels whose primal residual leads, and lowers those whose dual one does."""
+    primal, dual = results.primal, results.dual * levels**2
     if centralised:
         primal, dual = np.sum(grid.network.share((primal.sum(axis=0), dual.sum(axis=0))), axis=0)
     lagging, leading = primal > RAISE_ABOVE**2 * dual, primal < LOWER_BELOW**2 * dual

@@ -1,6 +1,7 @@
 """A multi-agent optimal control problem, as arrays.
 
-Notation, here and in every solver: M agents, K steps, n states, m controls, d position axes, O obstacles.
+Notation, here and in every solver: M agents, K steps, n states, m controls, w = n + m, d position axes,
+O obstacles. The kernels call four of them NX, NU, NW and NP.
 Trajectories are `states` (M, K+1, n) and `controls` (M, K, m).
 """
 

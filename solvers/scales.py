@@ -15,8 +15,8 @@ from .problem import Problem
 class Scales:
     length: float  # of the gaps that agents keep
     travel: float  # the longest way from a start to its goal
-    units: Array  # (W,), a large change of each state and control; infinite where nothing limits it
-    metric: Array  # (W,), the penalties at level one
+    units: Array  # (w,), a large change of each state and control; infinite where nothing limits it
+    metric: Array  # (w,), the penalties at level one
     response: float  # seconds in which an agent moves about one length
 
     @cached_property

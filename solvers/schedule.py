@@ -8,16 +8,12 @@ from typing import Protocol
 import numpy as np
 
 from .grid import Grid
+from .ledger import Ledger, Standing
 from .models import Array
 from .penalties import Momentum, balanced
-from .search import Search
+from .results import Results
 from .settings import Settings
-from .solution import DUAL
-
-RESOLUTION = 2.3  # steps of the coarsest grid in the time that an agent takes to cover one length
-TOP = 100.0  # the highest level: beyond it every step is as stiff as a contact, and progress slows
-SETTLED = 0.003  # the cost's range over two rounds; over one, a turning point would pass
-CLOSE, ROUGH, TANGLED, DIVERGED = 0.012, 0.04, 0.2, 100.0  # breaches
+from .tuning import TUNING
 
 
 class Method(Protocol):
@@ -27,11 +23,11 @@ class Method(Protocol):
     iterations_per_round: int
     """How many iterations make about the same progress as ten of MD-DDP."""
 
-    def iterate(self, levels: Array) -> Array:
-        """Takes penalty levels (agents, 3), and returns the columns that `solution` lists."""
+    def iterate(self, levels: Array) -> Results:
+        """Takes the levels of the penalties, (agents, blocks)."""
 
     def trajectories(self) -> Array:
-        """The own agents' points, (agents, K+1, 1, W)."""
+        """The own agents' points, (agents, K+1, 1, w)."""
 
     def extrapolated(self) -> list[Array]:
         """The variables that Nesterov's step moves."""
@@ -42,33 +38,32 @@ class Method(Protocol):
 def step_counts(grid: Grid) -> list[int]:
     """The time grids of an attempt, coarsest first."""
     steps = grid.problem.steps
-    coarse = max(math.ceil(RESOLUTION * steps * grid.problem.dt / grid.scales.response), 40)
-    if 2 * coarse > steps:
+    coarse = math.ceil(TUNING.resolution * steps * grid.problem.dt / grid.scales.response)
+    coarse = max(coarse, TUNING.fewest_steps)
+    if TUNING.coarse_ratio * coarse > steps:
         return [steps]
-    return [coarse, steps] if 5 * coarse > steps else [coarse, round(math.sqrt(coarse * steps)), steps]
+    middle = [round(math.sqrt(coarse * steps))] if TUNING.middle_ratio * coarse <= steps else []
+    return [coarse, *middle, steps]
 
 
 class Attempt:
-    """A *breach* is how far the team's trajectories break the tightened limits at most, in units.
+    """`tuning` explains breaches, levels, growths and rounds."""
 
-    A *growth* is the logarithm of the factor by which the penalties rise in a round.
-    """
-
-    def __init__(self, method: Method, settings: Settings, search: Search) -> None:
-        self.method, self.search, self.exactly = method, search, settings.iterations
+    def __init__(self, method: Method, settings: Settings, ledger: Ledger) -> None:
+        self.method, self.ledger, self.exactly = method, ledger, settings.iterations
         self.automatic = settings.penalties is None
         self.adaptation = settings.adaptation or "none"
         self.momentum = Momentum(settings.momentum or 0.0)
         self.levels: Array = np.ones((method.grid.count, 3))
         self.level = 1.0
         self.count = 0
-        self.closing = max(0.5, 0.1 * method.iterations_per_round)  # the growth towards the end
+        self.closing = max(TUNING.closing_growth, TUNING.closing_growth_each * method.iterations_per_round)
 
     def run(self, counts: list[int], tangled: bool) -> bool:
         """Whether the judge accepted. If not, it has seen the last trajectories."""
         method = self.method
         if self.exactly:
-            while self.count < self.exactly and self._iterate(0.0)[1] < math.inf:
+            while self.count < self.exactly and self._iterate(0.0).breach < math.inf:
                 pass
         elif (not tangled or self._swell()) and self._explore():
             for steps in counts[1:]:
@@ -78,59 +73,58 @@ class Attempt:
             if self._finish():
                 return True
         grid = method.grid.resized(counts[-1])
-        return self.search.submit(grid, grid.resample(method.trajectories()))
+        return self.ledger.submit(grid, grid.resample(method.trajectories()))
 
     def _swell(self) -> bool:
         """Grows the agents from points to their full size, so that they settle their order gently."""
-        grid, full = self.method.grid, self.method.grid.limits
-        for share in np.clip(np.linspace(-0.3, 1, 3 * self.method.iterations_per_round), 0.01, 1):
-            grid.limits = full._replace(separation=share * full.separation)
-            if not self._iterate(0.0)[1] < DIVERGED:
+        grid, iterations = self.method.grid, TUNING.swell_rounds * self.method.iterations_per_round
+        for size in np.clip(np.linspace(TUNING.swell_from, 1, iterations), TUNING.smallest_size, 1):
+            grid.constraints = grid.constraints._replace(size=float(size))
+            if not self._iterate(0.0).breach < TUNING.diverged:
                 return False
         return True
 
     def _explore(self) -> bool:
         """Lets the cost settle under soft penalties. False where the agents stay tangled."""
         breaches, costs = [], []
-        for rounds in range(40):
-            cost, breach = self._round(0.0 if rounds < 5 else 0.2)
+        for rounds in range(TUNING.explore_rounds):
+            cost, breach = self._round(0.0 if rounds < TUNING.soft_rounds else TUNING.explore_growth)
             breaches.append(breach)
             costs.append(cost)
-            stalled = rounds >= 12 and min(breaches[-6:]) > max(TANGLED, 0.7 * min(breaches[:-6]))
-            if stalled or not breach < DIVERGED:
+            if _stalled(breaches) or not breach < TUNING.diverged:
                 return False
-            if breach < ROUGH and rounds >= 2 and np.ptp(costs[-3:]) <= SETTLED * cost:
+            if breach < TUNING.rough and rounds >= 2 and np.ptp(costs[-3:]) <= TUNING.settled * cost:
                 break
-        return breach < TANGLED
+        return breach < TUNING.tangled
 
     def _refine(self) -> None:
-        if CLOSE < self._round(0.8 * self.closing)[1] < DIVERGED:
-            self._round(0.8 * self.closing)
+        growth = TUNING.refine_growth * self.closing
+        if TUNING.close < self._round(growth).breach < TUNING.diverged:
+            self._round(growth)
 
     def _finish(self) -> bool:
         """Stiffens the penalties until the breach fits inside the margin, and the judge agrees."""
         grid = self.method.grid
-        gate = 0.95 * grid.limits.margin / grid.scales.length
-        for _ in range(20 * self.method.iterations_per_round):
-            breach = self._iterate(self.closing)[1]
-            gate *= 1.03  # a margin that cannot be kept need not keep the judge waiting
+        gate = TUNING.gate * grid.constraints.margin / grid.scales.length
+        for _ in range(TUNING.finish_rounds * self.method.iterations_per_round):
+            breach = self._iterate(self.closing).breach
+            gate *= TUNING.gate_growth
             if breach <= gate:
-                if self.search.submit(grid, self.method.trajectories()):
+                if self.ledger.submit(grid, self.method.trajectories()):
                     return True
-                gate = 0.7 * breach
-            if not breach < 1:
+                gate = TUNING.gate_retry * breach
+            if not breach < TUNING.hopeless:
                 break
         return False
 
-    def _round(self, growth: float) -> tuple[float, float]:
+    def _round(self, growth: float) -> Standing:
         for _ in range(self.method.iterations_per_round):
-            cost, breach = self._iterate(growth)
-            if breach == math.inf:
+            standing = self._iterate(growth)
+            if standing.breach == math.inf:
                 break
-        return cost, breach
+        return standing
 
-    def _iterate(self, growth: float) -> tuple[float, float]:
-        """Returns the team's cost and its breach, which is infinite once the time is up."""
+    def _iterate(self, growth: float) -> Standing:
         method, levels = self.method, self.level * self.levels
         results = method.iterate(levels)
         self.momentum.step(method.extrapolated())
@@ -138,6 +132,13 @@ class Attempt:
         if self.adaptation != "none" and self.count % method.iterations_per_round == 0:
             self.levels = balanced(self.levels, results, method.grid, self.adaptation == "centralised")
         if self.automatic:
-            self.level = min(self.level * math.exp(growth / method.iterations_per_round), TOP)
-        results[:, DUAL : DUAL + 3] *= levels * levels
-        return self.search.record(method.grid, results)
+            self.level = min(self.level * math.exp(growth / method.iterations_per_round), TUNING.top_level)
+        return self.ledger.record(method.grid, results, levels)
+
+
+def _stalled(breaches: list[float]) -> bool:
+    """Whether the last rounds are tangled, and hardly less so than some round before them."""
+    earlier, recent = breaches[: -TUNING.patience], breaches[-TUNING.patience :]
+    return len(earlier) > TUNING.patience and min(recent) > max(
+        TUNING.tangled, TUNING.shrinking * min(earlier)
+    )

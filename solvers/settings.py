@@ -25,7 +25,7 @@ class Settings:
     adaptation: str | None = None
     """Residual balancing of the penalties, one of ADAPTATIONS. None likewise: "none"."""
     penalties: tuple[float, float, float] | None = None
-    """T, P and M as multiples of R, Q and Q, in place of the automatic schedule."""
+    """Constant penalties on controls, states and consensus, as multiples of R, Q and Q."""
     neighbours: int | None = None
     """Fixed neighbourhoods of this many agents, the agent included, chosen at the starts."""
     iterations: int | None = None

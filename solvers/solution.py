@@ -20,15 +20,6 @@ class Iteration:
     """Likewise of their change, times the penalty level."""
 
 
-# An iteration's result is an array with a row for each own agent, and these columns. The residuals are sums
-# of squares, one for each of the paper's three blocks; the dual ones are still without the penalty level.
-PRIMAL, DUAL = 0, 3
-COST = 6
-BREACH = 7  # how far the agent's states break the tightened limits at most, in units
-STRAIN = 8  # likewise its controls
-COLUMNS = 9
-
-
 @dataclass(frozen=True, eq=False)
 class Solution:
     expired: bool  # whether the time limit ended the search

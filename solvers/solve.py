@@ -12,18 +12,16 @@ import numpy as np
 from . import warm_start
 from .grid import Grid
 from .kernels.compiler import clock
+from .ledger import Ledger
 from .models import Array
 from .neighbours import Neighbours
 from .network import Network
 from .problem import Guess, Problem
 from .scales import scales_of
 from .schedule import Attempt, step_counts
-from .search import Search
 from .settings import SOLVERS, Settings
 from .solution import Iteration, Solution
-
-GUIDED, TIGHT = 3.0, 30.0  # how much stiffer the penalties begin from a searched guess
-MARGIN = 0.01  # the share by which the limits are tightened, so that small residuals break none
+from .tuning import TUNING
 
 
 def solve(
@@ -41,37 +39,38 @@ def solve(
     network = network or Network()
     module, name = SOLVERS[solver].split(":")
     method = getattr(importlib.import_module(module, __package__), name)
-    search = Search(judge, clock() + time_limit, callback)
+    ledger = Ledger(judge, clock() + time_limit, callback)
     scales = scales_of(problem)
     neighbours = Neighbours(problem, scales.length, settings.neighbours)
     alone = warm_start.unconstrained if settings.penalties else warm_start.slowed
 
     attempts = 0
-    for guess, tight in _starts(problem, seed, search, network):
+    for guess, tight in _starts(problem, seed, ledger, network):
         attempts += 1
-        stiffness = TIGHT if tight else GUIDED if guess else 1.0
-        stiffer, margin = replace(scales, metric=stiffness * scales.metric), MARGIN / 4 if tight else MARGIN
+        stiffness = TUNING.tight_stiffness if tight else TUNING.guided_stiffness if guess else 1.0
+        stiffer = replace(scales, metric=stiffness * scales.metric)
+        margin = TUNING.tight_margin if tight else TUNING.margin
         fine = Grid(problem, stiffer, network, problem.steps, margin, settings.second_order)
         counts = [problem.steps] if settings.iterations or tight else step_counts(fine)
         grid = fine.resized(counts[0])
         with np.errstate(all="ignore"):  # an attempt that diverges is caught by its residuals
             points = warm_start.following(grid, guess) if guess else alone(grid)
-            attempt = Attempt(method(grid, neighbours, points, settings), settings, search)
+            attempt = Attempt(method(grid, neighbours, points, settings), settings, ledger)
             accepted = attempt.run(counts, tangled=guess is None)
         del attempt, points
-        if accepted or search.expired or settings.iterations:
+        if accepted or ledger.expired or settings.iterations:
             break
 
-    assert search.best is not None
+    assert ledger.best is not None
     gains = np.zeros((fine.count, fine.steps, fine.m, fine.n))
-    fine.track(search.best, gains=gains)
-    parts = network.share((search.best[:, :-1, 0, fine.n :], gains))
+    fine.track(ledger.best, gains=gains)
+    parts = network.share((ledger.best[:, :-1, 0, fine.n :], gains))
     controls, gains = (np.concatenate(part) for part in zip(*parts, strict=True))
-    return Solution(search.expired, controls, gains, search.history, attempts)
+    return Solution(ledger.expired, controls, gains, ledger.history, attempts)
 
 
 def _starts(
-    problem: Problem, seed: int, search: Search, network: Network
+    problem: Problem, seed: int, ledger: Ledger, network: Network
 ) -> Iterator[tuple[Guess | None, bool]]:
     """First guesses; None is every agent's plan alone.
 
@@ -82,7 +81,7 @@ def _starts(
     from .guess import guesses
 
     logging.getLogger("solvers").info("Searching for who passes where, and who waits")
-    found = guesses(problem, seed, lambda: clock() > search.deadline) if network.rank == 0 else iter(())
+    found = guesses(problem, seed, lambda: clock() > ledger.deadline) if network.rank == 0 else iter(())
     while guess := network.announce(next(found, None)):
         yield guess, False
         yield guess, True

@@ -32,7 +32,9 @@ def slowed(grid: Grid) -> Array:
         return _follow(grid, _straight(grid))
     rough = grid.resized(min(grid.steps, ROUGH_STEPS))
     points = unconstrained(rough)[:, :, 0]
-    loads = np.abs(points[:, :-1, grid.n :] @ bounds.matrix.T / grid.limits.actuators[1]).max(axis=2)
+    loads = np.abs(
+        points[:, :-1, grid.n :] @ bounds.matrix.T / grid.constraints.actuators.ranges[grid.own, 1:]
+    ).max(axis=2)
     spells = np.maximum(loads, 1.0)
     for _ in range(8):  # busy steps take as long as they need, and idle ones give up the time
         spells = np.maximum(loads, spells * rough.steps / spells.sum(axis=1, keepdims=True))

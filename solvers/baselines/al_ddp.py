@@ -9,9 +9,10 @@ from ..group import Group, augmented_lagrangian
 from ..kernels.ddp import Objective
 from ..models import Array
 from ..neighbours import Neighbours
+from ..results import CONSENSUS, STATES, Results
 from ..settings import Settings
-from ..solution import BREACH, COLUMNS, COST, DUAL, PRIMAL
 from ..threads import each
+from ..tuning import TUNING
 
 
 class CentralisedDDP:
@@ -22,20 +23,22 @@ class CentralisedDDP:
         self.grid = grid
         self.team = Group(grid, np.arange(grid.count), grid.count, points[:, :, 0].swapaxes(0, 1))
 
-    def iterate(self, levels: Array) -> Array:
+    def iterate(self, levels: Array) -> Results:
         grid, team, level = self.grid, self.team, float(levels.max())
         before = team.points.copy()
-        damping = (0.3 * level + team.pressure(grid)) * grid.scales.metric  # a trust region
+        damping = (TUNING.trust * level + team.pressure(grid)) * grid.scales.metric  # a trust region
         objective = Objective(grid.problem.goals, grid.weights, damping, before, np.zeros_like(before))
-        results = np.zeros((grid.count, COLUMNS))
+        results = Results.zeros(grid.count)
 
         def solve(first: int, last: int) -> None:
             for _ in range(first, last):
-                results[0, [PRIMAL + 2, BREACH]] = self.solve_locally(team, grid, objective, level)
+                results.primal[0, CONSENSUS], results.breach[0] = self.solve_locally(
+                    team, grid, objective, level
+                )
 
         each(solve, 1, grid.steps)
-        results[:, DUAL + 1] = ((team.points - before) ** 2).sum(axis=0) @ grid.scales.gauge
-        results[:, COST] = team.costs(grid)
+        results.dual[:, STATES] = ((team.points - before) ** 2).sum(axis=0) @ grid.scales.gauge
+        results.cost[:] = team.costs(grid)
         return results
 
     def trajectories(self) -> Array:

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 
 from ..grid import Grid
-from ..kernels.constraints import Rows
 from ..kernels.ddp import Objective
 from ..kernels.dynamics import linearise_all
+from ..kernels.rows import Rows
 from ..models import Array
 
 TOLERANCE = 1e-6
@@ -16,7 +16,7 @@ MOST_ITERATIONS = 60
 
 
 class Subproblem:
-    """A step is a change of `points`, (K+1, g, W). The Hessian is Gauss-Newton's, like iLQR's.
+    """A step is a change of `points`, (K+1, g, w). The Hessian is Gauss-Newton's, like iLQR's.
 
     A linearisation may be infeasible, so constraints on states are elastic: a violation costs the row's
     penalty times its unit, for each metre or radian. The actuators' limits can always hold, and do.

@@ -1,12 +1,14 @@
-"""DDP for a run of single agents, `first` to `last`. Their trajectories are `points` (agents, K+1, 1, W)."""
+"""DDP for a run of single agents, `first` to `last`. Their trajectories are `points` (agents, K+1, 1, NW)."""
 
 from __future__ import annotations
 
-from ..models import Array
-from .constraints import Limits, Rows, clamp, saturate
+from ..limits.actuators import Actuators, saturate
+from ..models import Array, Indices
 from .ddp import Objective, Workspace, backward, improve, steer
 from .dynamics import advance, error
-from .shape import D, M, N, W
+from .rows import Rows
+from .shape import NP, NU, NW, NX
+from .vectors import clamp
 
 
 def resample_agents(first: int, last: int, values: Array, states: int, out: Array) -> None:
@@ -50,12 +52,12 @@ def improve_agents(
         cost, farthest = 0.0, 0.0
         for k in range(steps + 1):
             stage, moved = 0.0, 0.0
-            for c in range(D):
+            for c in range(NP):
                 moved += (points[i, k, 0, c] - paths[i, k, c]) ** 2
                 paths[i, k, c] = points[i, k, 0, c]
             farthest = moved if moved > farthest else farthest
-            for c in range(W):
-                miss = error(points[i, k, 0, c], objective.goals[0, c], c) if c < N else points[i, k, 0, c]
+            for c in range(NW):
+                miss = error(points[i, k, 0, c], objective.goals[0, c], c) if c < NX else points[i, k, 0, c]
                 stage += objective.weights[0, 1 if k == steps else 0, c] * miss * miss
             cost += stage
         costs[i] = cost
@@ -70,7 +72,8 @@ def track_agents(
     dt: float,
     tracking: Objective,
     rows: Rows,
-    limits: Limits,
+    actuators: Actuators,
+    names: Indices,
     out: Array,
     gains: Array,
 ) -> None:
@@ -83,14 +86,14 @@ def track_agents(
         objective = Objective(tracking.goals, tracking.weights, tracking.penalties, points[i], tracking.duals)
         backward(points[i], dt, objective, rows, 0.0, work)
         trial = out[i]
-        for r in range(N):
+        for r in range(NX):
             trial[0, 0, r] = points[i, 0, 0, r]
         for k in range(steps):
             steer(points[i], k, work.policy, 0.0, trial)
-            saturate(limits, tracking.penalties[0, 0, N:], trial[k, 0, N:])
+            saturate(actuators, names[i], tracking.penalties[0, 0, NX:], trial[k, 0, NX:])
             advance(trial[k, 0], dt, trial[k + 1, 0])
         if len(gains):
             for k in range(steps):
-                for c in range(M):
-                    for r in range(N):
+                for c in range(NU):
+                    for r in range(NX):
                         gains[i, k, c, r] = work.policy[k, c, r]

@@ -71,30 +71,37 @@ def clock() -> float:
     return time.perf_counter() - _watch.seconds
 
 
-@intrinsic
-def stack(_: Any, rows: Any, columns: Any) -> Any:
-    """An uninitialised (rows, columns) array on the stack, which the optimiser can keep in registers."""
-    if not isinstance(rows, types.IntegerLiteral) or not isinstance(columns, types.IntegerLiteral):
-        raise numba.errors.RequireLiteralValue("the size of a stack array must be a constant")
-    kind = types.Array(types.float64, 2, "C")
-    sizes = (rows.literal_value, columns.literal_value)
+def _stack_of(number: Any) -> Any:
+    """What `shape.stack` stands for, with one type of number."""
 
-    def build(context: Any, builder: Any, *_: Any) -> Any:
-        array = context.make_array(kind)(context, builder)
-        data = cgutils.alloca_once(builder, context.get_data_type(types.float64), size=sizes[0] * sizes[1])
-        constant = functools.partial(context.get_constant, types.intp)
-        lengths, strides = [constant(size) for size in sizes], [constant(8 * sizes[1]), constant(8)]
-        context.populate_array(
-            array, data=data, shape=lengths, strides=strides, itemsize=constant(8), meminfo=None
-        )
-        return array._getvalue()
+    @intrinsic
+    def stack(_: Any, rows: Any, columns: Any) -> Any:
+        if not isinstance(rows, types.IntegerLiteral) or not isinstance(columns, types.IntegerLiteral):
+            raise numba.errors.RequireLiteralValue("the size of a stack array must be a constant")
+        kind = types.Array(number, 2, "C")
+        sizes = (rows.literal_value, columns.literal_value)
 
-    return kind(rows, columns), build
+        def build(context: Any, builder: Any, *_: Any) -> Any:
+            array = context.make_array(kind)(context, builder)
+            data = cgutils.alloca_once(builder, context.get_data_type(number), size=sizes[0] * sizes[1])
+            constant = functools.partial(context.get_constant, types.intp)
+            lengths, strides = [constant(size) for size in sizes], [constant(8 * sizes[1]), constant(8)]
+            context.populate_array(
+                array, data=data, shape=lengths, strides=strides, itemsize=constant(8), meminfo=None
+            )
+            return array._getvalue()
+
+        return kind(rows, columns), build
+
+    return stack
+
+
+_STACKS = {"stack": _stack_of(types.float64), "whole_stack": _stack_of(types.int64)}
 
 
 def kernel(function: F) -> F:
     """A function that suits every model, and all the plain functions that it calls, compiled on first use."""
-    return cast(F, _specialised(function, {}))
+    return cast(F, _specialised(function, _STACKS))
 
 
 @functools.cache
@@ -122,18 +129,19 @@ def specialised(function: F, model: Model, *, group: bool = False, second_order:
 
     n, m = len(model.states), len(model.controls)
     constants = {
-        "N": n,
-        "M": m,
-        "W": n + m,
-        "N1": n + 1,
-        "W1": n + m + 1,
-        "D": model.dimensions,
+        "NX": n,
+        "NU": m,
+        "NW": n + m,
+        "NX1": n + 1,
+        "NW1": n + m + 1,
+        "NP": model.dimensions,
         "HEADING": -1 if model.heading is None else model.heading,
         "WRAPS": tuple(state in model.angles for state in range(n)),
         "GROUP": group,
         "SECOND_ORDER": second_order,
         "rates": model.rates,
         "jacobians": model.jacobians or differences,
+        **_STACKS,
     }
     return cast(F, _specialised(function, constants))
 
@@ -146,8 +154,8 @@ def _cached(function: Any, **options: Any) -> Any:
 
 
 def _reads(function: FunctionType, constants: dict[str, Any]) -> dict[str, Any]:
-    """The global names that a function uses, with their values. A user's model keeps its own N and M."""
-    ours = constants if str(function.__module__).startswith(shape.__package__) else {}
+    """The global names that a function uses, with their values. A user's model keeps its own NX and NU."""
+    ours = constants if str(function.__module__).startswith(shape.__package__.rpartition(".")[0]) else {}
     names = [name for code in _codes(function.__code__) for name in code.co_names]
     return {
         name: ours.get(name, function.__globals__[name]) for name in names if name in function.__globals__
@@ -167,6 +175,8 @@ def _fingerprint(values: Iterable[Any], digest: Any, seen: set[Any]) -> None:
         value = getattr(value, "py_func", value)
         if isinstance(value, int | float | tuple | np.ndarray | np.number):
             digest.update(pickle.dumps(value))
+        elif isinstance(value, type):
+            digest.update(repr(getattr(value, "_fields", ())).encode())
         elif _plain(value) and value not in seen:
             seen.add(value)
             for code in _codes(value.__code__):

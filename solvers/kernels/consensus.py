@@ -11,8 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..models import Array
-from .compiler import stack
-from .shape import GROUP, D, W
+from .shape import GROUP, NP, NW, stack
 
 Table = NDArray[np.int32]
 RUN = 1000
@@ -46,8 +45,8 @@ def average(
 
     `moves` (agents,) gets the sum of the changes' squares, weighed by `gauge`.
     """
-    length, width = agreed.shape[1], W if GROUP else D
-    totals = stack(1, W)[0]
+    length, width = agreed.shape[1], NW if GROUP else NP
+    totals = stack(1, NW)[0]
     for i in range(first, last):
         squares = 0.0
         for k in range(length):
@@ -74,13 +73,14 @@ def update_duals(
     duals: Array,
     gauge: Array,
     gaps: Array,
+    widest: Array,
 ) -> None:
     """The dual ascent on the copies that each agent holds, which are `rows[i]` to `rows[i + 1]`.
 
-    `agreed` is flat, (subjects, width). `gaps` (2, agents) gets the weighed squares of `copy - z`: their
-    sum, and the largest of a position.
+    `agreed` is flat, (subjects, width). Of the weighed squares of `copy - z`, `gaps` gets each agent's sum,
+    and `widest` the largest of a position.
     """
-    width = W if GROUP else D
+    width = NW if GROUP else NP
     for i in range(first, last):
         squares, largest = 0.0, 0.0
         for row in range(rows[i], rows[i + 1]):
@@ -89,10 +89,10 @@ def update_duals(
                 dual = weight * (offers[row, c] - agreed[subjects[row], c])
                 square += gauge[c] * ((dual - duals[row, c]) / weight) ** 2
                 duals[row, c] = dual
-                if c == D - 1 and square > largest:
+                if c == NP - 1 and square > largest:
                     largest = square
             squares += square
-        gaps[0, i], gaps[1, i] = squares, largest
+        gaps[i], widest[i] = squares, largest
 
 
 def extrapolate(first: int, last: int, values: Array, previous: Array, momentum: float) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..models import Array, Indices
 from .consensus import Table
-from .shape import D
+from .shape import NP
 
 
 class Contacts(NamedTuple):
@@ -19,9 +19,9 @@ class Contacts(NamedTuple):
 
 
 def cell_key(position: Array, size: float, corner: int) -> int:
-    """The grid cell of a position (corner -1), or one of the 2^D cells within half a cell of it."""
+    """The grid cell of a position (corner -1), or one of the 2^NP cells within half a cell of it."""
     key = 0
-    for c in range(D):
+    for c in range(NP):
         shift = 0.0 if corner < 0 else ((corner >> c) & 1) - 0.5
         key = key * 1000003 + int(np.floor(position[c] / size + shift))
     return key
@@ -40,7 +40,7 @@ def find_contacts(
 ) -> None:
     """For steps `first` to `last`: counts the copies into `starts`, or lists them once `members` has room.
 
-    `paths` (known, K+1, >= D) holds our own agents first, and `names` their numbers in the problem. `table`
+    `paths` (known, K+1, >= NP) holds our own agents first, and `names` their numbers in the problem. `table`
     (3, a power of two >= 2 * known) is scratch: a hash grid's buckets, chains and keys.
     """
     length, mask = paths.shape[1], table.shape[1] - 1
@@ -59,12 +59,12 @@ def find_contacts(
             if listing:
                 for entry in range(count):
                     contacts.members[begin + entry] = own[entry]
-            for corner in range(2**D if radius > 0.0 else 0):
+            for corner in range(2**NP if radius > 0.0 else 0):
                 key = cell_key(paths[i, k], 2 * radius, corner)
                 j = table[0, key & mask]
                 while j >= 0:
                     squared = 0.0
-                    for c in range(D):
+                    for c in range(NP):
                         squared += (paths[i, k, c] - paths[j, k, c]) ** 2
                     near = table[2, j] == key and squared < radius * radius
                     for entry in range(len(own) if near else 0):
@@ -103,5 +103,5 @@ def inherit(
                 if len(old_duals):
                     for old_row in range(old.starts[slot], old.starts[slot + 1]):
                         if old.members[old_row] == contacts.members[row]:
-                            for c in range(D):
+                            for c in range(NP):
                                 duals[row, c] = old_duals[old_row, c]

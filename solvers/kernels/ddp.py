@@ -1,6 +1,6 @@
 """The one DDP, for a single agent or for a group of g agents stacked into one system.
 
-A group's trajectory is `points` (K+1, g, W). Its policy is `policy` (K, g*M, g*N + 1): the feedback gains
+A group's trajectory is `points` (K+1, g, NW). Its policy is `policy` (K, g*NU, g*NX + 1): the feedback gains
 K with the feed-forward step k as the last column.
 """
 
@@ -11,10 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..models import Array
-from .compiler import stack
-from .constraints import Rows, overshoot
 from .dynamics import advance, curvature, error, linearise
-from .shape import GROUP, N1, SECOND_ORDER, W1, M, N, W
+from .rows import Rows, overshoot
+from .shape import GROUP, NU, NW, NW1, NX, NX1, SECOND_ORDER, stack
 
 BACKTRACKS = 8
 REGULARISATIONS = 12
@@ -23,21 +22,21 @@ REGULARISATIONS = 12
 class Objective(NamedTuple):
     """The agents' own costs, plus ADMM's pull `duals . w + |w - anchors|^2 penalties / 2` on each point."""
 
-    goals: Array  # (g, N)
-    weights: Array  # (g, 2, W), running and terminal
-    penalties: Array  # (K+1, g, W)
-    anchors: Array  # (K+1, g, W)
-    duals: Array  # (K+1, g, W)
+    goals: Array  # (g, NX)
+    weights: Array  # (g, 2, NW), running and terminal
+    penalties: Array  # (K+1, g, NW)
+    anchors: Array  # (K+1, g, NW)
+    duals: Array  # (K+1, g, NW)
 
 
 class Workspace(NamedTuple):
     policy: Array
-    trial: Array  # (K+1, g, W)
+    trial: Array  # (K+1, g, NW)
     # A single agent keeps the rest on the stack.
-    value: Array  # (g*N, g*N + 1), V_xx with V_x as the last column
-    pulled: Array  # (g*W, g*N + 1), f' times `value`
-    q: Array  # (g*W, g*W + 1), Q's Hessian with its gradient as the last column; controls come first
-    slopes: Array  # (g*N, W), each member's [f_x f_u]
+    value: Array  # (g*NX, g*NX + 1), V_xx with V_x as the last column
+    pulled: Array  # (g*NW, g*NX + 1), f' times `value`
+    q: Array  # (g*NW, g*NW + 1), Q's Hessian with its gradient as the last column; controls come first
+    slopes: Array  # (g*NX, NW), each member's [f_x f_u]
 
 
 def workspace(steps: int, g: int, n: int, m: int) -> Workspace:
@@ -48,7 +47,7 @@ def workspace(steps: int, g: int, n: int, m: int) -> Workspace:
 
 def place(g: int, member: int, c: int) -> int:
     """Where component c of a member's point sits in `q`."""
-    return g * M + member * N + c if c < N else member * M + c - N
+    return g * NU + member * NX + c if c < NX else member * NU + c - NX
 
 
 def subtract(q: Array, row: int, factor: float, other: int, first: int) -> None:
@@ -58,7 +57,7 @@ def subtract(q: Array, row: int, factor: float, other: int, first: int) -> None:
         for c in range(len(target)):
             target[c] -= factor * source[c]
     else:  # constant bounds, so that the loop unrolls and q stays in registers
-        for c in range(W1):
+        for c in range(NW1):
             q[row, c] -= factor * q[other, c] if c >= first else 0.0
 
 
@@ -69,9 +68,9 @@ def objective_value(points: Array, objective: Objective, rows: Rows) -> float:
         end = 1 if k == steps else 0
         for a in range(points.shape[1] if GROUP else 1):
             stage = 0.0
-            for c in range(W):
+            for c in range(NW):
                 value = points[k, a, c]
-                miss = error(value, objective.goals[a, c], c) if c < N else value
+                miss = error(value, objective.goals[a, c], c) if c < NX else value
                 gap = value - objective.anchors[k, a, c]
                 stage += objective.weights[a, end, c] * miss * miss
                 stage += gap * (objective.duals[k, a, c] + 0.5 * objective.penalties[k, a, c] * gap)
@@ -86,16 +85,16 @@ def add_stage(points: Array, k: int, g: int, objective: Objective, rows: Rows, q
     """Adds the derivatives of step k's cost to Q."""
     end = 1 if k == len(points) - 1 else 0
     for a in range(g):
-        for c in range(W):
+        for c in range(NW):
             value, weight, penalty = (
                 points[k, a, c],
                 objective.weights[a, end, c],
                 objective.penalties[k, a, c],
             )
-            miss = error(value, objective.goals[a, c], c) if c < N else value
+            miss = error(value, objective.goals[a, c], c) if c < NX else value
             p = place(g, a, c)
             q[p, p] += 2 * weight + penalty
-            q[p, g * W] += (
+            q[p, g * NW] += (
                 2 * weight * miss + objective.duals[k, a, c] + penalty * (value - objective.anchors[k, a, c])
             )
     if GROUP:
@@ -104,11 +103,11 @@ def add_stage(points: Array, k: int, g: int, objective: Objective, rows: Rows, q
             if over == 0.0:
                 continue
             for i in range(rows.sizes[row]):
-                p = place(g, rows.columns[row, i] // W, rows.columns[row, i] % W)
+                p = place(g, rows.columns[row, i] // NW, rows.columns[row, i] % NW)
                 slope = rows.penalties[row] * rows.slopes[row, i]
-                q[p, g * W] += slope * over
+                q[p, g * NW] += slope * over
                 for j in range(rows.sizes[row]):
-                    q[p, place(g, rows.columns[row, j] // W, rows.columns[row, j] % W)] += (
+                    q[p, place(g, rows.columns[row, j] // NW, rows.columns[row, j] % NW)] += (
                         slope * rows.slopes[row, j]
                     )
 
@@ -116,31 +115,31 @@ def add_stage(points: Array, k: int, g: int, objective: Objective, rows: Rows, q
 def pull_back(points: Array, dt: float, g: int, value: Array, slopes: Array, pulled: Array, q: Array) -> None:
     """Sets Q to the next step's value function seen through the dynamics, which are block diagonal."""
     for a in range(g):
-        linearise(points[a], dt, slopes[a * N : a * N + N])
+        linearise(points[a], dt, slopes[a * NX : a * NX + NX])
     for a in range(g):
-        for c in range(W):
+        for c in range(NW):
             p = place(g, a, c)
-            for column in range(g * N + 1):
+            for column in range(g * NX + 1):
                 total = 0.0
-                for r in range(N):
-                    total += slopes[a * N + r, c] * value[a * N + r, column]
+                for r in range(NX):
+                    total += slopes[a * NX + r, c] * value[a * NX + r, column]
                 pulled[p, column] = total
-    for p in range(g * W):
+    for p in range(g * NW):
         for a in range(g):
-            for c in range(W):
+            for c in range(NW):
                 total = 0.0
-                for r in range(N):
-                    total += pulled[p, a * N + r] * slopes[a * N + r, c]
+                for r in range(NX):
+                    total += pulled[p, a * NX + r] * slopes[a * NX + r, c]
                 q[p, place(g, a, c)] = total
-        q[p, g * W] = pulled[p, g * N]
+        q[p, g * NW] = pulled[p, g * NX]
     if SECOND_ORDER:
-        costate, bend = stack(1, N)[0], stack(W, W)
+        costate, bend = stack(1, NX)[0], stack(NW, NW)
         for a in range(g):
-            for r in range(N):
-                costate[r] = value[a * N + r, g * N]
+            for r in range(NX):
+                costate[r] = value[a * NX + r, g * NX]
             curvature(points[a], dt, costate, bend)
-            for r in range(W):
-                for c in range(W):
+            for r in range(NW):
+                for c in range(NW):
                     q[place(g, a, r), place(g, a, c)] += bend[r, c]
 
 
@@ -149,7 +148,7 @@ def minimise(q: Array, g: int, damping: float, policy: Array) -> float:
 
     Returns the decrease that a full step promises, or -inf where Q_uu is not positive definite.
     """
-    controls, size = g * M, g * W
+    controls, size = g * NU, g * NW
     decrease = 0.0
     for j in range(controls):
         q[j, j] += damping * abs(q[j, j])
@@ -165,7 +164,7 @@ def minimise(q: Array, g: int, damping: float, policy: Array) -> float:
         for later in range(controls):
             if later > j:
                 subtract(q, j, q[j, later] * q[later, later], later, controls)
-        for c in range(g * N + 1):
+        for c in range(g * NX + 1):
             policy[j, c] = -q[j, controls + c] * q[j, j]
     return decrease
 
@@ -177,17 +176,17 @@ def backward(
     if GROUP:
         g, value, pulled, q, slopes = points.shape[1], work.value, work.pulled, work.q, work.slopes
     else:
-        g, value, pulled, q, slopes = 1, stack(N, N1), stack(W, N1), stack(W, W1), stack(N, W)
+        g, value, pulled, q, slopes = 1, stack(NX, NX1), stack(NW, NX1), stack(NW, NW1), stack(NX, NW)
     steps = len(points) - 1
     decrease = 0.0
-    for p in range(g * W):
-        for c in range(g * W + 1):
+    for p in range(g * NW):
+        for c in range(g * NW + 1):
             q[p, c] = 0.0
     add_stage(points, steps, g, objective, rows, q)
     for k in range(steps - 1, -1, -1):
-        for r in range(g * N):
-            for c in range(g * N + 1):
-                value[r, c] = q[g * M + min(r, c), g * M + max(r, c)]
+        for r in range(g * NX):
+            for c in range(g * NX + 1):
+                value[r, c] = q[g * NU + min(r, c), g * NU + max(r, c)]
         pull_back(points[k], dt, g, value, slopes, pulled, q)
         add_stage(points, k, g, objective, rows, q)
         decrease += minimise(q, g, damping, work.policy[k])
@@ -200,18 +199,18 @@ def steer(points: Array, k: int, policy: Array, step: float, trial: Array) -> No
     """Sets the trial's controls at step k: `u + step * k + K (x - x_nominal)`."""
     g = points.shape[1] if GROUP else 1
     for a in range(g):
-        for c in range(M):
-            control = points[k, a, N + c] + step * policy[k, a * M + c, g * N]
+        for c in range(NU):
+            control = points[k, a, NX + c] + step * policy[k, a * NU + c, g * NX]
             for b in range(g):
-                for r in range(N):
-                    control += policy[k, a * M + c, b * N + r] * (trial[k, b, r] - points[k, b, r])
-            trial[k, a, N + c] = control
+                for r in range(NX):
+                    control += policy[k, a * NU + c, b * NX + r] * (trial[k, b, r] - points[k, b, r])
+            trial[k, a, NX + c] = control
 
 
 def forward(points: Array, dt: float, policy: Array, step: float, trial: Array) -> None:
     g = points.shape[1] if GROUP else 1
     for a in range(g):
-        for r in range(N):
+        for r in range(NX):
             trial[0, a, r] = points[0, a, r]
     for k in range(len(points) - 1):
         steer(points, k, policy, step, trial)
@@ -237,7 +236,7 @@ def improve(points: Array, dt: float, objective: Objective, rows: Rows, work: Wo
         if decrease > 0.1 * step * promised:
             for k in range(len(points)):
                 for a in range(points.shape[1] if GROUP else 1):
-                    for c in range(W):
+                    for c in range(NW):
                         points[k, a, c] = work.trial[k, a, c]
             return decrease
         step *= 0.4

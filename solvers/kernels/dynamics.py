@@ -5,8 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..models import Array
-from .compiler import stack
-from .shape import WRAPS, M, N, W, jacobians, rates
+from .shape import NU, NW, NX, WRAPS, jacobians, rates, stack
 
 DIFFERENCE = 1e-5
 
@@ -21,68 +20,68 @@ def error(value: float, reference: float, state: int) -> float:
 
 def advance(point: Array, dt: float, following: Array) -> None:
     """Writes the state that `point` leads to."""
-    rate = stack(1, N)[0]
-    rates(point[:N], point[N:], rate)
-    for r in range(N):
+    rate = stack(1, NX)[0]
+    rates(point[:NX], point[NX:], rate)
+    for r in range(NX):
         following[r] = point[r] + dt * rate[r]
 
 
 def linearise(point: Array, dt: float, out: Array) -> None:
-    """Writes [f_x f_u], (N, W)."""
-    a, b = stack(N, N), stack(N, M)
-    for r in range(N):
-        for c in range(N):
+    """Writes [f_x f_u], (NX, NW)."""
+    a, b = stack(NX, NX), stack(NX, NU)
+    for r in range(NX):
+        for c in range(NX):
             a[r, c] = 0.0
-        for c in range(M):
+        for c in range(NU):
             b[r, c] = 0.0
-    jacobians(point[:N], point[N:], a, b)
-    for r in range(N):
-        for c in range(N):
+    jacobians(point[:NX], point[NX:], a, b)
+    for r in range(NX):
+        for c in range(NX):
             out[r, c] = dt * a[r, c] + (1.0 if r == c else 0.0)
-        for c in range(M):
-            out[r, N + c] = dt * b[r, c]
+        for c in range(NU):
+            out[r, NX + c] = dt * b[r, c]
 
 
 def curvature(point: Array, dt: float, costate: Array, out: Array) -> None:
-    """Writes the Hessian of `costate . f`, (W, W), by central differences of the Jacobians."""
-    moved, ahead, behind = stack(1, W)[0], stack(N, W), stack(N, W)
-    for c in range(W):
+    """Writes the Hessian of `costate . f`, (NW, NW), by central differences of the Jacobians."""
+    moved, ahead, behind = stack(1, NW)[0], stack(NX, NW), stack(NX, NW)
+    for c in range(NW):
         moved[c] = point[c]
-    for c in range(W):
+    for c in range(NW):
         moved[c] = point[c] + DIFFERENCE
         linearise(moved, dt, ahead)
         moved[c] = point[c] - DIFFERENCE
         linearise(moved, dt, behind)
         moved[c] = point[c]
-        for other in range(W):
+        for other in range(NW):
             total = 0.0
-            for r in range(N):
+            for r in range(NX):
                 total += costate[r] * (ahead[r, other] - behind[r, other])
             out[c, other] = total / (2 * DIFFERENCE)
 
 
 def differences(x: Array, u: Array, a: Array, b: Array) -> None:
     """The Jacobians of a model that brings none."""
-    moved, ahead, behind = stack(1, W)[0], stack(1, N)[0], stack(1, N)[0]
-    for c in range(W):
-        moved[c] = x[c] if c < N else u[c - N]
-    for c in range(W):
+    moved, ahead, behind = stack(1, NW)[0], stack(1, NX)[0], stack(1, NX)[0]
+    for c in range(NW):
+        moved[c] = x[c] if c < NX else u[c - NX]
+    for c in range(NW):
         value = moved[c]
         moved[c] = value + DIFFERENCE
-        rates(moved[:N], moved[N:], ahead)
+        rates(moved[:NX], moved[NX:], ahead)
         moved[c] = value - DIFFERENCE
-        rates(moved[:N], moved[N:], behind)
+        rates(moved[:NX], moved[NX:], behind)
         moved[c] = value
-        for r in range(N):
+        for r in range(NX):
             slope = (ahead[r] - behind[r]) / (2 * DIFFERENCE)
-            if c < N:
+            if c < NX:
                 a[r, c] = slope
             else:
-                b[r, c - N] = slope
+                b[r, c - NX] = slope
 
 
 def linearise_all(points: Array, dt: float, following: Array, out: Array) -> None:
-    """For points (P, W): the next states (P, N) and [f_x f_u] (P, N, W)."""
+    """For points (P, NW): the next states (P, NX) and [f_x f_u] (P, NX, NW)."""
     for p in range(len(points)):
         advance(points[p], dt, following[p])
         linearise(points[p], dt, out[p])

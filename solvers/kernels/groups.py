@@ -6,49 +6,49 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..limits.actuators import Actuators
+from ..limits.terms import LEVEL, SLOT, Pair, Room, Site
 from ..models import Array, Indices
-from .compiler import stack
-from .constraints import (
-    STRETCH,
-    Limits,
-    Rows,
-    clamp,
-    nearby_obstacles,
-    obstacle_plane,
-    overshoot,
-    pair_interval,
-    row_value,
-    state_box,
-)
-from .shape import D, M, N, W
+from .constraints import Constraints, confine, couple
+from .rows import Rows, overshoot, row_value
+from .shape import NP, NU, NW, NX, stack, whole_stack
+from .vectors import clamp
 
 
 class Lagrangian(NamedTuple):
-    """A member's slots at a step: M actuators, N states, D for arrival, O obstacles, one for each hub."""
+    """A member's slots at a step: NU actuators, the NW numbers of its point, NP for its ball, the slots that
+    the kinds of limit reserved, and one for each hub."""
 
     multipliers: Array  # (K+1, g, slots)
-    penalties: Array  # (M + N,), of the actuators and the states; distances take the position's
-    units: Array  # (M + N,), likewise: what counts as a large violation
+    penalties: Array  # (NU + NW,), of the actuators and the point; distances take the position's
+    units: Array  # (NU + NW,), likewise: what counts as a large violation
     stiffening: float  # a multiplier adds the penalty that balances it at unit / this
     cap: float
 
 
+class Members(NamedTuple):
+    """The first members are the hubs: each keeps its distance from every later member."""
+
+    points: Array  # (K+1, g, NW)
+    names: Indices
+    linked: Array  # (hubs, g)
+
+
 def keep_row(
-    rows: Rows, row: int, slot: int, kind: int, points: Array, lagrangian: Lagrangian, k: int
+    rows: Rows, row: int, member: int, slot: int, points: Array, lagrangian: Lagrangian, k: int
 ) -> int:
     """Completes a row, and counts it if it is within a unit of its bounds or has a multiplier."""
-    slots = lagrangian.multipliers.shape[2]
-    multiplier, unit = lagrangian.multipliers[k, slot // slots, slot % slots], lagrangian.units[kind]
-    penalty = lagrangian.penalties[kind]
-    penalty += clamp(lagrangian.stiffening * abs(multiplier) / unit, 0.0, lagrangian.cap * penalty)
-    rows.slots[row], rows.penalties[row], rows.shifts[row], rows.units[row] = (
-        slot,
-        penalty,
-        multiplier / penalty,
-        unit,
+    kind = slot if slot < NU + NW else NU
+    multiplier, unit, penalty = (
+        lagrangian.multipliers[k, member, slot],
+        lagrangian.units[kind],
+        lagrangian.penalties[kind],
     )
-    value = row_value(rows, row, points)
-    near = kind < M or value - rows.low[row] < unit or rows.high[row] - value < unit
+    penalty += clamp(lagrangian.stiffening * abs(multiplier) / unit, 0.0, lagrangian.cap * penalty)
+    rows.slots[row], rows.units[row] = member * lagrangian.multipliers.shape[2] + slot, unit
+    rows.penalties[row], rows.shifts[row] = penalty, multiplier / penalty
+    value = row_value(rows, row, points[k])
+    near = rows.columns[row, 0] % NW >= NX or value - rows.low[row] < unit or rows.high[row] - value < unit
     return row + 1 if near or multiplier != 0.0 else row
 
 
@@ -58,62 +58,78 @@ def set_row(rows: Rows, row: int, column: int, slopes: Array, low: float, high: 
         rows.columns[row, i], rows.slopes[row, i] = column + i, slopes[i]
 
 
+def set_interval(rows: Rows, row: int, column: int, low: float, high: float) -> None:
+    rows.sizes[row], rows.low[row], rows.high[row] = 1, low, high
+    rows.columns[row, 0], rows.slopes[row, 0] = column, 1.0
+
+
+def control_rows(
+    rows: Rows, row: int, members: Members, a: int, k: int, actuators: Actuators, lagrangian: Lagrangian
+) -> int:
+    ranges = actuators.ranges[members.names[a]]
+    for r in range(NU):
+        set_row(rows, row, a * NW + NX, actuators.mixing[r], ranges[0, r], ranges[1, r])
+        row = keep_row(rows, row, a, r, members.points, lagrangian, k)
+    return row
+
+
+def room_rows(
+    rows: Rows, row: int, members: Members, a: int, k: int, room: Room, lagrangian: Lagrangian
+) -> int:
+    for c in range(NX):
+        if room.box[0, c] > -np.inf or room.box[1, c] < np.inf:
+            set_interval(rows, row, a * NW + c, room.box[0, c], room.box[1, c])
+            row = keep_row(rows, row, a, NU + c, members.points, lagrangian, k)
+    half = room.radius[0] / np.sqrt(NP)  # the cube inside the ball, whose faces do not turn as it is neared
+    for c in range(NP if half < np.inf else 0):
+        set_interval(rows, row, a * NW + c, room.center[c] - half, room.center[c] + half)
+        row = keep_row(rows, row, a, NU + NW + c, members.points, lagrangian, k)
+    for p in range(room.filled[0]):
+        set_row(rows, row, a * NW, room.planes[p, :NP], room.planes[p, LEVEL], np.inf)
+        row = keep_row(rows, row, a, NU + NW + NP + int(room.planes[p, SLOT]), members.points, lagrangian, k)
+    return row
+
+
+def pair_rows(
+    rows: Rows, row: int, members: Members, a: int, k: int, constraints: Constraints, lagrangian: Lagrangian
+) -> int:
+    (points, names, linked), normal = members, stack(1, NP)[0]
+    for hub in range(a if a < len(linked) else len(linked)):
+        pair = Pair(points[:, a], points[:, hub], k, linked[hub, a], names[a] < names[hub], constraints.size)
+        low, high = couple(constraints, pair, normal)
+        set_row(rows, row, a * NW, normal, low, high)
+        for c in range(NP):
+            rows.columns[row, NP + c], rows.slopes[row, NP + c] = hub * NW + c, -normal[c]
+        rows.sizes[row] = 2 * NP
+        row = keep_row(rows, row, a, NU + NW + NP + constraints.slots + hub, points, lagrangian, k)
+    return row
+
+
 def list_rows(
-    points: Array,
-    names: Indices,
-    linked: Array,
-    limits: Limits,
+    members: Members,
+    constraints: Constraints,
     lagrangian: Lagrangian,
-    nearby: Indices,
+    planes: Array,
+    notes: Indices,
     rows: Rows,
 ) -> bool:
-    """Linearises a group's constraints around `points`. False if `rows` has too little room.
+    """Linearises a group's constraints round its points. False if `rows` has too little room.
 
-    The first members are the hubs: each keeps its distance from every later member. `linked` is (hubs, g).
-    `nearby` (g, O + 1) is scratch.
+    `planes` (slots, NP + 4) and `notes` (g, slots) are scratch.
     """
-    steps, g, slots = len(points) - 1, points.shape[1], lagrangian.multipliers.shape[2]
-    box, normal, one = stack(2, N), stack(1, D)[0], stack(1, 1)[0]
-    one[0] = 1.0
-    row = 0
+    points, steps, row = members.points, len(members.points) - 1, 0
+    room = Room(stack(2, NX), stack(1, NP)[0], stack(1, 1)[0], planes, whole_stack(1, 1)[0])
     for k in range(steps + 1):
         rows.starts[k] = row
-        for a in range(g):
-            if row + slots >= len(rows.low):
+        for a in range(points.shape[1]):
+            if row + lagrangian.multipliers.shape[2] >= len(rows.low):
                 return False
-            path, slot = points[:, a], a * slots
-            if k % STRETCH == 0:
-                nearby[a, -1] = nearby_obstacles(limits, path[k : k + STRETCH], nearby[a])
-            for r in range(M if k < steps else 0):
-                set_row(
-                    rows, row, a * W + N, limits.mixing[r], limits.actuators[0, r], limits.actuators[1, r]
-                )
-                row = keep_row(rows, row, slot + r, r, points[k], lagrangian, k)
-            if k == 0:
-                continue
-            state_box(limits, names[a], k, k == steps, points[k, a], box)
-            for c in range(N):
-                if box[0, c] > -np.inf or box[1, c] < np.inf:
-                    set_row(rows, row, a * W + c, one, box[0, c], box[1, c])
-                    row = keep_row(rows, row, slot + M + c, M + c, points[k], lagrangian, k)
-            if k == steps:
-                for c in range(D):  # the cube inside the goal's ball, whose faces do not turn as it is neared
-                    goal, half = limits.goals[names[a], c], limits.position_tolerance / np.sqrt(D)
-                    set_row(rows, row, a * W + c, one, goal - half, goal + half)
-                    row = keep_row(rows, row, slot + W + c, M, points[k], lagrangian, k)
-            for obstacle in nearby[a, : nearby[a, -1]]:
-                level = obstacle_plane(limits, obstacle, path, k, normal)
-                set_row(rows, row, a * W, normal, level, np.inf)
-                row = keep_row(rows, row, slot + W + D + obstacle, M, points[k], lagrangian, k)
-            for hub in range(a if a < len(linked) else len(linked)):
-                low, high = pair_interval(
-                    limits, path, points[:, hub], k, linked[hub, a], names[a] < names[hub], normal
-                )
-                set_row(rows, row, a * W, normal, low, high)
-                for c in range(D):
-                    rows.columns[row, D + c], rows.slopes[row, D + c] = hub * W + c, -normal[c]
-                rows.sizes[row] = 2 * D
-                row = keep_row(rows, row, slot + slots - len(linked) + hub, M, points[k], lagrangian, k)
+            if k < steps:
+                row = control_rows(rows, row, members, a, k, constraints.actuators, lagrangian)
+            if k > 0:
+                confine(constraints, Site(members.names[a], k, points[:, a], points[k, a], notes[a]), room)
+                row = room_rows(rows, row, members, a, k, room, lagrangian)
+                row = pair_rows(rows, row, members, a, k, constraints, lagrangian)
     rows.starts[steps + 1] = row
     return True
 

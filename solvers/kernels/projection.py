@@ -6,55 +6,171 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..limits.actuators import overload, saturate
+from ..limits.terms import FORCE, GIVE, LEVEL, Pair, Room, Site, fence
 from ..models import Array, Indices
-from ..solution import BREACH, DUAL, PRIMAL, STRAIN
-from .compiler import stack
+from ..results import CONTROLS, STATES, Results
 from .consensus import Table
-from .constraints import (
-    STRETCH,
-    Limits,
-    arrival_plane,
-    clamp,
-    dot,
-    larger,
-    nearby_obstacles,
-    obstacle_plane,
-    overload,
-    pair_interval,
-    saturate,
-    state_box,
-)
+from .constraints import Constraints, confine, couple
 from .contacts import Contacts
-from .shape import D, N, W
+from .shape import NP, NW, NX, stack, whole_stack
+from .stiffening import Penalties, copy_weight, stiffen, unstiffened
+from .vectors import clamp, dot, larger, normalise
 
 SWEEPS = 60
-LAG = 0.3  # as levels rise, controls stiffen a little less than states, and so give way to them
-# The columns of a plane, after its normal: `normal . position + give * force >= level`.
-LEVEL, GIVE, FORCE = -3, -2, -1
+PRECISION = 1e-5  # of a projected position, in lengths
 
 
-class Penalties(NamedTuple):
-    """A step's penalty is the agent's own, plus a part in proportion to the dual there, up to a cap.
+class Own(NamedTuple):
+    """The agents' own variables, each (agents, K+1, 1, NW)."""
 
-    Steps where a constraint pushes hard become stiff, and the rest stay free to move.
-    """
-
-    metric: Array  # (W,), the diagonals of the paper's P and T, at level one
-    weight: float  # likewise its M
-    levels: Array  # (agents, 3), of T, P and M
-    stiffening: Array  # (W,), penalty for each unit of dual, at level one
-    cap: float  # of the added part, as a multiple of the agent's own
-    steps: Array  # (agents, K+1, 1, W), what the next DDP step uses
+    first: int  # the first agent's number in the problem
+    points: Array  # from DDP: the paper's x and u
+    safe: Array  # their copies, which keep the limits: x~ and u~
+    duals: Array  # lambda and xi
+    gauge: Array  # (NW,), what the squares weigh in a residual
 
 
 class Copies(NamedTuple):
+    """The positions that the agents hold of themselves and their neighbours."""
+
     contacts: Contacts
     link_counts: Indices  # (agents,), how many of an agent's declared neighbours, the first, are links
     subjects: Table  # (C,)
-    offers: Array  # (C, D + 1)
-    duals: Array  # (C, D), the paper's y
-    agreed: Array  # (known agents, K+1, D), the paper's z
-    paths: Array  # (known agents, K+1, D), the positions from DDP, around which the constraints are linear
+    offers: Array  # (C, NP + 1)
+    duals: Array  # (C, NP), the paper's y
+    agreed: Array  # (known agents, K+1, NP), the paper's z
+    paths: Array  # (known agents, K+1, NP), the positions from DDP, round which the constraints are linear
+
+
+class Scratch(NamedTuple):
+    planes: Array  # (most copies + slots + 1, NP + 4)
+    notes: Indices  # (slots,)
+
+
+def project_agents(
+    first: int,
+    last: int,
+    scratch: Scratch,
+    own: Own,
+    copies: Copies,
+    penalties: Penalties,
+    constraints: Constraints,
+    results: Results,
+) -> None:
+    """Updates the safe points, their duals and the steps' penalties, and writes the offers."""
+    steps = own.points.shape[1] - 1
+    wanted, squares, unstiff = stack(1, NW)[0], stack(2, NW), stack(2, NW)
+    for i in range(first, last):
+        breach, strain = 0.0, 0.0
+        unstiffened(penalties, i, unstiff)
+        for c in range(NW):
+            squares[0, c], squares[1, c] = 0.0, 0.0
+        for k in range(steps + 1):
+            penalty = penalties.steps[i, k, 0]
+            aim(own, copies, penalties, i, k, wanted)
+            if k < steps:
+                strain = larger(
+                    strain, overload(constraints.actuators, own.first + i, own.points[i, k, 0, NX:])
+                )
+                saturate(constraints.actuators, own.first + i, penalty[NX:], wanted[NX:])
+            if k > 0:
+                breach = larger(
+                    breach, project_state(scratch, own, copies, constraints, i, k, penalty, wanted)
+                )
+            offer_own(copies, i, k, wanted)
+            ascend(own, i, k, penalty, wanted, squares)
+            stiffen(unstiff, penalties.cap, own.duals[i, k, 0], penalty)
+        results.breach[i], results.strain[i] = breach, strain
+        for c in range(NW):
+            block = STATES if c < NX else CONTROLS
+            results.primal[i, block] += own.gauge[c] * squares[0, c]
+            results.dual[i, block] += own.gauge[c] * squares[1, c]
+
+
+def rows_of(copies: Copies, i: int, k: int) -> tuple[int, int]:
+    """The row of agent i's copy of itself at step k, and the row after those of its neighbours."""
+    at = i * copies.paths.shape[1] + k
+    return copies.contacts.starts[at], copies.contacts.starts[at + 1]
+
+
+def aim(own: Own, copies: Copies, penalties: Penalties, i: int, k: int, wanted: Array) -> None:
+    """Where the point and the copies would go without constraints."""
+    (itself, beyond), length = rows_of(copies, i, k), copies.paths.shape[1]
+    for row in range(itself, beyond):
+        for c in range(NP):
+            copies.offers[row, c] = copies.agreed[copies.subjects[row] // length, k, c]
+        copies.offers[row, NP] = copy_weight(penalties, i, copies.duals[row])
+    weight, penalty = copies.offers[itself, NP], penalties.steps[i, k, 0]
+    for c in range(NW):
+        wanted[c] = own.points[i, k, 0, c] + own.duals[i, k, 0, c] / penalty[c]
+    for c in range(NP):
+        pull = weight * copies.agreed[i, k, c] - copies.duals[itself, c]
+        wanted[c] = (penalty[c] * wanted[c] + pull) / (penalty[c] + weight)
+
+
+def project_state(
+    scratch: Scratch,
+    own: Own,
+    copies: Copies,
+    constraints: Constraints,
+    i: int,
+    k: int,
+    penalty: Array,
+    wanted: Array,
+) -> float:
+    """Moves `wanted` and the offers about the neighbours onto the constraints. Returns DDP's breach."""
+    (itself, beyond), point, planes = rows_of(copies, i, k), own.points[i, k, 0], scratch.planes
+    neighbours, over = beyond - itself - 1, 0.0
+    for p in range(neighbours):
+        over = larger(over, neighbour_plane(copies, constraints, i, k, p, planes[p]))
+        planes[p, GIVE] = (penalty[0] + copies.offers[itself, NP]) / copies.offers[itself + 1 + p, NP]
+    room = Room(stack(2, NX), stack(1, NP)[0], stack(1, 1)[0], planes[neighbours:], whole_stack(1, 1)[0])
+    confine(constraints, Site(own.first + i, k, copies.paths[i], point, scratch.notes), room)
+    flatten_ball(room, wanted)
+    for p in range(room.filled[0]):
+        over = larger(over, room.planes[p, LEVEL] - dot(room.planes[p], point))
+    breach = over / constraints.units[0]
+    for c in range(NX):
+        outside = abs(point[c] - clamp(point[c], room.box[0, c], room.box[1, c]))
+        breach = larger(breach, outside / constraints.units[c])
+
+    project_position(wanted, room.box, planes, neighbours + room.filled[0], PRECISION * constraints.units[0])
+    for c in range(NP, NX):
+        wanted[c] = clamp(wanted[c], room.box[0, c], room.box[1, c])
+    for p in range(neighbours):
+        for c in range(NP):
+            copies.offers[itself + 1 + p, c] -= planes[p, GIVE] * planes[p, FORCE] * planes[p, c]
+    return breach
+
+
+def neighbour_plane(copies: Copies, constraints: Constraints, i: int, k: int, p: int, plane: Array) -> float:
+    """Writes the plane between agent i and its p-th neighbour. Returns how far their paths break it."""
+    itself, paths, members = rows_of(copies, i, k)[0], copies.paths, copies.contacts.members
+    row = itself + 1 + p
+    other = copies.subjects[row] // paths.shape[1]
+    pair = Pair(
+        paths[i], paths[other], k, p < copies.link_counts[i], members[itself] < members[row], constraints.size
+    )
+    level, most = couple(constraints, pair, plane)
+    distance = dot(plane, paths[i, k]) - dot(plane, paths[other, k])
+    if most - distance < distance - level:  # only the nearer end of the interval is kept
+        level, distance = -most, -distance
+        for c in range(NP):
+            plane[c] = -plane[c]
+    wanted = dot(plane, copies.agreed[other, k]) - dot(plane, copies.duals[row]) / copies.offers[row, NP]
+    plane[LEVEL], plane[FORCE] = level + wanted, 0.0
+    return level - distance
+
+
+def flatten_ball(room: Room, position: Array) -> None:
+    """Adds the plane that touches the room's ball on the side of `position`."""
+    if room.radius[0] < np.inf:
+        normal = stack(1, NP)[0]
+        for c in range(NP):
+            normal[c] = room.center[c] - position[c]
+        normalise(normal)
+        fence(room, 0, normal, dot(normal, room.center) - room.radius[0])
 
 
 def project_position(position: Array, box: Array, planes: Array, count: int, tolerance: float) -> None:
@@ -62,8 +178,8 @@ def project_position(position: Array, box: Array, planes: Array, count: int, tol
 
     A neighbour's copy meets one active plane at most, so it is eliminated: it makes that plane give way.
     """
-    pressed = stack(1, D)[0]
-    for c in range(D):
+    pressed = stack(1, NP)[0]
+    for c in range(NP):
         pressed[c] = 0.0
     for _ in range(SWEEPS):
         change = 0.0
@@ -77,9 +193,9 @@ def project_position(position: Array, box: Array, planes: Array, count: int, tol
                 step = -plane[FORCE]
             plane[FORCE] += step
             change += abs(step)
-            for c in range(D):
+            for c in range(NP):
                 position[c] += step * plane[c]
-        for c in range(D):
+        for c in range(NP):
             free = position[c] - pressed[c]
             held = clamp(free, box[0, c], box[1, c])
             change += abs(held - position[c])
@@ -88,133 +204,17 @@ def project_position(position: Array, box: Array, planes: Array, count: int, tol
             break
 
 
-def copy_weight(penalties: Penalties, i: int, dual: Array) -> float:
-    extra = penalties.stiffening[0] * np.sqrt(dot(dual, dual)) / penalties.weight
-    return penalties.levels[i, 2] * penalties.weight * (1.0 + clamp(extra, 0.0, penalties.cap))
+def offer_own(copies: Copies, i: int, k: int, safe: Array) -> None:
+    itself = rows_of(copies, i, k)[0]
+    for c in range(NP):
+        copies.offers[itself, c] = safe[c] + copies.duals[itself, c] / copies.offers[itself, NP]
 
 
-def stiffen(own: Array, slopes: Array, cap: float, dual: Array, out: Array) -> None:
-    """The position's components stiffen together, and so do the control's."""
-    squares = stack(1, W)[0]
-    position, control = 0.0, 0.0
-    for c in range(W):
-        squares[c] = (slopes[c] * dual[c]) ** 2
-        position += squares[c] if c < D else 0.0
-        control += squares[c] if c >= N else 0.0
-    for c in range(W):
-        square = position if c < D else control if c >= N else squares[c]
-        out[c] = own[c] * (1.0 + (clamp(np.sqrt(square), 0.0, cap) if square > 0.0 else 0.0))
-
-
-def neighbour_plane(
-    copies: Copies, limits: Limits, i: int, k: int, row: int, linked: bool, plane: Array
-) -> float:
-    """Writes the plane that keeps agent i from its copy `row` of a neighbour, or within reach of it.
-
-    Returns how far their paths break it.
-    """
-    paths, other = copies.paths, copies.subjects[row] // copies.paths.shape[1]
-    first = copies.contacts.members[copies.contacts.starts[i * paths.shape[1]]] < copies.contacts.members[row]
-    level, reach = pair_interval(limits, paths[i], paths[other], k, linked, first, plane)
-    distance = dot(plane, paths[i, k]) - dot(plane, paths[other, k])
-    if linked and 2 * distance > level + reach:
-        level, distance = -reach, -distance
-        for c in range(D):
-            plane[c] = -plane[c]
-    wanted = dot(plane, copies.agreed[other, k]) - dot(plane, copies.duals[row]) / copies.offers[row, D]
-    plane[LEVEL] = level + wanted
-    return level - distance
-
-
-def project_agents(
-    first: int,
-    last: int,
-    planes: Array,
-    nearby: Indices,
-    points: Array,
-    safe: Array,
-    duals: Array,
-    penalties: Penalties,
-    copies: Copies,
-    limits: Limits,
-    first_name: int,
-    gauge: Array,
-    results: Array,
-) -> None:
-    """Updates `safe`, its `duals` and the steps' penalties, and writes the offers.
-
-    Writes the residuals of the first two blocks into `results`, with `gauge` (W,) weighing the squares.
-    """
-    length = points.shape[1]
-    box, wanted, sums = stack(2, N), stack(1, W)[0], stack(2, W)
-    own_penalty, slopes = stack(1, W)[0], stack(1, W)[0]
-    offers, agreed, paths = copies.offers, copies.agreed, copies.paths
-    for i in range(first, last):
-        name, obstacles, breach, strain = first_name + i, 0, 0.0, 0.0
-        for c in range(W):
-            sums[0, c], sums[1, c] = 0.0, 0.0
-            level = penalties.levels[i, 1 if c < N else 0]
-            own_penalty[c] = level * penalties.metric[c]
-            slopes[c] = penalties.stiffening[c] / penalties.metric[c] * (1.0 if c < N else level**-LAG)
-        for k in range(length):
-            end = k == length - 1
-            point, dual, penalty = points[i, k, 0], duals[i, k, 0], penalties.steps[i, k, 0]
-            own, beyond = copies.contacts.starts[i * length + k], copies.contacts.starts[i * length + k + 1]
-            if k % STRETCH == 0:
-                obstacles = nearby_obstacles(limits, paths[i, k : k + STRETCH], nearby)
-
-            # Where the point and the copies would go without constraints.
-            for row in range(own, beyond):
-                for c in range(D):
-                    offers[row, c] = agreed[copies.subjects[row] // length, k, c]
-                offers[row, D] = copy_weight(penalties, i, copies.duals[row])
-            weight = offers[own, D]
-            for c in range(W):
-                wanted[c] = point[c] + dual[c] / penalty[c]
-            for c in range(D):
-                pull = weight * agreed[i, k, c] - copies.duals[own, c]
-                wanted[c] = (penalty[c] * wanted[c] + pull) / (penalty[c] + weight)
-
-            if not end:
-                strain = larger(strain, overload(limits, point[N:]))
-                saturate(limits, penalty[N:], wanted[N:])
-            if k > 0:
-                neighbours = beyond - own - 1
-                for p in range(neighbours + obstacles + end):
-                    plane, row = planes[p], own + 1 + p
-                    plane[GIVE], plane[FORCE] = 0.0, 0.0
-                    if p < neighbours:
-                        over = neighbour_plane(copies, limits, i, k, row, p < copies.link_counts[i], plane)
-                        plane[GIVE] = (penalty[0] + weight) / offers[row, D]
-                    else:
-                        if p < neighbours + obstacles:
-                            plane[LEVEL] = obstacle_plane(limits, nearby[p - neighbours], paths[i], k, plane)
-                        else:
-                            plane[LEVEL] = arrival_plane(limits, name, wanted, plane)
-                        over = plane[LEVEL] - dot(plane, point)
-                    breach = larger(breach, over / limits.units[0])
-                state_box(limits, name, k, end, point, box)
-                for c in range(N):
-                    breach = larger(
-                        breach, abs(point[c] - clamp(point[c], box[0, c], box[1, c])) / limits.units[c]
-                    )
-                project_position(wanted, box, planes, neighbours + obstacles + end, 1e-5 * limits.units[0])
-                for c in range(D, N):
-                    wanted[c] = clamp(wanted[c], box[0, c], box[1, c])
-                for p in range(neighbours):
-                    for c in range(D):
-                        offers[own + 1 + p, c] -= planes[p, GIVE] * planes[p, FORCE] * planes[p, c]
-
-            for c in range(D):
-                offers[own, c] = wanted[c] + copies.duals[own, c] / weight
-            for c in range(W):
-                gap = point[c] - wanted[c]
-                sums[0, c] += gap * gap
-                sums[1, c] += (wanted[c] - safe[i, k, 0, c]) ** 2
-                safe[i, k, 0, c] = wanted[c]
-                dual[c] += penalty[c] * gap
-            stiffen(own_penalty, slopes, penalties.cap, dual, penalty)
-        for c in range(W):
-            results[i, PRIMAL + (c < N)] += gauge[c] * sums[0, c]
-            results[i, DUAL + (c < N)] += gauge[c] * sums[1, c]
-        results[i, BREACH], results[i, STRAIN] = breach, strain
+def ascend(own: Own, i: int, k: int, penalty: Array, safe: Array, squares: Array) -> None:
+    """Keeps the new safe point and raises its dual. Adds its gap and its move to `squares` (2, NW)."""
+    for c in range(NW):
+        gap = own.points[i, k, 0, c] - safe[c]
+        squares[0, c] += gap * gap
+        squares[1, c] += (safe[c] - own.safe[i, k, 0, c]) ** 2
+        own.safe[i, k, 0, c] = safe[c]
+        own.duals[i, k, 0, c] += penalty[c] * gap

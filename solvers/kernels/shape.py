@@ -1,20 +1,22 @@
-"""The names that `compiler.specialised` binds, so that a kernel compiles with its sizes known.
+"""The names that the compiler binds, so that a kernel compiles with its sizes known.
 
-The values here only stand in for them. A *point* is a state and a control side by side, W numbers; the
+The values here only stand in for them. A *point* is a state and a control side by side, NW numbers; the
 control of a trajectory's last point is unused.
 """
 
 from typing import Any
 
-N = 0  # states
-M = 0  # controls
-W = 0  # N + M
-N1 = 0  # N + 1, for the size of a stack array, which cannot be an expression
-W1 = 0  # W + 1
-D = 0  # position axes
+NX = 0  # states: n, outside the kernels
+NU = 0  # controls: m
+NP = 0  # position axes: d
+NW = 0  # NX + NU: w
+NX1 = 0  # NX + 1, for the size of a stack array, which cannot be an expression
+NW1 = 0  # NW + 1
 HEADING = -1  # index of the heading, if there is one
 WRAPS: tuple[bool, ...] = ()  # for each state, whether it is an angle
 GROUP = False  # whether DDP runs on several agents at once, under constraints
 SECOND_ORDER = False
 rates: Any = None
 jacobians: Any = None
+stack: Any = None  # stack(rows, columns): an uninitialised array, which the optimiser can keep in registers
+whole_stack: Any = None  # likewise, of whole numbers

@@ -1,4 +1,4 @@
-"""The kinds of limit, one in each file."""
+"""The kinds of limit, one in each file. `terms` says what a kind must offer."""
 
 from __future__ import annotations
 
@@ -16,6 +16,8 @@ from .states import States
 
 @dataclass(frozen=True, eq=False)
 class Limits:
+    """A field here registers a kind with all the solvers. Their kernels ask the kinds in this order."""
+
     actuators: Actuators
     states: States
     arena: Arena

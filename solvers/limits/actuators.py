@@ -7,7 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..kernels.shape import NU, stack
+from ..kernels.vectors import clamp, larger
 from ..models import Array, Bounds
+from .terms import Tightening, inset
+
+MARGIN = 0.3  # times the common share
+ROUNDING = 1e-12
 
 
 class Actuators(NamedTuple):
@@ -26,3 +32,63 @@ class Actuators(NamedTuple):
                 box[:, control] = interval
         ranges = np.array([(own.low, own.high) for own in bounds], dtype=float)
         return cls(mixing, np.ascontiguousarray(np.linalg.inv(mixing)), ranges, boxes)
+
+    def on(self, tightening: Tightening) -> Actuators:
+        return self._replace(ranges=inset(self.ranges, MARGIN * tightening.share + ROUNDING))
+
+    def unlimited(self) -> Actuators:
+        everything = np.zeros_like(self.ranges) + np.array([[-np.inf], [np.inf]])
+        return self._replace(ranges=everything, boxes=everything)
+
+
+def overload(actuators: Actuators, agent: int, control: Array) -> float:
+    """How far a control breaks the actuators' limits at most, as a share of half their range."""
+    most = 0.0
+    for r in range(NU):
+        value, low, high = 0.0, actuators.ranges[agent, 0, r], actuators.ranges[agent, 1, r]
+        for c in range(NU):
+            value += actuators.mixing[r, c] * control[c]
+        most = larger(most, 2 * abs(value - clamp(value, low, high)) / (high - low))
+    return most
+
+
+def saturate(actuators: Actuators, agent: int, metric: Array, control: Array) -> None:
+    """Projects a control onto the actuators' limits in a diagonal metric.
+
+    Coordinate descent over the actuators: exact in a few sweeps where they form a box, or are two.
+    """
+    wanted, held = stack(1, NU)[0], stack(1, NU)[0]
+    inside = True
+    for r in range(NU):
+        wanted[r] = 0.0
+        for c in range(NU):
+            wanted[r] += actuators.mixing[r, c] * control[c]
+        held[r] = clamp(wanted[r], actuators.ranges[agent, 0, r], actuators.ranges[agent, 1, r])
+        inside = inside and held[r] == wanted[r]
+    if inside:
+        return
+    moved, give = stack(1, NU)[0], stack(1, NU)[0]
+    for c in range(NU):
+        moved[c], bend = 0.0, 0.0
+        for r in range(NU):
+            moved[c] += actuators.unmixing[c, r] * (held[r] - wanted[r])
+            bend += actuators.unmixing[r, c] ** 2 * metric[r]
+        give[c] = 1.0 / bend
+    for _ in range(200):
+        change = 0.0
+        for r in range(NU):
+            slope = 0.0
+            for c in range(NU):
+                slope += actuators.unmixing[c, r] * metric[c] * moved[c]
+            step = (
+                clamp(held[r] - slope * give[r], actuators.ranges[agent, 0, r], actuators.ranges[agent, 1, r])
+                - held[r]
+            )
+            held[r] += step
+            change += abs(step)
+            for c in range(NU):
+                moved[c] += actuators.unmixing[c, r] * step
+        if change < 1e-11:
+            break
+    for c in range(NU):
+        control[c] += moved[c]

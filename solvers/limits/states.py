@@ -7,7 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..kernels.shape import NX
 from ..models import Array, Bounds
+from .terms import Room, Site, Tightening, inset, narrow
+
+MARGIN = 0.5  # times the common share
 
 
 class States(NamedTuple):
@@ -21,3 +25,10 @@ class States(NamedTuple):
             for state, interval in own.states.items():
                 box[:, state] = interval
         return cls(boxes)
+
+    def on(self, tightening: Tightening) -> States:
+        return States(inset(self.boxes, MARGIN * tightening.share))
+
+    def confine(self, site: Site, room: Room) -> None:
+        for c in range(NX):
+            narrow(room, c, self.boxes[site.agent, 0, c], self.boxes[site.agent, 1, c])

@@ -51,6 +51,8 @@ CAR = Model(
     bounds=bounds,
     angles=(2,),
     heading=2,
+    speed_state=3,
+    own_limits=("speed", "turn_rate"),
     defaults={
         "dt": 0.02,
         "steps": 150,

@@ -81,6 +81,14 @@ class Model:
     """The control that holds a robot still, where that is not zero."""
     feedback: tuple[tuple[float, ...], tuple[float, ...]] | None = None
     """State and control weights of the tracking gains. None takes the mission's cost."""
+    differential: bool = False
+    """Whether two wheels drive it, as on the testbed: its state is its pose, its controls are speed and turn
+    rate, and the rows of its bounds are the wheels."""
+    speed_state: int | None = None
+    """The state that is the speed along the heading, where the first control is its acceleration."""
+    own_limits: tuple[str, ...] = ()
+    """The keys of `[limits]` that a robot may set for itself. They need no default, and `speed` among them
+    may be a pair."""
 
     def error(self, states: Array, reference: Array) -> Array:
         """`states - reference` with the angles wrapped; the last axis is the state."""

@@ -60,6 +60,8 @@ UNICYCLE = Model(
     angles=(2,),
     heading=2,
     feedback=((1000.0, 1000.0, 10.0), (100.0, 10.0)),
+    differential=True,
+    own_limits=("speed", "turn_rate"),
     defaults={
         "dt": 0.033,
         "steps": 900,

@@ -3,7 +3,7 @@ import pytest
 
 from robodeploy import Mission, Robot, Settings
 from robodeploy.solvers.penalties import Momentum, balanced, starting_penalties
-from robodeploy.solvers.solution import COLUMNS, DUAL, PRIMAL
+from robodeploy.solvers.results import CONSENSUS, STATES, Results
 
 
 @pytest.fixture
@@ -17,8 +17,8 @@ def test_the_papers_penalties_are_multiples_of_the_weights(grid):
 
 
 def test_each_agent_balances_its_own_residuals_unless_centralised(grid):
-    results = np.ones((3, COLUMNS))
-    results[0, PRIMAL + 1], results[1, DUAL + 2] = 1e6, 1e6
+    results = Results.zeros(3)._replace(primal=np.ones((3, 3)), dual=np.ones((3, 3)))
+    results.primal[0, STATES], results.dual[1, CONSENSUS] = 1e6, 1e6
     assert balanced(np.ones((3, 3)), results, grid, False).tolist() == [[1, 2, 1], [1, 1, 0.5], [1, 1, 1]]
     assert balanced(np.ones((3, 3)), results, grid, True).tolist() == [[1, 2, 0.5]] * 3
 

@@ -45,7 +45,7 @@ from numba.core import event
 from robodeploy.solvers.kernels import compiler
 
 models, bind = set(), compiler._bind
-compiler._bind = lambda function, names, *rest: models.add(names.get("N")) or bind(function, names, *rest)
+compiler._bind = lambda function, names, *rest: models.add(names.get("NX")) or bind(function, names, *rest)
 with event.install_recorder("numba:compile") as recorder:
     robodeploy.plan("head-on")
 print(len(recorder.buffer), models - {None})

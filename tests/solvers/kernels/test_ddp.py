@@ -6,8 +6,8 @@ from scipy.linalg import solve_discrete_are
 
 from robodeploy import Mission, Robot
 from robodeploy.solvers.grid import Grid
-from robodeploy.solvers.kernels.constraints import empty_rows
 from robodeploy.solvers.kernels.ddp import Objective, improve, workspace
+from robodeploy.solvers.kernels.rows import empty_rows
 
 
 def glide(x, u, out):

@@ -7,7 +7,7 @@ import pytest
 from robodeploy import Mission, Obstacle, Robot, Settings
 from robodeploy.solvers.md_ddp import MergedDDP
 from robodeploy.solvers.neighbours import Neighbours
-from robodeploy.solvers.solution import COLUMNS
+from robodeploy.solvers.results import Results
 
 STEPS = 24
 TIGHT = {"show_progress": False, "abstol": 1e-12, "reltol": 1e-12, "feastol": 1e-12}
@@ -43,7 +43,7 @@ def projected(grid_of, rng):
     method.consensus.duals[...] = 500 * rng.normal(scale=0.06, size=method.consensus.duals.shape)
     method.consensus.agreed += rng.normal(scale=0.01, size=method.consensus.agreed.shape)
     duals = method.duals.copy()
-    method._project(np.ones((3, 3)), np.zeros((3, COLUMNS)))
+    method._project(np.ones((3, 3)), Results.zeros(3))
     return method, duals
 
 

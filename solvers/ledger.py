@@ -5,17 +5,28 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from .grid import Grid
 from .kernels.compiler import clock
 from .models import Array
-from .solution import BREACH, COST, DUAL, PRIMAL, STRAIN, Iteration
+from .results import Results
+from .solution import Iteration
+
+STRAIN = 0.5  # what a breach of the actuators' limits counts, since tracking mends it
+
+
+class Standing(NamedTuple):
+    """The whole team's, after an iteration."""
+
+    cost: float
+    breach: float  # infinite once the time is up
 
 
 @dataclass
-class Search:
+class Ledger:
     judge: Callable[[Array], float]
     """How far the whole team's controls break the limits: zero or less accepts them."""
     deadline: float
@@ -26,12 +37,15 @@ class Search:
     """The own agents' points that came closest."""
     expired: bool = False
 
-    def record(self, grid: Grid, results: Array) -> tuple[float, float]:
-        """Reports an iteration. Returns the team's cost and breach, which is infinite once the time is up."""
-        sums, most = results.sum(axis=0).tolist(), results.max(axis=0).tolist()
-        own = sums[COST], sum(sums[PRIMAL : PRIMAL + 3]), sum(sums[DUAL : DUAL + 3])
-        shared = grid.network.share((own, max(most[BREACH], most[STRAIN] / 2), clock() > self.deadline))
-        totals, breaches, late = zip(*shared, strict=True)
+    def record(self, grid: Grid, results: Results, levels: Array) -> Standing:
+        """Reports an iteration that ran at these levels of the penalties."""
+        own = (
+            float(results.cost.sum()),
+            float(results.primal.sum()),
+            float(np.vdot(results.dual, levels * levels)),
+        )
+        breach = max(float(results.breach.max()), STRAIN * float(results.strain.max()))
+        totals, breaches, late = zip(*grid.network.share((own, breach, clock() > self.deadline)), strict=True)
         cost, primal, dual = map(sum, zip(*totals, strict=True))
         self.expired, size = any(late), grid.problem.agents * grid.steps
         self.history.append(
@@ -39,7 +53,7 @@ class Search:
         )
         if self.callback:
             self.callback(self.history[-1])
-        return cost, math.inf if self.expired or not math.isfinite(cost + primal) else max(breaches)
+        return Standing(cost, math.inf if self.expired or not math.isfinite(cost + primal) else max(breaches))
 
     def submit(self, grid: Grid, points: Array) -> bool:
         """Brings trajectories inside the actuators' limits and has them judged."""

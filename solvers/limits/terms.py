@@ -1,0 +1,102 @@
+"""The terms in which a kind of limit speaks to the solvers.
+
+A kind is a NamedTuple. Its `on(tightening)` gives the record that the kernels get on one time grid, and it
+has one of two methods, which are compiled into every solver:
+
+- `confine(record, site, room)` limits one agent at one step, by `narrow`, `fence` or `tether`;
+- `couple(record, pair, normal, interval)` limits `normal . (position - the other's position)` to an interval.
+
+Neither adds the margin on distances: the solvers do, as far as the limits together leave room for it.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..kernels.shape import NP
+from ..kernels.vectors import clamp
+from ..models import Array, Indices
+
+STRETCH = 16  # steps that share one search for what is nearby
+# The columns of a plane, after its normal: `normal . position + give * force >= level`.
+LEVEL, GIVE, FORCE, SLOT = -4, -3, -2, -1
+
+
+@dataclass
+class Tightening:
+    """How the limits go onto one time grid."""
+
+    stride: float  # of the mission's steps in one of the grid's
+    share: float  # the margin, as a share of a limit's own range
+    length: float  # of the gaps that agents keep
+    slots: int = 0
+
+    def reserve(self, count: int) -> int:
+        """The first of `count` slots. Each holds a plane's multiplier, and an entry of `Site.notes`."""
+        self.slots += count
+        return self.slots - count
+
+
+class Site(NamedTuple):
+    """One agent at one step after the start. Limits are made linear round its present trajectory."""
+
+    agent: int  # as numbered in the problem
+    k: int
+    path: Array  # (K+1, >= d)
+    state: Array  # (>= n,), at step k
+    notes: Indices  # (slots,), kept from one of the agent's steps to the next
+
+
+class Room(NamedTuple):
+    """Where an agent may be at one step: inside a box and a ball, and above some planes."""
+
+    box: Array  # (2, n), low and high
+    center: Array  # (d,), of the ball
+    radius: Array  # (1,), infinite without a ball
+    planes: Array  # (slots, d + 4)
+    filled: Indices  # (1,), how many of the planes there are
+
+
+class Pair(NamedTuple):
+    """Two agents at one step after the start."""
+
+    path: Array  # (K+1, >= d)
+    other: Array
+    k: int
+    linked: bool
+    first: bool  # whether the agent of `path` has the lower number
+    size: float  # the share of their full size to which the agents have swollen
+
+
+def narrow(room: Room, state: int, low: float, high: float) -> None:
+    """Keeps one state within an interval."""
+    floor, ceiling = room.box[0, state], room.box[1, state]
+    room.box[0, state], room.box[1, state] = clamp(low, floor, ceiling), clamp(high, floor, ceiling)
+
+
+def fence(room: Room, slot: int, normal: Array, level: float) -> None:
+    """Keeps `normal . position >= level`, for a normal of length one."""
+    plane = room.planes[room.filled[0]]
+    for c in range(NP):
+        plane[c] = normal[c]
+    plane[LEVEL], plane[GIVE], plane[FORCE], plane[SLOT] = level, 0.0, 0.0, slot
+    room.filled[0] += 1
+
+
+def tether(room: Room, center: Array, radius: float) -> None:
+    """Keeps the position inside a ball, which gets no margin. Of several, the smallest holds."""
+    if radius < room.radius[0]:
+        room.radius[0] = radius
+        for c in range(NP):
+            room.center[c] = center[c]
+
+
+def inset(intervals: Array, share: float) -> Array:
+    """Moves the ends (..., 2, columns) inwards by a share of half the range, or of the one that is finite."""
+    low, high = intervals[..., 0, :], intervals[..., 1, :]
+    finite = np.abs(np.where(np.isfinite(intervals), intervals, 0.0)).max(axis=-2)
+    span = np.where(np.isfinite(high - low), (high - low) / 2, finite)
+    return np.stack([low + share * span, high - share * span], axis=-2)

@@ -1,0 +1,76 @@
+"""The tuned numbers of the solvers, each with what it trades. They are not options: no mission needs others.
+
+A *breach* is how far the team's trajectories break the tightened limits at most, in the problem's units. The
+*level* multiplies all penalties, and a *growth* is the logarithm of the factor by which it rises in a
+*round*, which is ten iterations of MD-DDP.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class _Tuning:
+    # Attempts
+    margin: float = 0.01  # share by which limits are tightened: more ends sooner, and costs more
+    tight_margin: float = 0.0025  # in the attempt that stays close to its guess, to fit narrower gaps
+    guided_stiffness: float = 3.0  # of the first penalties from a guess: softer forgets who passes where
+    tight_stiffness: float = 30.0  # likewise in the tight attempt, which gives up cost for safety
+
+    # Time grids
+    resolution: float = 2.3  # coarse steps while an agent covers one length: fewer miss the cheap optima
+    fewest_steps: int = 40  # of a coarse grid, below which an iteration gets no cheaper
+    coarse_ratio: int = 2  # a coarse grid pays once the mission has this many times its steps
+    middle_ratio: int = 5  # and one between the two from this many
+
+    # Swelling
+    swell_rounds: int = 3  # faster swelling wedges agents in the order in which they happen to meet
+    swell_from: float = -0.3  # below zero, the agents stay points while they learn their own limits
+    smallest_size: float = 0.01
+
+    # Exploring
+    explore_rounds: int = 40  # the most
+    soft_rounds: int = 5  # at level one: leaving it sooner is quicker, but ends in dearer optima
+    explore_growth: float = 0.2
+    settled: float = 0.003  # the cost's range over two rounds; over one, a turning point would pass
+    rough: float = 0.04  # the breach at which a settled cost can be believed
+    tangled: float = 0.2  # a breach that stiffer penalties will not undo
+    patience: int = 6  # rounds in which a tangle must shrink; longer delays the next guess
+    shrinking: float = 0.7  # to this share
+    diverged: float = 100.0
+
+    # Refining and finishing
+    close: float = 0.012  # the breach above which the middle grid gets a second round
+    refine_growth: float = 0.8  # times the closing growth
+    closing_growth: float = 0.5  # the least: faster freezes the trajectories before they are feasible
+    closing_growth_each: float = 0.1  # or this for each iteration in a round, if that is more
+    finish_rounds: int = 20  # the most
+    top_level: float = 100.0  # beyond it every step is as stiff as a contact, and progress slows
+    gate: float = 0.95  # the breach, in margins, at which the judge is first asked
+    gate_growth: float = 1.03  # an iteration: a margin that cannot be kept need not keep the judge waiting
+    gate_retry: float = 0.7  # the share of a refused breach at which it is asked again
+    hopeless: float = 1.0  # a breach on the mission's own grid
+
+    # Penalties. One that *stiffens* by s adds the penalty that balances its dual at a unit over s.
+    start: float = 1.2  # times the problem's metric: softer finds cheaper optima, more slowly
+    cap: float = 30.0  # of the added part, as a multiple of the rest: higher freezes contacts in place
+    state_stiffening: float = 6.0  # in MD-DDP
+    control_stiffening: float = 4.0
+    row_penalty: float = 4.6  # of an augmented Lagrangian, times the metric
+    row_stiffening: float = 4.5
+    row_stiffening_power: float = 0.55  # of the level: at one, rows that carry force stop moving too soon
+    ddp_steps: int = 2  # between two updates of its multipliers: with one, they chase a stale trajectory
+    pressure: float = 2.0  # a pull, over the force on a curved limit, under which points slip to and fro
+    copy_weight: float = 2.0  # ND-DDP's consensus penalty, times the level
+    copy_stiffening: float = 1.7
+    copy_stiffening_power: float = 0.75
+    trust: float = 0.3  # the centralised solvers' pull to their last points, times the level
+
+    # Neighbours
+    skin: float = (
+        0.4  # lengths beyond the least distance: thicker is chosen less often, but holds idle copies
+    )
+
+
+TUNING = _Tuning()
