@@ -1,0 +1,64 @@
+"""Places along any drawing."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
+
+from ...errors import InputError
+from ...solvers.models import Array
+from .dots import Drawing
+from .room import EASY, TIGHT, Room
+
+# In steps between dots:
+REACH = 0.25  # a turn within this is a corner
+DETAIL = 0.45  # of two corners this near, one has to do for both
+LONGEST_STEP = 0.55  # of the drawing's diagonal: with longer steps nobody could tell what it is
+FEWEST = 3
+
+
+def of_outline(strokes: Sequence[ArrayLike], room: Room) -> Array:
+    """A place for every robot, or for as many as the polylines have room for. Their proportions are kept."""
+    lines = [np.array(each, float) for each in strokes]
+    corners = np.vstack([np.zeros((0, 2)), *lines])
+    if not len(corners) or not (extent := np.ptp(corners, axis=0)).any():
+        raise InputError("The outline has no lines. Draw it with paths or shapes.")
+    lines = [(each - corners.min(axis=0) - extent / 2) / np.hypot(*extent) for each in lines]
+    extent = extent / np.hypot(*extent)
+    length = Drawing(lines, reach=0.01, apart=1, most=1).length  # strokes that overlap count once
+    fewest = max(FEWEST, int(np.ceil(length / LONGEST_STEP)))
+    if room.robots < fewest:
+        raise InputError(
+            f"The outline needs at least {fewest} robots to be recognised, and there are {room.robots}. "
+            "Use more robots, or a drawing with fewer lines."
+        )
+    scale = room.scale(extent)
+    if room.size is None and length and not np.isfinite(room.space).any():
+        scale = min(scale, 2 * EASY * room.unit * room.robots / length)
+    places = spread(lines, length, room.robots, TIGHT * room.unit / scale) if scale else corners[:0]
+    if len(places) < fewest:
+        while (
+            len(spread(lines, length, room.robots, TIGHT * room.unit / (scale := 1.1 * scale + 0.01)))
+            < fewest
+        ):
+            pass
+        raise room.cramped("The outline", extent * scale, "Use a drawing with fewer lines")
+    return room.put(places * scale, "The outline")
+
+
+def spread(lines: list[Array], length: float, robots: int, least: float) -> Array:
+    """Up to `robots` dots, `least` apart."""
+    step = max(length / robots, least)
+    drawing = Drawing(lines, REACH * step, max(least, DETAIL * step), robots)
+    layouts = drawing.layouts(robots, least)
+    dots = layouts[max(layouts)].dots
+    # Where lines run close beside each other even steps collide, and the rest go wherever there is most room.
+    spots = np.vstack([dots, *(edge.at(np.arange(0, edge.length, least / 8)) for edge in drawing.edges)])
+    free = KDTree(dots).query(spots)[0]
+    while len(dots) < robots and free.max() >= least:
+        dots = np.vstack([dots, spots[free.argmax()]])
+        free = np.minimum(free, np.linalg.norm(spots - dots[-1], axis=1))
+    return dots
