@@ -6,13 +6,11 @@ import math
 
 from ..errors import InputError
 from ..planfile import Plan
-from ..submit.robot import ARENA_X, ARENA_Y, COLLISION_DISTANCE, NOSE, TIME_STEP, WHEEL_LIMIT
+from ..submit.robot import ARENA_X, ARENA_Y, COLLISION_DISTANCE, NOSE, TIME_STEP, WHEEL_LIMIT, Floats
 from . import rules
 from .form import ROBOT_LIMITS
+from .margins import near_misses
 
-# Less room than this is within the tracking error of real robots.
-ROBOT_MARGIN = 0.014
-WALL_MARGIN = 0.03
 ROOM = "distances.robots = 0.2 or more"
 ARENA = "[arena] to x = [-1.5, 1.5] and y = [-0.9, 0.9] or less"
 
@@ -55,17 +53,7 @@ def misfits(plan: Plan) -> list[str]:
     return reasons
 
 
-def cautions(plan: Plan) -> list[str]:
+def cautions(states: Floats) -> list[str]:
     """Warnings about a plan that fits, but leaves real robots little room."""
-    found = []
-    if breach := rules.collision(plan.states, ROBOT_MARGIN):
-        found.append(
-            f"{breach} pass {1000 * (breach.worst - COLLISION_DISTANCE):.0f} mm from what the testbed calls "
-            f"a collision, so a safety stop is likely. Set {ROOM}."
-        )
-    if breach := rules.escape(plan.states, WALL_MARGIN):
-        found.append(
-            f"{breach} comes within {-1000 * breach.worst:.0f} mm of the testbed's edge, so a safety stop is "
-            f"likely. Set {ARENA}."
-        )
-    return found
+    likely = "so a safety stop is likely. Set"
+    return near_misses(states, f"{likely} {ROOM}.", f"{likely} {ARENA}.")

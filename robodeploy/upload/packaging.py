@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from ..choices import POLICIES
+from ..choices import OPEN_LOOP, POLICIES
 from ..errors import InputError
-from ..files import PathLike, check_writable, read_text, write_text
+from ..files import PathLike, check_writable, read_text
 from ..mission.problem import to_problem
+from ..outputs import publish_file
 from ..planfile import Plan, load_plan
 from ..submit.program import Leg, Program
 from ..submit.robot import WHEEL_LIMIT
@@ -52,6 +53,11 @@ def package(plan: Plan | PathLike, directory: PathLike, policy: str = "closed") 
     holds anything but an earlier, unedited main.py of ours.
     """
     plan = replace(load_plan(plan))  # a Plan checks its certificate whenever it is built
+    if not plan.certificate.ok:
+        raise InputError(
+            "The plan was stored by an earlier release, and breaks a limit between two of its steps. "
+            "Plan its mission again."
+        )
     check_directory(directory)
     program = program_for(plan, policy)
     form = form_for(program)
@@ -65,8 +71,10 @@ def package(plan: Plan | PathLike, directory: PathLike, policy: str = "closed") 
     if errors:
         raise InputError(" ".join(errors))
     main = Path(directory) / MAIN_FILE
-    write_text(main, script)
-    return Upload(Path(directory), main, policy, form, (*warnings, *cautions(plan)))
+    publish_file(main, script.encode())
+    if policy == "open":
+        warnings.insert(0, OPEN_LOOP)
+    return Upload(Path(directory), main, policy, form, (*warnings, *cautions(plan.states)))
 
 
 def program_for(plan: Plan, policy: str) -> Program:

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from robodeploy import InputError, Mission, Obstacle, Plan, Robot, certify, package
+from robodeploy.choices import OPEN_LOOP
 from robodeploy.upload import packaging, program_for
 from robodeploy.upload.script import program_in
 from robodeploy.upload.staging import grid
@@ -21,7 +22,7 @@ def test_the_folder_holds_main_alone_with_the_plan_in_it(straight, tmp_path):
     assert program.policy == "open" and program.approach is None
     np.testing.assert_allclose(program.mission.states, plan.states, atol=1e-5)
     np.testing.assert_allclose(program.obstacles, [[1, 0.5, 0, 0, 0.1], [1, -0.5, 0.1, 0.2, 0]])
-    assert (upload.form.robots, upload.form.main_file, upload.warnings) == (2, "main.py", ())
+    assert (upload.form.robots, upload.form.main_file, upload.warnings) == (2, "main.py", (OPEN_LOOP,))
     assert upload.form.duration > 120 + program.most_ticks * 0.033
 
 
