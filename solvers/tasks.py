@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from .models import Array
+from .models import Array, Indices
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,3 +50,6 @@ class Timetable:
     centers: Array  # (M, K+1, d)
     radii: Array  # (M, K+1), the task's own `within`; infinite where the agent is free
     headings: Array  # (M, K+1), up to whole turns; NaN where free
+    spans: tuple[Indices, ...]  # each (stops, 3): the steps of a stop's first point, last point and end
+    holds: Indices  # (formations, 2), the first and last step of each
+    arrivals: Indices  # (M,), the step from which an agent has done everything and is pinned to any goal
