@@ -8,16 +8,14 @@ from pathlib import Path
 import robodeploy
 
 from . import summaries
-from .options import check_report, disturbances, home
+from .options import check_report, disturbances, home, script_options
 from .output import Result
 from .progress import Progress
 from .summaries import labelled
 
 
 def validate(request: Namespace, progress: Progress) -> Result:
-    found = robodeploy.validate(
-        request.dir, rps=request.rps, time_limit=request.time_limit, seed=request.seed
-    )
+    found = robodeploy.validate(request.dir, seed=request.seed, **script_options(request))
     lines = [*summaries.of_validation(found), *labelled("warning", found.warnings)]
     return Result(found.to_dict(), lines + (summaries.of_form(found.form) if found.ok and found.form else []))
 
@@ -30,7 +28,7 @@ def compare(request: Namespace, progress: Progress) -> Result:
     check_report(folder, request.picture)
     comparison = robodeploy.compare(
         loaded,
-        trials=request.trials,
+        trials=request.trials or 200,
         seed=request.seed,
         disturbances=disturbances(request, loaded),
         sweep=() if request.sweep is None else request.sweep or SWEEP,

@@ -41,6 +41,11 @@ def solver_options(request: Namespace, progress: Progress) -> dict[str, Any]:
     }
 
 
+def script_options(request: Namespace) -> dict[str, Any]:
+    """The keywords that `validate` and `compare` share."""
+    return {name: getattr(request, name) for name in ("rps", "time_limit", "main", "exact")}
+
+
 def disturbances(request: Namespace, plan: robodeploy.Plan) -> robodeploy.Disturbances:
     """The testbed's ranges or a log's estimates, then --set, then --scale."""
     changes = dict(map(setting, request.set))

@@ -13,6 +13,7 @@ from ..solvers.settings import ADAPTATIONS, SOLVERS
 
 MISSION = "a mission file, or the name of a built-in mission"
 PLAN = "a plan file (.npz)"
+SCRIPT = "the folder to upload, or the path of a script"
 JSON = "print the result as one JSON object"
 
 
@@ -77,9 +78,19 @@ def build_parser() -> Parser:
     package = command(
         "package", "write the main.py to upload", "plan", PLAN, "DIR: default: upload, beside PLAN"
     )
-    validate = command("validate", "check an upload and run it in the simulator", "dir", "holds main.py")
+    validate = command(
+        "validate",
+        "check an upload and run it in the simulator",
+        "dir",
+        SCRIPT,
+        "DIR: write a report with the animation here",
+    )
     compare = command(
-        "compare", "simulate open loop against closed loop", "plan", PLAN, "DIR: default: out/NAME/compare"
+        "compare",
+        "simulate a plan in open and closed loop, or your own script, on imperfect robots",
+        "plan",
+        f"{PLAN}; or {SCRIPT}",
+        "DIR: default: out/NAME/compare",
     )
     analyze = command("analyze", "say what a run did, from its log", output="DIR: default: out/analysis")
     show = command(
@@ -98,11 +109,12 @@ def build_parser() -> Parser:
         add_solver_options(each)
     for each in (run, package):
         each.add_argument("--policy", choices=POLICIES, default="closed", help="default: closed")
-    for each in (run, validate):
+    for each in (run, validate, compare):
         each.add_argument("--rps", metavar="PATH", type=path, help="another version of the simulator")
     for each in (compare, analyze):
         each.add_argument("--picture", metavar="FILE", type=path, help="also draw it; .gif and .mp4 animate")
-    validate.add_argument("--time-limit", metavar="SECONDS", type=POSITIVE, help="stop the script after this")
+    for each in (validate, compare):
+        add_script_options(each)
     add_comparison_options(compare)
     analyze.add_argument("logs", metavar="LOG", nargs="+", type=path, help="a log.txt or a saved trace")
     analyze.add_argument("--plan", metavar="PLAN", type=path, help="the plan that was uploaded")
@@ -127,9 +139,16 @@ def add_solver_options(parser: Parser) -> None:
     add("--iterations", metavar="N", type=COUNT, help="run exactly N iterations")
 
 
+def add_script_options(parser: Parser) -> None:
+    add = parser.add_argument
+    add("--main", metavar="NAME", type=path, help="the folder's main file, if it is not main.py")
+    add("--exact", action="store_true", help="run the script with the testbed's Python and library versions")
+    add("--time-limit", metavar="SECONDS", type=POSITIVE, help="stop the script after this")
+
+
 def add_comparison_options(parser: Parser) -> None:
     add = parser.add_argument
-    add("--trials", metavar="N", type=COUNT, default=200, help="runs of each policy (200)")
+    add("--trials", metavar="N", type=COUNT, help="runs of each policy (200), or of a script (20)")
     add("--scale", metavar="X", type=AMOUNT, default=1.0, help="multiply every disturbance (1)")
     add("--sweep", metavar="X", nargs="*", type=AMOUNT, help="repeat at these scales, or at a standard set")
     add(

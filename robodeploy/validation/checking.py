@@ -2,82 +2,71 @@
 
 from __future__ import annotations
 
-import hashlib
 import logging
 import math
 import numbers
 import os
-from pathlib import Path
+from dataclasses import replace
+
+import numpy as np
 
 from ..errors import InputError
 from ..files import PathLike
+from ..submit.program import Program
 from ..submit.robot import TIME_STEP
-from ..upload.form import MAIN_FILE, Form, check_form, drive_in_allowance, duration, form_for
-from ..upload.script import program_in
+from ..upload.fit import cautions
+from ..upload.form import Form, check_form, drive_in_allowance, duration, form_for
+from ..upload.margins import closest_encounter, near_misses
+from ..upload.script import is_unedited, program_in
 from . import hints, judge
-from .folder import read_folder
-from .launch import simulate
-from .recording import Experiment
+from .environment import exact_python
+from .folder import Folder, read_folder
+from .launch import Setup, simulate
+from .recording import Recording
 from .simulator import find_simulator
 from .verdict import Validation
 
+SLACK, SPARE_SECONDS = 1.25, 10  # real robots, and the testbed's computer, may be slower than these
+NEAR_MISS = "which is within the error of real robots."
+
+log = logging.getLogger("robodeploy")
+
 
 def validate(
-    directory: PathLike, *, rps: PathLike | None = None, time_limit: float | None = None, seed: int = 0
+    directory: PathLike,
+    *,
+    rps: PathLike | None = None,
+    time_limit: float | None = None,
+    seed: int = 0,
+    main: str | None = None,
+    exact: bool = False,
 ) -> Validation:
-    """Check a folder against the upload rules, then run its main.py, unchanged, in the simulator.
+    """Check a folder against the upload rules, then run its main file, unchanged, in the simulator.
 
+    `main` names that file where it is neither main.py nor the only script. `directory` may also be the path
+    of a script, which is then checked with those files beside it that it needs.
     `rps` is a checkout of the simulator; the default is ROBOTARIUM_SIMULATOR, or else the installed one.
+    `exact` runs it with the testbed's versions of Python and the libraries, which are fetched the first time.
     `time_limit` is in seconds of this machine; by default a script has 600, and 30 for any one step. `seed`
     draws the chargers. The script runs with your rights, as it would under `python main.py`.
     """
     check_options(time_limit, seed)
-    if not isinstance(directory, str | os.PathLike):
-        raise InputError(f"Give a folder, such as upload.directory, not a {type(directory).__name__}.")
-    if not isinstance(rps, str | os.PathLike | None):
-        raise InputError(f"rps is {rps!r}, but must be the folder of a checkout of the simulator.")
-    folder, simulator = read_folder(directory), find_simulator(rps)
-    errors, warnings = list(folder.errors), list(folder.warnings)
-    sha256 = hashlib.sha256(folder.files[MAIN_FILE]).hexdigest()
-    if not folder.runnable:
-        return Validation(tuple(errors), tuple(warnings), simulator.name, sha256=sha256)
-    warnings += hints.simulator_warnings(simulator)
-
-    logging.getLogger("robodeploy").info(f"Running {MAIN_FILE} in simulator {simulator.name}")
-    recording, log = simulate(folder, simulator, time_limit and float(time_limit), int(seed))
-    if recording.failure:
-        errors.append(hints.explained(recording.failure, recording, folder, simulator))
-    elif not recording.experiments:
-        errors.append(f"{MAIN_FILE} ended without making a Robotarium, so it runs no experiment.")
-    if not recording.experiments:
-        return Validation(tuple(errors), tuple(warnings), simulator.name, log=log, sha256=sha256)
-
-    for experiment in recording.experiments:
-        errors += judge.faults(experiment)
-        warnings += judge.doubts(experiment)
-    if len(recording.experiments) > 1:
-        warnings.append(f"The script makes {len(recording.experiments)} Robotariums; the testbed has one.")
-    last = recording.experiments[-1]
-    program = program_in(folder.sources[MAIN_FILE])
-    form = form_for(program) if program else None
-    if not recording.failure:
-        warnings += hints.version_warnings(recording, folder, simulator)
-        if program:
-            errors += judge.shortfalls(program, last, log)
-        else:
-            form = measured_form(Path(directory), folder.docstring, last)
-        if not last.commands:
-            warnings.append("The script never calls step(), so no robot moves.")
-    if form:
-        past_limits, near_limits = check_form(form)
-        errors += past_limits
-        warnings += near_limits
-    drive_in = round(last.drive_in_steps * TIME_STEP, 3) if simulator.current else None
-    seconds = round(len(last.commands) * TIME_STEP, 3)
-    packaged = (program.policy, program.mission.fingerprint) if program else (None, None)
-    return Validation(
-        tuple(errors), tuple(warnings), simulator.name, form, log, drive_in, seconds, sha256, *packaged
+    setup = replace(prepare(directory, rps, time_limit, main, exact), seed=int(seed))
+    folder, simulator = setup.folder, setup.simulator
+    found = Validation(
+        tuple(folder.errors),
+        tuple(folder.warnings),
+        simulator.name,
+        sha256=folder.sha256,
+        main_file=folder.main,
+        files=tuple(folder.files),
     )
+    if not folder.runnable:
+        return found
+    running = f"Running {folder.main} in simulator {simulator.name}"
+    log.info(running)
+    ((_, recording, output),) = simulate([setup], lambda words: log.info(f"{running}: {words}"))
+    return judged(replace(found, log=output, versions=recording.versions), recording, setup)
 
 
 def check_options(time_limit: float | None, seed: int) -> None:
@@ -87,16 +76,78 @@ def check_options(time_limit: float | None, seed: int) -> None:
         raise InputError(f"The seed is {seed!r}, but must be a whole number from 0 to {2**32 - 1}.")
 
 
-def measured_form(directory: Path, docstring: str, experiment: Experiment) -> Form:
-    """For a hand-written script: the folder's name, the docstring, and the simulated time with a margin."""
-    robots = len(experiment.poses[0])
-    drive_in = max(drive_in_allowance(robots), 1.25 * experiment.drive_in_steps * TIME_STEP)
-    seconds = experiment.seconds
-    about = f"An experiment of about {math.ceil(seconds)} s."
-    return Form(
-        title=directory.resolve().name,
-        description=docstring or about,
-        robots=robots,
-        main_file=MAIN_FILE,
-        duration=duration(drive_in, seconds, 1.25 * seconds + 10),
+def prepare(
+    directory: PathLike, rps: PathLike | None, time_limit: float | None, main: str | None, exact: bool
+) -> Setup:
+    if not isinstance(directory, str | os.PathLike):
+        raise InputError(f"Give a folder, such as upload.directory, not a {type(directory).__name__}.")
+    if not isinstance(rps, str | os.PathLike | None):
+        raise InputError(f"rps is {rps!r}, but must be the folder of a checkout of the simulator.")
+    if not isinstance(main, str | None):
+        raise InputError(f"main is {main!r}, but must be the name of a .py file in the folder.")
+    if not isinstance(exact, bool):
+        raise InputError(f"exact is {exact!r}, but must be True or False.")
+    folder, simulator = read_folder(directory, main), find_simulator(rps)
+    imported = {name for source in folder.code.values() for name in source.packages}
+    imported -= {name.removesuffix(".py") for name in folder.code}
+    python = exact_python(imported) if exact and folder.runnable else None
+    return Setup(folder, simulator, time_limit and float(time_limit), python)
+
+
+def judged(found: Validation, recording: Recording, setup: Setup) -> Validation:
+    """Adds what the run showed to what reading the files did."""
+    folder, simulator = setup.folder, setup.simulator
+    program = program_in(folder.text)
+    errors, warnings = hints.renamings(recording, folder, simulator)
+    errors = [*found.errors, *hints.failures(recording, folder, simulator), *errors]
+    errors += judge.figure_faults(recording, found.log if program else "")
+    warnings = [*found.warnings, *hints.simulator_warnings(simulator), *warnings]
+    if setup.python or not is_unedited(folder.text):  # our own code is tested with the testbed's versions
+        warnings += hints.version_warnings(recording, exact=setup.python is not None)
+    if program:
+        found = replace(found, policy=program.policy, fingerprint=program.mission.fingerprint)
+    if not recording.experiments:
+        return replace(found, errors=tuple(errors), warnings=tuple(warnings))
+
+    last = recording.experiments[-1]
+    poses = np.stack(last.poses, axis=1) if last.poses else None
+    for experiment in recording.experiments:
+        errors += judge.faults(experiment)
+        warnings += judge.doubts(experiment)
+    if program and is_unedited(folder.text):
+        warnings += cautions(program.mission.states)
+    elif poses is not None and poses.size:
+        warnings += near_misses(
+            poses, f"{NEAR_MISS} Keep them farther apart.", f"{NEAR_MISS} Keep it inside."
+        )
+    warnings += judge.oddities(recording)
+    if not recording.failure:
+        warnings += hints.ending_warnings(recording, folder, simulator)
+        errors += judge.shortfalls(program, last, found.log) if program else []
+    form = form_of(folder, program, recording)
+    past_limits, near_limits = check_form(form) if form else ([], [])
+    return replace(
+        found,
+        errors=(*errors, *past_limits),
+        warnings=(*warnings, *near_limits),
+        form=form,
+        drive_in=round(last.drive_in_steps * TIME_STEP, 3) if simulator.current else None,
+        seconds=round(len(last.commands) * TIME_STEP, 3),
+        closest_approach=None if poses is None else closest_encounter(poses),
+        poses=poses,
     )
+
+
+def form_of(folder: Folder, program: Program | None, recording: Recording) -> Form | None:
+    """A packaged mission knows its own. Any other script's is worked out from its run."""
+    packaged = replace(form_for(program), main_file=folder.main) if program else None
+    if recording.failure or is_unedited(folder.text):
+        return packaged
+    experiment, seconds = recording.experiments[-1], recording.seconds
+    robots = len(experiment.poses[0])
+    drive_in = max(drive_in_allowance(robots), SLACK * experiment.drive_in_steps * TIME_STEP)
+    needed = duration(drive_in, seconds, SLACK * seconds + SPARE_SECONDS)
+    if packaged:
+        return replace(packaged, duration=max(packaged.duration, needed))
+    about = folder.docstring or f"An experiment of about {math.ceil(seconds)} s."
+    return Form(folder.title, about, robots, folder.main, needed)

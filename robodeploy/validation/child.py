@@ -8,24 +8,26 @@ import importlib.util
 import os
 import pickle
 import runpy
+import shutil
+import signal
 import sys
 import threading
 import traceback
-import warnings
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, NoReturn
 
 import matplotlib
-from matplotlib.backend_bases import FigureCanvasBase
 
-from ..upload.form import DURATION_LIMITS
+from . import screen
 from .clock import Clock
-from .libraries import AVAILABLE
+from .disturbed import DisturbedProbe
 from .probe import Probe, seeded
 from .recording import Job
+from .versions import installed_versions
 
 MOST_OUTPUT_BYTES = 50_000_000
+WATCH_PERIOD = 0.1  # seconds
 
 
 class Child:
@@ -33,7 +35,7 @@ class Child:
         self.job = job
         self.folder = Path(job.main).parent
         self.clock = Clock()
-        self.probe = Probe(job, self.clock, self.stop)
+        self.probe = (DisturbedProbe if job.disturbances else Probe)(job, self.clock, self.stop)
         self._finishing = threading.Lock()
 
     def run(self) -> NoReturn:
@@ -44,22 +46,34 @@ class Child:
         try:
             with seeded(self.job.seed):
                 runpy.run_path(self.job.main, run_name="__main__")
+                await_threads()
         except SystemExit as request:
             if request.code not in (None, 0):
                 self.finish(f"The script exited with {request.code!r}{self.place(frames_of(request))}.")
         except BaseException as error:
-            self.probe.recording.raised = type(error).__name__
-            what = f"{type(error).__name__}{self.place(frames_of(error))}: {error}"[:1000]
-            self.finish(f"The script raised {what.rstrip(': .')}.")
+            self.fail(error)
+        ended = self.clock.read()
+        self.probe.draw_last_frames()
+        self.clock.set(ended)
         self.finish(None)
 
+    def fail(self, error: BaseException) -> NoReturn:
+        self.probe.recording.raised = type(error).__name__
+        what = f"{type(error).__name__}{self.place(frames_of(error))}: {error}"[:1000]
+        self.finish(f"The script raised {what.rstrip(': .')}.")
+
+    def fail_in_thread(self, report: threading.ExceptHookArgs) -> None:
+        if isinstance(report.exc_value, Exception):
+            self.fail(report.exc_value)
+
     def prepare(self) -> None:
+        self.probe.recording.versions = installed_versions()
+        matplotlib.use(f"module://{screen.__name__}")
         matplotlib.use = lambda *_, **__: None  # the backend stays headless
-        FigureCanvasBase.draw_idle = lambda *_, **__: None  # type: ignore[method-assign]
-        warnings.filterwarnings("ignore", message=".*non-interactive.*")
+        screen.FigureManager.on_waiting.append(self.note_waiting)
         sys.dont_write_bytecode = True
-        if self.job.checkout:
-            sys.path.insert(0, self.job.checkout)
+        if self.job.simulator:
+            sys.path.insert(0, self.job.simulator)
         self.probe.attach(importlib.import_module("rps.robotarium").Robotarium)
         sys.path[:] = [str(self.folder), *(entry for entry in sys.path if entry not in ("", os.getcwd()))]
         sys.argv[:] = [self.job.main]
@@ -67,7 +81,13 @@ class Child:
         importlib.util.find_spec = functools.partial(self.look_up, importlib.util.find_spec)
         self.probe.last_step = self.clock.real()
         threading.Thread(target=self.watch, daemon=True).start()
+        threading.excepthook = self.fail_in_thread
         self.clock.install()
+
+    def note_waiting(self) -> None:
+        recording = self.probe.recording
+        if recording.blocked is None and not any(each.ended_by for each in recording.experiments):
+            recording.blocked = self.place(traceback.extract_stack())
 
     def find_spec(self, name: str, *_: object) -> None:
         """As an import hook: hides from the script's own code what the testbed does not have."""
@@ -78,7 +98,7 @@ class Child:
         return None if self.is_hidden(name) else find(name, package)
 
     def is_hidden(self, name: str) -> bool:
-        if "." in name or name in AVAILABLE or (self.folder / f"{name}.py").is_file():
+        if "." in name or name in self.job.libraries or (self.folder / f"{name}.py").is_file():
             return False
         callers = (frame.f_code.co_filename for frame, _ in traceback.walk_stack(sys._getframe(2)))
         importer = next((file for file in callers if "importlib" not in file), "")
@@ -86,11 +106,15 @@ class Child:
 
     def watch(self) -> None:
         start, cure = self.clock.real(), "If it only needs longer, raise the time limit"
-        while not threading.Event().wait(0.05):
+        while not threading.Event().wait(WATCH_PERIOD):
             now = self.clock.real()
-            if self.clock.slept > DURATION_LIMITS[1]:
+            if os.getppid() != self.job.parent and sys.platform != "win32":
+                self.abandon()
+            with contextlib.suppress(OSError):
+                Path(self.job.progress).write_text(self.probe.progress)
+            if self.clock.slept > self.job.longest:
                 self.stop(
-                    f"The script never ends, or not in time: it slept for over {DURATION_LIMITS[1]} s, the "
+                    f"The script never ends, or not in time: it slept for over {self.job.longest:g} s, the "
                     "Robotarium's time limit"
                 )
             if now - start > self.job.time_limit:
@@ -102,6 +126,11 @@ class Child:
                 self.stop(
                     f"The script did not end: it was stopped at {MOST_OUTPUT_BYTES / 1e6:g} MB of output"
                 )
+
+    def abandon(self) -> None:
+        """The parent was killed, and can neither end this process nor clear up after it."""
+        shutil.rmtree(Path(self.job.result).parent, ignore_errors=True)
+        os.killpg(0, signal.SIGKILL)
 
     def stop(self, reason: str, cure: str = "") -> NoReturn:
         """Ends the run where it stands. An exception would not do: the script could catch it."""
@@ -115,6 +144,7 @@ class Child:
 
     def finish(self, failure: str | None) -> NoReturn:
         with self._finishing:
+            self.probe.recording.seconds = self.probe.seconds
             self.probe.recording.failure = failure and failure.replace(f"{self.folder}{os.sep}", "")
             Path(self.job.result).write_bytes(pickle.dumps(self.probe.recording))
             with contextlib.suppress(OSError, ValueError):
@@ -126,5 +156,6 @@ def frames_of(error: BaseException) -> list[traceback.FrameSummary]:
     return list(traceback.extract_tb(error.__traceback__))
 
 
-if __name__ == "__main__":
-    Child(pickle.loads(Path(sys.argv[1]).read_bytes())).run()
+def await_threads() -> None:
+    """As Python does at the end of a script, which also tells the idle pools' threads to go."""
+    threading._shutdown()  # type: ignore[attr-defined]

@@ -11,10 +11,12 @@ from ..submit.robot import ARENA_X, ARENA_Y, COLLISION_DISTANCE, NOSE, TIME_STEP
 from ..submit.trace import read_traces
 from ..upload import rules
 from ..upload.staging import DIRECT_SPACING, HOPELESS_SPACING, closest_pair
-from .recording import Experiment
+from .hints import with_versions
+from .recording import Experiment, Recording
 
 HAND_OVER = (0.05, 0.2)  # the drive-in stops within this distance and angle
 OPEN_LOOP_DRIFT = 0.05
+SLOW_LOOP = 1.25 * TIME_STEP  # a loop that paces itself by sleeping for a time step is not slow
 ROUNDING = 1e-4  # of the embedded plan's roll-out
 # Each rule, the names under which the simulators count it, and the words for a breach.
 HARD_RULES = (
@@ -32,6 +34,7 @@ HARD_RULES = (
         f"leaves the boundaries of x +-{ARENA_X:g} m and y +-{ARENA_Y:g} m, by up to {{:.3f}} m",
     ),
 )
+UNDRAWN = "robodeploy: running without "  # how a packaged main.py logs a drawing error that it survives
 OVERSPEEDS = ("exceeded_actuator_limits", "actuator")
 
 
@@ -39,19 +42,26 @@ def faults(experiment: Experiment) -> list[str]:
     """What makes the Robotarium reject or stop an experiment. Times count from the end of the drive-in."""
     if experiment.stranded is not None:
         return [stranded(experiment)]
+    return [*non_numbers(experiment), *breaches(experiment)]
+
+
+def non_numbers(experiment: Experiment) -> list[str]:
+    if breach := rules.excess(unusable(commands_of(experiment)), 0.0):
+        return [f"Not a number: {breach} is sent a velocity that is NaN or infinite."]
+    if breach := rules.excess(unusable(np.stack(experiment.poses, axis=1)), 0.0):
+        return [f"Not a number: {breach} has a pose that is NaN or infinite."]
+    return []
+
+
+def breaches(experiment: Experiment) -> list[str]:
     poses, found = np.stack(experiment.poses, axis=1), []
-    with np.errstate(invalid="ignore"):
-        if breach := rules.excess(unusable(commands_of(experiment)), 0.0):
-            found.append(f"Not a number: {breach} is sent a velocity that is NaN or infinite.")
-        elif breach := rules.excess(unusable(poses), 0.0):
-            found.append(f"Not a number: {breach} has a pose that is NaN or infinite.")
-        for rule, names, heading, detail in HARD_RULES:
-            if breach := rule(poses):
-                found.append(
-                    f"{heading}: {breach} {detail.format(breach.worst)}. Steps in all: {breach.steps}."
-                )
-            elif count := counted(experiment, names):
-                found.append(f"{heading}: the simulator counted {count} by its own rule.")
+    for rule, names, heading, detail in HARD_RULES:
+        with np.errstate(invalid="ignore"):
+            breach = rule(poses)
+        if breach:
+            found.append(f"{heading}: {breach} {detail.format(breach.worst)}. Steps in all: {breach.steps}.")
+        elif count := counted(experiment, names):
+            found.append(f"{heading}: the simulator counted {count} by its own rule.")
     return found
 
 
@@ -75,7 +85,7 @@ def doubts(experiment: Experiment) -> list[str]:
         )
     elif count := counted(experiment, OVERSPEEDS):
         found.append(f"Wheel speed: the simulator counted {count} over the actuator limit.")
-    if (work := statistics.median(experiment.work)) > TIME_STEP:
+    if (work := statistics.median(experiment.work)) > SLOW_LOOP:
         found.append(
             f"A pass of the loop takes {1000 * work:.0f} ms here, more than the time step of "
             f"{1000 * TIME_STEP:.0f} ms. Real robots keep moving meanwhile, and the run takes longer."
@@ -83,8 +93,32 @@ def doubts(experiment: Experiment) -> list[str]:
     return found
 
 
-def shortfalls(program: Program, experiment: Experiment, log: str) -> list[str]:
-    """Where a packaged mission that ran to its end did not do its job."""
+def figure_faults(recording: Recording, log: str) -> list[str]:
+    """The robots would run, on a floor without their picture. `log` is that of a packaged mission."""
+    survived = (line.partition(": ")[2] for line in log.splitlines() if line.startswith(UNDRAWN))
+    found = [f"The figure code failed, and the script is {words}." for words in dict.fromkeys(survived)]
+    if recording.undrawable:
+        found.append(f"The figure cannot be drawn: {recording.undrawable.rstrip('.')}.")
+    return [with_versions(fault, recording) for fault in found]
+
+
+def oddities(recording: Recording) -> list[str]:
+    """Doubts about the script as a whole."""
+    found = []
+    if len(recording.experiments) > 1:
+        found.append(f"The script makes {len(recording.experiments)} Robotariums; the testbed has one.")
+    if not recording.failure and not recording.experiments[-1].commands:
+        found.append("The script never calls step(), so no robot moves.")
+    if recording.blocked is not None:
+        found.append(
+            f"The script waits for its window to be closed{recording.blocked}, which nobody does on the "
+            "testbed. Leave out plt.show(), or give it block=False."
+        )
+    return found
+
+
+def early_endings(log: str) -> list[str]:
+    """Why a packaged mission was not completed, by its own record."""
     try:
         traces = read_traces(log)
     except ValueError as error:
@@ -93,6 +127,13 @@ def shortfalls(program: Program, experiment: Experiment, log: str) -> list[str]:
         return ["The run left no complete record in its log."]
     if traces[-1].outcome != "completed":
         return [f"The run ended early ({traces[-1].outcome}): {traces[-1].reason.rstrip('.')}."]
+    return []
+
+
+def shortfalls(program: Program, experiment: Experiment, log: str) -> list[str]:
+    """Where a packaged mission that ran to its end did not do its job."""
+    if early := early_endings(log):
+        return early
     # Open loop cannot mend what the alignment leaves, and a small error of heading grows with the way.
     drift = OPEN_LOOP_DRIFT if program.policy == "open" else 0.0
     misses = np.linalg.norm(experiment.poses[-1][:, :2] - program.goals[:, :2], axis=1)

@@ -1,27 +1,36 @@
-"""Runs a copy of an upload in a child process, away from the user's folder."""
+"""Runs copies of an upload in child processes, away from the user's folder."""
 
 from __future__ import annotations
 
 import contextlib
 import os
 import pickle
+import shutil
 import signal
 import subprocess
 import sys
 import tempfile
+import time
+from collections.abc import Callable, Generator, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
+from ..comparison.disturbances import Disturbances
 from ..errors import InputError
 from ..files import decode
-from ..upload.form import MAIN_FILE
+from ..upload.form import DURATION_LIMITS
 from .folder import Folder
+from .libraries import AVAILABLE
 from .recording import Job, Recording
+from .renames import ATTRIBUTES
 from .simulator import Simulator
 
 TIME_LIMIT = 600.0
 STALL_LIMIT = 30.0
 START_UP_SECONDS = 30.0  # imports are not the script's time; a first one also builds matplotlib's font cache
+POLL_PERIOD, REPORT_PERIOD = 0.01, 2.0  # seconds
 MOST_LOG_BYTES = 8_000_000
+PACKAGES = ("robodeploy", "robodeploy.comparison", "robodeploy.submit", "robodeploy.validation")
 ENVIRONMENT = {
     "MPLBACKEND": "Agg",
     "PYTHONIOENCODING": "utf-8:backslashreplace",
@@ -31,68 +40,136 @@ ENVIRONMENT = {
 }
 
 
+@dataclass(frozen=True)
+class Setup:
+    """How a script is to be run."""
+
+    folder: Folder
+    simulator: Simulator
+    time_limit: float | None
+    python: Path | None = None  # of an environment with the testbed's versions; None for this one
+    seed: int = 0
+    disturbances: Disturbances | None = None
+
+
 def simulate(
-    folder: Folder, simulator: Simulator, time_limit: float | None, seed: int
-) -> tuple[Recording, str]:
-    """What the script did, and what it printed."""
-    with tempfile.TemporaryDirectory(prefix="robodeploy-", ignore_cleanup_errors=True) as name:
-        scratch = Path(name).resolve()
-        for part in ("upload", "work"):
-            (scratch / part).mkdir()
-        for name, data in folder.files.items():
-            try:
-                (scratch / "upload" / name).write_bytes(data)
-            except OSError as error:
-                raise InputError(f"{name} cannot be copied for the run: {error.strerror}.") from None
+    setups: Sequence[Setup], report: Callable[[str], None]
+) -> Generator[tuple[int, Recording, str], None, None]:
+    """For each run as it ends: its index, what the script did, and what it printed.
+
+    There is a run on each core. `report` hears how far the oldest is. Closing the iterator ends them all.
+    """
+    waiting, running = list(enumerate(setups))[::-1], dict[int, Launch]()
+    reported = time.monotonic()
+    try:
+        while waiting or running:
+            while waiting and len(running) < cores():
+                index, setup = waiting.pop()
+                running[index] = Launch(setup)
+                running[index].start()
+            time.sleep(POLL_PERIOD)
+            if time.monotonic() - reported > REPORT_PERIOD:
+                reported = time.monotonic()
+                report(running[min(running)].progress() or "starting")
+            for index in [index for index, launch in running.items() if launch.is_over()]:
+                outcome = running[index].outcome()
+                running.pop(index).close()
+                yield index, *outcome
+    finally:
+        for launch in running.values():
+            launch.close()
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Launch:
+    """One child process and its scratch folder."""
+
+    def __init__(self, setup: Setup) -> None:
+        self.setup = setup
+        self.scratch = Path(tempfile.mkdtemp(prefix="robodeploy-")).resolve()
+        self.child: subprocess.Popen[bytes] | None = None
+        folder, simulator = setup.folder, setup.simulator
+        checkout = self.scratch / "simulator" if setup.python else simulator.checkout
         # A script that knows the older simulators' ending tells them apart itself.
-        knows_older = any("call_at_scripts_end" in source for source in folder.sources.values())
-        job = Job(
-            main=str(scratch / "upload" / MAIN_FILE),
-            checkout=str(simulator.checkout) if simulator.checkout else None,
+        knows_older = folder.mentions("call_at_scripts_end")
+        self.job = Job(
+            main=str(self.scratch / "upload" / folder.main),
+            simulator=str(checkout) if checkout else None,
             current=simulator.current,
             stand_ins=not simulator.current and not knows_older,
-            seed=seed,
-            time_limit=time_limit or TIME_LIMIT,
-            stall_limit=time_limit or STALL_LIMIT,
-            result=str(scratch / "result"),
+            dropped=() if simulator.current else tuple(ATTRIBUTES),
+            libraries=AVAILABLE,
+            seed=setup.seed,
+            disturbances=setup.disturbances,
+            longest=DURATION_LIMITS[1],
+            time_limit=setup.time_limit or TIME_LIMIT,
+            stall_limit=setup.time_limit or STALL_LIMIT,
+            parent=os.getpid(),
+            result=str(self.scratch / "result"),
+            progress=str(self.scratch / "progress"),
         )
-        status = run_child(job, scratch)
-        log = tail(scratch / "stdout", MOST_LOG_BYTES)
+        self.deadline = time.monotonic() + self.job.time_limit + START_UP_SECONDS
+
+    def start(self) -> None:
+        scratch, python = self.scratch, self.setup.python
+        packages = {name: list(sys.modules[name].__path__) for name in PACKAGES}
+        try:
+            for part in ("upload", "work"):
+                (scratch / part).mkdir()
+            for name, data in self.setup.folder.files.items():
+                (scratch / "upload" / name).write_bytes(data)
+            if python:  # apart from the libraries that are installed beside it
+                shutil.copytree(self.setup.simulator.package, scratch / "simulator" / "rps")
+            (scratch / "job").write_bytes(pickle.dumps(packages) + pickle.dumps(self.job))
+        except OSError as error:
+            raise InputError(f"The upload cannot be copied to {scratch} for the run: {error}.") from None
+        inherited = "" if python else os.environ.get("PYTHONPATH", "")
+        paths = [os.path.abspath(path) for path in inherited.split(os.pathsep) if path]
+        with open(scratch / "stdout", "wb") as stdout, open(scratch / "stderr", "wb") as stderr:
+            self.child = subprocess.Popen(
+                [python or sys.executable, Path(__file__).with_name("start.py"), scratch / "job"],
+                cwd=scratch / "work",
+                env={**os.environ, **ENVIRONMENT, "PYTHONPATH": os.pathsep.join(paths)},
+                stdin=subprocess.DEVNULL,
+                stdout=stdout,
+                stderr=stderr,
+                start_new_session=True,
+            )
+
+    def is_over(self) -> bool:
+        """The deadline is for a child that is too stuck to keep its own time limit."""
+        return not self.child or self.child.poll() is not None or time.monotonic() > self.deadline
+
+    def progress(self) -> str:
+        try:
+            return Path(self.job.progress).read_text()
+        except OSError:
+            return ""
+
+    def outcome(self) -> tuple[Recording, str]:
+        log = tail(self.scratch / "stdout", MOST_LOG_BYTES)
         with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
-            return pickle.loads(Path(job.result).read_bytes()), log
-        if status is None:
-            return Recording(
-                failure=f"The script did not end within the time limit of {job.time_limit:g} s."
-            ), log
-        last_words = tail(scratch / "stderr", 500).strip().rpartition("\n")[2]
-        failure = f"The script's process ended abruptly, with status {status}. {last_words}"
+            return pickle.loads(Path(self.job.result).read_bytes()), log
+        if not self.child or self.child.returncode is None:
+            failure = f"The script did not end within the time limit of {self.job.time_limit:g} s."
+        else:
+            last_words = tail(self.scratch / "stderr", 500).strip().rpartition("\n")[2]
+            failure = (
+                f"The script's process ended abruptly, with status {self.child.returncode}. {last_words}"
+            )
         return Recording(failure=failure.strip()), log
 
-
-def run_child(job: Job, scratch: Path) -> int | None:
-    """The exit status, or None where the child was too stuck to keep its own time limit."""
-    (scratch / "job").write_bytes(pickle.dumps(job))
-    paths = [os.path.abspath(path) for path in os.environ.get("PYTHONPATH", "").split(os.pathsep) if path]
-    with open(scratch / "stdout", "wb") as stdout, open(scratch / "stderr", "wb") as stderr:
-        child = subprocess.Popen(
-            [sys.executable, "-m", f"{__package__}.child", str(scratch / "job")],
-            cwd=scratch / "work",
-            env={**os.environ, **ENVIRONMENT, "PYTHONPATH": os.pathsep.join(paths)},
-            stdin=subprocess.DEVNULL,
-            stdout=stdout,
-            stderr=stderr,
-            start_new_session=True,
-        )
-    try:
-        return child.wait(job.time_limit + START_UP_SECONDS)
-    except subprocess.TimeoutExpired:
-        return None
-    finally:
-        if sys.platform != "win32":
-            with contextlib.suppress(OSError):
-                os.killpg(child.pid, signal.SIGKILL)  # with whatever the script started
-        child.kill()
-        child.wait()
+    def close(self) -> None:
+        if self.child:
+            if sys.platform != "win32":
+                with contextlib.suppress(OSError):
+                    os.killpg(self.child.pid, signal.SIGKILL)  # with whatever the script started
+            self.child.kill()
+            self.child.wait()
+        shutil.rmtree(self.scratch, ignore_errors=True)
 
 
 def tail(path: Path, size: int) -> str:

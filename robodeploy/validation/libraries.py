@@ -1,10 +1,14 @@
-"""What can be imported on the testbed: Python 3.10 and the packages in the simulator's libraries.txt."""
+"""What a script can use on the testbed: Python 3.10 and the packages in the simulator's libraries.txt."""
 
 from __future__ import annotations
 
 import ast
 import sys
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
+from pathlib import Path
+
+from .names import Source, Use, prefixes
+from .versions import BROKEN, TESTBED
 
 
 def names(text: str) -> frozenset[str]:
@@ -27,80 +31,72 @@ REMOVED_SINCE = names(
     nntplib ossaudiodev pipes smtpd sndhdr spwd sunau telnetlib uu xdrlib
     """
 )
-# Modules, and the members that a script is likely to use, which the standard library gained after 3.10.
 ADDED_SINCE = names(
     """
     tomllib annotationlib compression profiling concurrent.interpreters dbm.sqlite3 string.templatelib
-    importlib.resources.abc wsgiref.types asyncio.TaskGroup asyncio.timeout contextlib.chdir copy.replace
-    datetime.UTC enum.StrEnum enum.ReprEnum hashlib.file_digest itertools.batched math.cbrt math.exp2
-    math.fma math.sumprod operator.call os.process_cpu_count random.binomialvariate statistics.kde
-    sys.exception warnings.deprecated typing.Self typing.Never typing.LiteralString typing.Required
-    typing.NotRequired typing.TypeVarTuple typing.Unpack typing.assert_never typing.assert_type
-    typing.reveal_type typing.dataclass_transform typing.override typing.ReadOnly typing.TypeIs
+    importlib.resources.abc wsgiref.types
     """
 )
-AVAILABLE = (sys.stdlib_module_names - ADDED_SINCE) | REMOVED_SINCE | INSTALLED | {"__main__"}
-CATCHES = names("ImportError ModuleNotFoundError AttributeError Exception BaseException")
-CONDITIONS = ("TYPE_CHECKING", "version_info", "hasattr", "find_spec")
+WINDOWS_ONLY = names("msilib msvcrt nt winreg winsound")
+AVAILABLE = (sys.stdlib_module_names - ADDED_SINCE - WINDOWS_ONLY) | REMOVED_SINCE | INSTALLED | {"__main__"}
+_, _SURVEYED, _NEWER = Path(__file__).with_name("newer.txt").read_text(encoding="utf-8").split("\n", 2)
+# `module.name`, `package:method`, and either with `(keyword)`, up to the versions of SURVEYED.
+NEWER = names(_NEWER) | ADDED_SINCE
+SURVEYED = dict(pair.split("=") for pair in _SURVEYED.split())
+NO_3D = "the testbed's matplotlib cannot import it, and has no 3D axes; draw in two dimensions"
 
 
 def missing_imports(tree: ast.Module, siblings: Collection[str]) -> list[tuple[int, str]]:
     """Line and cause of whatever the code needs, without a fallback, that the testbed lacks."""
-    found: dict[str, int] = {}
-    modules = {
-        alias.asname or alias.name: alias.name
-        for node in ast.walk(tree)
-        if isinstance(node, ast.Import)
-        for alias in node.names
-    }
-    for node in unguarded(tree):
-        if isinstance(node, ast.Import):
-            used = [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom) and node.level:
-            found.setdefault("a relative import cannot work among flat files; drop the dots", node.lineno)
-            continue
-        elif isinstance(node, ast.ImportFrom):
-            used = [f"{node.module}.{alias.name}" for alias in node.names]
-        elif isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name):
-            member = f"{modules.get(node.value.id)}.{node.attr}"
-            used = [member] if member in ADDED_SINCE else []
-        else:
-            continue
-        for name in used:
-            if name.partition(".")[0] not in siblings and (cause := lack(name)):
-                found.setdefault(cause, node.lineno)
+    source, found = Source(tree), dict[str, int]()
+    for use in source.uses:
+        if use.name.partition(".")[0] not in siblings and (cause := lack(use, source)):
+            found.setdefault(cause, use.line)
     return [(line, cause) for cause, line in found.items()]
 
 
-def lack(name: str) -> str | None:
-    parts = name.split(".")
-    for prefix in (".".join(parts[: count + 1]) for count in range(len(parts))):
-        if prefix in ADDED_SINCE:
-            return f"{prefix} is newer than the testbed's Python 3.10; do without it"
-    if parts[0] not in AVAILABLE:
-        return (
-            f"the testbed has no library {parts[0]}, and cannot install it; do without, or upload it as a .py"
-        )
+def lack(use: Use, source: Source) -> str | None:
+    top, _, rest = use.name.partition(".")
+    if not top:
+        return "a relative import cannot work among flat files; drop the dots"
+    if BROKEN in prefixes(use.name):
+        return f"{BROKEN} is missing: {NO_3D}"
+    for name in [f"{module}.{rest}" for module in source.starred] if top == "*" else [use.name]:
+        for each in (*prefixes(name), *(f"{name}({keyword})" for keyword in use.keywords)):
+            if each in NEWER:
+                return f"{spelt(each)} is newer than the testbed's {version_of(each)}; do without it"
+    if top not in (*AVAILABLE, "*"):
+        return f"the testbed has no library {top}, and cannot install it; do without, or upload it as a .py"
     return None
 
 
-def unguarded(node: ast.AST) -> Iterator[ast.AST]:
-    """Every node, except those that run only where they work. The simulated run tries the fallbacks."""
-    yield node
-    children = list(ast.iter_child_nodes(node))
-    if isinstance(node, ast.If) and any(word in ast.unparse(node.test) for word in CONDITIONS):
-        children = []
-    elif isinstance(node, ast.Try) and any(catches(handler.type) for handler in node.handlers):
-        children = [*node.orelse, *node.finalbody]
-    elif isinstance(node, ast.With):
-        calls = [item.context_expr for item in node.items if isinstance(item.context_expr, ast.Call)]
-        if any(ast.unparse(call.func).endswith("suppress") and catches(call) for call in calls):
-            children = []
-    for child in children:
-        yield from unguarded(child)
+def doubtful_uses(source: Source, defined: Collection[str]) -> Iterator[tuple[int, str]]:
+    """Line and cause of what may be lacking. `defined` are the upload's own names."""
+    packages = sorted({"builtins", "matplotlib", *source.packages})
+    for use in source.methods:
+        forms = [use.name, *(f"{use.name}({keyword})" for keyword in use.keywords)]
+        for package, form in ((package, form) for package in packages for form in forms):
+            if f"{package}:{form}" in NEWER and use.name not in defined:
+                yield use.line, f"the method {spelt(form)} is newer than the testbed's {version_of(package)}"
+    for use in source.uses:
+        if use.name.startswith("mpl_toolkits.") and BROKEN not in prefixes(use.name):
+            yield use.line, f"the testbed cannot import {BROKEN}, and may fail at all of mpl_toolkits"
+            break
 
 
-def catches(exceptions: ast.AST | None) -> bool:
-    return exceptions is None or any(
-        isinstance(node, ast.Name) and node.id in CATCHES for node in ast.walk(exceptions)
-    )
+def spelt(name: str) -> str:
+    return name.removeprefix("builtins.").replace(")", "=...)")
+
+
+def version_of(name: str) -> str:
+    library = top if (top := name.partition(".")[0]) in TESTBED else "Python"
+    return f"{library} {TESTBED[library]}"
+
+
+def unsurveyed(versions: Mapping[str, str]) -> dict[str, str]:
+    """Those whose new names NEWER cannot know. A third number brings none."""
+
+    def release(version: str) -> list[int]:
+        return [int(part) for part in version.split(".")[:2] if part.isdigit()]
+
+    return {name: versions[name] for name in SURVEYED if release(versions[name]) > release(SURVEYED[name])}

@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import inspect
 import random
-import time
 from collections.abc import Callable, Iterator
 from typing import Any, NoReturn
 
@@ -13,29 +12,22 @@ import matplotlib.pyplot as plt
 import numpy as np
 
 from ..submit.robot import ARENA_X, ARENA_Y, TIME_STEP, Floats
-from ..upload.form import DURATION_LIMITS
+from . import older
 from .clock import Clock
 from .recording import Experiment, Job, Recording
 
 DRIVE_IN_LIMIT = 300
-# Options of 2.1.0 that change nothing in a headless run without a drive-in.
-IDLE_OPTIONS = (
-    "skip_initialization",
-    "show_arena_boundaries",
-    "show_robot_patches",
-    "show_distance_endpoints",
-    "show_distance_rays",
-    "show_obstacles",
-)
-RENAMED = {"debug": "call_at_scripts_end", "_fig": "figure", "_axes_handle": "axes"}
+STEPS_PER_FRAME = 600  # a frame costs as much as a hundred steps
 
 
 class Probe:
     def __init__(self, job: Job, clock: Clock, stop: Callable[[str], NoReturn]) -> None:
         self.recording = Recording()
         self.last_step = clock.real()
+        self.progress = ""
         self._job, self._clock, self._stop = job, clock, stop
-        self._worked = time.process_time()
+        self._stepped = self._worked = 0.0  # the clock's two readings when the script last got its turn
+        self._driving_in = 0.0  # seconds of the clock that went on drive-ins
         self._watched: dict[int, tuple[Any, Experiment]] = {}
         self._asked: dict[int, Floats] = {}
 
@@ -50,16 +42,23 @@ class Probe:
         }
         for name, hook in hooks.items():
             setattr(simulator, name, around(getattr(simulator, name), hook))
-        if self._job.stand_ins:
-            simulator.__getattr__ = lambda robotarium, name: self._stand_in(robotarium, name)
+        older.adapt(simulator, self._job, self.recording)
+
+    @property
+    def seconds(self) -> float:
+        return self._clock.read() - self._driving_in
+
+    def draw_last_frames(self) -> None:
+        for robotarium, _ in self._watched.values():
+            self._draw(robotarium)
 
     def _construct(self, original: Any, robotarium: Any, *arguments: Any, **options: Any) -> None:
+        began = self._clock.read()
+        self.recording.keywords.update(options)
+        self.recording.positional |= bool(arguments)
         if self._job.stand_ins:
-            self.recording.borrowed.update(name for name in IDLE_OPTIONS if name in options)
-            options = {name: value for name, value in options.items() if name not in IDLE_OPTIONS}
-        if self._job.current:
-            options["skip_initialization"] = False  # the Robotarium's own check never skips the drive-in
-        else:
+            options = older.without_idle_options(options, self.recording)
+        if not self._job.current:
             named = list(inspect.signature(original).parameters)[1:]
             options, arguments = dict(zip(named, arguments, strict=False), **options), arguments[len(named) :]
         wants_figure = options.get("show_figure", not self._job.current)
@@ -72,22 +71,41 @@ class Probe:
 
         self._watched[id(robotarium)] = robotarium, experiment
         with seeded(self._job.seed):
-            original(robotarium, *arguments, **options)
-        experiment.poses.append(self._poses(robotarium))
+            self._place(original, robotarium, arguments, options)
+        experiment.poses.append(self._poses(robotarium).T.astype(float))
         self._asked.pop(id(robotarium), None)
         self.recording.experiments.append(experiment)
         if wants_figure:
             self._add_figure(robotarium)
-        self._worked = time.process_time()
+        self._driving_in += experiment.drive_in_steps * TIME_STEP
+        self._resume(began + experiment.drive_in_steps * TIME_STEP)
+
+    def _place(self, construct: Any, robotarium: Any, arguments: Any, options: dict[str, Any]) -> None:
+        """Brings the robots to their initial poses."""
+        if self._job.current:
+            options["skip_initialization"] = False  # the Robotarium's own check never skips the drive-in
+        construct(robotarium, *arguments, **options)
 
     def _add_figure(self, robotarium: Any) -> None:
-        """A figure to draw on, which is never rendered."""
         if self._job.current:
             robotarium._initialize_visualization()
         else:
             robotarium.figure, robotarium.axes = plt.subplots()
             robotarium.axes.set(xlim=(-ARENA_X, ARENA_X), ylim=(-ARENA_Y, ARENA_Y))
+            plt.ion()
         robotarium.show_figure = True
+
+    def _draw(self, robotarium: Any) -> None:
+        """Many mistakes in a figure show only when it is rendered."""
+        figure = getattr(robotarium, "_fig" if self._job.current else "figure", None)
+        if not figure or self.recording.undrawable:
+            return
+        try:
+            if self._job.current:
+                robotarium._draw_robots()
+            figure.canvas.draw()
+        except Exception as error:
+            self.recording.undrawable = " ".join(f"{type(error).__name__}: {error}".split())[:500]
 
     def _command(self, original: Any, robotarium: Any, ids: Any, velocities: Any) -> None:
         sent = np.array(velocities, dtype=float)  # the 2020 simulator clips its argument in place
@@ -99,53 +117,58 @@ class Probe:
             raise ValueError(f"set_velocities needs a column for each id, counted from 0: {error}") from None
 
     def _step(self, original: Any, robotarium: Any) -> None:
-        worked = time.process_time() - self._worked
+        called, worked = self._clock.read(), self._clock.busy() - self._worked
         experiment = self._watched[id(robotarium)][1]
         shown, robotarium.show_figure = robotarium.show_figure, False
         try:
             original(robotarium)
         finally:
             robotarium.show_figure = shown
-        pause = self._clock.step()
         self.last_step = self._clock.real()
         asked = self._asked.pop(id(robotarium), np.zeros((2, robotarium.number_of_robots)))
         if not experiment.poses:
-            experiment.drive_in_steps += 1
-            if experiment.drive_in_steps * TIME_STEP > DRIVE_IN_LIMIT:
-                experiment.stranded = self._poses(robotarium)
-                self.recording.experiments.append(experiment)
-                self._stop(f"The drive-in had not reached the initial poses after {DRIVE_IN_LIMIT} s")
-            return
-        experiment.poses.append(self._poses(robotarium))
+            return self._drive_in(robotarium, experiment)
+        if len(experiment.commands) % STEPS_PER_FRAME == 0:
+            self._draw(robotarium)
+        period = self._move(robotarium, experiment, worked)
         experiment.commands.append(asked.T)
         experiment.work.append(worked)
-        experiment.seconds += max(TIME_STEP, pause)
         experiment.counts = own_counts(robotarium._errors)
-        if len(experiment.commands) * TIME_STEP > DURATION_LIMITS[1]:
+        seconds = len(experiment.commands) * TIME_STEP
+        self.progress = f"{seconds:.0f} s simulated"
+        if seconds > self._job.longest:
             self._stop(
-                f"The script never ends, or not in time: it was still stepping after {DURATION_LIMITS[1]} "
+                f"The script never ends, or not in time: it was still stepping after {self._job.longest:g} "
                 "simulated seconds, the Robotarium's time limit"
             )
-        self._worked = time.process_time()
+        self._resume(max(called, self._stepped + period))
+
+    def _move(self, robotarium: Any, experiment: Experiment, worked: float) -> float:
+        """Records where the step left the robots, and returns how long it took them."""
+        experiment.poses.append(self._poses(robotarium).T.astype(float))
+        return TIME_STEP
+
+    def _drive_in(self, robotarium: Any, experiment: Experiment) -> None:
+        experiment.drive_in_steps += 1
+        seconds = experiment.drive_in_steps * TIME_STEP
+        self.progress = f"{seconds:.0f} s of the drive-in simulated"
+        if seconds > DRIVE_IN_LIMIT:
+            experiment.stranded = self._poses(robotarium).T.astype(float)
+            self.recording.experiments.append(experiment)
+            self._stop(f"The drive-in had not reached the initial poses after {DRIVE_IN_LIMIT} s")
+
+    def _resume(self, seconds: float) -> None:
+        """Hands back to the script at that time, however long the simulator took."""
+        self._clock.set(seconds)
+        self._stepped, self._worked = seconds, self._clock.busy()
 
     def _end(self, original: Any, robotarium: Any) -> None:
         self._watched[id(robotarium)][1].ended_by = original.__name__
         original(robotarium)
 
     def _poses(self, robotarium: Any) -> Floats:
-        return np.array(robotarium._poses if self._job.current else robotarium.poses, dtype=float).T
-
-    def _stand_in(self, robotarium: Any, name: str) -> Any:
-        if name == "BOUNDARIES":
-            value = np.array([-ARENA_X, ARENA_X, -ARENA_Y, ARENA_Y])
-        elif name in RENAMED:
-            value = getattr(robotarium, RENAMED[name])
-        elif name.isupper() and name.lower() in vars(robotarium):
-            value = vars(robotarium)[name.lower()]
-        else:
-            raise AttributeError(f"'Robotarium' object has no attribute {name!r}")
-        self.recording.borrowed.add(name)
-        return value
+        """The simulator's own array, (3, M)."""
+        return np.asarray(robotarium._poses if self._job.current else robotarium.poses)
 
 
 def around(original: Callable[..., Any], hook: Callable[..., Any]) -> Callable[..., Any]:

@@ -26,19 +26,28 @@ class Simulator:
         """Whether it has the drive-in and the interface of today's testbed."""
         return self.name not in ("2020", "2025")
 
+    @property
+    def package(self) -> Path:
+        """The folder rps/ itself."""
+        return self.checkout / "rps" if self.checkout else installed_package()
+
+
+def installed_package() -> Path:
+    spec = importlib.util.find_spec("rps")
+    package = Path(spec.origin).parent if spec and spec.origin else None
+    if package is None or not (package / BASE_FILE).is_file():
+        raise InputError(
+            "The Robotarium's simulator is not installed: pip install robotarium-python-simulator. "
+            "The package named rps is unrelated, and must be uninstalled first."
+        )
+    return package
+
 
 def find_simulator(rps: PathLike | None = None) -> Simulator:
     """The checkout at `rps`, else the one that ROBOTARIUM_SIMULATOR names, else the installed simulator."""
     given = os.environ.get(VARIABLE) or None if rps is None else rps
     if given is None:
-        spec = importlib.util.find_spec("rps")
-        package = Path(spec.origin).parent if spec and spec.origin else None
-        if package is None or not (package / BASE_FILE).is_file():
-            raise InputError(
-                "The Robotarium's simulator is not installed: pip install robotarium-python-simulator. "
-                "The package named rps is unrelated, and must be uninstalled first."
-            )
-        return Simulator(identify(package), None)
+        return Simulator(identify(installed_package()), None)
     root = Path(os.path.abspath(os.path.expanduser(given)))
     for package in (root / "rps", root):
         if package.name == "rps" and os.path.isfile(package / BASE_FILE):

@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Iterator
 from importlib.util import decode_source
 
-TESTBED_PYTHON = (3, 10)
+from .versions import TESTBED_PYTHON
 
 
 def parse(name: str, data: bytes) -> ast.Module:

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
-from ..upload.form import Form
+from ..submit.robot import Floats
+from ..upload.form import MAIN_FILE, Form
+from ..upload.margins import Encounter
+from .versions import TESTBED
 
 
 @dataclass(frozen=True)
@@ -22,13 +26,23 @@ class Validation:
     sha256: str = ""  # of the main file's bytes, as they were checked and run
     policy: str | None = None  # of a main.py that robodeploy packaged
     fingerprint: str | None = None  # of its plan
+    main_file: str = MAIN_FILE
+    files: tuple[str, ...] = ()  # all that was checked, and is to be uploaded
+    versions: Mapping[str, str] = field(default_factory=dict, hash=False)  # that ran the script
+    closest_approach: Encounter | None = None  # None for fewer than two robots
+    poses: Floats | None = field(default=None, repr=False, compare=False)  # (M, T, 3), after the drive-in
 
     @property
     def ok(self) -> bool:
         return not self.errors
 
+    @property
+    def exact(self) -> bool:
+        """Whether Python and the libraries that ran the script were the testbed's versions."""
+        return self.versions == TESTBED
+
     def to_dict(self) -> dict[str, Any]:
-        """Everything but the log, ready for JSON."""
+        """Everything but the log and the poses, ready for JSON."""
         return {
             "ok": self.ok,
             "errors": list(self.errors),
@@ -38,4 +52,11 @@ class Validation:
             "drive_in": self.drive_in,
             "seconds": self.seconds,
             "sha256": self.sha256,
+            "policy": self.policy,
+            "fingerprint": self.fingerprint,
+            "main_file": self.main_file,
+            "files": list(self.files),
+            "versions": dict(self.versions),
+            "exact": self.exact,
+            "closest_approach": self.closest_approach.to_dict() if self.closest_approach else None,
         }

@@ -38,7 +38,7 @@ CALLS = {
     "register_model": "model",
     "run": "mission, directory, *, solver=, seed=, time_limit=, settings=, callback=, policy=, rps=",
     "show": "subject, output=, *, plot=, times=, window=",
-    "validate": "directory, *, rps=, time_limit=, seed=",
+    "validate": "directory, *, rps=, time_limit=, seed=, main=, exact=",
     "write_report": "directory, *, plan=, form=, validation=, comparison=, analysis=, warnings=",
 }
 ATTRIBUTES = {

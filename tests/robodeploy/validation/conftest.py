@@ -48,3 +48,9 @@ def script(tmp_path):
         return tmp_path
 
     return write
+
+
+@pytest.fixture(params=["installed", "today's"])
+def rps(request):
+    """Each simulator that is at hand."""
+    return request.getfixturevalue("checkout") if request.param == "today's" else None

@@ -21,7 +21,7 @@ def test_a_good_script_passes_with_its_figure_siblings_and_clock(script):
         import importlib.util, os, pathlib, time
         import helper
         assert importlib.util.find_spec("scipy") and not importlib.util.find_spec("numba")
-        r.axes.plot([0, 1], [0, 1])
+        (getattr(r, "_axes_handle", None) or r.axes).plot([0, 1], [0, 1])
         pathlib.Path(__file__).with_name("beside.txt").write_text("x")
         np.save("data.npy", poses)
         began = time.time()
@@ -67,6 +67,8 @@ def test_the_simulators_own_count_is_heeded(script):
         ("while True:\n try: drive(1, 0)\n except BaseException: pass", "never ends.* 900 simulated seconds"),
         ("import time\nwhile True: time.sleep(1)", "never ends.* slept"),
         ("input()", "EOFError"),
+        ("import threading as t; t.Timer(0.1, lambda: 1 / 0).start()", "raised ZeroDivisionError"),
+        ("import pylab; drive(9); pylab.title('$x^$')", "The figure cannot be drawn: ValueError"),
         ("__import__('num' + 'ba')", "no library numba"),
         ("from rps.utilities.misc import generate_random_poses", "for today's, validate it with --rps"),
     ],
@@ -117,6 +119,32 @@ def test_a_script_for_todays_simulator_gets_a_verdict_on_the_installed_one(scrip
     only(result.warnings[1:], "stand-ins for BOUNDARIES, TIME_STEP, _axes_handle, debug, skip_initialization")
 
 
+def test_a_near_miss_gets_a_warning_and_is_the_closest_approach(script, rps):
+    body = """\
+        for _ in range(400):
+            x = r.get_poses()
+            noses = x[:2] + 0.025 * np.array([np.cos(x[2]), np.sin(x[2])])
+            room = np.linalg.norm(noses[:, 0] - noses[:, 1]) - 0.137
+            r.set_velocities(np.arange(2), np.clip(room, 0, 0.1) * np.array([[1.0, 1.0], [0.0, 0.0]]))
+            r.step()
+    """
+    result = validate(script(body, FACING, ""), rps=rps)
+    assert result.ok and "pass 2 mm from what the testbed calls a collision" in result.warnings[-1]
+    assert result.to_dict()["closest_approach"]["margin"] == pytest.approx(0.002, abs=1e-4)
+
+
+def test_a_script_of_another_name_is_run_with_what_it_needs_beside_it(script):
+    folder = script("import helper, pylab; drive(1); pylab.show(block=True)", options="")
+    (folder / "main.py").rename(folder / "my run.py")
+    for name, text in {"helper.py": "DATA = 'map' + '.npy'", "other.py": "1 +", "notes.md": ""}.items():
+        (folder / name).write_text(text)
+    np.save(folder / "map.npy", [1])
+    result = validate(folder / "my run.py")
+    assert result.ok and result.files == ("my run.py", "helper.py", "map.npy")
+    assert (result.form.title, result.form.main_file) == ("my run", "my run.py")
+    assert "waits for its window to be closed (my run.py, line 10)" in result.warnings[1]
+
+
 def test_too_many_robots_fail(script):
     poses = [(0.45 * (i // 4) - 1.2, 0.45 * (i % 4) - 0.7, 0) for i in range(21)]
     only(validate(script("drive(1)", poses)).errors, "21 robots")
@@ -146,6 +174,7 @@ def test_a_packaged_mission_with_an_approach_passes(planned, tmp_path, policy):
             "self._ids, commands * [1, 0]",
             "safety stop.* robot 1 was not moving",
         ),
+        ("PolyCollection(", "PolyColection(", "figure code failed.*PolyColection"),
         ("run(Program.from_text(PROGRAM))", "run(back(Program.from_text(PROGRAM)))", r"ends 2\.0\d+ m from"),
     ],
 )

@@ -15,9 +15,20 @@ def test_only_flat_files_of_the_forms_types_pass(tmp_path):
 def test_a_folder_without_main_is_bad_input(tmp_path):
     (tmp_path / "upload").mkdir()
     (tmp_path / "upload" / "main.py").write_text("")
-    for path, words in ((".", "Did you mean"), ("absent", "no such folder"), ("upload/main.py", "is a file")):
+    (tmp_path / "plan.npz").write_text("")
+    for path, words in ((".", "Did you mean"), ("absent", "no such folder"), ("plan.npz", "is a file")):
         with pytest.raises(InputError, match=words):
             validate(tmp_path / path)
+
+
+def test_the_main_file_is_the_one_named_or_the_only_one(tmp_path):
+    (tmp_path / "a.py").write_text("")
+    assert read_folder(tmp_path).main == "a.py"
+    (tmp_path / "b.py").write_text("")
+    assert read_folder(tmp_path, "b.py").main == "b.py"
+    for main in (None, "../c.py"):
+        with pytest.raises(InputError, match=r"Name one of a\.py, b\.py with --main"):
+            read_folder(tmp_path, main)
 
 
 @pytest.mark.parametrize(
