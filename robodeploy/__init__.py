@@ -17,7 +17,7 @@ _HOMES = {
     ".comparison": ("Comparison", "Disturbances", "compare"),
     ".errors": ("InputError", "NoPlanError", "RobodeployError"),
     ".figures": ("show",),
-    ".mission": ("Mission", "Obstacle", "Robot", "load_mission", "missions"),
+    ".mission": ("Formation", "Mission", "Obstacle", "Robot", "Waypoint", "load_mission", "missions"),
     ".mission.registry": ("register_model",),
     ".pipeline": ("Run", "run"),
     ".planfile": ("Plan", "load_plan"),
@@ -34,6 +34,7 @@ __all__ = [
     "Comparison",
     "Disturbances",
     "Form",
+    "Formation",
     "InputError",
     "Iteration",
     "Mission",
@@ -48,6 +49,7 @@ __all__ = [
     "Upload",
     "Validation",
     "Violation",
+    "Waypoint",
     "analyze",
     "certify",
     "compare",
@@ -69,7 +71,7 @@ if TYPE_CHECKING:
     from .comparison import Comparison, Disturbances, compare
     from .errors import InputError, NoPlanError, RobodeployError
     from .figures import show
-    from .mission import Mission, Obstacle, Robot, load_mission, missions
+    from .mission import Formation, Mission, Obstacle, Robot, Waypoint, load_mission, missions
     from .mission.registry import register_model
     from .pipeline import Run, run
     from .planfile import Plan, load_plan

@@ -1,14 +1,9 @@
-"""The errors that robodeploy raises on purpose."""
+"""The errors that robodeploy raises on purpose. Every layer imports them, so they import none."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from .certificate import Violation
-    from .mission import Mission
-    from .solvers.models import Array
+from typing import Any
 
 
 class RobodeployError(Exception):
@@ -22,15 +17,16 @@ class InputError(RobodeployError, ValueError):
 class NoPlanError(RobodeployError):
     """A well-formed mission has no plan, or none was found. The command line exits with 1.
 
-    `states` is the roll-out that came closest, if a search ran, and `violations` are the limits it broke.
+    `mission` is the Mission. `states` is the roll-out that came closest, or None if no search ran, and
+    `violations` holds a Violation for each kind of limit that it broke.
     """
 
     def __init__(
         self,
         message: str,
-        mission: Mission | None = None,
-        states: Array | None = None,
-        violations: Iterable[Violation] = (),
+        mission: Any = None,
+        states: Any = None,
+        violations: Iterable[Any] = (),
     ) -> None:
         super().__init__(message)
         self.mission = mission

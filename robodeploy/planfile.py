@@ -2,28 +2,37 @@
 
 from __future__ import annotations
 
+import io
 import json
+import logging
 import math
 import os
 import zipfile
 import zlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from .certificate import Certificate, certify
-from .certificate.checks import real_array
+from .certificate import Certificate, Violation, certify
+from .certificate.checks import judge, lasting, real_array
 from .certificate.verdict import subject
 from .errors import InputError
-from .files import PathLike, atomic, unreadable
+from .files import PathLike, unreadable
 from .mission import Mission
+from .mission.attachments import files_in
+from .mission.doubts import doubts
+from .mission.limits import Motion
 from .mission.problem import to_problem
 from .mission.values import shown
+from .outputs import publish_file
 from .solvers.models import Array
 
-FORMAT = 1
+FORMAT = 2  # a plan whose mission has only the keys of format 1 is written as that
+CHECKED = (
+    "steps and lines"  # what the certificate covered. Files without this were checked at their steps only
+)
 MOST_META_BYTES = 128 * 2**20
 DRIFT = 1e-7  # how far another machine's sines and cosines may move a roll-out
 
@@ -33,6 +42,7 @@ class Plan:
     """Controls that keep every limit of the mission. Building one from any others raises InputError.
 
     For M robots, K steps, n states and m controls, the policy is `u = controls + gains @ (x - states)`.
+    One kind of plan is not certified: see `excused`. Its `certificate.ok` is False, and `warnings` says why.
     """
 
     mission: Mission
@@ -44,7 +54,8 @@ class Plan:
     certificate: Certificate
 
     def __post_init__(self) -> None:
-        for name, shape in shapes(self.mission).items():
+        object.__setattr__(self, "mission", lasting(self.mission, self.controls))
+        for name, shape in array_shapes(self.mission).items():
             view = real_array(getattr(self, name), name, shape).view()
             view.flags.writeable = False
             object.__setattr__(self, name, view)
@@ -52,9 +63,8 @@ class Plan:
 
     def _check(self) -> None:
         """Certify again, unless the certificate was issued for these very numbers."""
-        if not self.certificate.ok or self.certificate._subject != subject(
-            self.mission, self.states, self.controls
-        ):
+        accepted = self.certificate.ok or self.certificate._excused
+        if not accepted or self.certificate._subject != subject(self.mission, self.states, self.controls):
             states, certificate = certify(self.mission, self.controls)
             require(states, certificate, self.states)
             states.flags.writeable = False
@@ -69,25 +79,79 @@ class Plan:
     def cost(self) -> float:
         return float(to_problem(self.mission).costs(self.states, self.controls).sum())
 
+    @property
+    def duration(self) -> float:
+        """In seconds."""
+        return self.mission.time_of(self.mission.steps)
+
+    @property
+    def arrivals(self) -> tuple[float, ...]:
+        """The second from which each robot has done everything and stays at its goal."""
+        return tuple(self.duration if each is None else each for each in self.certificate.arrivals)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Why the plan is not certified, if it is not, and every doubt about its mission."""
+        return (*map(not_certified, self.certificate.violations), *doubts(self.mission))
+
     def to_dict(self) -> dict[str, Any]:
         """A summary, ready for JSON: the statistics without their history, and the certificate."""
-        figures = {key: value for key, value in self.statistics.items() if key != "history"}
-        summary = {"ok": True, "mission": self.mission.name, "solver": self.solver, "cost": self.cost}
-        return {**strict(figures), **summary, "certificate": self.certificate.to_dict()}
+        return {
+            **strict({key: value for key, value in self.statistics.items() if key != "history"}),
+            "ok": self.certificate.ok,
+            "mission": self.mission.name,
+            "solver": self.solver,
+            "cost": self.cost,
+            "duration": self.duration,
+            "arrivals": list(self.arrivals),
+            "warnings": list(self.warnings),
+            "certificate": self.certificate.to_dict(),
+        }
 
     def save(self, path: PathLike) -> None:
         """Write a NumPy .npz file, under exactly this name."""
         self._check()
         meta = {
-            "format": FORMAT,
+            "format": format_of(self.mission),
             "mission": self.mission.to_dict(),
+            "steps": self.mission.steps,
+            "file_doubts": self.mission._file_doubts,
             "solver": self.solver,
             "statistics": self.statistics,
             "certificate": self.certificate.to_dict(),
+            **({"checked": CHECKED} if self.certificate.ok else {}),
         }
-        text = json.dumps(strict(meta))
-        with atomic(path) as temporary, open(temporary, "wb") as file:
-            np.savez(file, states=self.states, controls=self.controls, gains=self.gains, meta=np.array(text))
+        buffer, text = io.BytesIO(), json.dumps(strict(meta))
+        np.savez(buffer, states=self.states, controls=self.controls, gains=self.gains, meta=np.array(text))
+        publish_file(path, buffer.getvalue())
+
+
+def format_of(mission: Mission) -> int:
+    """The first format that can hold the mission."""
+    defaults = mission.dynamics.defaults.get("limits", {})
+    newer = (
+        mission.has_tasks or mission.duration or mission.objective != "cost" or mission.floor,
+        any(robot.limits for robot in mission.robots),
+        any(each.points or each.angle for each in mission.obstacles),
+        any(
+            key not in defaults or np.shape(defaults[key]) != np.shape(each)
+            for key, each in mission.limits.items()
+        ),
+    )
+    return FORMAT if any(newer) else 1
+
+
+def excused(meta: dict[str, Any], motion: Motion) -> bool:
+    """Whether a plan that fails was stored when only the steps were checked, and passes at those."""
+    early = meta["format"] == format_of(motion.mission) == 1 and "checked" not in meta
+    return early and judge(replace(motion, between=False)).ok
+
+
+def not_certified(violation: Violation) -> str:
+    return (
+        f"This plan is not certified: {violation}. The release that stored it checked only the steps, and "
+        "not the lines between them. Plan the mission again."
+    )
 
 
 def strict(value: Any) -> Any:
@@ -101,14 +165,14 @@ def strict(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def shapes(mission: Mission) -> dict[str, tuple[int, ...]]:
+def array_shapes(mission: Mission) -> dict[str, tuple[int, ...]]:
     robots, steps = len(mission.robots), mission.steps
     n, m = len(mission.dynamics.states), len(mission.dynamics.controls)
     return {"states": (robots, steps + 1, n), "controls": (robots, steps, m), "gains": (robots, steps, m, n)}
 
 
 def require(rolled: Array, certificate: Certificate, states: Array) -> None:
-    if not certificate.ok:
+    if not (certificate.ok or certificate._excused):
         raise InputError(f"The controls fail the certificate: {certificate.violations[0]}.")
     if not (same := np.abs(rolled - states) <= DRIFT).all():
         step, robot = np.argwhere(~same.all(axis=2).T)[0]
@@ -126,23 +190,32 @@ def load_plan(source: Plan | PathLike) -> Plan:
     cure = "`robodeploy plan MISSION -o PLAN` makes one."
     try:
         with zipfile.ZipFile(source) as archive:
-            return read_archive(archive)
+            plan = read_archive(archive)
     except InputError as error:
         raise InputError(f"{source} is not a usable plan. {error}") from None
     except (FileNotFoundError, IsADirectoryError, NotADirectoryError, PermissionError) as error:
         raise InputError(f"{unreadable(source, error)} A plan file is needed: {cure}") from None
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, RuntimeError, NotImplementedError):
         raise InputError(f"{source} is cut short, damaged or not a plan file (.npz). {cure}") from None
+    for violation in plan.certificate.violations:
+        logging.getLogger("robodeploy").warning(f"{source}: {not_certified(violation)}")
+    return plan
 
 
 def read_archive(archive: zipfile.ZipFile) -> Plan:
     meta = read_meta(archive)
     try:
-        mission = Mission.from_dict(meta.get("mission", {}))
+        with files_in(None):
+            mission = Mission.from_dict(meta.get("mission", {})).with_steps(meta.get("steps"))
     except InputError as error:
         raise InputError(f"In its mission, {error}") from None
-    arrays = {name: read_array(archive, name, shape) for name, shape in shapes(mission).items()}
+    if isinstance(noted := meta.get("file_doubts"), list):
+        vars(mission)["_file_doubts"] = tuple(each for each in noted if isinstance(each, str))
+    arrays = {name: read_array(archive, name, shape) for name, shape in array_shapes(mission).items()}
     states, certificate = certify(mission, arrays["controls"])
+    finite = certificate._subject is not None
+    if finite and not certificate.ok and excused(meta, Motion(mission, states, arrays["controls"])):
+        certificate = replace(certificate, _excused=True)
     try:
         require(states, certificate, arrays["states"])
         return Plan(

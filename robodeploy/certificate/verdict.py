@@ -9,20 +9,10 @@ from typing import Any
 import numpy as np
 
 from ..mission import Mission
+from ..mission.limits import KINDS
 from ..solvers.models import Array
 
-SENTENCES = {
-    "separation": "{who} are {value} m apart {when}, closer than the {limit} m of distances.robots",
-    "obstacle": "{who} is {value} m from {subject} {when}, closer than the {limit} m of distances.obstacles",
-    "link": "{who} are {value} m apart {when}, farther than the {limit} m of distances.links",
-    "arena": "{who} leaves the arena {when}: {subject} is {value} m, past the limit of {limit} m",
-    "lane": "{who} leaves its lane {when}: {subject} is {value} m, past the limit of {limit} m",
-    "control": "{who} has a {subject} of {value} {when}, past the limit of {limit}",
-    "state": "{who} has a {subject} of {value} {when}, past the limit of {limit}",
-    "position": "{who} ends {value} m from its goal {when}, more than the {limit} m of tolerance.position",
-    "heading": "{who} ends {value} rad off heading {when}, more than the {limit} rad of tolerance.heading",
-    "finite": "{who} has a control or state that is not a finite number {when}",
-}
+NOT_FINITE = "{who} has a control or state that is not a finite number {when}"
 
 
 @dataclass(frozen=True)
@@ -30,7 +20,8 @@ class Violation:
     """The worst breach of one kind of limit."""
 
     kind: str
-    """separation, obstacle, link, arena, lane, control, state, position, heading or finite."""
+    """separation, obstacle, link, arena, lane, control, state, point, path, formation, position, heading or
+    finite."""
     robots: tuple[int, ...]
     step: int
     value: float
@@ -39,18 +30,22 @@ class Violation:
     """How far the value is past the limit, as a share of the limit or of half the allowed interval."""
     time: float = 0.0
     subject: str = ""
-    """The obstacle, axis, control or state concerned."""
+    """The obstacle, axis, control, state or task concerned."""
     position: tuple[float, ...] = ()
     """Where the first of the robots is."""
+    between: bool = False
+    """Whether the breach is worst on the line from this step to the next. `time` and `position` are exact."""
 
     def __str__(self) -> str:
         digits = next((d for d in range(4, 13) if f"{self.value:.{d}g}" != f"{self.limit:.{d}g}"), 4)
         place = (
             f" near ({', '.join(f'{round(x, 2) + 0.0:g}' for x in self.position)})" if self.position else ""
         )
-        return SENTENCES[self.kind].format(
+        home = next((kind for kind in KINDS.values() if self.kind in kind.sentences), None)
+        steps = f"between steps {self.step} and {self.step + 1}" if self.between else f"step {self.step}"
+        return (home.sentence(self.kind, self.value, self.limit) if home else NOT_FINITE).format(
             who=("robots " if len(self.robots) > 1 else "robot ") + " and ".join(map(str, self.robots)),
-            when=f"at {self.time:.2f} s (step {self.step}){place}",
+            when=f"at {self.time:.2f} s ({steps}){place}",
             value=f"{self.value:.{digits}g}",
             limit=f"{self.limit:.{digits}g}",
             subject=self.subject,
@@ -71,13 +66,16 @@ class Certificate:
     position_error: float | None = None
     heading_error: float | None = None
     _subject: tuple[Mission, int] | None = field(default=None, repr=False, compare=False)
+    arrivals: tuple[float | None, ...] = ()
+    """The second from which each robot has done everything and stays at its goal, or None."""
+    _excused: bool = field(default=False, repr=False, compare=False)  # see planfile.excused
 
     @property
     def ok(self) -> bool:
         return not self.violations
 
     def to_dict(self) -> dict[str, Any]:
-        figures = {key: value for key, value in vars(self).items() if not key.startswith("_")}
+        figures = {key: value for key, value in vars(self).items() if key[0] != "_" and key != "arrivals"}
         return {"ok": self.ok, **figures, "violations": [asdict(each) for each in self.violations]}
 
 

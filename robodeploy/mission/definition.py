@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import logging
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
@@ -11,13 +13,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..files import PathLike, write_text
-from ..solvers.models import Array, Model
-from . import rules, values
-from .parts import Obstacle, Robot, read_parts
+from ..solvers.models import Array, Bounds, Model
+from . import rules, timing, values
+from .floor import image_of, read_floor
+from .formation import Formation, laid_out
+from .geometry import Solids
+from .lineup import line_up
+from .obstacle import Obstacle
 from .poses import read_poses
+from .robot import Robot
+from .timing import AUTO
+from .units import unit_slips
+from .values import FieldError, Table
 from .writing import plain, to_toml
 
-KEYS = ("name", "description", "model", "dt", "steps", *rules.TABLES, "robots", "obstacles")
+SETTINGS = ("name", "description", "model", "dt", "steps", "duration", "objective")
+KEYS = (*SETTINGS, *rules.TABLES, "floor", "robots", "formations", "obstacles")
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -25,25 +36,33 @@ class Mission:
     """What the robots are to do. The arguments and attributes are named like the keys of a mission file.
 
     Tables may be given in part; the model's defaults fill the rest. Bad values raise InputError.
+    Where `duration` is "auto", `steps` is the most a plan may take; in a plan's mission, what it took.
     """
 
     name: str
     description: str
     model: str
     dt: float
-    steps: int
+    steps: int = field(compare=False)
+    duration: float | str | None
+    objective: str
     arena: Mapping[str, tuple[float, float]]
     cost: Mapping[str, tuple[float, ...]]
     distances: Mapping[str, float]
     limits: Mapping[str, Any]
     tolerance: Mapping[str, float]
+    floor: Mapping[str, Any]
     robots: tuple[Robot, ...]
+    formations: tuple[Formation, ...]
     obstacles: tuple[Obstacle, ...]
+    _most_steps: int = field(init=False)
+    _asked: Mapping[str, Any] = field(init=False, compare=False)  # arguments whose defaults hang on others
     _source: str = field(default="", init=False, compare=False)  # the file that errors name
+    _file_doubts: tuple[str, ...] = field(default=(), init=False, compare=False)
 
     def __init__(
         self,
-        robots: Sequence[Robot | Mapping[str, Any]],
+        robots: Sequence[Robot | Mapping[str, Any]] | int,
         obstacles: Sequence[Obstacle | Mapping[str, Any]] = (),
         *,
         name: str = "mission",
@@ -56,9 +75,12 @@ class Mission:
         distances: Mapping[str, Any] | None = None,
         limits: Mapping[str, Any] | None = None,
         tolerance: Mapping[str, Any] | None = None,
+        duration: float | str | None = None,
+        objective: str | None = None,
+        formations: Sequence[Formation | Mapping[str, Any]] = (),
+        floor: Mapping[str, Any] | None = None,
     ) -> None:
         dynamics = rules.find_model(model)
-        team = read_parts(Robot, robots, "robots", rules.MOST_ROBOTS)
         tables = zip(rules.TABLES, (arena, cost, distances, limits, tolerance), strict=True)
         vars(self).update(
             {key: rules.read_table(key, given, dynamics) for key, given in tables},
@@ -66,16 +88,65 @@ class Mission:
             description=values.text(description, ("description",), 100_000),
             model=dynamics.name,
             dt=values.positive(dynamics.defaults["dt"] if dt is None else dt, ("dt",)),
-            steps=rules.read_steps(dynamics.defaults["steps"] if steps is None else steps, len(team)),
-            robots=team,
-            obstacles=read_parts(Obstacle, obstacles, "obstacles", rules.MOST_OBSTACLES),
+            floor=read_floor(floor),
+            obstacles=values.parts(Obstacle, obstacles, "obstacles", rules.MOST_OBSTACLES),
+            _asked={"steps": steps, "duration": duration, "objective": objective},
         )
-        rules.check_robots(self.robots, dynamics, self.steps)
         rules.check_obstacles(self.obstacles, dynamics)
+        self._read_team(robots, values.parts(Formation, formations, "formations", rules.MOST_FORMATIONS))
+        self._read_timing(steps, duration, objective)
+        for doubt in unit_slips(self.robots, self.obstacles, dynamics, vars(self)):
+            logging.getLogger("robodeploy").warning(doubt)
+
+    def _read_team(self, robots: Any, formations: tuple[Formation, ...]) -> None:
+        if isinstance(robots, int | float | np.number) and not isinstance(robots, bool):
+            team = line_up(rules.read_count(robots, formations), self.dynamics, vars(self), self.solids)
+        else:
+            team = robots = values.parts(Robot, robots, "robots", rules.MOST_ROBOTS, ("start",))
+        rules.check_robots(team, self.dynamics, formations=bool(formations))
+        placed = []
+        for index, formation in enumerate(formations):
+            try:
+                placed.append(laid_out(formation, len(team), self.dynamics.dimensions, vars(self)))
+            except FieldError as error:
+                raise error.within("formations", index) from None
+        vars(self).update(
+            robots=tuple(robot.reaching(self.tolerance["position"]) for robot in team),
+            formations=tuple(placed),
+            _asked={**self._asked, "robots": robots, "formations": formations},
+        )
+
+    def _read_timing(self, steps: Any, duration: Any, objective: Any) -> None:
+        count = len(self.robots)
+        if steps is not None and duration is not None:
+            raise FieldError(("duration",), "is given as well as steps, which says the same. Keep one.")
+        if duration is not None or (steps is None and self.has_tasks):
+            duration = timing.read_duration(AUTO if duration is None else duration, self.dt, count)
+            steps = self._ample_steps() if duration == AUTO else round(duration / self.dt)
+        steps = timing.read_steps(self.dynamics.defaults["steps"] if steps is None else steps, count)
+        if objective is None:
+            objective = "time" if self.has_tasks else "cost"
+        objective = values.choice(objective, ("objective",), ("cost", "time"))
+        vars(self).update(steps=steps, _most_steps=steps, duration=duration, objective=objective)
+        rules.check_lanes(self.robots, self.dynamics, steps)
+
+    def _ample_steps(self) -> int:
+        """Time to go round every obstacle and robot on each leg, and to queue behind every wait."""
+        distances, solids = self.distances, self.solids
+        detour = solids.perimeters(distances["obstacles"]).sum() + 2 * len(self.robots) * distances["robots"]
+        waypoints = [each for robot in self.robots for each in robot.waypoints]
+        seconds = timing.ample_seconds(
+            self.robots, self.bounds, self.formations, self.dynamics, float(detour)
+        )
+        seconds += sum(each.wait for each in waypoints) + sum(each.wait for each in self.formations)
+        seconds += max((each.after for each in waypoints), default=0.0)
+        lanes = max((robot.lane or {}).get("steps", (0, 0))[1] for robot in self.robots)
+        return math.ceil(min(seconds / self.dt + lanes + 1, timing.most_steps(len(self.robots))))
 
     def __repr__(self) -> str:
         counts = f"{len(self.robots)} x {self.model}, {len(self.obstacles)} obstacles"
-        return f"<Mission {self.name!r}: {counts}, {self.steps} steps of {self.dt:g} s>"
+        most = "at most " * (self.duration == AUTO and self.steps == self._most_steps)
+        return f"<Mission {self.name!r}: {counts}, {most}{self.steps} steps of {self.dt:g} s>"
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Mission:
@@ -101,17 +172,33 @@ class Mission:
 
     def to_dict(self) -> dict[str, Any]:
         """The content of a mission file, with every default filled in, as plain lists and dicts."""
-        return {key: plain(getattr(self, key)) for key in KEYS}
+        unused = {"steps" if self.duration else "duration"}
+        unused |= {key for key in ("floor", "formations") if not getattr(self, key)}
+        if self.objective == "cost" and not self.has_tasks:
+            unused.add("objective")
+        return {key: plain(getattr(self, key)) for key in KEYS if key not in unused}
 
     def replace(self, **changes: Any) -> Mission:
         """A copy with some keys changed. A table is merged into the one that it changes."""
-        settings = {each.name: getattr(self, each.name) for each in fields(self) if each.init}
-        for key, change in values.table(changes, (), KEYS).items():
-            if key in rules.TABLES and isinstance(change, Mapping):
+        settings = {**{key: getattr(self, key) for key in KEYS}, **self._asked}
+        given = values.table(changes, (), KEYS)
+        if "steps" in given or "duration" in given:
+            settings.update(steps=None, duration=None)
+        elif "model" in given and self.duration is None:
+            settings["steps"] = self.steps
+        for key, change in given.items():
+            if key in (*rules.TABLES, "floor") and isinstance(change, Mapping):
                 named = {str(name).lower() for name in change}
                 change = {**{k: v for k, v in settings[key].items() if k.lower() not in named}, **change}
             settings[key] = change
         return Mission(**settings)
+
+    def with_steps(self, steps: int | None) -> Mission:
+        """Where the duration is "auto", the same mission with a plan's steps, or for None with the most."""
+        if self.duration != AUTO:
+            return self
+        count = self._most_steps if steps is None else timing.read_steps(steps, len(self.robots))
+        return self if count == self.steps else values.changed(self, steps=count)
 
     def save(self, path: PathLike) -> None:
         """Write a mission file."""
@@ -128,8 +215,44 @@ class Mission:
 
     @cached_property
     def goals(self) -> Array:
-        """(M, n), read-only. States that were left out are zero."""
-        return self._stack([robot.goal for robot in self.robots])
+        """(M, n), read-only, likewise. A robot without a goal has the position where its waypoints end."""
+        return self._stack(
+            [robot.goal or robot.tour_end[: self.dynamics.dimensions] for robot in self.robots]
+        )
+
+    @cached_property
+    def has_goal(self) -> tuple[bool, ...]:
+        return tuple(robot.goal is not None for robot in self.robots)
+
+    @cached_property
+    def has_tasks(self) -> bool:
+        """Whether there are waypoints or formations."""
+        return bool(self.formations) or any(robot.waypoints for robot in self.robots)
+
+    def time_of(self, step: int) -> float:
+        """In seconds, without the last digit's noise."""
+        return float(f"{step * self.dt:.15g}")
+
+    def limits_of(self, robot: int) -> Mapping[str, Any]:
+        """The team's limits, with the robot's own in their place."""
+        return Table({**self.limits, **(self.robots[robot].limits or {})})
+
+    @cached_property
+    def bounds(self) -> tuple[Bounds, ...]:
+        """Each robot's limits as its model reads them."""
+        read = self.dynamics.bounds
+        team = read(self.limits)
+        return tuple(read(self.limits_of(i)) if robot.limits else team for i, robot in enumerate(self.robots))
+
+    @cached_property
+    def solids(self) -> Solids:
+        """The obstacles, as arrays to measure against."""
+        return Solids.of(self.obstacles, self.dynamics.dimensions)
+
+    @property
+    def floor_image(self) -> bytes | None:
+        """The content of a PNG or JPEG file."""
+        return image_of(self.floor)
 
     def _stack(self, states: list[tuple[float, ...]]) -> Array:
         size = len(self.dynamics.states)

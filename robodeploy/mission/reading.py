@@ -11,6 +11,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..files import PathLike, decode, encoding_of, read_bytes, read_text
+from .attachments import files_in
 from .definition import Mission
 from .syntax import line_of, parse
 from .values import FieldError, shown
@@ -76,14 +77,17 @@ def read_file(path: str) -> Mission:
     if not any(key.strip().lower() == "name" for key in content):
         content["name"] = Path(path).stem
     try:
-        mission = Mission.from_dict(content)
+        with files_in(Path(path).parent):
+            mission = Mission.from_dict(content)
     except FieldError as error:
         line = line_of(text, error.place)
         raise InputError(f"{path}{f', line {line}' if line else ''}: {error}") from None
     if guessed and not (mission.name + mission.description).isascii():
-        logging.getLogger("robodeploy").warning(
-            f"{path} is not Unicode, so its name and description were read as Windows-1252. "
+        doubt = (
+            f"{Path(path).name} is not Unicode, so its name and description were read as Windows-1252. "
             "If they look wrong, save the file as UTF-8."
         )
+        logging.getLogger("robodeploy").warning(doubt)
+        vars(mission)["_file_doubts"] = (doubt,)
     vars(mission)["_source"] = path
     return mission

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..solvers.models import MODELS, Array, Bounds, Model
-from . import rules, values
+from . import rules, timing, values
 
 BUILT_IN = frozenset(MODELS)
 REQUIRED = {
@@ -87,7 +87,7 @@ def check_defaults(model: Model) -> Mapping[str, Any]:
     for name, limit in defaults.get("limits", {}).items():
         (values.vector if isinstance(limit, tuple | list) else values.number)(limit, ("limits", name))
     values.positive(defaults["dt"], ("dt",))
-    rules.read_steps(defaults["steps"], 1)
+    timing.read_steps(defaults["steps"], 1)
     return {key: rules.read_table(key, defaults.get(key), model) for key in rules.TABLES}["limits"]
 
 

@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
-import logging
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from ..solvers.models import MODELS, Model
 from . import values
-from .parts import AXES, Obstacle, Robot
-from .values import FieldError, Place, Table, shown
+from .obstacle import Obstacle
+from .robot import Robot, read_own_limit
+from .values import AXES, FieldError, Place, Table, shown
 
 MOST_ROBOTS = 20_000
-MOST_STEPS = 50_000
-MOST_ROBOT_STEPS = 20_000_000
 MOST_OBSTACLES = 10_000
+MOST_FORMATIONS = 1_000
 
 TABLES = ("arena", "cost", "distances", "limits", "tolerance")
-
-log = logging.getLogger("robodeploy")
 
 
 def find_model(name: Any) -> Model:
@@ -33,23 +30,12 @@ def find_model(name: Any) -> Model:
     return MODELS[folded]
 
 
-def read_steps(given: Any, robots: int) -> int:
-    steps = values.whole(given, ("steps",), least=1)
-    if steps > MOST_STEPS:
-        raise FieldError(("steps",), f"is {steps:,}, past the limit of {MOST_STEPS:,}. Use a longer dt.")
-    if steps * robots > MOST_ROBOT_STEPS:
-        raise FieldError(
-            ("steps",),
-            f"is {steps:,}, which for {robots:,} robots is past the limit of {MOST_ROBOT_STEPS:,} robot "
-            f"steps. Use a longer dt and at most {MOST_ROBOT_STEPS // robots:,} steps.",
-        )
-    return steps
-
-
 def read_table(key: str, given: Any, model: Model) -> Table:
     """One of TABLES, with the model's defaults filled in."""
     defaults = model.defaults.get(key, {})
     known = AXES[: model.dimensions] if key == "arena" else tuple(defaults)
+    if key == "limits":
+        known = tuple(dict.fromkeys((*known, *model.own_limits)))
     entries = {**defaults, **values.table({} if given is None else given, (key,), known)}
     return Table({name: read_entry(entries[name], key, name, model) for name in known if name in entries})
 
@@ -63,13 +49,10 @@ def read_entry(value: Any, key: str, name: str, model: Model) -> Any:
         weights = values.sized(values.vector(value, place), place, weighted)
         return tuple(values.positive(weight, (*place, i), or_zero=True) for i, weight in enumerate(weights))
     if key == "limits":
+        if name in model.own_limits:
+            return read_own_limit(value, place)
         return read_limit(value, place, model.defaults[key][name])
-    result = values.positive(value, place, or_zero=key == "distances" and name != "links")
-    if place == ("tolerance", "heading") and result >= 4:
-        log.warning(
-            f"tolerance.heading is {result:g}, which allows any heading. It is in radians, not degrees."
-        )
-    return result
+    return values.positive(value, place, or_zero=key == "distances" and name != "links")
 
 
 def read_limit(value: Any, place: Place, default: Any) -> Any:
@@ -83,29 +66,45 @@ def read_limit(value: Any, place: Place, default: Any) -> Any:
         if not 0 <= share < 1:
             raise FieldError(place, f"is {shown(value)}, but must be a share from 0 to below 1: 0.1 is 10 %.")
         return share
-    if place[-1] == "turn_rate" and values.number(value, place) >= 10:
-        log.warning(f"limits.turn_rate is {shown(value)}, which is read as radians a second, not degrees.")
     return values.positive(value, place) if default > 0 else values.number(value, place)
 
 
 def state_forms(model: Model, key: str) -> list[tuple[str, ...]]:
     """What a "start" or a "goal" may give: the position, the pose or the whole state."""
-    if key == "start" and model.name == "unicycle":  # the testbed places robots by their whole pose
+    if key == "start" and model.differential:  # the testbed places robots by their whole pose
         return [model.states]
     pose = model.dimensions if model.heading is None else model.heading + 1
     return [model.states[:size] for size in sorted({model.dimensions, pose, len(model.states)})]
 
 
-def check_robots(robots: Sequence[Robot], model: Model, steps: int) -> None:
+def read_count(given: Any, formations: Sequence[object]) -> int:
+    """The size of a team that is given as a number."""
+    count = values.whole(given, ("robots",), least=1)
+    if count > MOST_ROBOTS:
+        raise FieldError(("robots",), f"is {count:,}, past the limit of {MOST_ROBOTS:,}.")
+    if not formations:
+        cure = "Add [[formations]], or give each robot a [[robots]] table with a start and a goal."
+        raise FieldError(("robots",), f"is {count}, which gives them nothing to do. {cure}")
+    return count
+
+
+def check_robots(robots: Sequence[Robot], model: Model, *, formations: bool) -> None:
     if not robots:
         raise FieldError((), "has no robots. Add a [[robots]] table with a start and a goal.")
     start_forms, forms = state_forms(model, "start"), state_forms(model, "goal")
     for index, robot in enumerate(robots):
-        for key, state, allowed in (("start", robot.start, start_forms), ("goal", robot.goal, forms)):
-            values.sized(state, ("robots", index, key), *allowed)
-            for angle in model.angles:
-                if angle < len(state):
-                    check_angle(state[angle], ("robots", index, key), model.states[angle])
+        check_state(robot.start, ("robots", index, "start"), start_forms, model)
+        if robot.goal is not None:
+            check_state(robot.goal, ("robots", index, "goal"), forms, model)
+        elif not (robot.waypoints or formations):
+            raise values.missing(("robots", index), "goal")
+        for number, waypoint in enumerate(robot.waypoints):
+            place = ("robots", index, "waypoints", number)
+            if waypoint.at is not None:
+                check_state(waypoint.at, (*place, "at"), forms[: 1 + (model.heading is not None)], model)
+            values.positions(waypoint.path or (), (*place, "path"), model.dimensions)
+        if robot.limits:
+            values.table(robot.limits, ("robots", index, "limits"), model.own_limits)
         for other in robot.links:
             if other == index or other >= len(robots):
                 fault = "the robot itself" if other == index else "past the last robot"
@@ -113,16 +112,23 @@ def check_robots(robots: Sequence[Robot], model: Model, steps: int) -> None:
                     ("robots", index, "links"),
                     f"holds {other}, which is {fault}. Robots count from 0 to {len(robots) - 1}.",
                 )
-        if robot.lane is not None:
-            check_lane(robot.lane, ("robots", index, "lane"), model, steps)
 
 
-def check_lane(lane: Mapping[str, Any], place: Place, model: Model, steps: int) -> None:
-    values.table(lane, place, (*AXES[: model.dimensions], "steps"))
-    if lane.get("steps", (0, 0))[0] > steps:
-        raise FieldError(
-            (*place, "steps"), f"is {shown(lane['steps'])}, but the mission ends at step {steps}."
-        )
+def check_state(state: tuple[float, ...], place: Place, forms: Sequence[Sequence[str]], model: Model) -> None:
+    values.sized(state, place, *forms)
+    for angle in model.angles:
+        if angle < len(state):
+            check_angle(state[angle], place, model.states[angle])
+
+
+def check_lanes(robots: Sequence[Robot], model: Model, steps: int) -> None:
+    for index, robot in enumerate(robots):
+        place, lane = ("robots", index, "lane"), robot.lane or {}
+        values.table(lane, place, (*AXES[: model.dimensions], "steps"))
+        if lane.get("steps", (0, 0))[0] > steps:
+            raise FieldError(
+                (*place, "steps"), f"is {shown(lane['steps'])}, but the mission ends at step {steps}."
+            )
 
 
 def check_angle(angle: float, place: Place, name: str) -> None:
@@ -135,15 +141,17 @@ def check_angle(angle: float, place: Place, name: str) -> None:
             f"{math.radians(angle):.4f} for {angle:g} degrees, or {math.remainder(angle, math.tau):.4f} "
             "if radians were meant.",
         )
-    if size > 4 * math.pi + 0.01:
-        log.warning(
-            f"{values.spell(place)} has a {name} of {angle:g}, which is read as radians, not degrees."
-        )
 
 
 def check_obstacles(obstacles: Sequence[Obstacle], model: Model) -> None:
     for index, obstacle in enumerate(obstacles):
-        values.sized(obstacle.center, ("obstacles", index, "center"), AXES[: model.dimensions])
+        place = ("obstacles", index)
+        if model.dimensions == 3 and (obstacle.points or obstacle.angle):
+            flat = "a polygon" if obstacle.points else "a turned box"
+            raise FieldError(place, f"is {flat}, which is for robots in the plane. Use boxes and balls.")
+        if obstacle.center is not None:
+            values.sized(obstacle.center, (*place, "center"), AXES[: model.dimensions])
         if obstacle.size is not None:
             sides = [f"{axis} size" for axis in AXES] if model.dimensions == 3 else ["width", "height"]
-            values.sized(obstacle.size, ("obstacles", index, "size"), sides)
+            values.sized(obstacle.size, (*place, "size"), sides)
+        check_angle(obstacle.angle or 0.0, place, "turn")

@@ -19,7 +19,7 @@ else:
 TEXT = r"""\"\"\"(?s:\\.|[^\\])*?\"{3,5}|'''(?s:.)*?'{3,5}|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|\#.*"""
 SPACES, INVISIBLE = "\xa0\u2002\u2003\u2007\u2009\u202f\u3000", "\u200b\u200e\u200f\u2060\ufeff"
 HEADER = re.compile(r"^([ \t]*\[\[?[ \t]*)([A-Za-z_][\w. \t-]*?)([ \t]*\]\]?[ \t]*)$", re.M)
-POINT = re.compile(r"\b(?:start|goal|center|size|x|y|z)[ \t]*=[ \t]*\[([-+\d, \t]{1,200})\]", re.I)
+POINT = re.compile(r"\b(?:start|goal|center|size|at|x|y|z)[ \t]*=[ \t]*\[([-+\d, \t]{1,200})\]", re.I)
 
 CAUSES = (  # tried in turn on the line that failed, with its strings and comment blanked
     (r"[\u2018-\u201f\xab\xbb]", 'These are typographic quotes. Use straight ones: "...".'),

@@ -2,25 +2,31 @@
 
 from __future__ import annotations
 
+import copy
 import difflib
 import numbers
 import reprlib
-from collections.abc import Collection, Iterator, Mapping
-from typing import Any
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ..errors import InputError
+from ..solvers.models import Array
 
 Place = tuple[str | int, ...]  # ("robots", 3, "start")
+Part = TypeVar("Part")
+Point = tuple[float, ...]
+Numbers = Sequence[float] | Array
+Points = Sequence[Numbers] | Array
 
+AXES = ("x", "y", "z")
 LARGEST = 1e12  # products of a few such numbers stay finite
 
 SYNONYMS = {
     "agents": "robots",
     "title": "name",
     "horizon": "steps",
-    "duration": "steps",
     "timestep": "dt",
     "time_step": "dt",
     "target": "goal",
@@ -34,6 +40,15 @@ SYNONYMS = {
     "width": "size",
     "height": "size",
     "drone": "quadrotor",
+    "pause": "wait",
+    "hold": "wait",
+    "deadline": "before",
+    "tolerance": "within",
+    "vertices": "points",
+    "corners": "points",
+    "polygon": "points",
+    "rotation": "angle",
+    "max_speed": "speed",
 }
 
 
@@ -108,7 +123,7 @@ def table(value: Any, place: Place, known: Collection[str]) -> dict[str, Any]:
         folded = str(key).strip().lower()
         if folded not in proper:
             advice = suggestion(folded, known)
-            if place and folded in ("name", "description", "model", "dt", "steps"):
+            if place and folded in ("name", "description", "model", "dt", "steps", "duration", "objective"):
                 advice += f" The mission's own '{folded}' goes at the top, above the first [table]."
             raise FieldError((*place, str(key)[:60]), f"is not a known key (set to {shown(entry)}). {advice}")
         name = proper[folded]
@@ -144,17 +159,88 @@ def whole(value: Any, place: Place, least: int = 0) -> int:
     return int(result)
 
 
+def is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple | range) or (isinstance(value, np.ndarray) and value.ndim > 0)
+
+
 def items(value: Any, place: Place, what: str) -> list[Any]:
-    if isinstance(value, np.ndarray):
-        value = value.tolist()
-    if not isinstance(value, list | tuple | range):
+    if not is_list(value):
         raise FieldError(place, f"is {shown(value)}, but must be a list of {what}.")
-    return list(value)
+    return value.tolist() if isinstance(value, np.ndarray) else list(value)
 
 
 def vector(value: Any, place: Place) -> tuple[float, ...]:
     entries = items(value, place, "numbers in square brackets")
     return tuple(number(entry, (*place, index)) for index, entry in enumerate(entries))
+
+
+def points(value: Any, place: Place, least: int, most: int) -> tuple[Point, ...]:
+    entries = items(value, place, "points, such as [[0.0, 0.0], [0.5, 0.0]]")
+    if not least <= len(entries) <= most:
+        raise FieldError(place, f"has {len(entries):,} points, but must have from {least} to {most:,}.")
+    return tuple(vector(entry, (*place, index)) for index, entry in enumerate(entries))
+
+
+def positions(given: Sequence[Point], place: Place, dimensions: int) -> None:
+    """Refuse points that have not one number for each axis."""
+    for index, point in enumerate(given):
+        if len(point) != dimensions:
+            if len(given) == dimensions < len(point):
+                raise FieldError(place, "has a column for each point, but must have a row. Transpose it.")
+            sized(point, (*place, index), AXES[:dimensions])
+
+
+def flag(value: Any, place: Place) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise FieldError(place, f"is {shown(value)}, but must be true or false, without quotes.")
+    return bool(value)
+
+
+def choice(value: Any, place: Place, known: Collection[str]) -> str:
+    word = text(value, place, 200).strip().lower()
+    if word not in known:
+        raise FieldError(place, f"is {shown(value)}, which is not known. {suggestion(word, known)}")
+    return word
+
+
+def one_of(given: Mapping[str, Any], whole: str) -> str:
+    """The one key that has a value."""
+    keys = [key for key, value in given.items() if value is not None]
+    if len(keys) != 1:
+        found = f"both {keys[0]} and {keys[1]}" if keys else "none of its main keys"
+        raise FieldError((), f"has {found}. Give exactly one of: {', '.join(given)}.", whole)
+    return keys[0]
+
+
+def parts(kind: Any, given: Any, key: str, most: int, required: Collection[str] = ()) -> tuple[Any, ...]:
+    """Objects of a class, from a list of themselves or of their tables."""
+    if isinstance(given, Mapping):
+        raise FieldError((key,), f"is a single table. Head each one with [[{key}]], in double brackets.")
+    entries = items(given, (key,), f"[[{key}]] tables")
+    if len(entries) > most:
+        raise FieldError((key,), f"has {len(entries):,} entries, past the limit of {most:,}.")
+    for index, entry in enumerate(entries):
+        if not isinstance(entry, kind):
+            fields = table(entry, (key, index), tuple(kind.__annotations__))
+            for name in required:
+                if name not in fields:
+                    raise missing((key, index), name)
+            try:
+                entries[index] = kind(**fields)
+            except FieldError as error:
+                raise error.within(key, index) from None
+    return tuple(entries)
+
+
+def missing(place: Place, name: str, whole: str = "the mission") -> FieldError:
+    return FieldError(place, f"has no {name}. Add a line such as {name} = [0.5, 0.0, ...].", whole)
+
+
+def changed(part: Part, **changes: Any) -> Part:
+    """A copy of a frozen object, with values that are checked already."""
+    result = copy.copy(part)
+    vars(result).update(changes)
+    return result
 
 
 def sized(values: tuple[float, ...], place: Place, *forms: Collection[str]) -> tuple[float, ...]:

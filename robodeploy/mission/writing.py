@@ -4,23 +4,37 @@ from __future__ import annotations
 
 import dataclasses
 import json
+import textwrap
 from collections.abc import Mapping
 from typing import Any
 
+LONGEST_LINE = 12  # entries of a list that stays on one line, as a drone's state does
+ROW = 5  # entries a line, of a longer list
+UNSET = (("laps", 1), ("name", ""))
+
 
 def plain(value: Any) -> Any:
-    """Lists and dicts in place of tuples, tables, robots and obstacles, without the keys that are unset."""
+    """Lists and dicts in place of tuples, tables and a mission's parts, without the keys that are unset."""
     if isinstance(value, tuple):
         return [plain(entry) for entry in value]
     if isinstance(value, float | int | str):
         return value
     entries = vars(value) if dataclasses.is_dataclass(value) else value
-    return {key: plain(entry) for key, entry in entries.items() if entry not in (None, ())}
+    return {
+        key: plain(entry)
+        for key, entry in entries.items()
+        if entry not in (None, ()) and (key, entry) not in UNSET
+    }
 
 
 def literal(value: Any) -> str:
     if isinstance(value, Mapping):
         return "{ " + ", ".join(assignments(value)) + " }"
+    if isinstance(value, list) and value and isinstance(value[0], Mapping):
+        return "[\n" + "".join(textwrap.indent(literal(entry), "  ") + ",\n" for entry in value) + "]"
+    if isinstance(value, list) and len(value) > LONGEST_LINE:
+        rows = (json.dumps(value[i : i + ROW])[1:-1] for i in range(0, len(value), ROW))
+        return "[\n" + "".join(f"  {row},\n" for row in rows) + "]"
     # JSON's numbers, lists and strings are TOML's too, but for one control character.
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 

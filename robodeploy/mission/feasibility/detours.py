@@ -2,43 +2,46 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...solvers.models import Array
-from .shapes import MARGIN, Shapes, cross, gap, in_the_way, touching
+from ..geometry import Solids, cross, gap
+from ..geometry.boxes import length
+from .forbidden import MARGIN, in_the_way, touching
 
-MOST_SHAPES = 80  # leaving some out keeps the result a lower bound
+MOST_SOLIDS = 80  # leaving some out keeps the result a lower bound
 ANGLES = (np.arange(16) + 0.5) * np.pi / 8
 CORNERS = np.transpose([np.cos(ANGLES), np.sin(ANGLES)])
 NORMALS = np.array([np.cos(ANGLES - np.pi / 16), np.sin(ANGLES - np.pi / 16)])
 
 
-def longest_detours(starts: Array, goals: Array, shapes: Shapes) -> Array:
-    """About the most that each robot can lose: once round every group of shapes that it meets."""
-    groups = np.arange(len(shapes.radii))
-    for a, b in touching(shapes):
+def longest_detours(starts: Array, goals: Array, solids: Solids) -> Array:
+    """About the most that each robot can lose: once round every group of solids that it meets."""
+    groups = np.arange(len(solids.radii))
+    for a, b in touching(solids):
         if groups[a] != groups[b]:
             groups[groups == groups[a]] = groups[b]
-    perimeters = 2 * (shapes.high - shapes.low).sum(axis=1) + 2 * np.pi * shapes.radii
-    around = np.bincount(groups, perimeters)[groups]
-    robots, met = np.nonzero(in_the_way(starts, goals, shapes))
+    around = np.bincount(groups, solids.perimeters())[groups]
+    robots, met = np.nonzero(in_the_way(starts, goals, solids))
     return np.bincount(robots, around[met], minlength=len(starts)).astype(float)
 
 
-def shortest_paths(starts: Array, goals: Array, shapes: Shapes, region: Array, tolerance: float) -> Array:
+def shortest_paths(starts: Array, goals: Array, solids: Solids, region: Array, tolerance: float) -> Array:
     """For each robot, no more than the length of any path in the region (2, 2) that ends near its goal."""
     # With every goal's whole disc of arrival left free, ending short of the goal saves the tolerance at most.
-    room = gap(goals[:, None], goals[:, None], shapes.low, shapes.high).min(axis=0) - tolerance - MARGIN
-    shapes = shapes._replace(radii=np.minimum(shapes.radii, room)).only(room >= 0)
-    aside = gap(starts[:, None], starts[:, None], shapes.low, shapes.high) + gap(
-        goals[:, None], goals[:, None], shapes.low, shapes.high
+    room = np.min([length(goal - solids.nearest(goal)) for goal in goals], axis=0) - tolerance - MARGIN
+    solids = replace(solids, radii=np.minimum(solids.radii, room))[room >= 0]
+    aside = gap(starts[:, None], starts[:, None], solids.low, solids.high) + gap(
+        goals[:, None], goals[:, None], solids.low, solids.high
     )
-    polygons = inscribe(shapes.only(np.argsort(aside.min(axis=0), kind="stable")[:MOST_SHAPES]))
+    polygons = inscribe(solids[np.argsort(aside.min(axis=0), kind="stable")[:MOST_SOLIDS]])
     ends = np.concatenate([starts, goals])
     points, before, after = (
         np.concatenate([ends, np.roll(polygons, shift, axis=1).reshape(-1, 2)]) for shift in (0, 1, -1)
     )
-    keep = ((region[0] <= points) & (points <= region[1])).all(axis=1)
+    keep = ((region[0] - MARGIN <= points) & (points <= region[1] + MARGIN)).all(axis=1)
     keep[: len(ends)] = True
     points, before, after = points[keep], before[keep], after[keep]
     # A shortest path leaves a corner only along a tangent, which has both neighbours on one side.
@@ -62,10 +65,13 @@ def shortest_paths(starts: Array, goals: Array, shapes: Shapes, region: Array, t
         np.minimum.at(reached, b[better], offers[better])
 
 
-def inscribe(shapes: Shapes) -> Array:
-    """(O, 16, 2): corners on each shape's outline, in order."""
-    corners = np.where(CORNERS > 0, shapes.high[:, None], shapes.low[:, None])
-    return corners + shapes.radii[:, None, None] * CORNERS
+def inscribe(solids: Solids) -> Array:
+    """(O, 16, 2): corners on each solid's outline, in order."""
+    corners = np.where(CORNERS > 0, solids.high[:, None], solids.low[:, None])
+    tails, heads = solids.ends()
+    on_edges = np.where(((heads - tails) @ CORNERS.T > 0)[:, :, None], heads[:, None], tails[:, None])
+    corners = np.where(solids.slopes[:, None, None] == 0, corners, on_edges)
+    return corners + solids.radii[:, None, None] * CORNERS
 
 
 def blocked(a: Array, b: Array, polygon: Array) -> np.ndarray:
@@ -73,7 +79,10 @@ def blocked(a: Array, b: Array, polygon: Array) -> np.ndarray:
     low, high = polygon.min(axis=0), polygon.max(axis=0)
     hit = ((np.maximum(a, b) > low) & (np.minimum(a, b) < high)).all(axis=1)
     a, b = a[hit], b[hit]
-    overlap = (np.minimum(a @ NORMALS, b @ NORMALS) < (polygon @ NORMALS).max(axis=0) - MARGIN).all(axis=1)
+    edges = np.roll(polygon, -1, axis=0) - polygon
+    edges = edges[length(edges) > MARGIN]
+    normals = np.hstack([NORMALS, np.array([edges[:, 1], -edges[:, 0]]) / length(edges)])
+    overlap = (np.minimum(a @ normals, b @ normals) < (polygon @ normals).max(axis=0) - MARGIN).all(axis=1)
     sides = cross((b - a)[:, None], polygon - a[:, None])
     slack = MARGIN * np.linalg.norm(b - a, axis=1)
     hit[hit] = overlap & (sides.min(axis=1) < -slack) & (sides.max(axis=1) > slack)

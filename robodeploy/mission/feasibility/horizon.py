@@ -7,45 +7,22 @@ import math
 import numpy as np
 
 from ...solvers.models import Array
-from ...solvers.problem import Problem
-from ..rules import MOST_ROBOT_STEPS, MOST_STEPS
+from ..definition import Mission
+from ..geometry import gap
+from ..limits.lanes import LaneLimit
+from ..tasks import goal_headings
+from ..timing import AUTO, most_steps
 from .detours import longest_detours, shortest_paths
-from .shapes import MARGIN, forbidden, gap, regions
+from .forbidden import MARGIN, forbidden
+from .timeline import Timeline
 
 MOST_ROUTES = 32  # robots whose way round obstacles is worked out, which keeps the check quick for any team
 SWINGS = np.linspace(0, np.pi / 2, 33)
 
 
-def too_short(problem: Problem) -> str | None:
-    if not math.isfinite(problem.bounds.speed):
-        return None
-    axes, horizon = problem.model.dimensions, problem.steps * problem.dt
-    starts, goals, tolerance = problem.starts[:, :axes], problem.goals[:, :axes], problem.arrival.tolerance
-    lengths = np.maximum(np.linalg.norm(goals - starts, axis=1) - tolerance - MARGIN, 0)
-    if axes == 2 and len(problem.obstacles.radii):
-        lengths = round_obstacles(problem, lengths)
-    times = least_times(problem, lengths)
-    robot = int(times.argmax())
-    if times[robot] <= horizon * (1 + MARGIN):
-        return late_for_lane(problem)
-    steps = round_up(ample(problem, times[robot]) / problem.dt)
-    cure = f"set steps = {steps}"
-    if steps > (most := min(MOST_STEPS, MOST_ROBOT_STEPS // problem.agents)):
-        cure = f"set steps = {most} and dt = {round_up(1e6 * steps * problem.dt / most) / 1e6:g}"
-    far = lengths[robot] >= 10 and times[robot] > 5 * horizon
-    return (
-        f"robot {robot} needs at least {math.floor(times[robot] * 100) / 100:g} s to travel "
-        f"{lengths[robot]:.2f} m and arrive, but {problem.steps} steps of {problem.dt:g} s last only "
-        f"{horizon:g} s: {cure}."
-        + (" Or are the positions in centimetres? They must be in metres." if far else "")
-    )
-
-
-def ample(problem: Problem, least: float) -> float:
-    """The time to advise: a quarter more than the least, time to turn, and time to queue behind others."""
-    turning = math.pi / problem.bounds.pivot_rate if problem.bounds.pivot_rate else 0.0
-    queueing = 1.5 * min(problem.agents - 1, 8) * problem.separation.least / problem.bounds.speed
-    return 1.25 * least + turning + queueing
+def too_short(mission: Mission) -> str | None:
+    horizon = Horizon(mission)
+    return (horizon.for_tasks() if mission.has_tasks else None) or horizon.for_goals() or horizon.for_lanes()
 
 
 def round_up(count: float) -> int:
@@ -54,68 +31,135 @@ def round_up(count: float) -> int:
     return int(math.ceil(count / unit) * unit)
 
 
-def driving_times(problem: Problem, lengths: Array) -> Array:
-    top = problem.bounds.speed + MARGIN
-    if problem.model.name != "car":
-        return lengths / top
-    # Euler steps lag behind a car that speeds up smoothly, so its time bounds theirs.
-    speed, acceleration = np.minimum(abs(problem.starts[:, 3]), top), problem.bounds.high[0] + MARGIN
-    peak = np.minimum(np.sqrt(speed**2 + 2 * acceleration * lengths), top)
-    return (peak - speed) / acceleration + (lengths - (peak**2 - speed**2) / (2 * acceleration)) / top
+class Horizon:
+    def __init__(self, mission: Mission) -> None:
+        self.mission, self.model, self.lanes = mission, mission.dynamics, LaneLimit(mission)
+        self.seconds, self.tolerance = mission.steps * mission.dt, mission.tolerance["position"]
+        self.starts, self.goals = (
+            each[:, : self.model.dimensions] for each in (mission.starts, mission.goals)
+        )
+        self.speeds = np.array([own.speed for own in mission.bounds]) + MARGIN
+        self.has_goal = np.array(mission.has_goal)
 
+    def for_tasks(self) -> str | None:
+        timeline = Timeline(self.mission, self.speeds)
+        robot = int(timeline.ends.argmax())
+        if timeline.fault or timeline.ends[robot] <= self.seconds * (1 + MARGIN):
+            return timeline.fault
+        return self.too_late(robot, timeline.ends[robot], "do its tasks")
 
-def least_times(problem: Problem, lengths: Array) -> Array:
-    """For paths of at least these lengths.
+    def for_goals(self) -> str | None:
+        if not np.isfinite(self.speeds).all():
+            return None
+        lengths = np.maximum(np.linalg.norm(self.goals - self.starts, axis=1) - self.tolerance - MARGIN, 0)
+        if self.model.dimensions == 2 and self.mission.obstacles:
+            lengths = self.round_obstacles(lengths)
+        times = self.least_times(lengths)
+        robot = int(times.argmax())
+        if times[robot] <= self.seconds * (1 + MARGIN):
+            return None
+        far = lengths[robot] >= 10 and times[robot] > 5 * self.seconds
+        hint = " Or are the positions in centimetres? They must be in metres." if far else ""
+        return self.too_late(robot, times[robot], f"travel {lengths[robot]:.2f} m and arrive") + hint
 
-    A unicycle's wheels either drive or turn it, so the two times add. If its heading never swings by more
-    than an angle, it moves sideways by at most the angle's sine of its path; and it must swing back.
-    """
-    if problem.model.name != "unicycle":
-        return driving_times(problem, lengths)
-    x, y, turn = problem.model.error(problem.goals, problem.starts).T
-    heading, slack = problem.starts[:, 2], problem.arrival.heading_tolerances + MARGIN
-    sideways = abs(y * np.cos(heading) - x * np.sin(heading)) - problem.arrival.tolerance - MARGIN
-    least, most = SWINGS[:-1, None], SWINGS[1:, None]
-    turns = np.maximum(abs(turn) - slack, np.maximum(least, 2 * least - abs(turn) - slack))
-    driving = driving_times(problem, np.maximum(lengths, sideways / np.sin(most)))
-    return (driving + turns / (problem.bounds.pivot_rate + MARGIN)).min(axis=0)
+    def too_late(self, robot: int, least: float, purpose: str) -> str:
+        """Advises a quarter more than the least, time to turn, and time to queue behind others."""
+        mission, own = self.mission, self.mission.bounds[robot]
+        turning = math.pi / own.pivot_rate if own.pivot_rate else 0.0
+        queueing = 1.5 * min(len(mission.robots) - 1, 8) * mission.distances["robots"] / own.speed
+        cure = self.cure(1.25 * least + turning + queueing)
+        return (
+            f"robot {robot} needs at least {math.floor(least * 100) / 100:g} s to {purpose}, but "
+            f"{mission.steps} steps of {mission.dt:g} s last only {self.seconds:g} s: {cure}."
+        )
 
+    def cure(self, seconds: float) -> str:
+        mission = self.mission
+        steps, most = round_up(seconds / mission.dt), most_steps(len(mission.robots))
+        if steps > most:
+            longer = f"dt = {round_up(1e6 * steps * mission.dt / most) / 1e6:g}"
+            if mission.duration == AUTO:
+                return f"set {longer}"
+            horizon = f"duration = {round_up(seconds)}" if mission.duration else f"steps = {most}"
+            return f"set {horizon} and {longer}"
+        if mission.duration:
+            return f"set duration = {round_up(seconds)}" + ' or "auto"' * (mission.duration != AUTO)
+        return f'set steps = {steps}, or duration = "auto" in its place'
 
-def round_obstacles(problem: Problem, lengths: Array) -> Array:
-    """Longer lengths for those robots whose detour might not fit in the horizon."""
-    starts, goals, shapes = problem.starts[:, :2], problem.goals[:, :2], forbidden(problem, [0, 1])
-    if not len(shapes.radii):
+    def driving_times(self, lengths: Array) -> Array:
+        top, state = self.speeds, self.model.speed_state
+        if state is None:
+            return lengths / top
+        # Euler steps lag behind a car that speeds up smoothly, so its time bounds theirs.
+        speed, push = (
+            np.minimum(abs(self.mission.starts[:, state]), top),
+            self.mission.bounds[0].high[0] + MARGIN,
+        )
+        peak = np.minimum(np.sqrt(speed**2 + 2 * push * lengths), top)
+        return (peak - speed) / push + (lengths - (peak**2 - speed**2) / (2 * push)) / top
+
+    def least_times(self, lengths: Array) -> Array:
+        """For paths of at least these lengths, and 0 for robots without a goal.
+
+        Two wheels either drive a robot or turn it, so the two times add. If its heading never swings by more
+        than an angle, it moves sideways by at most the angle's sine of its path; and it must swing back.
+        """
+        mission = self.mission
+        if not self.model.differential:
+            return self.driving_times(lengths) * self.has_goal
+        x, y, turn = self.model.error(mission.goals, mission.starts).T
+        heading, slack = (
+            mission.starts[:, 2],
+            np.where(goal_headings(mission), mission.tolerance["heading"], np.inf),
+        )
+        sideways = abs(y * np.cos(heading) - x * np.sin(heading)) - self.tolerance - MARGIN
+        least, most, slack = SWINGS[:-1, None], SWINGS[1:, None], slack + MARGIN
+        turns = np.maximum(abs(turn) - slack, np.maximum(least, 2 * least - abs(turn) - slack))
+        ways = np.maximum(lengths, sideways / np.sin(most))
+        speed, rate = mission.bounds[0].high[0] / abs(mission.bounds[0].matrix[0]) + MARGIN
+        rates = np.array([own.pivot_rate for own in mission.bounds]) + MARGIN
+        times = np.max([ways / speed + turns / rate, ways / self.speeds, turns / rates], axis=0)
+        return times.min(axis=0) * self.has_goal
+
+    def round_obstacles(self, lengths: Array) -> Array:
+        """Longer lengths for those robots whose detour might not fit in the horizon."""
+        solids = forbidden(self.mission, [0, 1])
+        detours = longest_detours(self.starts, self.goals, solids)
+        late = self.least_times(lengths + detours) - self.seconds
+        doubtful = [
+            robot for robot in np.argsort(-late, kind="stable") if late[robot] > 0 and detours[robot] > 0
+        ]
+        chosen, lengths = np.array(doubtful[:MOST_ROUTES], dtype=np.int64), lengths.copy()
+        if len(chosen):
+            allowed = self.lanes.regions(self.lanes.always)[chosen]
+            region = np.array([allowed[:, 0].min(axis=0), allowed[:, 1].max(axis=0)])
+            found = shortest_paths(self.starts[chosen], self.goals[chosen], solids, region, self.tolerance)
+            lengths[chosen] = np.maximum(lengths[chosen], found)
         return lengths
-    detours = longest_detours(starts, goals, shapes)
-    late = least_times(problem, lengths + detours) - problem.steps * problem.dt
-    doubtful = [robot for robot in np.argsort(-late, kind="stable") if late[robot] > 0 and detours[robot] > 0]
-    chosen, lengths = np.array(doubtful[:MOST_ROUTES], dtype=np.int64), lengths.copy()
-    if len(chosen):
-        allowed = regions(problem)[chosen]
-        region = np.array([allowed[:, 0].min(axis=0), allowed[:, 1].max(axis=0)])
-        found = shortest_paths(starts[chosen], goals[chosen], shapes, region, problem.arrival.tolerance)
-        lengths[chosen] = np.maximum(lengths[chosen], found)
-    return lengths
 
-
-def late_for_lane(problem: Problem) -> str | None:
-    """A lane that holds for some steps must be reached in time, and left in time for the goal."""
-    axes, (first, last) = problem.model.dimensions, problem.lanes.steps.T
-    starts, goals, low, high = (
-        problem.starts[:, :axes],
-        problem.goals[:, :axes],
-        *problem.lanes.boxes.swapaxes(0, 1),
-    )
-    there = driving_times(problem, np.maximum(gap(starts, starts, low, high) - MARGIN, 0))
-    for robot in np.flatnonzero(there > first * problem.dt + MARGIN):
-        return (
-            f"robot {robot} needs at least {there[robot]:.3g} s to reach its lane, which holds from step "
-            f"{first[robot]}: start robots[{robot}].lane.steps at {round_up(2 * there[robot] / problem.dt)}."
+    def for_lanes(self) -> str | None:
+        """A lane that holds for some steps must be reached in time, and left in time for the goal."""
+        if not self.lanes.lanes or not np.isfinite(self.speeds).all():
+            return None
+        dt, (first, last), (low, high) = (
+            self.mission.dt,
+            self.lanes.windows.T,
+            self.lanes.boxes.swapaxes(0, 1),
         )
-    back = (gap(goals, goals, low, high) - problem.arrival.tolerance - MARGIN) / problem.bounds.speed
-    for robot in np.flatnonzero(back > (problem.steps - last) * problem.dt + MARGIN):
-        return (
-            f"robot {robot} needs at least {back[robot]:.3g} s from its lane to its goal, but the lane holds "
-            f"until step {last[robot]}: set steps = {round_up(last[robot] + 2 * back[robot] / problem.dt)}."
+        there = self.driving_times(np.maximum(gap(self.starts, self.starts, low, high) - MARGIN, 0))
+        alone = self.least_times(
+            np.maximum(np.linalg.norm(self.goals - self.starts, axis=1) - self.tolerance, 0)
         )
-    return None
+        holds = self.lanes.unavoidable | (first * dt < alone.max() - MARGIN)
+        for robot in np.flatnonzero(holds & (there > first * dt + MARGIN)):
+            return (
+                f"robot {robot} needs at least {there[robot]:.3g} s to reach its lane, which holds from step "
+                f"{first[robot]}: start robots[{robot}].lane.steps at {round_up(2 * there[robot] / dt)}."
+            )
+        back = (gap(self.goals, self.goals, low, high) - self.tolerance - MARGIN) / self.speeds
+        for robot in np.flatnonzero(holds & self.has_goal & (back > self.seconds - last * dt + MARGIN)):
+            return (
+                f"robot {robot} needs at least {back[robot]:.3g} s from its lane to its goal, but the lane "
+                f"holds until step {last[robot]}: {self.cure(last[robot] * dt + 2 * back[robot])}."
+            )
+        return None

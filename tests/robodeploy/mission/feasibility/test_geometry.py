@@ -6,16 +6,16 @@ from scipy.sparse.csgraph import dijkstra
 
 from robodeploy import Mission, Obstacle, Robot
 from robodeploy.mission.feasibility.detours import shortest_paths
-from robodeploy.mission.feasibility.shapes import forbidden
+from robodeploy.mission.feasibility.forbidden import forbidden
 from robodeploy.mission.feasibility.walls import walled_off
-from robodeploy.mission.problem import to_problem
+from robodeploy.mission.limits.visits import visits_of
 
 CELL = 0.015
 GRID = np.stack(np.meshgrid(np.linspace(-1.5, 1.5, 201), np.linspace(-0.9, 0.9, 121), indexing="ij"), axis=2)
 
 
 def scene(seed, count):
-    """A problem, every cell's room beyond the clearance, and the cells of the start and the goal."""
+    """A mission, every cell's room beyond the clearance, and the cells of the start and the goal."""
     rng = np.random.default_rng(seed)
     obstacles, room = [], np.full(GRID.shape[:2], np.inf)
     for center in rng.uniform((-0.7, -0.9), (0.7, 0.9), (count, 2)):
@@ -26,16 +26,16 @@ def scene(seed, count):
     start, goal = (
         tuple(rng.choice(np.argwhere((room > 0.04) & (side * GRID[..., 0] > 0)))) for side in (-1, 1)
     )
-    return to_problem(Mission([Robot((*GRID[start], 0), GRID[goal])], obstacles)), room, start, goal
+    return Mission([Robot((*GRID[start], 0), GRID[goal])], obstacles), room, start, goal
 
 
 def test_walls_agree_with_a_flood_fill():
     verdicts = []
     for seed in range(80):
-        problem, room, start, goal = scene(seed, 13)
+        mission, room, start, goal = scene(seed, 13)
         narrow, wide = (ndimage.label(room > margin)[0] for margin in (CELL, -CELL))
         if (narrow[start] == narrow[goal]) == (wide[start] == wide[goal]):
-            verdicts.append(walled_off(problem) is not None)
+            verdicts.append(walled_off(mission, visits_of(mission)) is not None)
             assert verdicts[-1] == (wide[start] != wide[goal]), seed
     assert 15 < sum(verdicts) < len(verdicts) - 15
 
@@ -45,7 +45,7 @@ def test_detours_are_just_below_the_shortest_path_on_a_grid():
     moves = [(i, j) for i in range(4) for j in range(-3, 4) if np.gcd(i, j) == 1]
     detours = 0
     for seed in range(20):
-        problem, room, start, goal = scene(seed, 5)
+        mission, room, start, goal = scene(seed, 5)
         free, edges = np.pad(room > 0.002, 3), []
         for i, j in moves:
             a = cells[(free & np.roll(free, (-i, -j), (0, 1)))[3:-3, 3:-3]]
@@ -54,8 +54,8 @@ def test_detours_are_just_below_the_shortest_path_on_a_grid():
         graph = sparse.csr_matrix((lengths, (a, b)), shape=(cells.size, cells.size))
         length = dijkstra(graph, directed=False, indices=cells[start])[cells[goal]]
         if np.isfinite(length):
-            ends = problem.starts[:, :2], problem.goals[:, :2]
-            (bound,) = shortest_paths(*ends, forbidden(problem, [0, 1]), problem.arena.box, 0.02)
+            ends = mission.starts[:, :2], mission.goals[:, :2]
+            (bound,) = shortest_paths(*ends, forbidden(mission, [0, 1]), GRID[[0, -1], [0, -1]], 0.02)
             assert 0.96 * length - 0.04 < bound <= length - 0.02, seed
             detours += length > 1.1 * np.linalg.norm(ends[0] - ends[1])
     assert detours >= 5

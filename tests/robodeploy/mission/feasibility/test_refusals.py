@@ -2,6 +2,7 @@ import re
 
 import numpy as np
 import pytest
+import shapely
 
 from benchmarks.families import witnessed_corridors
 from robodeploy import InputError, Mission, NoPlanError, Obstacle, Robot, certify, load_mission, missions
@@ -177,12 +178,12 @@ def test_a_mission_built_tightly_round_a_certified_plan_is_never_refused(model):
         clearance = span * rng.choice([0, 0.02, 0.1])
         obstacles = []
         for center in points[rng.integers(steps, size=25)] + rng.normal(0, span / 4, (25, 2)):
-            half = rng.uniform(0.01, 0.2, 2) * span * rng.integers(2)
-            room = np.linalg.norm(np.maximum(abs(points - center) - half, 0), axis=1).min() - clearance
+            size, angle = rng.uniform(0.02, 0.4, 2) * span, rng.integers(2) * rng.uniform(0.1, 3)
+            ball, box = rng.integers(2), shapely.box(*(center - size / 2), *(center + size / 2))
+            core = shapely.Point(center) if ball else shapely.affinity.rotate(box, angle, use_radians=True)
+            room = core.distance(shapely.LineString(points)) - clearance
             if room > 0:
-                obstacles.append(
-                    Obstacle(center, size=2 * half) if half.any() else Obstacle(center, radius=room)
-                )
+                obstacles.append(Obstacle(center, room) if ball else Obstacle(center, None, size, angle))
         goal = points[-1] + 0.999 * loose.tolerance["position"] * np.array(
             [np.cos(path[-1, 2]), np.sin(path[-1, 2])]
         )
@@ -191,7 +192,7 @@ def test_a_mission_built_tightly_round_a_certified_plan_is_never_refused(model):
             obstacles=obstacles,
             distances={"obstacles": clearance},
             arena={
-                axis: (values.min(), values.max() + 1e-12)
+                axis: (values.min() - 1e-8, values.max() + 1e-8)
                 for axis, values in zip("xy", points.T, strict=True)
             },
         )

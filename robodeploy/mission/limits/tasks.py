@@ -1,0 +1,58 @@
+"""Waypoints and formations, which must all be done, in order."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..timing import AUTO
+from .limit import Limit, Measure, Motion
+
+
+class TaskLimit(Limit):
+    sentences: ClassVar = dict.fromkeys(("point", "path", "formation"), "{subject}; see {who} {when}")
+
+    def measures(self, motion: Motion) -> Iterator[Measure]:
+        for item in motion.reading.items if self.mission.has_tasks else ():
+            if item.miss is not None and item.kind != "goal":
+                robot, step, distance, within, _ = item.miss
+                subject = f"{item.label} is not done: {item.fault}"
+                yield Measure(item.kind, (robot,), step, distance, high=within, subject=subject, broken=True)
+
+    def record(self) -> Any:
+        from ...solvers.tasks import Formation, Stop, Tasks
+
+        mission, quickest, open_ended = (
+            self.mission,
+            self.mission.objective == "time",
+            self.mission.duration == AUTO,
+        )
+        if not (mission.has_tasks or quickest or open_ended):
+            return None
+        tours = []
+        for robot in mission.robots:
+            stops = []
+            for each in robot.waypoints:
+                *laps, last = each.stretches(self.axes)
+                within, heading = each.within or 0.0, each.heading(self.model.heading)
+                times = None if each.times is None else np.array(each.times)
+                stops += [Stop(lap, within) for lap in laps]
+                stops.append(Stop(last, within, heading, each.wait, each.after, each.deadline, times))
+            tours.append(tuple(stops))
+        formations = tuple(
+            Formation(np.array(each.places), each.within or 0.0, each.wait, each.assign)
+            for each in mission.formations
+        )
+        return Tasks(
+            tuple(tours), formations, mission.has_goal, mission.tolerance["heading"], quickest, open_ended
+        )
+
+    def doubts(self) -> Iterator[str]:
+        lists = {f"robots[{i}].waypoints": each.waypoints for i, each in enumerate(self.mission.robots)}
+        items: Any
+        for name, items in (*lists.items(), ("formations", self.mission.formations)):
+            for n, item in enumerate(items):
+                if item.within > self.extent / 2 and item.within != self.mission.tolerance["position"]:
+                    yield f"{name}[{n}].within is {item.within:g}, in metres, not centimetres."

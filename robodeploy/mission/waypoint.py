@@ -1,0 +1,118 @@
+"""A point that a robot visits, or a path that it follows."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..files import PathLike
+from ..solvers.models import Array
+from . import values
+from .attachments import attached, is_name
+from .path_files import read_path
+from .values import FieldError, Numbers, Point, Points
+
+MOST_WAYPOINTS = 10_000  # of one robot
+MOST_POINTS = 200_000  # of one path, over all its laps
+
+
+@dataclass(frozen=True, init=False)
+class Waypoint:
+    """A point `at`, with or without a heading, or a `path`: its points, or the name of a CSV file.
+
+    The robot comes `within` the point, or the path's last, between `after` and `before` seconds from the
+    start, and stays for `wait`. `times` are when another planner passed a path's points, and only hint at
+    who goes first.
+    """
+
+    at: Point | None
+    path: tuple[Point, ...] | None
+    within: float | None
+    wait: float
+    after: float
+    before: float | None
+    laps: int
+    times: tuple[float, ...] | None
+
+    def __init__(
+        self,
+        at: Numbers | None = None,
+        *,
+        path: Points | PathLike | None = None,
+        within: float | None = None,
+        wait: float = 0.0,
+        after: float = 0.0,
+        before: float | None = None,
+        laps: int = 1,
+        times: Numbers | None = None,
+    ) -> None:
+        values.one_of({"at": at, "path": path}, "the waypoint")
+        corners = attached(path, ("path",), read_path) if is_name(path) else path
+        vars(self).update(
+            at=None if at is None else values.vector(at, ("at",)),
+            path=None if path is None else values.points(corners, ("path",), 2, MOST_POINTS),
+            within=None if within is None else values.positive(within, ("within",)),
+            wait=values.positive(wait, ("wait",), or_zero=True),
+            after=values.positive(after, ("after",), or_zero=True),
+            before=None if before is None else values.positive(before, ("before",), or_zero=True),
+            laps=values.whole(laps, ("laps",), least=1),
+            times=None if times is None else values.vector(times, ("times",)),
+        )
+        self._check()
+
+    def _check(self) -> None:
+        if self.deadline < self.after:
+            raise FieldError(
+                ("before",), f"is {self.before:g}, earlier than after = {self.after:g}. Swap or widen them."
+            )
+        if self.path is None:
+            if self.laps > 1 or self.times is not None:
+                raise FieldError(("laps" if self.laps > 1 else "times",), "is for a path, not for a point.")
+        elif self.laps * len(self.path) > MOST_POINTS:
+            raise FieldError(("laps",), f"is {self.laps:,}, which makes over {MOST_POINTS:,} points in all.")
+        elif self.times is not None and (
+            len(self.times) != len(self.path) or (np.diff(self.times) < 0).any() or self.laps > 1
+        ):
+            wanted = f"one time for each of the {len(self.path)} points, in order, on a path of one lap"
+            raise FieldError(("times",), f"must give {wanted}.")
+
+    @property
+    def deadline(self) -> float:
+        return math.inf if self.before is None else self.before
+
+    def heading(self, index: int | None) -> float | None:
+        """The heading that the point asks for, where that state has this index."""
+        return self.at[index] if self.at and index is not None and len(self.at) > index else None
+
+    def points(self, dimensions: int) -> Array:
+        """(P, d): the point, or the path's points with its laps unrolled."""
+        if self.path is None:
+            return np.array([self.at])[:, :dimensions]
+        lap = np.array(self.path)
+        return np.concatenate([lap, *[lap[int(self.path[0] == self.path[-1]) :]] * (self.laps - 1)])
+
+    def stretches(self, dimensions: int) -> list[Array]:
+        """The points (P, d) that are followed without a break. The way to each stretch's first is free.
+
+        Laps make one stretch if the path ends where it begins, and one each if it does not.
+        """
+        if self.path is not None and math.dist(self.path[0], self.path[-1]) > (self.within or 0.0):
+            return [np.array(self.path)] * self.laps
+        return [self.points(dimensions)]
+
+
+def read_waypoints(given: Any) -> tuple[Waypoint, ...]:
+    if isinstance(given, Mapping):
+        raise FieldError(("waypoints",), "is a single table. Put it in a list: waypoints = [{ at = ... }].")
+    entries = values.items(given, ("waypoints",), "points or tables, such as [[0.0, 0.5], { path = ... }]")
+    for index, entry in enumerate(entries):
+        if values.is_list(entry):
+            entries[index] = Waypoint(values.vector(entry, ("waypoints", index)))
+        elif not isinstance(entry, Mapping | Waypoint):
+            wanted = "a point or a table, as in waypoints = [[0.0, 0.5], { at = [1.0, 0.5], wait = 2 }]"
+            raise FieldError(("waypoints", index), f"is {values.shown(entry)}, but must be {wanted}.")
+    return values.parts(Waypoint, entries, "waypoints", MOST_WAYPOINTS)
