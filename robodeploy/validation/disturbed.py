@@ -25,7 +25,10 @@ class DisturbedProbe(Probe):
         super().attach(simulator)
         self._plants: dict[int, Plant] = {}
         simulator.get_poses = around(simulator.get_poses, self._measure)
-        simulator._validate = lambda *_: {}  # most of a step's cost; the recording is judged instead
+
+    def _count(self, original: Any, robotarium: Any, *arguments: Any) -> Any:
+        """Only the recording is judged."""
+        return {}
 
     def _place(self, construct: Any, robotarium: Any, arguments: Any, options: dict[str, Any]) -> None:
         """The plant's hand-over error stands for the drive-in."""
@@ -45,7 +48,7 @@ class DisturbedProbe(Probe):
         """The robots keep their last command while the script sleeps or computes, then get the new one."""
         plant = self._plants[id(robotarium)]
         began = float(plant.seconds[0])
-        held = clipped(robotarium._velocities if self._job.current else robotarium.velocities)
+        held = clipped(self._velocities(robotarium))
         last = self._sent if experiment.commands else 0 * held
         late = int(min(worked, LONGEST_COAST) / TIME_STEP - 0.5) if experiment.commands else 0
         for command in [*(last * (tick * TIME_STEP < COMMAND_LIFE) for tick in range(1, late + 1)), held]:

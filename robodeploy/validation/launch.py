@@ -99,6 +99,7 @@ class Launch:
             main=str(self.scratch / "upload" / folder.main),
             simulator=str(checkout) if checkout else None,
             current=simulator.current,
+            known=simulator.name in ("2020", "2025", "2.1.0"),
             stand_ins=not simulator.current and not knows_older,
             dropped=() if simulator.current else tuple(ATTRIBUTES),
             libraries=AVAILABLE,

@@ -11,12 +11,24 @@ from typing import Any, NoReturn
 import matplotlib.pyplot as plt
 import numpy as np
 
-from ..submit.robot import ARENA_X, ARENA_Y, TIME_STEP, Floats
+from ..submit.robot import (
+    ARENA_X,
+    ARENA_Y,
+    COLLISION_DISTANCE,
+    HALF_AXLE,
+    NOSE,
+    TIME_STEP,
+    WHEEL_LIMIT,
+    WHEEL_RADIUS,
+    Floats,
+    wall_margins,
+)
 from . import older
 from .clock import Clock
 from .recording import Experiment, Job, Recording
 
 DRIVE_IN_LIMIT = 300
+ROUNDING = 1e-12
 STEPS_PER_FRAME = 600  # a frame costs as much as a hundred steps
 
 
@@ -38,6 +50,7 @@ class Probe:
             "__init__": self._construct,
             "set_velocities": self._command,
             "step": self._step,
+            "_validate": self._count,
             ending: self._end,
         }
         for name, hook in hooks.items():
@@ -143,6 +156,12 @@ class Probe:
             )
         self._resume(max(called, self._stepped + period))
 
+    def _count(self, original: Any, robotarium: Any, *arguments: Any) -> Any:
+        """The simulators go through the pairs one by one, which is most of a step's cost."""
+        if self._job.known and is_clear(self._poses(robotarium), self._velocities(robotarium)):
+            return robotarium._errors
+        return original(robotarium, *arguments)
+
     def _move(self, robotarium: Any, experiment: Experiment, worked: float) -> float:
         """Records where the step left the robots, and returns how long it took them."""
         experiment.poses.append(self._poses(robotarium).T.astype(float))
@@ -169,6 +188,18 @@ class Probe:
     def _poses(self, robotarium: Any) -> Floats:
         """The simulator's own array, (3, M)."""
         return np.asarray(robotarium._poses if self._job.current else robotarium.poses)
+
+    def _velocities(self, robotarium: Any) -> Floats:
+        return np.asarray(robotarium._velocities if self._job.current else robotarium.velocities)
+
+
+def is_clear(poses: Floats, velocities: Floats) -> bool:
+    """Whether no version of the simulator could count a breach at this step."""
+    centres = poses[0] + 1j * poses[1]
+    near = np.count_nonzero(np.abs(centres - centres[:, None]) <= COLLISION_DISTANCE + 2 * NOSE + ROUNDING)
+    rims = np.abs(velocities[0]) + HALF_AXLE * np.abs(velocities[1])
+    slow = (rims < WHEEL_LIMIT * WHEEL_RADIUS - ROUNDING).all()
+    return bool(near == len(centres) and slow and (wall_margins(poses) > ROUNDING).all())
 
 
 def around(original: Callable[..., Any], hook: Callable[..., Any]) -> Callable[..., Any]:

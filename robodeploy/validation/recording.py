@@ -13,6 +13,7 @@ class Job:
     main: str
     simulator: str | None  # a folder that holds rps/; None where Python finds it
     current: bool  # see Simulator.current
+    known: bool  # whether its rules are known, so that it need not check steps that keep well within them
     stand_ins: bool  # lend an older simulator the names that 2.1.0 has for the same things
     dropped: tuple[str, ...]  # the attributes of an older Robotarium whose use is to be noted
     libraries: frozenset[str]  # that the script may import

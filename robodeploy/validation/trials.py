@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import contextlib
 import logging
+import os
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 
@@ -135,9 +136,16 @@ class ScriptComparison:
         }
 
 
+def is_script(subject: object) -> TypeGuard[PathLike]:
+    """Whether `compare` was given a folder or a .py file, and not a plan."""
+    return isinstance(subject, str | os.PathLike) and (
+        os.path.isdir(subject) or os.fspath(subject).endswith(".py")
+    )
+
+
 def compare_script(
     directory: PathLike,
-    trials: int,
+    trials: int | None,
     seed: int,
     disturbances: Disturbances,
     *,
@@ -148,6 +156,7 @@ def compare_script(
 ) -> ScriptComparison:
     """Raises RobodeployError for a script that cannot start at all. The keywords are those of `validate`."""
     check_options(time_limit, 0)
+    trials = TRIALS if trials is None else int(trials)
     setup = prepare(directory, rps, time_limit, main, exact)
     folder, simulator = setup.folder, setup.simulator
     if not folder.runnable:
