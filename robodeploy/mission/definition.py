@@ -131,9 +131,9 @@ class Mission:
         rules.check_lanes(self.robots, self.dynamics, steps)
 
     def _ample_steps(self) -> int:
-        """Time to go round every obstacle and robot on each leg, and to queue behind every wait."""
-        distances, solids = self.distances, self.solids
-        detour = solids.perimeters(distances["obstacles"]).sum() + 2 * len(self.robots) * distances["robots"]
+        """Time to get past every obstacle and robot on each leg, and to queue behind every wait."""
+        rounding = math.tau * self.distances["obstacles"] * len(self.obstacles)
+        detour = (self.solids.perimeters().sum() + rounding) / 2 + len(self.robots) * self.distances["robots"]
         waypoints = [each for robot in self.robots for each in robot.waypoints]
         seconds = timing.ample_seconds(
             self.robots, self.bounds, self.formations, self.dynamics, float(detour)

@@ -17,7 +17,7 @@ from .values import FieldError, shown
 AUTO = "auto"
 MOST_STEPS = 50_000
 MOST_ROBOT_STEPS = 20_000_000
-AMPLE = 3  # times what the slowest robot needs for its longest conceivable way
+AMPLE = 2  # times what the slowest robot needs for its longest conceivable way
 
 
 def most_steps(robots: int) -> int:

@@ -58,9 +58,9 @@ class Solids:
         tails[falling, 1], heads[falling, 1] = self.high[falling, 1], self.low[falling, 1]
         return tails, heads
 
-    def perimeters(self, growth: float = 0.0) -> Array:
+    def perimeters(self) -> Array:
         """At least the way round each."""
-        return 2 * (self.high - self.low).sum(axis=1) + math.tau * (self.radii + growth)
+        return 2 * (self.high - self.low).sum(axis=1) + math.tau * self.radii
 
     def nearest(self, points: Array) -> Array:
         """The point of each core that is nearest to one point (d,), or to its own of the points (S, d)."""

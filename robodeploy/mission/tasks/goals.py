@@ -6,7 +6,6 @@ import numpy as np
 
 from ...solvers.models import Array
 from ..definition import Mission
-from ..geometry.boxes import length
 from .stays import turn_from
 
 
@@ -22,7 +21,7 @@ def goal_errors(mission: Mission, states: Array) -> dict[str, Array]:
     """(M, T) for each key of the tolerance that some robot has to keep, and 0 for a robot that has not."""
     axes, heading, errors = mission.dynamics.dimensions, mission.dynamics.heading, {}
     if any(mission.has_goal):
-        distances = length(states[:, :, :axes] - mission.goals[:, None, :axes])
+        distances = np.sqrt(sum((states[:, :, i] - mission.goals[:, i, None]) ** 2 for i in range(axes)))
         errors["position"] = np.where(np.array(mission.has_goal)[:, None], distances, 0.0)
     if (bound := goal_headings(mission)).any():
         turns = turn_from(states[:, :, heading], mission.goals[:, None, heading])

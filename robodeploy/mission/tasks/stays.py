@@ -62,4 +62,5 @@ class Terms:
 
 
 def turn_from(headings: Array, wanted: Array | float) -> Array:
-    return abs(np.arctan2(np.sin(headings - wanted), np.cos(headings - wanted)))
+    turns = headings - wanted
+    return abs(turns - math.tau * np.rint(turns / math.tau))

@@ -64,6 +64,8 @@ def goal_items(mission: Mission, poses: Array, terms: Terms, ends: np.ndarray) -
         {"position": "m", "heading": "rad"},
     )
     away = {key: error > mission.tolerance[key] + slacks[key] + ROUNDING for key, error in errors.items()}
+    lapses = np.any([np.zeros(poses.shape[:2], dtype=bool), *away.values()], axis=0)
+    settled = np.maximum(lapses.any(axis=1) * (last + 1 - lapses[:, ::-1].argmax(axis=1)), ends).tolist()
     items = []
     for robot in np.flatnonzero(mission.has_goal).tolist():
         if key := next((key for key in away if away[key][robot, last]), None):
@@ -71,6 +73,5 @@ def goal_items(mission: Mission, poses: Array, terms: Terms, ends: np.ndarray) -
             fault = f"the robot ends {error:.4g} {units[key]} off, and tolerance.{key} is {most:g}"
             items.append(Item("goal", 0, (robot,), miss=Miss(robot, last, error, most, fault)))
         else:
-            lapse = max(np.flatnonzero(each[robot]).max(initial=-1) for each in away.values())
-            items.append(Item("goal", 0, (robot,), int(max(lapse + 1, ends[robot])), last))
+            items.append(Item("goal", 0, (robot,), settled[robot], last))
     return items

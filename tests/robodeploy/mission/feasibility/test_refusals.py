@@ -181,7 +181,7 @@ def test_a_mission_built_tightly_round_a_certified_plan_is_never_refused(model):
             size, angle = rng.uniform(0.02, 0.4, 2) * span, rng.integers(2) * rng.uniform(0.1, 3)
             ball, box = rng.integers(2), shapely.box(*(center - size / 2), *(center + size / 2))
             core = shapely.Point(center) if ball else shapely.affinity.rotate(box, angle, use_radians=True)
-            room = core.distance(shapely.LineString(points)) - clearance
+            room = core.distance(shapely.LineString(points)) - (clearance or 1e-8)
             if room > 0:
                 obstacles.append(Obstacle(center, room) if ball else Obstacle(center, None, size, angle))
         goal = points[-1] + 0.999 * loose.tolerance["position"] * np.array(
