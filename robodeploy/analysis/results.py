@@ -39,8 +39,8 @@ class LoggedRun:
 
     source: str
     outcome: str
-    """One of "completed", "collision", "left the arena", "safety stop", "interrupted", "error", "cut short"
-    and "drive-in unfinished"."""
+    """One of "completed", "collision", "left the arena", "safety stop", "interrupted", "error", "killed",
+    "crashed", "cut short" and "drive-in unfinished"."""
     summary: str
     robots: int | None = None
     drive_in: float | None = None

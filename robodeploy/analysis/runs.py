@@ -15,9 +15,10 @@ from ..submit.record import PHASES, REST
 from ..submit.robot import COLLISION_DISTANCE, TIME_STEP
 from ..submit.trace import Trace
 from .course import course_of
-from .logs import Printed, read_log
+from .logs import read_log
 from .measures import between_robots, collisions, noses
 from .plans import check_belongs, plan_beside
+from .printed import INTERRUPTED, Printed
 from .responses import responses
 from .results import Analysis, LoggedRun
 
@@ -64,7 +65,7 @@ def _foreign(source: str, printed: Printed) -> LoggedRun:
     elif outcome is None:
         outcome, summary = "completed", "The log shows no collision, interruption or error."
     note = "The log holds no record of robodeploy's, so only the testbed's own lines were read."
-    return LoggedRun(source, outcome, summary, printed.robots, printed.drive_in, notes=(note,))
+    return LoggedRun(source, outcome, summary, printed.robots, printed.drive_in, notes=(*printed.notes, note))
 
 
 def _ours(source: str, printed: Printed, trace: Trace, plan: Plan | None) -> LoggedRun:
@@ -78,7 +79,10 @@ def _ours(source: str, printed: Printed, trace: Trace, plan: Plan | None) -> Log
         name=trace.name if trace.fingerprint else None,
         policy=trace.policy or None,
         fingerprint=trace.fingerprint or None,
-        notes=tuple(text for _, text in trace.notes if trace.reason not in text or not trace.reason),
+        notes=(
+            *(text for _, text in trace.notes if trace.reason not in text or not trace.reason),
+            *printed.notes,
+        ),
         missing=trace.missing,
         trace=trace,
     )
@@ -128,7 +132,11 @@ def _ending(printed: Printed, trace: Trace) -> tuple[str, str]:
     stops = [text for _, text in trace.notes if text.lower().startswith("safety stop")]
     if printed.outcome in ("collision", "left the arena"):
         return printed.outcome, printed.reason + (where if trace.outcome != "completed" else "")
-    if printed.driving_in and not len(trace.ticks) and trace.outcome in (None, "interrupted"):
+    if (
+        printed.driving_in
+        and not len(trace.ticks)
+        and {trace.outcome, printed.outcome} <= {None, "interrupted"}
+    ):
         return "drive-in unfinished", "The log ends before the robots reached their initial poses."
     if trace.outcome == "completed":
         return "completed", "The run completed."
@@ -137,12 +145,11 @@ def _ending(printed: Printed, trace: Trace) -> tuple[str, str]:
     if trace.outcome is None and stops:
         return "safety stop", stops[0].rstrip(".") + "."
     if "interrupted" in (trace.outcome, printed.outcome):
-        return (
-            "interrupted",
-            f"The script was interrupted, as it is when the form's duration runs out.{where}",
-        )
-    if trace.outcome or printed.outcome:
-        return "error", (f"The script failed with {reason}." if trace.outcome else printed.reason) + where
+        return "interrupted", INTERRUPTED + where
+    if trace.outcome:
+        return "error", f"The script failed with {reason}.{where}"
+    if printed.outcome:
+        return printed.outcome, printed.reason + where
     return "cut short", f"The log stops before the run's end, and does not say why.{where}"
 
 
