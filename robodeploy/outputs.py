@@ -130,6 +130,7 @@ def _exchange(root: Path, files: Mapping[str, bytes], outdated: list[str]) -> No
         return
     change = root / CHANGE
     try:
+        (change / "new").mkdir(parents=True)
         for name, content in files.items():
             (change / "new" / name).parent.mkdir(parents=True, exist_ok=True)
             (change / "new" / name).write_bytes(content)

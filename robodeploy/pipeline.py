@@ -3,31 +3,38 @@
 from __future__ import annotations
 
 import logging
+import tempfile
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
-from dataclasses import dataclass
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from .authorship import REPORT, is_ours
 from .choices import POLICIES
 from .comparison import Comparison, compare
 from .errors import InputError, NoPlanError
 from .figures import show
-from .files import PathLike, check_writable
+from .files import PathLike
 from .mission import Mission, load_mission
+from .outputs import ATTEMPT, MAIN, PICTURE, PLAN, check_outputs, publish, publish_file
 from .planfile import Plan
 from .planning import plan
-from .report import write_report
+from .report.findings import Findings
+from .report.writing import report_files
 from .solvers.settings import Settings
 from .solvers.solution import Iteration
 from .upload import Upload, check_directory, package
 from .validation import Validation, validate
 from .validation.checking import check_options
 from .validation.simulator import find_simulator
+from .verdict import Verdict, judge
 
 TRIALS = 40
-OUTPUTS = ("plan.npz", "plan.png", "upload/main.py", "report.html")  # in the order of writing
+OUTPUTS = (PLAN, PICTURE, MAIN, REPORT)
+SHEETS = ("summary.csv", "plan.csv", "comparison.csv", "trials.csv")
 
 log = logging.getLogger("robodeploy")
 
@@ -43,15 +50,23 @@ class Run:
     comparison: Comparison
     report: Path
     warnings: tuple[str, ...]
-    """Of every step. One of them says so if closed loop is not safe enough to submit."""
+    """Every doubt of every step, as the verdict has them."""
+
+    @property
+    def verdict(self) -> Verdict:
+        """On the file that is uploaded. Its `ready` says whether to submit it."""
+        return judge(
+            plan=self.plan, validation=self.validation, comparison=self.comparison, warnings=self.warnings
+        )
 
     @property
     def ok(self) -> bool:
-        return self.validation.ok
+        return self.verdict.ok
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "ok": self.ok,
+            "verdict": self.verdict.to_dict(),
             "directory": str(self.directory),
             "report": str(self.report),
             "warnings": list(self.warnings),
@@ -77,7 +92,8 @@ def run(
 ) -> Run:
     """Plan, package, validate and compare. Writes plan.npz, plan.png, upload/main.py and report.html.
 
-    Where the search fails, closest-attempt.png is written and NoPlanError raised.
+    The folder changes only at the end, and as a whole. Where the search fails, closest-attempt.png
+    is written and NoPlanError raised.
     """
     mission = load_mission(mission)
     check_later_steps(directory, policy, rps, seed)
@@ -85,31 +101,34 @@ def run(
     try:
         solved = plan(mission, solver, seed=seed, time_limit=time_limit, settings=settings, callback=callback)
     except NoPlanError as error:
-        draw_attempt(error, folder / "closest-attempt.png")
+        draw_attempt(error, folder / ATTEMPT)
         error.args = (f"{error}{earlier(folder, OUTPUTS)}",)
         raise
-    solved.save(folder / "plan.npz")
-    log.info("Drawing the plan")
-    show(solved, folder / "plan.png")
-    try:
-        upload = package(solved, folder / "upload", policy)
-    except InputError as error:
-        stale = earlier(folder, OUTPUTS[2:])
-        raise InputError(f"{error}\nThe certified plan and its picture are in {folder}.{stale}") from None
-    comparing = meanwhile(lambda: compare(solved, trials=TRIALS, seed=seed))
-    validation = validate(upload.directory, rps=rps, seed=seed)
+    with workshop() as scratch:
+        solved.save(scratch / PLAN)
+        log.info("Drawing the plan")
+        show(solved, scratch / PICTURE)
+        files = {name: (scratch / name).read_bytes() for name in (PLAN, PICTURE)}
+        try:
+            upload = package(solved, (scratch / MAIN).parent, policy)
+        except InputError as error:
+            raise InputError(f"{error}{keep_plan(folder, files)}") from None
+        files[MAIN] = upload.main.read_bytes()
+        comparing = meanwhile(lambda: compare(solved, trials=TRIALS, seed=seed))
+        validation = validate(upload.directory, rps=rps, seed=seed)
     comparison = comparing.result()
     log.info("Writing the report")
-    report = write_report(
-        folder,
-        plan=solved,
-        form=upload.form,
-        validation=validation,
-        comparison=comparison,
-        warnings=upload.warnings,
-    )
-    warnings = tuple(dict.fromkeys((*upload.warnings, *validation.warnings, *comparison.warnings)))
-    return Run(folder, solved, upload, validation, comparison, report, warnings)
+    findings = Findings(solved, upload.form, validation, comparison, None, upload.warnings)
+    publish(folder, files | report_files(findings))
+    upload = replace(upload, directory=(folder / MAIN).parent, main=folder / MAIN)
+    return Run(folder, solved, upload, validation, comparison, folder / REPORT, findings.verdict.warnings)
+
+
+@contextmanager
+def workshop() -> Iterator[Path]:
+    """A folder for files that nobody must see before they are all there."""
+    with tempfile.TemporaryDirectory(prefix="robodeploy-") as name:
+        yield Path(name)
 
 
 def meanwhile(work: Callable[[], Comparison]) -> Future[Comparison]:
@@ -119,7 +138,7 @@ def meanwhile(work: Callable[[], Comparison]) -> Future[Comparison]:
     def complete() -> None:
         try:
             future.set_result(work())
-        except Exception as error:
+        except BaseException as error:
             future.set_exception(error)
 
     threading.Thread(target=complete, daemon=True).start()
@@ -132,15 +151,21 @@ def check_later_steps(directory: PathLike, policy: str, rps: PathLike | None, se
         raise InputError(f"policy is {policy!r}, but must be 'closed' or 'open'.")
     find_simulator(rps)
     check_options(None, seed)
-    check_writable(directory, folder=True)
-    for name in OUTPUTS:
-        check_writable(Path(directory, name))
-    check_directory(Path(directory, "upload"))
+    check_outputs(directory, (*OUTPUTS, *SHEETS))
+    check_directory(Path(directory, MAIN).parent)
+
+
+def keep_plan(folder: Path, files: dict[str, bytes]) -> str:
+    """Write a plan that has no upload, unless that would break up an earlier result. Says which it was."""
+    if earlier(folder, (MAIN, REPORT)):
+        return f"{earlier(folder, OUTPUTS)} `robodeploy plan` makes a plan alone."
+    publish(folder, files)
+    return f"\nThe certified plan and its picture are in {folder}."
 
 
 def earlier(folder: Path, names: tuple[str, ...]) -> str:
     """A line on the outputs that a failed run did not replace, so that nobody submits them as its own."""
-    left = ", ".join(name for name in names if (folder / name).exists())
+    left = ", ".join(name for name in names if is_ours(folder / name))
     return left and f"\nLeft in {folder} by an earlier run, not by this one: {left}."
 
 
@@ -149,7 +174,9 @@ def draw_attempt(error: NoPlanError, path: Path) -> None:
     if error.states is None:
         return
     try:
-        show(error, path)
+        with workshop() as scratch:
+            show(error, scratch / ATTEMPT)
+            publish_file(path, (scratch / ATTEMPT).read_bytes())
         note = f"The closest attempt is drawn in {path}."
     except InputError as trouble:
         note = f"The closest attempt was not drawn: {trouble}"

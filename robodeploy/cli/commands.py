@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import shlex
-import zipfile
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
@@ -13,6 +12,7 @@ import robodeploy
 
 from ..errors import InputError, NoPlanError
 from ..files import check_writable, read_text, write_text
+from ..outputs import check_outputs
 from ..ranks import rank
 from . import summaries
 from .checks import compare, validate
@@ -33,13 +33,12 @@ def run(request: Namespace, progress: Progress) -> Result:
     done = robodeploy.run(mission, folder, policy=request.policy, rps=request.rps, **options)
     lines = [
         *summaries.of_plan(done.plan),
-        *summaries.of_validation(done.validation),
-        summaries.briefly(done.comparison),
-        *labelled("warning", done.warnings),
+        summaries.of_simulation(done.validation),
         f"Report: {done.report}",
+        *([summaries.of_upload(done.upload)] if done.ok else []),
+        *summaries.of_verdict(done.verdict),
+        *(summaries.of_form(done.upload.form) if done.ok else []),
     ]
-    if done.ok:
-        lines += [f"Upload: {done.upload.main} ({request.policy} loop)", *summaries.of_form(done.upload.form)]
     return Result(done.to_dict(), lines)
 
 
@@ -47,9 +46,9 @@ def plan(request: Namespace, progress: Progress) -> Result:
     mission = robodeploy.load_mission(request.mission)
     path = Path(request.output or home(Path(request.mission).stem) / "plan.npz")
     check_writable(request.output or path)
-    foreign = path.exists() and path.stat().st_size > 0 and not holds_plan(path)
-    if (foreign and path.suffix.lower() != ".npz") or path.suffix.lower() in (".toml", ".py"):
+    if path.suffix.lower() in (".toml", ".py"):
         raise InputError(f"{path} is no name for a plan file, and might replace your work. End it in .npz.")
+    check_outputs(path.parent, [path.name])
     try:
         solved = robodeploy.plan(mission, **solver_options(request, progress))
     except NoPlanError as error:
@@ -60,26 +59,25 @@ def plan(request: Namespace, progress: Progress) -> Result:
         raise
     if rank() == 0:
         solved.save(path)
-    return Result({**solved.to_dict(), "path": str(path)}, [*summaries.of_plan(solved), f"Plan: {path}"])
-
-
-def holds_plan(path: Path) -> bool:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            return "gains.npy" in archive.namelist()
-    except (OSError, zipfile.BadZipFile):
-        return False
+    lines = [
+        *summaries.of_plan(solved),
+        *labelled("warning", solved.warnings),
+        f"Plan: {path}",
+    ]
+    return Result({**solved.to_dict(), "path": str(path)}, lines)
 
 
 def package(request: Namespace, progress: Progress) -> Result:
     upload = robodeploy.package(
         request.plan, request.output or Path(request.plan).parent / "upload", request.policy
     )
-    lines = [*labelled("warning", upload.warnings), f"Upload: {upload.main} ({upload.policy} loop)"]
+    lines = [*labelled("warning", upload.warnings), summaries.of_upload(upload)]
     return Result({"ok": True, **upload.to_dict()}, [*lines, *summaries.of_form(upload.form)])
 
 
 def analyze(request: Namespace, progress: Progress) -> Result:
+    from ..verdict import judge
+
     folder = Path(request.output or home("analysis"))
     check_report(folder, request.picture)
     analysis = robodeploy.analyze(*request.logs, plan=request.plan)
@@ -89,8 +87,11 @@ def analyze(request: Namespace, progress: Progress) -> Result:
     blocks: list[str | Table] = []
     for each in analysis.runs:
         blocks += [f"{each.source}: {each.summary}", *(f"  {note}" for note in (*each.notes, *each.missing))]
-    blocks += ["", *(Table(*table) for table in analysis.tables()), f"Report: {report}"]
-    return Result({**analysis.to_dict(), "ok": True, "report": str(report)}, blocks)
+    verdict = judge(plan=analysis.plan, analysis=analysis)
+    blocks += labelled("warning", analysis.plan.warnings if analysis.plan else ())
+    blocks += ["", *(Table(*table) for table in analysis.tables()), f"Report: {report}", verdict.headline]
+    data = {**analysis.to_dict(), "ok": True, "verdict": verdict.to_dict(), "report": str(report)}
+    return Result(data, blocks)
 
 
 def show(request: Namespace, progress: Progress) -> Result:

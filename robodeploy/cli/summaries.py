@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, Any
 from .output import Table
 
 if TYPE_CHECKING:
-    from .. import Comparison, Form, Plan, Validation
+    from .. import Comparison, Form, Plan, Upload, Validation
+    from ..verdict import Verdict
 
 POLICIES = {"open": "open loop", "paper": "the paper's law", "closed": "closed loop"}
+MOST_ARRIVALS = 8  # of a larger team, only the first and the last are printed
 
 
 def labelled(label: str, messages: Iterable[str]) -> list[str]:
@@ -23,20 +25,36 @@ def of_plan(plan: Plan) -> list[str]:
         ("closest pair", found.separation, mission.distances["robots"]),
         ("closest obstacle", found.clearance, mission.distances["obstacles"]),
         ("longest link", found.link, mission.distances["links"]),
-        ("arrival", found.position_error, mission.tolerance["position"]),
+        ("goal error", found.position_error, mission.tolerance["position"]),
     )
+    listed = ", ".join(f"{seconds:.1f}" for seconds in plan.arrivals)
+    if len(plan.arrivals) > MOST_ARRIVALS:
+        listed = f"{min(plan.arrivals):.1f} to {max(plan.arrivals):.1f}"
     robots = f"{len(mission.robots)} robot{'s' * (len(mission.robots) > 1)}"
     return [
-        f"Certified {mission.name!r}: {robots}, {mission.steps * mission.dt:g} s, cost {plan.cost:,.0f} "
+        f"Certified {mission.name!r}: {robots}, {plan.duration:.1f} s, cost {plan.cost:,.0f} "
         f"({plan.solver}, {figures['iterations']} iterations, {figures['seconds']:.2f} s)",
         "  "
         + ", ".join(f"{name} {x:.3f} m (limit {limit:g})" for name, x, limit in margins if x is not None),
+        f"  arrivals at {listed} s",
     ]
 
 
+def of_simulation(validation: Validation) -> str:
+    return f"Validation {'passed' if validation.ok else 'FAILED'} (simulator {validation.simulator})"
+
+
 def of_validation(validation: Validation) -> list[str]:
-    verdict = "passed" if validation.ok else "FAILED"
-    return [f"Validation {verdict} (simulator {validation.simulator})", *labelled("error", validation.errors)]
+    return [of_simulation(validation), *labelled("error", validation.errors)]
+
+
+def of_upload(upload: Upload) -> str:
+    return f"Upload: {upload.main} ({upload.policy} loop)"
+
+
+def of_verdict(verdict: Verdict) -> list[str]:
+    labels = {"no": "error: ", "warn": "warning: "}
+    return ["", verdict.headline, *(labels.get(level, "  ") + text for level, text in verdict.points)]
 
 
 def of_form(form: Form) -> list[str]:
@@ -89,9 +107,3 @@ def of_comparison(comparison: Comparison) -> list[str | Table]:
         rows.append(["breaks at", *("none of these" if scale is None else f"{scale:g}" for scale in breaks)])
         blocks.append(Table("Success as the disturbances grow", ["scale", *POLICIES.values()], rows))
     return blocks
-
-
-def briefly(comparison: Comparison) -> str:
-    closed, opened = (f"{100 * row.success_rate:.0f} %" for row in (comparison.closed, comparison.open))
-    trials = comparison.closed.trials
-    return f"Success in {trials} simulated runs with disturbances: closed loop {closed}, open loop {opened}"

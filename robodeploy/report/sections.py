@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..analysis.tables import UNKNOWN, short_names
 from ..figures.style import POLICIES
-from .findings import Verdict
+from ..verdict import Verdict
 from .markup import Markup, section, table, tag
 
 if TYPE_CHECKING:

@@ -70,6 +70,8 @@ def _records(records: list[dict[str, Any]]) -> Rows:
 
 def _summary(findings: Findings) -> Rows:
     items: dict[str, Any] = {"item": "value", "name": findings.name, "verdict": findings.verdict.headline}
+    if findings.validation:
+        items["sha256"] = findings.validation.sha256
     if plan := findings.plan:
         items |= {"description": plan.mission.description, "solver": plan.solver, "cost": plan.cost}
         figures = plan.certificate.to_dict().items()

@@ -1,12 +1,16 @@
 """The whole job."""
 
+import hashlib
+import html
 import os
+from dataclasses import replace
 
 import pytest
 
 import robodeploy
 from robodeploy import InputError, Mission, Robot, pipeline
 from robodeploy.cli import main
+from robodeploy.verdict import judge
 
 SHORT = Mission([Robot((-0.3, y, 0), (0.3, -y, 0)) for y in (-0.3, 0.3)], name="short", steps=300)
 
@@ -14,14 +18,19 @@ SHORT = Mission([Robot((-0.3, y, 0), (0.3, -y, 0)) for y in (-0.3, 0.3)], name="
 def test_run_swap_ends_with_the_forms_fields(tmp_path, capsys):
     assert main(["run", "swap", "-o", str(tmp_path)]) == 0
     out, err = capsys.readouterr()
-    assert "Planning" in err and "Validation passed" in out and "warning" not in out
+    assert "Planning" in err and "Validation passed" in out and "Ready to submit" in out
+    checksum = hashlib.sha256((tmp_path / "upload" / "main.py").read_bytes()).hexdigest()
+    doubts = [line.removeprefix("warning: ") for line in out.splitlines() if line.startswith("warning: ")]
+    page = html.unescape((tmp_path / "report.html").read_text(encoding="utf-8"))
+    assert checksum in out and all(text in page for text in (f"checksum {checksum}", *doubts))
+    assert all("simulator" in doubt for doubt in doubts)
     assert [line.split()[-1] for line in out.splitlines()[-2:]] == ["12", "main.py"]
     assert {"plan.npz", "plan.png", "report.html"} < set(os.listdir(tmp_path))
     assert os.listdir(tmp_path / "upload") == ["main.py"]
     assert robodeploy.load_plan(tmp_path / "plan.npz").certificate.separation >= 0.2 - 1e-9
 
 
-def test_run_warns_where_closed_loop_is_not_safe_enough(tmp_path, monkeypatch):
+def test_run_judges_the_policy_that_it_packaged(tmp_path, monkeypatch):
     def harsh(plan, **options):
         return robodeploy.compare(
             plan, disturbances=robodeploy.Disturbances(speed_gain=0.2, turn_gain=0.1), **options
@@ -30,8 +39,22 @@ def test_run_warns_where_closed_loop_is_not_safe_enough(tmp_path, monkeypatch):
     monkeypatch.setattr(pipeline, "compare", harsh)
     done = robodeploy.run(SHORT, tmp_path, policy="open")
     assert done.ok and done.to_dict()["upload"]["policy"] == "open"
-    assert any("not safe enough" in warning for warning in done.warnings)
-    assert "not safe enough" in done.report.read_text(encoding="utf-8")
+    assert any("Open loop is not safe enough" in warning for warning in done.warnings)
+    verdict, page = done.to_dict()["verdict"], done.report.read_text(encoding="utf-8")
+    assert not verdict["ready"] and verdict["headline"] in page and "Ready to submit" not in page
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"tolerance": {"position": 2}},
+        {"robots": [Robot((0, y, 0), (0.297, y, 0), lane={"x": (-40, 80)}) for y in (-0.25, 0.25)]},
+    ],
+)
+def test_a_doubt_about_the_mission_is_the_verdict(straight_plan, changes):
+    plan = replace(straight_plan, mission=straight_plan.mission.replace(**changes))
+    verdict = judge(plan=plan, validation=robodeploy.Validation((), (), "2.1.0", policy="closed"))
+    assert verdict.warnings == plan.warnings != () and verdict.ok and not verdict.ready
 
 
 def test_a_mission_beyond_the_testbed_keeps_its_plan(tmp_path):

@@ -5,6 +5,8 @@ import pytest
 from robodeploy import InputError, write_report
 from robodeploy.report.findings import Findings
 
+MISSES = "Open loop: expect it to miss its goals"
+
 
 def test_the_verdict_is_the_worst_finding(reported):
     comparison = reported.comparison
@@ -13,6 +15,8 @@ def test_the_verdict_is_the_worst_finding(reported):
     failed = replace(reported.validation, errors=("Two robots collide.",))
     mild = replace(comparison, disturbances=comparison.disturbances.scaled(0))
     same = replace(comparison, disturbances=comparison.disturbances.scaled(1))
+    opened, old = replace(reported.validation, policy="open"), replace(reported.validation, simulator="2020")
+    steady = replace(comparison, open=comparison.closed)
     cases = [
         (replace(good, validation=None, comparison=same), "ok", "Closed loop is safe enough to submit"),
         (
@@ -25,9 +29,15 @@ def test_the_verdict_is_the_worst_finding(reported):
         (replace(good, comparison=unsafe), "warn", "Closed loop is not safe enough to submit"),
         (replace(good, comparison=unsafe, validation=failed), "no", "Do not submit: validation failed"),
         (replace(good, comparison=None, validation=None), "ok", "The plan is certified"),
+        (replace(good, validation=opened), "warn", MISSES),
+        (replace(good, validation=opened, comparison=None), "warn", MISSES),
+        (replace(good, validation=opened, comparison=replace(mild, open=mild.closed)), "warn", MISSES),
+        (replace(good, validation=opened, comparison=steady), "warn", "Ready to submit, with warnings"),
+        (replace(good, validation=old), "warn", "Passed in an old simulator: validate it in today's first"),
     ]
     for findings, level, headline in cases:
         assert (findings.verdict.level, findings.verdict.headline) == (level, headline)
+        assert findings.verdict.ready == headline.startswith("Ready")
 
 
 def test_a_report_needs_a_subject_and_a_folder(reported, tmp_path):

@@ -1,0 +1,188 @@
+"""The one verdict that the terminal, the JSON and the report all give."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from .analysis.plans import fingerprint
+from .analysis.tables import short_names
+from .choices import OPEN_LOOP
+from .comparison.disturbances import Disturbances
+from .errors import InputError
+from .validation.simulator import Simulator
+
+if TYPE_CHECKING:
+    from .analysis import Analysis
+    from .comparison import Comparison
+    from .planfile import Plan
+    from .validation import Validation
+
+LEVELS = ("no", "warn", "ok")  # worst first
+READY = "Ready to submit"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    level: str
+    """"no" where something failed, "warn" where there is any doubt, else "ok"."""
+    headline: str
+    points: tuple[tuple[str, str], ...]
+    """The level and the text of each finding. The level "note" judges nothing."""
+
+    @property
+    def ok(self) -> bool:
+        return self.level != "no"
+
+    @property
+    def ready(self) -> bool:
+        """Whether a validated file can be expected to do on the testbed what its author meant."""
+        return self.headline.startswith(READY)
+
+    @property
+    def errors(self) -> tuple[str, ...]:
+        return tuple(text for level, text in self.points if level == "no")
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(text for level, text in self.points if level == "warn")
+
+    def to_dict(self) -> dict[str, Any]:
+        points = [{"level": level, "text": text} for level, text in self.points]
+        return {"level": self.level, "ready": self.ready, "headline": self.headline, "points": points}
+
+
+def judge(
+    *,
+    plan: Plan | None = None,
+    validation: Validation | None = None,
+    comparison: Comparison | None = None,
+    analysis: Analysis | None = None,
+    warnings: Iterable[str] = (),
+) -> Verdict:
+    """The worst of the parts' verdicts; among equals, that of the latest stage."""
+    plan = plan or (comparison.plan if comparison else None)
+    _require_one_plan(plan, validation, comparison)
+    stages = (
+        analysis and _of_logs(analysis),
+        validation and _of_validation(validation),
+        _of_policy(validation, comparison),
+        plan and _of_plan(plan, flown=analysis is not None),
+    )
+    parts = [part for part in stages if part]
+    found = [point for part in parts for point in part.points] + _points("warn", warnings)
+    points = tuple(dict.fromkeys(found))
+    worst = min(parts, key=lambda part: LEVELS.index(part.level))
+    if worst.level == "ok" and any(level == "warn" for level, _ in points):
+        return Verdict("warn", f"{worst.headline}, with warnings", points)
+    return Verdict(worst.level, worst.headline, points)
+
+
+def _points(level: str, texts: Iterable[str]) -> list[tuple[str, str]]:
+    return [(level, text) for text in texts]
+
+
+def _require_one_plan(
+    plan: Plan | None, validation: Validation | None, comparison: Comparison | None
+) -> None:
+    if plan is None:
+        return
+    for name, other in (
+        ("validated script", validation and validation.fingerprint),
+        ("comparison", comparison and comparison.plan and fingerprint(comparison.plan)),
+    ):
+        if other and other != fingerprint(plan):
+            raise InputError(
+                f"The {name} is of another plan ({other}) than {plan.mission.name!r} ({fingerprint(plan)}). "
+                "Give the results of one plan."
+            )
+
+
+def _of_plan(plan: Plan, flown: bool) -> Verdict:
+    """Once a plan has been run, its doubts are only footnotes to what happened."""
+    doubts = tuple(_points("warn", plan.warnings))
+    if flown:
+        return Verdict("ok", "The plan was run", doubts)
+    if not plan.certificate.ok:
+        return Verdict("no", "Do not submit: the plan is not certified", doubts)
+    kept = ("ok", "The plan does all that the mission asks, within every limit.")
+    if doubts:
+        return Verdict("warn", "Check the mission first: it may not say what you meant", (*doubts, kept))
+    return Verdict("ok", "The plan is certified", (kept,))
+
+
+def _of_validation(validation: Validation) -> Verdict:
+    main = validation.form.main_file if validation.form else "the script"
+    rest = _points("warn", validation.warnings)
+    if validation.sha256:
+        rest.append(("note", f"This verdict is about {main} with the SHA-256 checksum {validation.sha256}."))
+    if not validation.ok:
+        return Verdict("no", "Do not submit: validation failed", (*_points("no", validation.errors), *rest))
+    points = (("ok", f"{main} ran without an error in simulator {validation.simulator}."), *rest)
+    # Our own runtime is written for every version of the simulator. Nobody knows that of another script.
+    if validation.policy is None and not Simulator(validation.simulator, None).current:
+        return Verdict("warn", "Passed in an old simulator: validate it in today's first", points)
+    return Verdict("ok", READY, points)
+
+
+def _of_policy(validation: Validation | None, comparison: Comparison | None) -> Verdict | None:
+    """Of the policy that was packaged, or of closed loop where none was."""
+    if validation and validation.policy == "open":
+        return _of_open_loop(comparison)
+    if comparison is None:
+        return None
+    text = _successes(comparison)
+    scope = [] if validation else [("note", "This judges the plan, and no main.py: validate the upload.")]
+    if comparison.warnings:
+        points = (*_points("warn", comparison.warnings), ("note", text), *scope)
+        return Verdict("warn", "Closed loop is not safe enough to submit", points)
+    holds = "is safe enough to submit" if _is_usual(comparison) else f"holds {_conditions(comparison)}"
+    return Verdict("ok", f"Closed loop {holds}", (("ok", text), *scope))
+
+
+def _of_open_loop(comparison: Comparison | None) -> Verdict:
+    points = [("warn", OPEN_LOOP)]
+    if comparison:
+        points += [*_points("warn", comparison.warnings_for("open")), ("note", _successes(comparison))]
+        if comparison.open.collision.any():
+            return Verdict("warn", "Open loop is not safe enough to submit: it may collide", tuple(points))
+        if comparison.open.is_safe and _is_usual(comparison):
+            return Verdict("ok", "Open loop holds", tuple(points))
+    return Verdict("warn", "Open loop: expect it to miss its goals", tuple(points))
+
+
+def _successes(comparison: Comparison) -> str:
+    return (
+        f"Closed loop succeeds in {comparison.closed.success.sum()} of {comparison.closed.trials} simulated "
+        f"runs {_conditions(comparison)}, and open loop in {comparison.open.success.sum()}."
+    )
+
+
+def _is_usual(comparison: Comparison) -> bool:
+    """Other disturbances may be milder than the testbed's."""
+    return comparison.disturbances == Disturbances()
+
+
+def _conditions(comparison: Comparison) -> str:
+    return "on imperfect robots" if _is_usual(comparison) else "under the chosen disturbances"
+
+
+def _of_logs(analysis: Analysis) -> Verdict:
+    runs, points = analysis.runs, []
+    for name, run in zip(short_names(runs), runs, strict=True):
+        policy = f", {run.policy} loop" if run.policy else ""
+        points.append(("ok" if run.ok else "no", f"{name}{policy}: {run.summary}"))
+        points += [("warn", f"{name}: {sentence}") for sentence in run.missing]
+    words = [
+        "went well" if run.ok else "fell short" if run.outcome == "completed" else "did not complete"
+        for run in runs
+    ]
+    if len(runs) == 1:
+        headline = f"The run {words[0]}" + ("" if runs[0].outcome == "completed" else f": {runs[0].outcome}")
+    elif sorted(run.policy or "" for run in runs) == ["closed", "open"] and words[0] != words[1]:
+        closed = int(runs[1].policy == "closed")
+        headline = f"Closed loop {words[closed]}; open loop {words[1 - closed]}"
+    else:
+        headline = f"{sum(run.ok for run in runs)} of {len(runs)} runs went well"
+    return Verdict("ok" if analysis.ok else "no", headline, tuple(points))
