@@ -16,6 +16,7 @@ _HOMES = {
     ".certificate": ("Certificate", "Violation", "certify"),
     ".comparison": ("Comparison", "Disturbances", "compare"),
     ".errors": ("InputError", "NoPlanError", "RobodeployError"),
+    ".exchange": ("export_plan", "import_mission"),
     ".figures": ("show",),
     ".mission": ("Formation", "Mission", "Obstacle", "Robot", "Waypoint", "load_mission", "missions"),
     ".mission.registry": ("register_model",),
@@ -53,6 +54,8 @@ __all__ = [
     "analyze",
     "certify",
     "compare",
+    "export_plan",
+    "import_mission",
     "load_mission",
     "load_plan",
     "missions",
@@ -70,6 +73,7 @@ if TYPE_CHECKING:
     from .certificate import Certificate, Violation, certify
     from .comparison import Comparison, Disturbances, compare
     from .errors import InputError, NoPlanError, RobodeployError
+    from .exchange import export_plan, import_mission
     from .figures import show
     from .mission import Formation, Mission, Obstacle, Robot, Waypoint, load_mission, missions
     from .mission.registry import register_model

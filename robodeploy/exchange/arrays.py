@@ -1,0 +1,217 @@
+"""Trajectories from NumPy's and MATLAB's files. Each array is turned into a table."""
+
+from __future__ import annotations
+
+import io
+import itertools
+import struct
+import warnings
+import zipfile
+import zlib
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import InputError
+from ..solvers.models import Array
+from .columns import meaning
+from .source import ALIGNED, MOST_BYTES, Hints, Source, Track, misalignment
+from .tables import Matrix, read_table
+
+AXES = ("time", "pose", "robot")
+SMOOTHER = 3  # times shorter steps along one axis than along another, for it to be the time
+LONGER = 2  # times more entries along one axis of a matrix, likewise
+COMPRESSED = 15  # the type of a zipped element in a .mat file
+
+
+def read_arrays(data: bytes, path: str, hints: Hints) -> Source:
+    variables = load(data, path)
+    if (dt := variables.get("dt")) is not None and dt.size == 1 and dt.item() > 0:
+        hints = replace(hints, dt=hints.step(dt.item()))
+    roles = {
+        meaning(name)[0]: name for name in variables if not meaning(name)[1] and variables[name].size > 1
+    }
+    clock = roles.get("time") if variables.get(roles.get("time", ""), np.eye(2)).ndim == 1 else None
+    times = {clock: variables[clock]} if clock else {}
+    if not hints.variable and "x" in roles and "y" in roles:
+        names = [roles[role] for role in ("x", "y", "heading") if role in roles]
+        names = [name for name in names if variables[name].shape == variables[names[0]].shape]
+        if len(names) < 2 or variables[names[0]].ndim > 2:
+            raise InputError(f"{path}: x and y must be vectors or matrices of one shape.")
+        stack = np.stack([np.atleast_2d(variables[name].T).T for name in names])
+        given = hints.axes and f"pose,{hints.axes}"
+        return read_stack(
+            stack, f"{path} ({', '.join(names)}, stacked)", replace(hints, axes=given), times, names
+        )
+    arrays = [name for name, value in variables.items() if value.ndim in (2, 3)]
+    chosen = [name for name in arrays if name == hints.variable or not hints.variable]
+    if len(chosen) != 1:
+        listed = ", ".join(
+            f"{name} {shape_of(value)}".strip() for name, value in list(variables.items())[:12]
+        )
+        cure = "Choose one with --variable NAME." if arrays else "Trajectories need two or three axes."
+        raise InputError(f"{path} holds {listed or 'no array of numbers'}. {cure}")
+    array, where = variables[chosen[0]], f"{path}{f' ({chosen[0]})' * bool(chosen[0])}"
+    return (
+        read_stack(array, where, hints, times) if array.ndim == 3 else read_matrix(array, where, hints, times)
+    )
+
+
+def shape_of(array: Array) -> str:
+    return " x ".join(map(str, array.shape)) or "1"
+
+
+def load(data: bytes, path: str) -> dict[str, Array]:
+    """The arrays of real numbers, by name. A MATLAB struct gives its fields, and a cell array is stacked."""
+    if data.startswith((b"MATLAB 7.3", b"\x89HDF")):
+        raise InputError(f"{path} is in MATLAB's format 7.3. Save it again with save(..., '-v7').")
+    try:
+        if unpacked_size(data) > MOST_BYTES:
+            raise ValueError(f"it unpacks to more than the limit of {MOST_BYTES >> 20} MB")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            if data.startswith(b"MATLAB") or path.lower().endswith(".mat"):
+                from scipy.io import loadmat
+
+                found = loadmat(io.BytesIO(data), simplify_cells=True)
+            else:
+                loaded = np.load(io.BytesIO(data), allow_pickle=False)
+                found = {"": loaded} if isinstance(loaded, np.ndarray) else dict(loaded)
+    except Exception as error:  # these readers raise all kinds
+        reason = "it holds pickled objects" if "pickle" in str(error) else str(error)[:200]
+        raise InputError(f"{path} cannot be read: {reason}. Save a plain array of numbers.") from None
+    for fields in [value for value in found.values() if isinstance(value, dict)]:
+        found = fields | found
+    variables = {}
+    for name, value in found.items():
+        if isinstance(value, np.ndarray) and value.dtype == object and value.size:
+            value = stacked(list(value.flat))
+        if (
+            isinstance(value, np.ndarray | float | int)
+            and np.asarray(value).dtype.kind in "iuf"
+            and np.size(value)
+        ):
+            variables[name] = np.array(value, float)
+    return variables
+
+
+def stacked(cells: list[object]) -> Array | None:
+    """Matrices of different lengths, each padded with NaN."""
+    matrices = [each for each in cells if isinstance(each, np.ndarray) and each.dtype.kind in "iuf"]
+    if len(matrices) < len(cells) or any(each.ndim != 2 for each in matrices):
+        return None
+    shape = np.max([each.shape for each in matrices], axis=0)
+    if 8 * len(matrices) * shape.prod() > MOST_BYTES:
+        return None
+    pads = ([(0, more) for more in shape - each.shape] for each in matrices)
+    return np.array(
+        [np.pad(each * 1.0, pad, constant_values=np.nan) for each, pad in zip(matrices, pads, strict=True)]
+    )
+
+
+def unpacked_size(data: bytes) -> int:
+    if data.startswith(b"PK"):
+        return sum(each.file_size for each in zipfile.ZipFile(io.BytesIO(data)).infolist())
+    total, at = 0, 128
+    while data[126:128] in (b"IM", b"MI") and at + 8 <= len(data) and total <= MOST_BYTES:
+        kind, size = struct.unpack_from("<II" if data[126:128] == b"IM" else ">II", data, at)
+        element, at = data[at + 8 : at + 8 + size], at + 8 + size
+        total += len(zlib.decompressobj().decompress(element, MOST_BYTES + 1)) if kind == COMPRESSED else size
+    return total
+
+
+def given_axes(hints: Hints, array: Array, where: str) -> list[tuple[int, ...]]:
+    """The axes of time, pose and any robot, by --axes; or without it, every order."""
+    if not hints.axes:
+        return list(itertools.permutations(range(array.ndim)))
+    words = [word.strip().lower().removesuffix("s") for word in hints.axes.split(",")]
+    if sorted(words) != sorted(AXES[: array.ndim]):
+        raise InputError(
+            f"{where} is {shape_of(array)}, so --axes must order {','.join(AXES[: array.ndim])}."
+        )
+    return [tuple(words.index(axis) for axis in AXES[: array.ndim])]
+
+
+def settled(orders: list[tuple[int, ...]], array: Array, where: str) -> tuple[Array, str]:
+    """The array as (time, pose, robot) and a note of its axes, if one order is left."""
+    spelled = [",".join(AXES[order.index(axis)] for axis in range(array.ndim)) for order in orders]
+    if len(orders) != 1:
+        flags = " or ".join(f"--axes {each}" for each in spelled)
+        cure = flags or f"--axes {','.join(AXES[: array.ndim])} (in their order) and --columns x,y,-,-"
+        raise InputError(f"{where} is {shape_of(array)}, which leaves open what its axes are. Give {cure}.")
+    return array.transpose(
+        orders[0]
+    ), f"{where} is {shape_of(array)}, read as {spelled[0].replace(',', ' x ')}"
+
+
+def read_matrix(array: Array, where: str, hints: Hints, times: dict[str, Array]) -> Source:
+    orders = given_axes(hints, array, where)
+    if not hints.axes:
+        wanted = len(hints.columns.split(",")) if hints.columns else None
+        orders = (
+            [order for order in orders if array.shape[order[1]] == wanted]
+            or [order for order in orders if array.shape[order[0]] >= LONGER * array.shape[order[1]]]
+            or orders
+        )
+    matrix, note = settled(orders, array, where)
+    source = read_table(Matrix(where, matrix), hints)
+    for name, values in times.items():
+        if all(len(track.times) == len(values) for track in source.tracks) and (np.diff(values) > 0).all():
+            source.tracks = [track._replace(times=values) for track in source.tracks]
+            source.notes = [source.notes[0].partition(" A step lasts")[0] + f" The times are {name}."]
+    source.notes.insert(0, f"{note}.")
+    return source
+
+
+def read_stack(
+    array: Array, where: str, hints: Hints, times: dict[str, Array], names: list[str] | None = None
+) -> Source:
+    """`names` are those of a pose's entries, where the file has them. They then lie along the first axis."""
+    orders = given_axes(hints, array, where)
+    pose = names or (hints.columns.split(",") if hints.columns else None)
+    if not hints.axes:
+        sizes = (len(pose),) if pose else (2, 3)
+        orders = [each for each in orders if array.shape[each[1]] in sizes and not (names and each[1])]
+        for axis, size in ((0, max(map(len, times.values()), default=0)), (2, hints.robots)):
+            orders = [each for each in orders if array.shape[each[axis]] == size] or orders
+        orders = likely(array, [each for each in orders if array.shape[each[0]] > 1])
+    stack, note = settled(orders, array, where)
+    if not pose:
+        first = stack[:, 0]
+        timed = (
+            len(first) > 2
+            and (first == first[:, :1]).all()
+            and first[0, 0] == 0
+            and (np.diff(first[:, 0]) > 0).all()
+        )
+        if stack.shape[1] > 3 or (stack.shape[1] == 3 and timed and not aligned(stack)):
+            raise InputError(f"{note}. Name the {stack.shape[1]} entries of a pose, as in --columns t,x,y.")
+        pose = ["x", "y", "heading"][: stack.shape[1]]
+    if len(pose) != stack.shape[1]:
+        raise InputError(f"{note}, so --columns must name {stack.shape[1]} entries of a pose.")
+    clock = {name: values for name, values in times.items() if len(values) == len(stack)}
+    table = np.column_stack([*clock.values(), stack.transpose(0, 2, 1).reshape(len(stack), -1)])
+    source = read_table(Matrix(where, table, [*clock, *pose * stack.shape[2]]), replace(hints, columns=None))
+    timing = f"the times are {', '.join(clock)}" if clock else f"a step lasts {hints.step():g} s (--dt)"
+    timed = any(meaning(name)[0] == "time" for name in pose)
+    source.notes = [f"{note}; a pose is {', '.join(pose)}{f'; {timing}' * (not timed)}."]
+    return source
+
+
+def likely(array: Array, orders: list[tuple[int, ...]]) -> list[tuple[int, ...]]:
+    """Time runs along the axis of the shortest steps. A heading that follows the travel settles the rest."""
+    steps: dict[int, float] = {}
+    for order in orders:
+        moves = np.abs(np.diff(array.transpose(order)[:, :2], axis=0))
+        steps[order[0]] = min(
+            steps.get(order[0], np.inf), np.nansum(moves) / max(np.isfinite(moves).sum(), 1)
+        )
+    orders = [order for order in orders if steps[order[0]] <= SMOOTHER * min(steps.values())]
+    return [order for order in orders if aligned(array.transpose(order))] or orders
+
+
+def aligned(stack: Array) -> bool:
+    if stack.shape[1] != 3:
+        return False
+    poses = [each[np.isfinite(each).all(axis=1)] for each in stack.transpose(2, 0, 1)]
+    return misalignment([Track("", each[:, 0], each[:, :2], each[:, 2]) for each in poses]) < ALIGNED

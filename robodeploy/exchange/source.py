@@ -1,0 +1,95 @@
+"""What a file holds, in its own units, whatever its format."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..solvers.models import Array
+from ..submit.robot import TIME_STEP
+
+MOST_BYTES = 64 * 2**20  # of a file, and of what it unpacks to
+LARGEST = 1e12  # of a coordinate
+ALIGNED = 0.15  # radians between a heading and the line of travel, on average, for the one to prove the other
+
+
+@dataclass(frozen=True)
+class Hints:
+    """The user's answers to what a file leaves open."""
+
+    robots: int | None = None
+    columns: str | None = None
+    axes: str | None = None
+    variable: str | None = None
+    dt: float | None = None
+
+    def step(self, usual: float = TIME_STEP) -> float:
+        return self.dt or usual
+
+
+class Track(NamedTuple):
+    """One robot's trajectory."""
+
+    name: str
+    times: Array  # (T,), rising
+    points: Array  # (T, 2)
+    headings: Array | None = None  # (T,)
+
+
+class Trip(NamedTuple):
+    """One robot's task in an instance. A heading may follow each position."""
+
+    name: str
+    start: Array
+    goal: Array
+
+
+@dataclass
+class World:
+    bounds: Array  # (2, 2): the lowest and the highest corner
+    boxes: Array = field(default_factory=lambda: np.zeros((0, 4)))  # x, y, width, height
+    discs: Array = field(default_factory=lambda: np.zeros((0, 3)))  # x, y, radius
+    radius: float = 0.5  # of a robot
+    y_down: bool = False
+    settings: dict[str, Any] = field(default_factory=dict)  # mission keys that describe the source's robots
+
+
+@dataclass
+class Source:
+    notes: list[str] = field(default_factory=list)  # what each column or axis was taken to be
+    tracks: list[Track] = field(default_factory=list)
+    trips: list[Trip] = field(default_factory=list)
+    world: World | None = None
+    in_cells: bool = False
+    warnings: list[str] = field(default_factory=list)
+
+
+def in_order(tracks: list[Track]) -> list[Track]:
+    """By their numbers, if all names have one, so that agent2 comes before agent10."""
+    numbers = [re.findall(r"\d{1,18}", track.name) for track in tracks]
+    if not all(numbers):
+        return tracks
+    return [tracks[i] for i in sorted(range(len(tracks)), key=lambda i: [*map(int, numbers[i])])]
+
+
+def misalignment(tracks: list[Track], factor: float = 1.0, period: float = np.pi) -> float:
+    """The mean angle between the headings, times a factor, and the travel, of the robot where it is worst.
+
+    With a period of pi, reversing counts as aligned. Infinite where nothing moves.
+    """
+    means = []
+    for track in tracks:
+        moves = np.diff(track.points, axis=0) @ [1, 1j]
+        if track.headings is not None and np.abs(moves).sum() > 0:
+            ends = factor * np.array([track.headings[:-1], track.headings[1:]])
+            middle = ends[0] + np.angle(np.exp(1j * (ends[1] - ends[0]))) / 2
+            off = (np.angle(moves) - np.vstack([ends, middle]) + period / 2) % period - period / 2
+            means.append(np.average(np.abs(off).min(axis=0), weights=np.abs(moves)))
+    return float(max(means, default=np.inf))
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
