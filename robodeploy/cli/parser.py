@@ -100,6 +100,18 @@ def build_parser() -> Parser:
         "a mission, a plan or a log",
         "FILE: .png, .svg, .pdf, .gif or .mp4; default: a window",
     )
+    importing = command(
+        "import",
+        "make a mission of another tool's trajectories, instance or map",
+        output="MISSION: default: the first FILE's name, as .toml",
+    )
+    command(
+        "export",
+        "write a plan's trajectories for other tools",
+        "plan",
+        PLAN,
+        "FILE: .csv, .mat or db-CBS's .yaml; default: PLAN's name, as .csv",
+    )
     command("missions", "list the built-in missions")
     command("new", "write a commented mission to edit", "file", "the file to make, such as mine.toml")
 
@@ -116,6 +128,7 @@ def build_parser() -> Parser:
     for each in (validate, compare):
         add_script_options(each)
     add_comparison_options(compare)
+    add_import_options(importing)
     analyze.add_argument("logs", metavar="LOG", nargs="+", type=path, help="a log.txt or a saved trace")
     analyze.add_argument("--plan", metavar="PLAN", type=path, help="the plan that was uploaded")
     show.add_argument("--plot", choices=PLOTS, help="which picture of a plan (overview)")
@@ -159,3 +172,17 @@ def add_comparison_options(parser: Parser) -> None:
         help="fix a disturbance (lag=0.4) or give its range (turn_gain=0.8,1.2); may be repeated",
     )
     add("--from-log", metavar="LOG", nargs="+", type=path, help="take each robot's lag and gains from logs")
+
+
+def add_import_options(parser: Parser) -> None:
+    add = parser.add_argument
+    add("files", metavar="FILE", nargs="+", type=path, help="a table, array, schedule, map or instance")
+    add("--fit", action="store_true", help="scale and centre everything into the arena")
+    add("--robots", metavar="N", type=COUNT, help="take the first N robots")
+    add("--cell", metavar="METRES", type=POSITIVE, help="the size of a cell (0.3) or other unit (1)")
+    add("--within", metavar="METRES", type=POSITIVE, help="how far robots may stray from their paths (0.03)")
+    add("--dt", metavar="SECONDS", type=POSITIVE, help="the length of a step, where the file has no seconds")
+    add = parser.add_argument_group("where a file can be read in two ways").add_argument
+    add("--columns", metavar="NAMES", help="what each column is, such as robot,t,x,y,-")
+    add("--axes", metavar="NAMES", help="what each axis of an array is, such as time,pose,robot")
+    add("--variable", metavar="NAME", help="which array of a .mat file")
