@@ -16,6 +16,7 @@ from ..outputs import check_outputs
 from ..ranks import rank
 from . import summaries
 from .checks import compare, validate
+from .exchange import export, import_files
 from .options import check_report, home, solver_options
 from .output import Result, Table
 from .progress import Progress
@@ -128,5 +129,5 @@ def misuse(request: Namespace, progress: Progress) -> Result:
 
 COMMANDS: dict[str, Callable[[Namespace, Progress], Result]] = {
     command.__name__: command
-    for command in (run, plan, package, validate, compare, analyze, show, missions, new, misuse)
-}
+    for command in (run, plan, package, validate, compare, analyze, show, export, missions, new, misuse)
+} | {"import": import_files}
