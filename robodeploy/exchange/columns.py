@@ -95,7 +95,8 @@ def layout_of(names: Sequence[str]) -> Layout | None:
     groups = {label: group for label, group in found.items() if {"x", "y"} <= set(group)}
     if "" in groups and (robots or not all(label.isdigit() for label in groups if label)):
         groups = {"": groups[""]}  # the others, such as x_odom, say something else about the same robot
-    if not groups or (robots and len(groups) > 1):
+    halved = any(label.isdigit() and len({"x", "y"} & set(group)) == 1 for label, group in found.items())
+    if not groups or halved or (robots and len(groups) > 1):
         return None
     clocks = [group for label, group in sorted(found.items()) if not label or label not in groups]
     shared = {role: group[role] for group in reversed(clocks) for role in ("time", "step") if role in group}

@@ -24,7 +24,7 @@ def read_instance(document: Node) -> Source:
     for index, robot in enumerate(document["robots"].items()):
         if (kind := robot["type"].text()).lower() not in ROUND_UNICYCLES:
             raise robot["type"].fault(
-                f"robot {index} is a {kind}. "
+                f"robot {index} is of the type {kind}. "
                 f"Only round unicycles are imported: {' and '.join(ROUND_UNICYCLES)}."
             )
         trips.append(Trip(str(index), robot["start"].numbers(3), robot["goal"].numbers(3)))
@@ -36,7 +36,9 @@ def read_instance(document: Node) -> Source:
         elif kind == "sphere":
             discs.append([*center, obstacle["size"].numbers(1, 2)[0]])
         else:
-            raise obstacle.fault(f"this obstacle is a {kind}. Only a box and a sphere are imported.")
+            raise obstacle.fault(
+                f"this obstacle is of the type {kind}. Only a box and a sphere are imported."
+            )
     bounds = np.array([environment["min"].numbers(2), environment["max"].numbers(2)])
     if (bounds[0] >= bounds[1]).any():
         raise environment["max"].fault("max must be above min.")

@@ -73,18 +73,17 @@ def setting(source: Source, frame: Frame, own_robots: bool) -> dict[str, Any]:
     """The mission's arena, distances, limits and obstacles. `own_robots` keeps those of the source."""
     world, corners = source.world, np.sort(frame.points(extent(source)), axis=0)
     content: dict[str, Any] = {}
-    if world is None:
-        arena = np.array([np.minimum(ARENA[0], corners[0] - RIM), np.maximum(ARENA[1], corners[1] + RIM)])
-        arena = ARENA if fits(corners) else arena.round(DIGITS)
-    else:
+    arena = np.array([np.minimum(ARENA[0], corners[0] - RIM), np.maximum(ARENA[1], corners[1] + RIM)]).round(
+        DIGITS
+    )
+    if world:
         radius = world.radius * frame.scale * (PASSAGE if source.in_cells else 1)
         clearance = round(min(max(radius, BODY), DEFAULTS["distances"]["obstacles"]), DIGITS)
         content = {"distances": {"obstacles": clearance}} | (world.settings if own_robots else {})
-        arena = np.sort(frame.points(world.bounds), axis=0)
+        walls = np.sort(frame.points(world.bounds), axis=0)
         if source.in_cells:  # the map's edge is a wall
-            arena = (arena + np.array([[1], [-1]]) * min(clearance, radius)).round(DIGITS)
-        if fits(corners):
-            arena = np.clip(arena, *ARENA)
+            walls = (walls + np.array([[1], [-1]]) * min(clearance, radius)).round(DIGITS)
+        arena = np.clip(walls, *arena) if fits(corners) else walls
         boxes = zip(
             frame.points(world.boxes[:, :2]).tolist(), frame.lengths(world.boxes[:, 2:]).tolist(), strict=True
         )

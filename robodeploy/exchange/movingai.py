@@ -56,6 +56,7 @@ def grid_world(blocked: NDArray[np.bool_]) -> World:
 
 def read_scenario(text: str, path: str, hints: Hints) -> Source:
     trips: list[Trip] = []
+    size = None
     for number, line in enumerate(text.split("\n"), start=1):
         if line.strip() and not line.strip().lower().startswith("version") and len(trips) != hints.robots:
             if not (row := ROW.fullmatch(" ".join(line[:1000].split()))):
@@ -63,9 +64,9 @@ def read_scenario(text: str, path: str, hints: Hints) -> Source:
                     f"{path}, line {number}: a row must give a bucket, the map, its width and height, "
                     "the start's x and y, the goal's x and y, and a length."
                 )
-            start, goal = np.array(row.groups()[3:], float).reshape(2, 2)
+            size, start, goal = np.array(row.groups()[1:], float).reshape(3, 2)
             trips.append(Trip(str(len(trips)), start, goal))
     if not hints.robots and len(trips) > MOST_UNASKED:
         raise InputError(f"{path} has {len(trips):,} rows, a robot each. Say how many to take: --robots 8.")
     note = f"{path}: the starts and goals of {counted(len(trips), 'robot')}, from its first rows."
-    return Source([note], trips=trips, in_cells=True)
+    return Source([note], trips=trips, in_cells=True, map_size=size)

@@ -37,7 +37,8 @@ def read_files(paths: Sequence[str], hints: Hints) -> Source:
             whole.warnings += part.warnings
             tracks = in_radians(part.tracks, path, whole.notes)
             whole.tracks += [each._replace(name=Path(path).stem) if named else each for each in tracks]
-            whole.trips += part.trips
+            if part.trips:
+                whole.trips, whole.map_size = part.trips, part.map_size
             if part.world or not whole.world:  # a map knows the unit better than a schedule does
                 whole.in_cells = part.in_cells
             whole.world = whole.world or part.world
@@ -48,6 +49,10 @@ def read_files(paths: Sequence[str], hints: Hints) -> Source:
         )
     if whole.trips and not whole.world:
         raise InputError(f"{', '.join(paths)} needs its map. Give the .map file too.")
+    if whole.world and whole.map_size is not None:
+        meant, given = (f"{x:g} x {y:g}" for x, y in (whole.map_size, np.ptp(whole.world.bounds, axis=0)))
+        if meant != given:
+            raise InputError(f"The scenario is for a map of {meant} cells, and this one has {given}.")
     if (hints.robots or 0) > count:
         raise InputError(
             f"--robots is {hints.robots}, but there {'is' if count == 1 else 'are'} only {count}."

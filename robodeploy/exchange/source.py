@@ -64,6 +64,7 @@ class Source:
     trips: list[Trip] = field(default_factory=list)
     world: World | None = None
     in_cells: bool = False
+    map_size: Array | None = None  # the width and height of the map that the trips are meant for
     warnings: list[str] = field(default_factory=list)
 
 

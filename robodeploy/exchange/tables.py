@@ -94,6 +94,12 @@ def tracks_of(table: Table, layout: Layout, hints: Hints) -> list[Track]:
         tracks += [
             track_of(table, label, np.array(rows), values, group, hints) for label, rows in members.items()
         ]
+        if len({each.times[0] for each in tracks}) > 1:  # else a single row is a robot that stands
+            for label in (label for label, rows in members.items() if len(rows) == 1):
+                raise InputError(
+                    f"{table.where(members[label][0])} is the only row of a robot {label[:30]!r}. "
+                    "Mend its name, or delete the row."
+                )
     return in_order(tracks)
 
 

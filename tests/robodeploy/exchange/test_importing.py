@@ -42,6 +42,8 @@ def test_movingai_has_y_down_and_room_for_a_robot(saved):
         "x": (-0.5, 0.5),
         "y": (-0.35, 0.35),
     }
+    with pytest.raises(InputError, match="a map of 5 x 3 cells, and this one has 4 x 3"):
+        import_mission(saved("h.scen", SCENARIO.replace("map\t4", "map\t5")), files[1])
     assert import_mission(*files, robots=1, cell=0.5).starts[:, :2].tolist() == [[-0.75, 0.5]]
 
 
@@ -180,6 +182,8 @@ def test_two_readings_ask_for_a_flag(name, content, flag, answer, robots, tmp_pa
         ("a.csv", "t,x,y,who\n0,0,0,1\n0,1,1,2\n", "line 3: .* second place"),
         ("a.csv", "east,north\n0,0\n1,1\n", "--columns"),
         ("a.csv", "", "no table"),
+        ("a.csv", "id,t,x,y\na,0,0,0\na,1,1,0\nTotal,1,1,0\n", "line 4 is the only row"),
+        ("a.csv", "x1,y1,x2\n0,0,1\n1,1,0\n", "an x and a y"),
         ("a.csv", "0,1\n0.5,0.5\n0.7,0.5\n", "only number the columns"),
         ("a.xlsx", "PK\x03\x04\0\0\0", "Save a workbook as CSV"),
         ("a.mat", "MATLAB 7.3 MAT-file", "-v7"),
@@ -193,7 +197,7 @@ def test_two_readings_ask_for_a_flag(name, content, flag, answer, robots, tmp_pa
         ),
         ("a.yaml", "schedule:\n a:\n  - {t: 0, x: 0, y: 0}\n  - {t: 1, x: 1}\n", "line 4: `y` is missing"),
         ("a.yaml", "schedule:\n a: []\n a: []\n", "line 3: 'a' is given twice"),
-        ("a.yaml", INSTANCE.replace("unicycle1_sphere_v0", "car1_v0"), "robot 1 is a car1_v0"),
+        ("a.yaml", INSTANCE.replace("unicycle1_sphere_v0", "car1_v0"), "robot 1 is of the type car1_v0"),
         ("a.yaml", "result: [{states: [[0, 0, 0, 0, 0]]}]", "Other robot types"),
         ("a.map", GRID.replace(".T@.", ".T@"), "line 6: a row must be 4"),
         ("a.map", GRID, "has no robots"),
