@@ -1,4 +1,4 @@
-"""Two seeded families of random missions, laid out like mission files. Neither consults the planner."""
+"""Seeded families of random missions, laid out like mission files. None consults the planner."""
 
 from __future__ import annotations
 
@@ -11,12 +11,9 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy import ndimage
 
-Array = NDArray[Any]
+from .experiments import ARENA, CLEARANCE, PASSAGE, SPACING, curves, shifts, shows, tours
 
-ARENA = np.array([1.5, 0.9])
-CLEARANCE = 0.15
-SPACING = 0.28
-PASSAGE = 0.02  # a centre's way to its goal is at least this wide
+Array = NDArray[Any]
 
 SIDE = 10.0
 SEPARATION = 0.8
@@ -243,4 +240,6 @@ def _drive(robots: list[dict[str, Any]], moves: Array, cell: float, dt: float) -
     return np.concatenate(phases, axis=1)
 
 
-FAMILIES: dict[str, Callable[[int], dict[str, Any]]] = {"scattered": scattered, "corridors": corridors}
+FAMILIES: dict[str, Callable[[int], dict[str, Any]]] = {
+    family.__name__: family for family in (scattered, corridors, tours, shows, curves, shifts)
+}

@@ -2,28 +2,33 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from ..models import Array
+from ..models import Array, Indices
 from ..problem import Problem
 from .clock import Clock
+from .legs import Leg
+from .navigator import CALL, Errand, Navigator
 from .roadmap import Roadmap, distances
-from .route import Route
+from .route import HEADING, POINT, Route, Stay
+from .scene import Mask
 from .traffic import LANE, UNKNOWN, Traffic, breaches
-from .wayfinding import Knot, Query, Scratch, knots, search
 
 UNLIMITED = 1 << 30
-CALL = 50  # the effort of a step outside the search, in labels
+LANE_PRICE = 4  # of leaving the lane, against a first contact with an agent
 
 
 @dataclass(frozen=True)
 class Detour:
-    """Go to `node` first, and stay there until tick `hold`."""
+    """On leg `leg`, go to `node` first, and stay there until tick `hold`."""
 
+    leg: int
     node: int
     hold: int
 
@@ -33,72 +38,81 @@ class Fleet:
         self,
         problem: Problem,
         roadmap: Roadmap,
-        remaining: Sequence[Array],
+        starts: Indices,
+        legs: Sequence[Sequence[Leg]],
         clock: Clock,
         slack: float,
+        setoff: float,
         poll: Callable[[], None],
     ) -> None:
-        """`remaining` is each agent's distance to its goal from each node; `slack` its margin, as a share."""
-        self.problem, self.roadmap, self.remaining, self.clock, self.poll = (
-            problem,
-            roadmap,
-            remaining,
-            clock,
-            poll,
-        )
-        agents, nodes = problem.agents, len(roadmap.points)
-        self.traffic = Traffic.empty(problem, roadmap, clock, slack)
+        """The agents leave the nodes `starts` at tick `setoff`. `slack` is their margin, as a share."""
+        self.problem, self.roadmap, self.starts, self.legs, self.clock = problem, roadmap, starts, legs, clock
+        agents, heading = problem.agents, problem.model.heading
+        self.traffic = Traffic.empty(problem, roadmap, starts, legs, clock, slack)
+        trails = max((len(leg.remaining) for own in legs for leg in own if leg.trail), default=0)
+        self.navigator = Navigator(roadmap, self.traffic, clock, trails, poll)
         self.routes: dict[int, Route] = {}
         self.depths = np.zeros((agents, agents))  # each pair's worst breach; lanes are on the diagonal
         self.moments = np.zeros((agents, agents), np.int64)  # and its tick
         self.prices = np.ones((agents, agents), np.int64)  # of a contact
-        np.fill_diagonal(self.prices, 4)
-        self.effort = 0  # labels expanded, the measure of work
-        self._scratch = Scratch.empty(nodes, agents)
+        np.fill_diagonal(self.prices, LANE_PRICE)
+        knots = np.zeros((agents, 1, 6))
+        knots[:, 0, POINT] = roadmap.points[starts]
+        knots[:, 0, HEADING] = 0.0 if heading is None else problem.starts[:, heading]
+        # What each agent keeps of its route when that is found again.
+        self._pasts = [Route(knots[i], [Stay(0.0, 0.0, setoff, int(starts[i]))]) for i in range(agents)]
 
-    def withdraw(self, i: int, grace: int) -> None:
-        """Drop agent i's route. The others keep clear of its start up to tick `grace`."""
-        self.routes.pop(i, None)
-        traffic = self.traffic
-        traffic.tracks[i] = self.roadmap.points[self.roadmap.starts[i]]
-        traffic.rests[i], traffic.lasts[i], traffic.visits[:, i, 0] = (
-            0,
-            min(grace, self.clock.horizon),
-            UNKNOWN,
-        )
+    @property
+    def effort(self) -> int:
+        return self.navigator.effort
+
+    def withdraw(self, i: int, grace: int, since: float = 0.0) -> None:
+        """Drop the legs of agent i that end after tick `since`. It keeps its spot for `grace` more ticks."""
+        if route := self.routes.pop(i, None):
+            self._pasts[i] = route.before(route.leg_at(since))
+        past = self._pasts[i]
+        self._track(i, past, past.end)
+        self.traffic.lasts[i] = min(math.ceil(past.end) + grace, self.clock.horizon - 1)
         self.depths[i] = self.depths[:, i] = 0.0
 
     def assign(self, i: int, route: Route) -> None:
         self.routes[i] = route
         traffic, horizon = self.traffic, self.clock.horizon
-        rest = min(math.ceil(route.rest), horizon)
-        traffic.tracks[i, :rest], traffic.tracks[i, rest:] = (
-            route.at(np.arange(rest, dtype=np.float64)),
-            route.points[-1],
-        )
-        traffic.rests[i], traffic.lasts[i] = rest, horizon
-        traffic.visits[:, i, 0] = UNKNOWN
+        self._track(i, route, route.rest)
+        traffic.lasts[i] = horizon
         breaches(traffic, i, self.depths[i], self.moments[i])
         self.depths[i, traffic.lasts < horizon] = 0.0
         self.depths[:, i], self.moments[:, i] = self.depths[i], self.moments[i]
-        self.effort += CALL
+        self.navigator.effort += CALL
 
     def find(
         self, i: int, budget: int = UNLIMITED, detour: Detour | None = None, pace: float = 1.0
     ) -> Route | None:
         """Agent i's best route past the others, unless its contacts would cost more than `budget`."""
-        start, heading = int(self.roadmap.starts[i]), self.problem.model.heading
-        first = (0.0, start, 0.0 if heading is None else float(self.problem.starts[i, heading]))
-        route = self._route(i, [first], budget, detour, pace)
-        if route is None or detour or route.end <= self.clock.deadline:
+        past, first = self._pasts[i], len(self._pasts[i].stays) - 1
+        errands = [*map(Errand, self.legs[i][first:-1]), Errand(self._last_leg(i), self.clock.horizon)]
+        if detour:
+            leg = errands[detour.leg - first].leg
+            targets = np.array([detour.node])
+            onward = leg.remaining - leg.remaining[detour.node]
+            remaining = (
+                np.where(onward < 0, math.inf, onward) if leg.trail else distances(self.roadmap, targets)
+            )
+            errands.insert(
+                detour.leg - first,
+                Errand(Leg(targets, remaining, trail=leg.trail), max(detour.hold, 1), True),
+            )
+        prices = np.ones(LANE + 1, np.int64)
+        np.maximum.at(prices, np.arange(self.problem.agents) % LANE, self.prices[i])
+        prices[LANE] = self.prices[i, i]
+        choosy = self.problem.tasks is not None and not self.problem.tasks.formations
+        route = self.navigator.route(i, past, errands, budget, prices, pace, choosy)
+        if route is None or choosy or detour or route.end <= self.clock.deadline:
             return route
-        if abs(route.headings[-1] - route.headings[-2]) <= math.pi / 2:
+        if abs(route.knots[-1, HEADING] - route.knots[-2, HEADING]) <= math.pi / 2:
             return route
         # Late, and facing the wrong way on arrival: it may be quicker to set off the other way round.
-        turn = float(route.headings[1]) - first[2]
-        turn -= math.copysign(math.pi, turn)
-        turned = (abs(turn) * self.clock.turning, start, first[2] + turn)
-        other = self._route(i, [first, turned], 0, None, pace)
+        other = self.navigator.route(i, past, errands, 0, prices, pace, True)
         return other if other and other.end < route.end else route
 
     def burden(self) -> int:
@@ -110,33 +124,42 @@ class Fleet:
         """The tick at which the last agent is done."""
         return max(route.end for route in self.routes.values())
 
-    def _route(
-        self, i: int, prefix: list[Knot], budget: int, detour: Detour | None, pace: float
-    ) -> Route | None:
-        """The best way on from the knots `prefix`."""
-        problem, roadmap, clock = self.problem, self.roadmap, self.clock
-        prices = np.ones(LANE + 1, np.int64)
-        np.maximum.at(prices, np.arange(problem.agents) % LANE, self.prices[i])
-        prices[LANE] = self.prices[i, i]
-        legs = [(int(roadmap.goals[i]), clock.horizon, self.remaining[i])]
-        if detour:
-            legs.insert(0, (detour.node, detour.hold, distances(roadmap, detour.node)))
-        rows, time, speed = list(prefix), prefix[-1][0], pace * clock.stride
-        for target, hold, remaining in legs:
-            self.poll()
-            _, source, angle = rows[-1]
-            query = Query(
-                i, source, time, angle, target, hold, budget, speed, clock.turning, remaining, prices
-            )
-            label, cost, expanded = search(roadmap, self.traffic, query, self._scratch)
-            self.effort += expanded + CALL
-            if label < 0:
-                return None
-            rows += knots(self._scratch, label)
-            time, budget = max(rows[-1][0], float(hold)), budget - cost
-        rest, node, angle = rows[-1]
-        turn, heading = 0.0, problem.model.heading
-        if heading is not None and math.isfinite(problem.arrival.heading_tolerances[i]):
-            turn = math.remainder(problem.goals[i, heading] - angle, math.tau)
-        times, nodes, headings = np.array([*rows, (rest + abs(turn) * clock.turning, node, angle + turn)]).T
-        return Route(times, roadmap.points[nodes.astype(int)], headings)
+    def dues(self, i: int, route: Route) -> list[tuple[float, float]]:
+        """When agent i arrives, and by when it must: for good, and on each stop with a window."""
+        stops = zip(route.stays[1:], self.legs[i], strict=True)
+        windows = [(stay.begin, leg.before * self.clock.step) for stay, leg in stops if leg.before < math.inf]
+        return [(route.end, self.clock.deadline), *windows]
+
+    def lateness(self, routes: dict[int, Route]) -> float:
+        """The share by which the routes would have to be faster than they can."""
+        dues = [due for i, route in routes.items() for due in self.dues(i, route)]
+        return max(0.0, *(self.clock.squeeze * tick / max(due, 1e-9) - 1.0 for tick, due in dues))
+
+    def _track(self, i: int, route: Route, rest: float) -> None:
+        traffic, still = self.traffic, min(math.ceil(rest), self.clock.horizon)
+        traffic.tracks[i, :still] = route.at(np.arange(still, dtype=np.float64))
+        traffic.tracks[i, still:] = route.knots[-1, POINT]
+        traffic.rests[i], traffic.visits[:, i, 0] = still, UNKNOWN
+
+    def _last_leg(self, i: int) -> Leg:
+        """An agent that may end anywhere leaves free what those without a route have yet to visit."""
+        leg = self.legs[i][-1]
+        waiting = [j for j in range(self.problem.agents) if j != i and j not in self.routes]
+        if leg.center is not None or not waiting or not self.traffic.lasts.max() >= 0:
+            return leg
+        targets = leg.targets[~self._needed[waiting][:, leg.targets].any(axis=0)]
+        remaining = distances(self.roadmap, targets)
+        if math.isinf(remaining[self._pasts[i].stays[-1].node]):
+            return leg
+        return replace(leg, targets=targets, remaining=remaining)
+
+    @functools.cached_property
+    def _needed(self) -> Mask:
+        """(M, N): the nodes from which another agent would block each agent's stops, paths or goal."""
+        needed = np.zeros((self.problem.agents, len(self.roadmap.points)), bool)
+        for row, own in zip(needed, self.legs, strict=True):
+            points: list[Array] = [leg.trail.roadmap.points for leg in own if leg.trail]
+            if points := points + [leg.center for leg in own if leg.center is not None]:
+                away = KDTree(np.vstack(points)).query(self.roadmap.points)[0]
+                row[:] = away < self.traffic.gaps.max() + self.clock.stride
+        return needed

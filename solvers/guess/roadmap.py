@@ -29,20 +29,22 @@ class Roadmap(NamedTuple):
     offsets: Indices  # (N + 1,)
     targets: Indices  # (E,)
     lengths: Array  # (E,)
-    angles: Array  # (E,), in the plane
-    starts: Indices  # (M,), each agent's node
-    goals: Indices  # (M,)
+    angles: Array  # (E,), in the plane, at which each edge sets off
+    bends: Array  # (E,), by how much it turns on its way
 
 
 def region(problem: Problem) -> Array:
-    """The box worth searching, (2, d): round the starts, the goals and the obstacles in their way."""
+    """The box worth searching, (2, d): round the starts, the tasks, the goals and the obstacles between."""
     d = problem.model.dimensions
     ends = np.concatenate([problem.starts[:, :d], problem.goals[:, :d]])
     ends = np.concatenate([ends, np.clip(ends, *np.tile(problem.lanes.boxes, (2, 1, 1)).transpose(1, 0, 2))])
+    if tasks := problem.tasks:
+        stops = [stop.points for tour in tasks.tours for stop in tour]
+        ends = np.concatenate([ends, *stops, *(formation.places for formation in tasks.formations)])
     low, high = ends.min(axis=0), ends.max(axis=0)
     room = max(problem.separation.least * (1.5 + 0.5 * problem.agents ** (1 / d)), 0.1 * (high - low).max())
     room = room or problem.arrival.tolerance or 1.0
-    travel = problem.bounds.speed * problem.dt * problem.steps + room
+    travel = problem.paces[:, :2].max() * problem.dt * problem.steps + room
     floor, ceiling = (
         np.maximum(problem.arena.box[0], low - travel),
         np.minimum(problem.arena.box[1], high + travel),
@@ -60,11 +62,18 @@ def region(problem: Problem) -> Array:
 
 
 def build(
-    problem: Problem, box: Array, spacing: float, margin: float, least: float, poll: Callable[[], None]
-) -> Roadmap:
+    problem: Problem,
+    pins: Array,
+    box: Array,
+    spacing: float,
+    margin: float,
+    least: float,
+    poll: Callable[[], None],
+) -> tuple[Roadmap, Indices]:
     """Nodes about `spacing` apart inside `box`, and `margin` clear of the obstacles where there is room.
 
-    Gaps that do not leave `least` on either side are closed, except to the edges of a start or a goal.
+    Gaps that do not leave `least` on either side are closed, except to the edges of the `pins`, which
+    become nodes too. Their numbers come with the roadmap.
     """
     d = problem.model.dimensions
     obstacles = problem.obstacles._replace(clearance=max(problem.obstacles.clearance, SKIN * spacing))
@@ -78,8 +87,7 @@ def build(
     free = rooms >= least - 1e-9 * spacing
     points = _thin(points[free], rooms[free], problem, CROWDED * spacing)
 
-    ends = spatial(np.concatenate([problem.starts[:, :d], problem.goals[:, :d]]))
-    ends, nodes = np.unique(ends, axis=0, return_inverse=True)
+    ends, nodes = np.unique(pins, axis=0, return_inverse=True)
     points = np.concatenate([ends, points])
     pairs = _close_pairs(points, EDGE[d] * spacing)
     tails, heads = points[np.sort(pairs, axis=1).T]
@@ -96,18 +104,19 @@ def build(
     pairs = np.concatenate([pairs, pairs[:, ::-1]])
     sources, targets = pairs[np.argsort(pairs[:, 0], kind="stable")].T.copy()
     spans = points[targets] - points[sources]
-    starts, goals = nodes.reshape(2, -1).astype(np.int64)
     offsets = np.searchsorted(sources, np.arange(len(points) + 1)).astype(np.int64)
     lengths, angles = np.linalg.norm(spans, axis=1), np.arctan2(spans[:, 1], spans[:, 0])
-    return Roadmap(points, offsets, targets, lengths, angles, starts, goals)
+    return Roadmap(points, offsets, targets, lengths, angles, np.zeros(len(angles))), nodes.ravel().astype(
+        np.int64
+    )
 
 
-def distances(roadmap: Roadmap, node: int, bounds: Array | None = None) -> Array:
-    """The length of the shortest way from each node to `node` within `bounds`; infinite without one."""
+def distances(roadmap: Roadmap, nodes: Indices, bounds: Array | None = None) -> Array:
+    """The length of the shortest way from each node to any of `nodes` within `bounds`, or infinity."""
     lengths = np.full(len(roadmap.points), math.inf)
     barred = np.zeros(len(lengths), bool) if bounds is None else ~inside(roadmap.points, bounds)
-    size = len(roadmap.targets) + 1
-    _dijkstra(roadmap, node, barred, lengths, np.empty(size), np.empty(size, np.int64))
+    size = len(roadmap.targets) + len(nodes)
+    _dijkstra(roadmap, nodes, barred, lengths, np.empty(size), np.empty(size, np.int64))
     return lengths
 
 
@@ -173,9 +182,12 @@ def _sweep(points: Array, radius: float, pairs: Indices) -> int:
 
 
 @kernel
-def _dijkstra(roadmap: Roadmap, node: int, done: Mask, lengths: Array, keys: Array, items: Indices) -> None:
-    lengths[node], done[node] = 0.0, False
-    keys[0], items[0], size = 0.0, node, 1
+def _dijkstra(
+    roadmap: Roadmap, nodes: Indices, done: Mask, lengths: Array, keys: Array, items: Indices
+) -> None:
+    size = len(nodes)
+    for n in range(size):
+        lengths[nodes[n]], done[nodes[n]], keys[n], items[n] = 0.0, False, 0.0, nodes[n]
     while size > 0:
         u = pop(keys, items, size)
         size -= 1

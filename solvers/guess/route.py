@@ -1,61 +1,89 @@
-"""One agent's timed way, and the guess that the routes of all agents make."""
+"""One agent's timed way, and those of all agents."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..models import Array
-from ..problem import Guess, Problem
 from .clock import Clock
-from .smoothing import rounded
+from .legs import Leg
 
-ROUNDING = 1 / 32  # the share of the steps, to either side, over which corners are rounded
-SAMPLES = 1_000_000  # the most that are rounded, unless there are more steps
+# A knot's columns. The agent moves or turns steadily between its knots.
+TICK, POINT, HEADING, PROGRESS = 0, slice(1, 4), 4, 5  # the progress is the node of a trail
+
+
+class Stay(NamedTuple):
+    """At the end of a leg, in ticks."""
+
+    begin: float
+    turn: float  # from when the agent may turn towards its next leg
+    end: float
+    node: int
 
 
 @dataclass(frozen=True, eq=False)
 class Route:
-    """The agent moves or turns steadily between its knots. The last stretch is the turn on its goal."""
-
-    times: Array  # in ticks
-    points: Array  # (len(times), 3)
-    headings: Array
+    knots: Array  # (count, 6)
+    stays: Sequence[Stay]  # on the start, and after each leg
 
     @property
     def rest(self) -> float:
-        """When the agent reaches its goal for good."""
-        return float(self.times[-2])
+        """When the agent reaches its goal for good. It then turns there."""
+        return float(self.knots[-2, TICK])
 
     @property
     def end(self) -> float:
-        return float(self.times[-1])
+        return self.stays[-1].end
+
+    def leg_at(self, tick: float) -> int:
+        return sum(stay.end <= tick for stay in self.stays[1:-1])
+
+    def before(self, leg: int) -> Route:
+        """The way up to the start of a leg."""
+        count = np.searchsorted(self.knots[:, TICK], self.stays[leg].turn, "right") if leg else 1
+        return Route(self.knots[:count], self.stays[: leg + 1])
 
     def paused(self, begin: float, length: float) -> Route:
         """The same way with a halt at tick `begin`, if the agent is not yet on its goal by then."""
         if begin >= self.rest:
             return self
-        k = int(np.searchsorted(self.times, begin, "right"))
-        times = np.concatenate([self.times[:k], [begin, begin + length], self.times[k:] + length])
-        ticks = np.concatenate([self.times[:k], [begin, begin], self.times[k:]])
-        return Route(times, self.at(ticks), np.interp(ticks, self.times, self.headings))
+        k = int(np.searchsorted(self.knots[:, TICK], begin, "right"))
+        halt = [np.interp(begin, self.knots[:, TICK], column) for column in self.knots.T]
+        knots = np.vstack([self.knots[:k], halt, halt, self.knots[k:]])
+        knots[k + 1 :, TICK] += length
+
+        def later(tick: float) -> float:
+            return tick + length * (tick > begin)
+
+        stays = [
+            Stay(later(stay.begin), later(stay.turn), later(stay.end), stay.node) for stay in self.stays[1:]
+        ]
+        return Route(knots, [self.stays[0], *stays])
 
     def at(self, ticks: Array) -> Array:
-        return np.column_stack([np.interp(ticks, self.times, axis) for axis in self.points.T])
+        """The positions."""
+        return np.column_stack([self.column(axis, ticks) for axis in range(POINT.start, POINT.stop)])
+
+    def column(self, column: int, ticks: Array) -> Array:
+        return np.interp(ticks, self.knots[:, TICK], self.knots[:, column])
 
 
-def sample(problem: Problem, routes: Sequence[Route], clock: Clock) -> Guess:
-    """The routes at the problem's steps, all sped up alike if one of them is late."""
-    ticks, d = clock.schedule(max(route.end for route in routes)), problem.model.dimensions
-    if clock.turning > 0:
-        headings = np.array([np.interp(ticks, route.times, route.headings) for route in routes])
-        return Guess(np.array([route.at(ticks)[:, :d] for route in routes]), headings)
-    # Corners are rounded at about every tick, for a step may be longer than an obstacle.
-    split = max(1, min(math.ceil(np.diff(ticks).max()), SAMPLES // (len(routes) * problem.steps)))
-    ticks = np.interp(np.arange(problem.steps * split + 1) / split, np.arange(len(ticks)), ticks)
-    positions = np.array([route.at(ticks) for route in routes])
-    half = int(ROUNDING * (problem.steps + 1)) * split
-    return Guess(rounded(problem, positions, half, np.full(positions.shape[:2], math.inf))[:, ::split, :d])
+class Motion(NamedTuple):
+    """Every agent's route to a formation, or to the goals."""
+
+    routes: Sequence[Route]
+    legs: Sequence[Sequence[Leg]]
+    clock: Clock
+
+    def step_at(self, tick: float) -> int:
+        """The first step that is not before `tick`."""
+        return math.ceil(tick / self.clock.step - 1e-6)
+
+    @property
+    def steps(self) -> int:
+        return max(1, self.step_at(max(route.end for route in self.routes)))

@@ -11,11 +11,14 @@ from ..kernels.compiler import kernel
 from ..limits import Obstacles
 from ..limits.solids import Distance, signed_distance
 from ..models import Array
+from ..problem import Problem
 
 Mask = NDArray[np.bool_]
 
 MOVES = 10  # of one point away from the obstacles
 OPPOSED = -0.5  # the cosine between the normals of two obstacles that make a gap
+LEEWAY = 0.9  # the most of a task's `within` that a guess uses
+WARINESS = 0.3  # and the most that it uses for a margin
 HALVINGS = 48  # of a segment, which leave less than rounding of it
 
 
@@ -51,6 +54,15 @@ def walled(obstacles: Obstacles, arena: Array, thickness: float) -> Obstacles:
         radii=np.concatenate([np.full(len(slabs), -obstacles.clearance), obstacles.radii]),
         first_corners=np.pad(obstacles.first_corners, (len(slabs), 0)),
     )
+
+
+def nudged(problem: Problem, points: Array, centers: Array, within: float, margin: float) -> Array:
+    """`points` moved clear of the obstacles and the arena's edge, but still `within` of `centers`."""
+    moved, reach = points.copy(), LEEWAY * within
+    obstacles = walled(problem.obstacles, problem.arena.box, 4.0 * within)
+    retract(obstacles, moved, min(margin, WARINESS * within), within, np.empty(len(points)))
+    away = np.linalg.norm(moved - centers, axis=1, keepdims=True)
+    return np.where(away > reach, centers + (moved - centers) * reach / np.maximum(away, reach), moved)
 
 
 def room(obstacles: Obstacles, o: int, x: float, y: float, z: float) -> Distance:

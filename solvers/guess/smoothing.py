@@ -37,6 +37,9 @@ def rounded(problem: Problem, routes: Array, half: int, leashes: Array) -> Array
         width = max(1.0, 3.0 * half * NARROWING**sweep)
         if _push_back(obstacles, least, margin, routes, leashes, width, shifts) <= SETTLED * margin:
             break
+    off = np.linalg.norm(shifts, axis=-1)
+    loose = off > leashes
+    shifts[loose] *= (leashes[loose] / off[loose])[:, None]
     return routes + shifts
 
 

@@ -8,19 +8,31 @@ A set of contacts is a bit mask, in which agent j is bit `j % LANE`.
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from ..kernels.compiler import kernel
 from ..models import Array, Indices
 from ..problem import Problem
 from .clock import Clock
+from .heap import pop, push
+from .legs import Leg
 from .roadmap import Roadmap
 from .scene import spatial_bounds
 
 LANE = 62  # the bit of an agent's own lane
 UNKNOWN = -1
+
+
+class Spells(NamedTuple):
+    """Scratch space: a heap of the ticks at which the contacts on one node begin and end."""
+
+    moments: Array
+    changes: Indices  # twice the contact's bit, plus one where it begins
+    tallies: Indices  # (LANE + 1,), the open contacts of each bit
 
 
 class Traffic(NamedTuple):
@@ -38,18 +50,30 @@ class Traffic(NamedTuple):
     stride: float  # the most that an agent moves in a tick
 
     @classmethod
-    def empty(cls, problem: Problem, roadmap: Roadmap, clock: Clock, slack: float) -> Traffic:
-        """No routes yet. The margin, `slack` separations, shrinks for pairs that start or end within it."""
-        starts, goals = roadmap.points[roadmap.starts], roadmap.points[roadmap.goals]
+    def empty(
+        cls,
+        problem: Problem,
+        roadmap: Roadmap,
+        nodes: Indices,
+        legs: Sequence[Sequence[Leg]],
+        clock: Clock,
+        slack: float,
+    ) -> Traffic:
+        """No routes yet, from `nodes`. The margin, `slack` separations, shrinks where pairs stand near."""
+        starts, least = roadmap.points[nodes], problem.separation.least
+        goals = roadmap.points[[own[-1].targets[0] for own in legs]]
+        goals[[own[-1].center is None for own in legs]] = math.nan
         first, last = (np.linalg.norm(ends[:, None] - ends, axis=-1) for ends in (starts, goals))
-        least = problem.separation.least
         # Two agents that are this far apart at two ticks keep their distance between them.
         gap = max((1.0 + slack) * least, math.hypot(least, clock.stride)) if least else 0.0
-        gaps = np.minimum(gap, (1.0 - 1e-6) * np.minimum(first, last))
+        nearest = np.fmin(first, last)
+        if problem.tasks:
+            _neighbouring_stops(legs, least, gap, nearest)
+        gaps = np.minimum(gap, (1.0 - 1e-6) * nearest)
         reaches = np.full_like(gaps, math.inf)
         i, j = problem.links.pairs.T
-        reach = problem.links.reach - slack * min(problem.separation.least, problem.links.reach)
-        reaches[i, j] = reaches[j, i] = np.maximum(reach, (1.0 + 1e-6) * np.maximum(first, last)[i, j])
+        reach = problem.links.reach - slack * min(least, problem.links.reach)
+        reaches[i, j] = reaches[j, i] = np.maximum(reach, (1.0 + 1e-6) * np.fmax(first, last)[i, j])
         steps = np.clip(problem.lanes.steps, 0, problem.steps)
         windows = np.column_stack([np.floor(clock.ticks[steps[:, 0]]), np.ceil(clock.ticks[steps[:, 1]])])
         windows[steps[:, 1] == problem.steps, 1] = clock.horizon
@@ -68,6 +92,18 @@ class Traffic(NamedTuple):
         )
 
 
+def _neighbouring_stops(legs: Sequence[Sequence[Leg]], least: float, gap: float, nearest: Array) -> None:
+    """Lower `nearest` (M, M) to the distance of two stops that can be held at once, within `gap`."""
+    stops = {(i, *leg.center) for i, own in enumerate(legs) for leg in own if leg.center is not None}
+    table = np.array(sorted(stops)).reshape(-1, 4)
+    agents, centers = table[:, 0].astype(int), table[:, 1:]
+    a, b = KDTree(centers).query_pairs(gap, output_type="ndarray").T
+    apart = np.linalg.norm(centers[a] - centers[b], axis=1)
+    apart[apart < (1.0 - 1e-9) * least] = math.inf
+    np.minimum.at(nearest, (agents[a], agents[b]), apart)
+    np.minimum(nearest, nearest.T, out=nearest)
+
+
 def squared(tracks: Array, j: int, tick: int, x: float, y: float, z: float) -> float:
     x, y, z = tracks[j, tick, 0] - x, tracks[j, tick, 1] - y, tracks[j, tick, 2] - z
     return x * x + y * y + z * z
@@ -80,14 +116,14 @@ def astray(lanes: Array, i: int, x: float, y: float, z: float) -> float:
 
 
 def timeline(
-    traffic: Traffic, i: int, node: int, x: float, y: float, z: float, spells: Indices, intervals: Indices
+    traffic: Traffic, i: int, node: int, x: float, y: float, z: float, spells: Spells, intervals: Indices
 ) -> int:
     """Split time into intervals in which agent i, standing on `node`, has the same contacts.
 
     Writes rows of first tick, last tick and contacts into `intervals` and returns their number. Fills in the
-    node's `visits`. `spells` is scratch space for each contact's first tick, end and bit.
+    node's `visits`.
     """
-    tracks, visits = traffic.tracks, traffic.visits
+    tracks, visits, (moments, changes, tallies) = traffic.tracks, traffic.visits, spells
     horizon = tracks.shape[1] - 1
     count = 0
     for j in range(len(tracks)):
@@ -109,39 +145,38 @@ def timeline(
         least, most = traffic.gaps[i, j] ** 2, traffic.reaches[i, j] ** 2
         if most < math.inf:
             first, last = 0, traffic.lasts[j]
-        touching = False
-        for tick in range(first, min(last, rest) + 1):
+        touching, tick = False, first
+        while tick <= min(last, rest) and count + 4 <= len(changes):
             distance = squared(tracks, j, tick, x, y, z)
-            if touching == (distance < least or distance > most):
-                continue
-            if touching:
-                spells[count - 1, 1] = tick
-            elif count + 1 < len(spells):
-                spells[count, 0], spells[count, 1], spells[count, 2] = tick, last + 1, j % LANE
+            if touching != (distance < least or distance > most):
+                touching = not touching
+                push(moments, changes, count, tick, 2 * (j % LANE) + touching)
                 count += 1
-            else:
-                break
-            touching = not touching
+            distance = math.sqrt(distance)
+            unchanged = min(abs(distance - traffic.gaps[i, j]), abs(distance - traffic.reaches[i, j]))
+            tick += max(1, int(min(unchanged / traffic.stride, horizon)))
+        if touching:
+            push(moments, changes, count, last + 1, 2 * (j % LANE))
+            count += 1
     if astray(traffic.lanes, i, x, y, z) > 0.0:
-        spells[count, 0], spells[count, 1], spells[count, 2] = (
-            traffic.windows[i, 0],
-            traffic.windows[i, 1] + 1,
-            LANE,
-        )
-        count += 1
+        push(moments, changes, count, traffic.windows[i, 0], 2 * LANE + 1)
+        push(moments, changes, count + 1, traffic.windows[i, 1] + 1, 2 * LANE)
+        count += 2
 
-    used, first = 0, 0
-    while first <= horizon:
-        following, contacts = horizon + 1, 0
-        for s in range(count):
-            if spells[s, 0] > first:
-                following = min(following, spells[s, 0])
-            elif spells[s, 1] > first:
-                following = min(following, spells[s, 1])
-                contacts |= 1 << spells[s, 2]
-        intervals[used, 0], intervals[used, 1], intervals[used, 2] = first, following - 1, contacts
-        used, first = used + 1, following
-    return used
+    used, first, contacts = 0, 0, 0
+    while True:
+        while count > 0 and moments[0] <= first:
+            change = pop(moments, changes, count)
+            bit, count = change >> 1, count - 1
+            tallies[bit] += 2 * (change & 1) - 1
+            contacts = contacts | 1 << bit if tallies[bit] > 0 else contacts & ~(1 << bit)
+        if first > horizon:
+            return used
+        if used == 0 or intervals[used - 1, 2] != contacts:
+            intervals[used, 0], intervals[used, 2] = first, contacts
+            used += 1
+        first = int(moments[0]) if count > 0 else horizon + 1
+        intervals[used - 1, 1] = first - 1
 
 
 def in_sight(traffic: Traffic, i: int, node: int, begin: float, near: Indices) -> int:

@@ -1,0 +1,153 @@
+"""One search for the routes of all agents: lay a roadmap, route them in some order, repair, and hurry."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from ..problem import Problem
+from .clock import Clock
+from .fleet import Fleet
+from .gait import Gait
+from .legs import Sites, length
+from .priorities import first_order
+from .repair import hurry, route_all, untangle
+from .roadmap import build, region
+from .route import Motion
+
+EFFORT = 1_000_000  # labels expanded in the repairs, for each unit of patience
+POLISH = 0.2  # the share of that for improving routes that are clean and on time
+TRIES, URGENT_TRIES = 3, 40  # for each agent, at improving such routes and late ones
+KEEN_TRIES = 10  # and those of tasks, whose time the solver cannot win back by itself
+NODES = 5000  # the most on a first roadmap
+VISITS = 8_000_000  # the most nodes times agents on any
+FINER, FINEST = 4, 16  # times as many nodes when something is out of reach: each time, and at most
+INERTIA = 3.0  # times the margin, for agents that cut the corners
+
+
+class Style(NamedTuple):
+    points: float  # of the grid, to a separation
+    slack: float  # the margin on every distance, in separations
+    caution: float  # the share of that margin which a gap must leave to be used while there is another way
+
+
+STYLES = (Style(3.0, 0.05, 0.3), Style(4.0, 0.03, 0.5), Style(3.5, 0.08, 0.7), Style(5.0, 0.015, 0.0))
+
+
+class _ExpiredError(Exception):
+    pass
+
+
+class Closest:
+    """The motion with the least flaw: its breaches in separations, plus its excess over the top speed."""
+
+    def __init__(self) -> None:
+        self.breach = self.lateness = math.inf
+        self.motion: Motion | None = None
+
+    @property
+    def flaw(self) -> float:
+        return self.breach + self.lateness
+
+    def offer(self, fleet: Fleet) -> None:
+        breach = np.triu(fleet.depths).sum() / (fleet.problem.separation.least or fleet.clock.stride)
+        lateness = fleet.lateness(fleet.routes)
+        # Late tasks are searched again in haste, so a breach is the greater flaw.
+        if (
+            (breach, lateness) <= (self.breach, self.lateness)
+            if fleet.problem.tasks
+            else breach + lateness <= self.flaw
+        ):
+            self.breach, self.lateness = breach, lateness
+            self.motion = Motion(
+                [fleet.routes[i] for i in range(fleet.problem.agents)], fleet.legs, fleet.clock
+            )
+
+
+class Team:
+    """What lasts from one search to the next."""
+
+    def __init__(self, seed: int, expired: Callable[[], bool]) -> None:
+        self.seed, self._expired = seed, expired
+        self.expired = False
+        self._fineness = 1
+
+    @property
+    def walled_in(self) -> bool:
+        """Whether something is out of reach on the finest roadmap."""
+        return self._fineness > FINEST
+
+    def search(self, problem: Problem, gait: Gait, attempt: int, patience: float, setoff: int = 0) -> Closest:
+        """The agents leave at step `setoff`. The number `attempt` picks the style and the random choices."""
+        closest, rng = Closest(), np.random.default_rng([self.seed, attempt])
+        try:
+            while not self.walled_in and not self.expired:
+                if fleet := self._fleet(problem, gait, attempt, setoff, rng):
+                    _settle(fleet, attempt, patience, rng, closest)
+                    break
+                self._fineness *= FINER
+        except _ExpiredError:
+            self.expired = True
+        return closest
+
+    def _poll(self) -> None:
+        if self._expired():
+            raise _ExpiredError
+
+    def _fleet(self, problem: Problem, gait: Gait, attempt: int, setoff: int, rng: Generator) -> Fleet | None:
+        """A fleet without routes, or None if something is out of reach on a roadmap this fine."""
+        points, slack, caution = STYLES[attempt % len(STYLES)]
+        slack *= 1.0 if gait.pivots else INERTIA
+        box, d = region(problem), problem.model.dimensions
+        sides, separation = box[1] - box[0], problem.separation.least or math.inf
+        extent = float(sides.max()) or 1.0
+        most = min(NODES * self._fineness * points / STYLES[0].points, VISITS / problem.agents)
+        spacing = max(min(separation, extent / 8) / points / self._fineness ** (1 / d), extent / most)
+        while np.prod(sides / spacing + 1) > most:
+            spacing *= 1.05
+        margin = slack * min(separation, 5 * spacing)
+        sites = Sites(problem, gait, spacing, margin)
+        for least in sorted({caution * margin, 0.0}, reverse=True):
+            roadmap, nodes = build(problem, sites.pins, box, spacing, margin, least, self._poll)
+            legs = sites.legs(roadmap, nodes, rng if attempt else None, self._poll)
+            lengths = np.array([length(own, nodes[i], gait, i)[0] for i, own in enumerate(legs)])
+            if lengths.max() < gait.step * problem.steps:
+                break
+        if not np.isfinite(lengths).all():
+            return None
+        clock = Clock.of(problem, gait, min(separation, 4 * spacing) / 6, lengths, extent)
+        return Fleet(
+            problem, roadmap, nodes[: problem.agents], legs, clock, slack, setoff * clock.step, self._poll
+        )
+
+
+def _settle(fleet: Fleet, attempt: int, patience: float, rng: Generator, closest: Closest) -> None:
+    """Route all agents, repair the breaches, and then win back the time that the repairs lost."""
+    agents, tasks = fleet.problem.agents, fleet.problem.tasks
+    free = [route for i in range(agents) if (route := fleet.find(i))]
+    if len(free) < agents:
+        return
+    route_all(fleet, rng.permutation(agents).tolist() if attempt else first_order(fleet, free), free, rng)
+    closest.offer(fleet)
+    limit = fleet.effort + EFFORT * patience
+    while fleet.depths.any():
+        if fleet.effort > limit:
+            return
+        untangle(fleet, rng)
+        closest.offer(fleet)
+    began, hopeless = fleet.effort, tasks and fleet.lateness(dict(enumerate(free))) > 0
+    for tries in range(round(URGENT_TRIES * agents * patience)):
+        if fleet.lateness(fleet.routes) > 0 and not hopeless:
+            effort = EFFORT * patience
+        elif tasks:
+            effort = POLISH * EFFORT * patience if tries < KEEN_TRIES * agents * patience else -1
+        else:
+            effort = POLISH * EFFORT if tries < TRIES * agents else -1
+        if fleet.effort - began > effort:
+            break
+        hurry(fleet, free, rng)
+        closest.offer(fleet)
