@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .guard import Stop
+from .guard import Stop, absence
 from .pilot import Pilot
 from .program import REST_TICKS, Program
 from .record import PHASES, PROBE, REST, Recorder
@@ -18,10 +18,12 @@ from .robot import TIME_STEP, Floats
 class Experiment:
     def __init__(self, program: Program, write: Callable[[str], None], now: Callable[[], float]) -> None:
         self._now = now
+        self._launched = now()
         self._write = write
         self._pilot = Pilot(program)
         self._ids = np.arange(program.robots)
         self._began = 0.0
+        self._pause: dict[str, Any] | None = None
         self.say(f"mission {program.name[:200]!a}, {program.policy} loop, plan {program.mission.fingerprint}")
         self.recorder = Recorder(program, write)
 
@@ -48,13 +50,15 @@ class Experiment:
     def _drive(self, testbed: Any) -> Stop | None:
         pilot = self._pilot
         self._began = self._now()
+        pilot.budget(self._began - self._launched)
         while not pilot.through(REST):
             poses = self._read(testbed)
-            commands = pilot.step(poses[..., None])[..., 0]
+            commands = pilot.step(poses[..., None], np.array([self._now()]))[..., 0]
             stop = pilot.guard.stops.get(0)
             self._send(testbed, pilot.phase, poses, 0 * commands if stop else commands)
             if stop:
                 return stop
+            self._log_pause()
             if pilot.phase == PROBE and pilot.task.done.all():
                 lags = " ".join(f"{TIME_STEP * ticks:.2f}" for ticks in pilot.tracker.lag.ticks[:, 0])
                 self.say(f"lag of each robot, in seconds: {lags}")
@@ -62,7 +66,30 @@ class Experiment:
                 self.say(f"{PHASES[pilot.phase]} begins at tick {pilot.tick}")
         return None
 
+    def _log_pause(self) -> None:
+        pilot = self._pilot
+        robots = np.flatnonzero(pilot.pauses.away).tolist()
+        if not robots:
+            self._end_pause(resumed=True)
+            return
+        if self._pause is None:
+            self._pause = {"tick": pilot.tick, "robots": robots, "cause": "off the plan"}
+            self.say(f"pausing at tick {pilot.tick}, for robot {robots[0]}")
+        self._pause["robots"] = sorted({*self._pause["robots"], *robots})
+        if pilot.tracker.absent.any():
+            self._pause["cause"] = absence(pilot.tracker, pilot.tracker.absent)
+
+    def _end_pause(self, resumed: bool) -> None:
+        pause, self._pause = self._pause, None
+        if pause is not None:
+            ticks = self._pilot.tick - pause["tick"] if resumed else None
+            length = "to the end" if ticks is None else f"of {TIME_STEP * ticks:.1f} s"
+            text = f"{length}: {self._explain(Stop(**pause))}"
+            self.recorder.note(f"Pause {text}.", pause={**pause, "ticks": ticks})
+            self.say(f"pause {text}")
+
     def _halt(self, testbed: Any, reason: str) -> None:
+        self._end_pause(resumed=False)
         self.recorder.note(f"Safety stop: {reason}")
         self.say(f"halting every robot: {reason}")
         for _ in range(REST_TICKS):
@@ -96,5 +123,6 @@ class Experiment:
         return f"{who} {stop.cause} at {seconds:.2f} s of the {PHASES[phase]} phase (tick {stop.tick})"
 
     def _end(self, outcome: str, reason: str, robots: tuple[int, ...]) -> None:
+        self._end_pause(resumed=False)
         self.recorder.end(outcome, reason, robots)
         self.say(f"{outcome}: {reason}" if reason else outcome)

@@ -5,10 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from .lag import MOST_LAG
-from .pace import pace_limits
+from .pace import Pace
 from .program import Leg
-from .robot import HALF_AXLE, TIME_STEP, Flags, Floats, Integers, wrap
+from .robot import HALF_AXLE, TIME_STEP, Flags, Floats, Integers, Limits, wrap
+from .strays import STRAY_ANGLE, STRAY_DISTANCE, Strays
 from .tracker import Tracker
+from .waits import Waits
 
 LARGEST_ERROR = 0.1
 PACE_RISE = 0.05
@@ -29,6 +31,7 @@ class Replay:
         self.done: Flags = np.zeros(runs, bool)
         self.clock: Floats = np.full(runs, -1.0)
         self.off_plan: Floats = np.zeros((len(leg.states), runs))
+        self.away: Flags = np.zeros(self.off_plan.shape, bool)
         self._leg = leg
         self._feedback = feedback
 
@@ -53,37 +56,58 @@ class Follow:
     robot that lags less is sent each step later, so that all of them make it together.
     """
 
-    def __init__(self, leg: Leg, runs: int) -> None:
+    def __init__(self, leg: Leg, limits: Limits, runs: int, waits: Waits | None = None) -> None:
         robots = len(leg.states)
         self.done: Flags = np.zeros(runs, bool)
         self.clock: Floats = np.zeros(runs)
         """The step at which the robots should be by now."""
         self.off_plan: Floats = np.zeros((robots, runs))
         self._steps = leg.steps
+        self._strays = Strays(leg.states, limits, runs)
+        self._waits = waits
         self._table = reference_table(leg)
-        self._pace_limits = pace_limits(leg)
+        self._room = Pace(leg.states, leg.controls)
+        self._pace_limits = np.ones((1, leg.steps + 1))
+        self._pace_rows: Integers = np.zeros(runs, np.int64)
         self._rows = (leg.steps + 1) * np.arange(robots)[:, None]
         self._runs = np.arange(runs)
         self._pace = np.zeros(runs)
         self._behind = np.zeros(runs)
         self._drift = np.zeros(runs)
+        self._astray: Flags = np.zeros((robots, runs), bool)
         self._progress = np.zeros((2 * MOST_LAG, runs))  # a ring: how far the pace had led at recent ticks
         self._head: Integers = np.zeros(runs, np.int64)
 
+    @property
+    def away(self) -> Flags:
+        return self._strays.holding
+
+    def prepare(self, lags: Integers, spare_ticks: float) -> None:
+        """Fits the pace to each run's longest lag, and to the ticks that slowing down may take."""
+        values, self._pace_rows = np.unique(lags, return_inverse=True)
+        self._pace_limits = np.array([self._room.limits(lag, spare_ticks) for lag in values])
+
     def command(self, tracker: Tracker) -> Floats:
-        running = tracker.suspect.sum(axis=0) == 0
+        strays = self._strays
         slowest = tracker.lag.ticks.max(axis=0)
         later = slowest - tracker.lag.ticks
         begin = self._step_at(later)
         self.clock = self._step_at(slowest)
-        self._advance(running, self._pace_limits[slowest, begin.max(axis=0).astype(np.int64)])
+        strays.enlist((tracker.absent | self._astray) & ~self.done, begin, tracker)
+        running = (strays.holding | tracker.absent | tracker.suspect).sum(axis=0) == 0
+        self._pace *= ~(strays.holding | tracker.absent).any(axis=0)
+        limit = self._pace_limits[self._pace_rows, begin.max(axis=0).astype(np.int64)]
+        self._advance(running, limit, self._waiting_pace(begin, running, tracker))
         length = self._step_at(later) - begin
+        if any_loose := strays.loose.any():
+            begin, length = strays.clocks(begin, length, limit, tracker)
 
         step = begin.astype(np.int64)
         fraction = begin - step
         row = self._table.take(self._rows + step, axis=1)
         state, change, control, following, gains = row[:3], row[3:6], row[6:8], row[8:10], row[10:]
-        error = tracker.ahead - state - fraction * change
+        targets = state + fraction * change
+        error = tracker.ahead - targets
         error[2] = wrap(error[2])
         self.off_plan = np.sqrt(error[0] ** 2 + error[1] ** 2)
         error[:2] *= LARGEST_ERROR / np.maximum(self.off_plan, LARGEST_ERROR)
@@ -91,20 +115,30 @@ class Follow:
         within = np.minimum(length, 1 - fraction)
         commands = within * control + (length - within) * following
         commands += gains[0::3] * error[0] + gains[1::3] * error[1] + gains[2::3] * error[2]
-        self._keep_time(error, change, running)
+        self._keep_time(error, change * ~strays.loose, running)
+        if any_loose:
+            commands = strays.steer(commands, targets, change, tracker)
         commands *= ~self.done
-        self.done |= self.clock >= self._steps
+        self.done |= (self.clock >= self._steps) & running
         return commands
+
+    def _waiting_pace(self, step: Floats, running: Flags, tracker: Tracker) -> Floats | float:
+        if self._waits is None:
+            return 1.0
+        pace = self._waits.pace_limit(step, running, tracker)
+        self._strays.recall(self._waits.recalls, step)
+        return pace
 
     def _step_at(self, ticks_ago: Integers) -> Floats:
         slots = (self._head - ticks_ago) & (len(self._progress) - 1)
         progress = self._progress.take(slots * len(self._runs) + self._runs)
         return np.minimum(np.maximum(progress + self._drift, 0.0), self._steps)
 
-    def _advance(self, running: Flags, limit: Floats) -> None:
+    def _advance(self, running: Flags, limit: Floats, most: Floats | float) -> None:
         near, far = WAIT_DISTANCES
         wanted = np.clip((far - self._behind) / (far - near), 0.0, limit)
         self._pace += np.clip(wanted - self._pace, -PACE_FALL, PACE_RISE)
+        self._pace = np.minimum(self._pace, most)
         progress = self._progress[self._head, self._runs] + self._pace * running
         self._head = (self._head + running) % len(self._progress)
         self._progress[self._head, self._runs] = progress
@@ -116,6 +150,8 @@ class Follow:
         early = lead.sum(axis=0) / (stride.sum(axis=0) + CLOCK_QUIET**2)
         self._drift += np.clip(CLOCK_GAIN * early, -0.5, 1.0) * self._pace * running
         shared = np.maximum(early, -MOST_SHARED_STEPS)
+        own = error[:2] - shared * change[:2]
+        self._astray = (own[0] ** 2 + own[1] ** 2 > STRAY_DISTANCE**2) | (np.abs(error[2]) > STRAY_ANGLE)
         self._behind = ((shared * stride - lead) / np.sqrt(stride + (0.02 * TIME_STEP) ** 2)).max(axis=0)
 
 

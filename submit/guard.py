@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -39,23 +40,28 @@ class Stop:
     robots: tuple[int, ...]
 
 
+def absence(tracker: Tracker, who: Any) -> str:
+    """What is wrong with the robots that `who` indexes."""
+    return "without a valid pose" if tracker.blind[who].any() else "not moving as commanded"
+
+
 class Guard:
     def __init__(self, program: Program, runs: int) -> None:
         self.stops: dict[int, Stop] = {}
         """The first stop of each run."""
         self.stopped = np.zeros(runs, bool)
-        self._pairs = np.triu_indices(program.robots, 1)
+        self.pairs = np.triu_indices(program.robots, 1)
         self._suspected: Integers = np.zeros((program.robots, runs), np.int64)
 
         # A plan that itself leaves little room is not stopped for being followed.
         legs = [leg.states for leg in (program.approach, program.mission) if leg]
         planned = np.concatenate(legs, axis=1).transpose(2, 0, 1)
-        closest = np.sqrt(squared_gaps(noses(planned), self._pairs).min(initial=1.0))
-        self._least_gap = COLLISION_DISTANCE + np.clip((closest - COLLISION_DISTANCE) / 2, 0, PAIR_BUFFER)
-        self._least_wall = np.clip(wall_margins(planned).min() / 2, 0, WALL_BUFFER)
+        closest = np.sqrt(squared_gaps(noses(planned), self.pairs).min(initial=1.0))
+        self.least_gap = COLLISION_DISTANCE + np.clip((closest - COLLISION_DISTANCE) / 2, 0, PAIR_BUFFER)
+        self.least_wall = np.clip(wall_margins(planned).min() / 2, 0, WALL_BUFFER)
 
     def check(self, tick: int, tracker: Tracker, commands: Floats, off_plan: Floats) -> None:
-        """Stops a run now if it could not be stopped safely once these commands were sent."""
+        """For loops that cannot pause: stops a run that could not be stopped safely after these commands."""
         low, high = DOUBT_ERRORS
         doubt = np.clip((off_plan - low) / (high - low), 0.0, 1.0)
         buffers = (DOUBT_BUFFER * doubt).astype(np.float32)
@@ -66,21 +72,19 @@ class Guard:
         resting = np.where(tracker.owed > STANDING_TRAVEL, tracker.anchor, coast(tracker.poses, travel))
         lead = lag.ticks.max(axis=0) - lag.ticks + DOUBT_TICKS * doubt
         bound = coast(tracker.poses, travel + TIME_STEP * lead * commands)
-        squares = np.minimum(
-            squared_gaps(noses(resting), self._pairs), squared_gaps(noses(bound), self._pairs)
-        )
+        squares = np.minimum(squared_gaps(noses(resting), self.pairs), squared_gaps(noses(bound), self.pairs))
         walls = np.minimum(wall_margins(resting), wall_margins(bound))
-        gaps = np.sqrt(squares) - np.maximum(buffers[self._pairs[0]], buffers[self._pairs[1]])
-        crowded = gaps.min(axis=0, initial=1.0) <= self._least_gap
-        outside = walls - buffers < self._least_wall
+        gaps = np.sqrt(squares) - np.maximum(buffers[self.pairs[0]], buffers[self.pairs[1]])
+        crowded = gaps.min(axis=0, initial=1.0) <= self.least_gap
+        outside = walls - buffers < self.least_wall
 
         self._suspected = (self._suspected + 1) * tracker.suspect
         failed = np.maximum(self._suspected, tracker.blind) > PATIENCE_TICKS
         for run in np.flatnonzero((crowded | (outside | failed).any(axis=0)) & ~self.stopped).tolist():
             if (blamed := failed[:, run] | tracker.suspect[:, run]).any():
-                self._blame_failure(run, tick, tracker, blamed)
+                self.blame(run, tick, tracker, blamed)
             elif crowded[run]:
-                pair = tuple(int(side[gaps[:, run].argmin()]) for side in self._pairs)
+                pair = tuple(int(side[gaps[:, run].argmin()]) for side in self.pairs)
                 self.stop(run, tick, "about to collide", pair)
             else:
                 self.stop(
@@ -91,7 +95,7 @@ class Guard:
         self.stops.setdefault(run, Stop(tick, cause, robots))
         self.stopped[run] = True
 
-    def _blame_failure(self, run: int, tick: int, tracker: Tracker, failed: Flags) -> None:
+    def blame(self, run: int, tick: int, tracker: Tracker, failed: Flags) -> None:
         blind, owing = tracker.blind[failed, run].max(), tracker.owing[failed, run].max()
-        cause = "without a valid pose" if blind else "not moving as commanded"
+        cause = absence(tracker, (failed, run))
         self.stop(run, tick - int(max(blind, owing)), cause, tuple(np.flatnonzero(failed).tolist()))

@@ -15,6 +15,8 @@ MOST_LAG = 32
 PROBE_RATES = np.repeat([0.0, 1.5, -1.5, 1.5, -1.5, 0.0], [3, 12, 24, 24, 12, MOST_LAG])
 # How firmly the fit holds the turn gain to 1: the variance of a tick's turn over that of the gain.
 GAIN_PRIOR = 0.1
+TURN_GAINS = (0.8, 1.5)  # a slow loop passes for a high gain
+MISFIT_TICKS = 8
 
 
 class Lag:
@@ -53,9 +55,19 @@ class LagFit:
             turns.append(TIME_STEP * candidates.velocity[1])
         self._turns = np.array(turns)
 
-    def __call__(self, turns: Floats) -> Lag:
-        """`turns` is (ticks, M, N): the change of heading after each command of the probe but the last."""
+    def __call__(self, turns: Floats) -> tuple[Integers, Floats]:
+        """Each robot's row of the table, and the most by which it departs from that, as a share of the turn.
+
+        `turns` is (ticks, M, N): the change of heading after each command of the probe but the last.
+        """
         sizes = np.sqrt((self._turns**2).sum(axis=0) + GAIN_PRIOR)
         scores = ((robot @ self._turns + GAIN_PRIOR) / sizes for robot in turns.transpose(1, 2, 0))
         best = np.array([score.argmax(axis=1) for score in scores])
-        return Lag(self._delays[best], self._inertias[best])
+        fitted = self._turns[:, best]
+        gains = np.clip((turns * fitted).sum(axis=0) / (fitted**2).sum(axis=0), *TURN_GAINS)
+        spans = np.array([turns - gains * fitted, fitted]).cumsum(axis=1)
+        unexplained, turned = np.abs(spans[:, MISFIT_TICKS:] - spans[:, :-MISFIT_TICKS]).max(axis=1)
+        return best, unexplained / turned
+
+    def lag(self, rows: Integers) -> Lag:
+        return Lag(self._delays[rows], self._inertias[rows])

@@ -1,48 +1,88 @@
-"""How fast the team may go through each part of a plan, given how long its robots take to stop."""
+"""How fast the team may go through each part of a plan, so that a robot that goes deaf hits nothing.
+
+Such a robot drives on with its last command and then stops dead. The others stop only once that has been
+seen, and one of them may be deaf just then. Points in the plane are complex numbers here.
+"""
 
 from __future__ import annotations
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from .lag import MOST_LAG
-from .program import Leg
-from .robot import COLLISION_DISTANCE, Floats, noses, wall_margins
+from .robot import COLLISION_DISTANCE, HOLD_TICKS, NOSE, TIME_STEP, Floats, Integers, wall_margins
 
-# Ticks to notice that a robot has stopped, and to spare for an uneven loop.
-NOTICE_TICKS = 6
-SLOWING_STEPS = 6
-LEAST_PACE = 0.2
-MOST_SLOWING = 0.35
-LEAST_ROOM = 1e-3
-
-
-def pace_limits(leg: Leg) -> Floats:
-    """Plan steps a tick, by the team's longest lag (rows) and the step (columns).
-
-    At that pace the others can stop short of a robot that dies. Where that would make the leg too long, all
-    of the slowing is cut by the same share.
-    """
-    urgency = sliding_window_view(np.pad(closing_rates(leg), SLOWING_STEPS), 2 * SLOWING_STEPS + 1).max(
-        axis=1
-    )
-    reaction = np.arange(MOST_LAG + 1)[:, None] + NOTICE_TICKS
-    delays = np.clip(reaction * urgency, 1, 1 / LEAST_PACE) - 1
-    share = (MOST_SLOWING * leg.steps + 20) / np.maximum(delays.sum(axis=1, keepdims=True), 1.0)
-    return 1 / (1 + delays * np.minimum(share, 1.0))
+NOTICE_TICKS = 6  # to see that a robot has stopped, and to spare for an uneven loop
+TRACKING_ROOM = 0.012  # kept for tracking errors, or half of what the plan leaves if that is less
+LEAST_PACE = 0.12
+STRIDE = 3  # the limits are worked out at every third step
+# The numbers of steps by which a robot is tried ahead of the others, and for which it holds a command.
+SLIPS = np.array([0, 2, 4, 6, 9, 12, 16, 20, 25, 31, 38, 46, 54])
+HOLDS = np.array([0, 1, 2, 3, 5, 7, 9, 12, HOLD_TICKS])
+# The most that the pace changes from one step of the plan to the next, so that the team does not jerk.
+PACE_SLOPE = 0.015
 
 
-def closing_rates(leg: Leg) -> Floats:
-    """The largest share of the room to a wall or another robot, moving or not, that each step uses up."""
-    poses = leg.states.transpose(2, 0, 1)
-    points, walls = noses(poses), wall_margins(poses)
-    moves = np.diff(points, axis=2, append=points[..., -1:])
-    rates = (-np.diff(walls, axis=1, append=walls[:, -1:]) / np.maximum(walls, LEAST_ROOM)).max(axis=0)
-    for robot in range(1, len(leg.states)):
-        apart = points[:, :robot] - points[:, robot, None]
-        distance = np.maximum(np.hypot(*apart), LEAST_ROOM)
-        own = np.maximum((apart * moves[:, robot, None]).sum(axis=0), 0)
-        theirs = np.maximum(-(apart * moves[:, :robot]).sum(axis=0), 0)
-        room = np.maximum(distance - COLLISION_DISTANCE, LEAST_ROOM)
-        rates = np.maximum(rates, ((own + theirs) / distance / room).max(axis=0))
-    return rates
+class Pace:
+    def __init__(self, states: Floats, controls: Floats) -> None:
+        self._states = np.ascontiguousarray(states.transpose(2, 0, 1))
+        self._controls = np.pad(controls, ((0, 0), (0, 1), (0, 0))).transpose(2, 0, 1)
+        self._noses = nose_points(self._states)
+        self._steps = np.arange(0, states.shape[1], STRIDE)
+        self._slip, self._hold = self._rooms()
+
+    def limits(self, lag: int, spare_ticks: float) -> Floats:
+        """Steps a tick, at each step. Slowing that would take over `spare_ticks` is all cut alike."""
+        pace = np.minimum(self._slip / (HOLD_TICKS + lag + NOTICE_TICKS), self._hold / HOLD_TICKS)
+        pace = np.clip(pace, LEAST_PACE, 1.0)
+        steps = np.arange(self._states.shape[2])
+        pace = np.interp(steps, self._steps, pace)
+        # Slow early enough for a command that is held, and stay slow until the robots have got there.
+        ramp = PACE_SLOPE * steps
+        before = np.minimum.accumulate((pace + ramp)[::-1])[::-1] - ramp
+        delays = 1 / np.minimum(before, np.minimum.accumulate(pace - ramp) + ramp) - 1
+        return 1 / (1 + delays * np.clip(spare_ticks / max(delays.sum(), 1e-9), 0.0, 1.0))
+
+    def _rooms(self) -> tuple[Floats, Floats]:
+        """How many steps a robot may get ahead of the others, and for how many it may hold its command."""
+        slip, hold = np.full((2, len(self._steps)), np.inf)
+        reach = COLLISION_DISTANCE + TRACKING_ROOM
+        reach += SLIPS[-1] * np.abs(np.diff(self._noses)).max(initial=0.0)
+        for robot, states in enumerate(self._states.swapaxes(0, 1)):
+            gaps = np.abs(self._noses[:, self._steps] - self._noses[robot, self._steps])
+            gaps[robot] = np.inf
+            others, columns = np.nonzero(gaps < reach)
+            steps = self._steps[columns]
+            ahead = self._at(robot, steps + SLIPS[:, None])
+            rooms = np.abs(ahead - self._at(others, steps)) - COLLISION_DISTANCE
+            np.minimum.at(slip, columns, safe_length(SLIPS, rooms))
+
+            poses = held(states[:, self._steps], self._controls[:, robot, self._steps])
+            hold = np.minimum(hold, safe_length(HOLDS, wall_margins(poses)))
+            points = nose_points(poses)[:, columns]
+            # The others may have stopped at once, or gone on for the hold, or for as long again.
+            apart = [np.abs(points - self._at(others, steps + times * HOLDS[:, None])) for times in range(3)]
+            np.minimum.at(hold, columns, safe_length(HOLDS, np.min(apart, axis=0) - COLLISION_DISTANCE))
+        return slip, hold
+
+    def _at(self, robots: int | Integers, steps: Integers) -> np.ndarray:
+        return self._noses[robots, np.minimum(steps, self._noses.shape[1] - 1)]
+
+
+def nose_points(poses: Floats) -> np.ndarray:
+    return poses[0] + 1j * poses[1] + NOSE * np.exp(1j * poses[2])
+
+
+def held(poses: Floats, commands: Floats) -> Floats:
+    """The poses (3, HOLDS, S) after each of the poses (3, S) has kept its command (2, S) for so long."""
+    distance, turn = TIME_STEP * HOLDS[:, None] * commands[:, None]
+    chord, bearing = distance * np.sinc(turn / (2 * np.pi)), poses[2] + turn / 2
+    return poses[:, None] + np.array([chord * np.cos(bearing), chord * np.sin(bearing), turn])
+
+
+def safe_length(lengths: Integers, rooms: Floats) -> Floats:
+    """For each column of `rooms`, which has a row for each length, the length at which it runs short."""
+    spare = rooms - np.minimum(TRACKING_ROOM, rooms[0] / 2)
+    first = np.maximum((spare < 0).argmax(axis=0), 1)
+    before, after = (np.take_along_axis(spare, row[None], axis=0)[0] for row in (first - 1, first))
+    share = np.clip(before / np.maximum(before - after, 1e-12), 0.0, 1.0)
+    found = lengths[first - 1] + share * (lengths[first] - lengths[first - 1])
+    return np.where((spare < 0).any(axis=0), found, np.inf)

@@ -7,15 +7,24 @@ from typing import Protocol
 import numpy as np
 
 from .align import Align, settling_poses
+from .brakes import brake
 from .follow import Follow, Replay
 from .guard import Guard
-from .lag import PROBE_RATES, LagFit
-from .program import ALIGN_TICKS, REST_TICKS, SETTLE_TICKS, Program
+from .pauses import Pauses
+from .probe import Probe, Rest
+from .program import REST_TICKS, Program
 from .record import ALIGN, APPROACH, MISSION, PROBE, REST, SETTLE, STAGE
-from .robot import Flags, Floats, within_wheel_limit, wrap
+from .robot import Flags, Floats
 from .tracker import Tracker
+from .waits import Waits
 
-LEAST_PROBE_SWING = 0.1
+# Slowing down where room is short may take this share of the spare time. The rest is for pauses.
+SLOWING_SHARE = 0.7
+ALIGNING_TICKS = 450
+
+
+def slowing_ticks(ticks_left: float, steps: int) -> float:
+    return SLOWING_SHARE * (ticks_left - steps - ALIGNING_TICKS)
 
 
 class Task(Protocol):
@@ -23,25 +32,11 @@ class Task(Protocol):
     clock: Floats
     off_plan: Floats
 
+    @property
+    def away(self) -> Flags:
+        """The strays that the team waits for."""
+
     def command(self, tracker: Tracker) -> Floats: ...
-
-
-class Turn:
-    """Turns every robot on the spot at the given rates, one a tick, and keeps the headings."""
-
-    def __init__(self, rates: Floats, robots: int, runs: int) -> None:
-        self.done: Flags = np.zeros(runs, bool)
-        self.clock: Floats = np.zeros(runs)
-        self.off_plan: Floats = np.zeros((robots, runs))
-        self.headings: list[Floats] = []
-        self._rates = rates
-
-    def command(self, tracker: Tracker) -> Floats:
-        commands = np.zeros((2, *self.off_plan.shape))
-        commands[1] = self._rates[len(self.headings)]
-        self.headings.append(tracker.poses[2])
-        self.done[:] = len(self.headings) == len(self._rates)
-        return commands
 
 
 class Pilot:
@@ -58,62 +53,97 @@ class Pilot:
         self.phase = PROBE
         self.began = {PROBE: 0}
         """The first tick of each phase so far."""
+        self.limits = limits = program.limits
+        self.pauses = Pauses(limits, runs)
+        self.budget(program.drive_in, runs)
         self._runs = runs
-        self._fit = LagFit()
-        self._probe = Turn(PROBE_RATES, program.robots, runs)
+        self._probe = Probe(limits, runs)
         self.task: Task = self._probe
         self._tasks: dict[int, Task] = {}
         if program.approach:
-            self._tasks[STAGE] = Align(program.staging, runs, 0.015, 1, ALIGN_TICKS)
-            self._tasks[APPROACH] = Follow(program.approach, runs)
-        self._tasks[ALIGN] = Align(program.mission.states[:, 0], runs, 0.003, 2, ALIGN_TICKS)
+            self._tasks[STAGE] = Align(program.staging, limits, runs, 0.015, 1)
+            self._tasks[APPROACH] = Follow(program.approach, limits, runs)
+        self._tasks[ALIGN] = Align(program.mission.states[:, 0], limits, runs, 0.003, 2)
         self.choose(program.policy)
 
     def choose(self, policy: str) -> None:
         """Sets how the mission is driven. Everything before it is the same in every policy."""
         program, runs = self.program, self._runs
-        self._tasks[REST] = Turn(np.zeros(REST_TICKS), program.robots, runs)
-        if policy == "closed":
-            self._tasks[MISSION] = Follow(program.mission, runs)
+        self._closed = policy == "closed"
+        self._tasks[REST] = Rest(program.robots, runs)
+        if self._closed:
+            waits = Waits(program.visits, program.robots, runs) if program.visits else None
+            self._tasks[MISSION] = Follow(program.mission, self.limits, runs, waits)
             sideways = np.clip(0.4 * program.tolerance, 0.001, 0.008)
-            self._tasks[SETTLE] = Align(settling_poses(program), runs, sideways, 2, SETTLE_TICKS)
+            self._tasks[SETTLE] = Align(settling_poses(program), self.limits, runs, sideways, 2)
         else:
             self._tasks[MISSION] = Replay(program.mission, runs, feedback=policy == "paper")
             self._tasks.pop(SETTLE, None)
+
+    def budget(self, drive_in: float, runs: int = 1) -> None:
+        """Gives each run the ticks that the form leaves after such a drive-in, less those to come to rest."""
+        self.ticks_left = np.full(runs, self.program.ticks_after(drive_in) - 2 * REST_TICKS)
 
     def through(self, phase: int) -> bool:
         """Whether that phase has sent its last command."""
         return self.phase > phase or (self.phase == phase and bool(self.task.done.all()))
 
-    def step(self, measured: Floats) -> Floats:
+    def step(self, measured: Floats, seconds: Floats) -> Floats:
+        """`seconds` is each run's wall clock, which only times waits."""
         if self.task.done.all():
-            self.phase = min(self._tasks)
-            self.task = self._tasks.pop(self.phase)
-            self.began[self.phase] = self.tick + 1
+            self._begin_phase()
         self.tick += 1
         self.tracker.observe(measured)
-        commands = within_wheel_limit(self.task.command(self.tracker), self.program.wheel_speed)
+        self.tracker.seconds = seconds
+        busy = ~self.task.done
+        commands = self.task.command(self.tracker)
         if self.phase == PROBE:
             # Until the lag is known, nothing is expected of the robots.
+            commands = self.limits.apply(commands)
             if self.task.done.all():
                 self._learn_lag()
+        elif self._closed and self.phase == REST:
+            self.tracker.lag.send(commands)
+        elif self._closed or self.phase < MISSION:
+            commands = self._with_care(commands, busy)
+            self.tracker.lag.send(commands)
         else:
+            commands = self.limits.apply(commands)
             self.guard.check(self.tick, self.tracker, commands, self.task.off_plan)
             self.tracker.lag.send(commands)
-            self._keep_deadline()
+        self._keep_deadline(busy)
         return commands
 
+    def _begin_phase(self) -> None:
+        self.phase = min(self._tasks)
+        self.task = self._tasks.pop(self.phase)
+        self.began[self.phase] = self.tick + 1
+        if isinstance(self.task, Follow):
+            steps = self.program.steps if self.phase == APPROACH else self.program.mission.steps
+            spare = slowing_ticks(float(np.median(self.ticks_left)), steps)
+            self.task.prepare(self.tracker.lag.ticks.max(axis=0), spare)
+
+    def _with_care(self, commands: Floats, busy: Flags) -> Floats:
+        """The closed loop waits for a robot in trouble, and brakes where open loop would have to give up."""
+        away = (self.task.away | self.tracker.absent) & busy
+        self.pauses.watch(self.tick, away, self.tracker, self.guard)
+        self.task.done |= self.guard.stopped
+        commands = self.limits.apply(self.pauses.call(commands, self.tracker) * (busy & ~self.guard.stopped))
+        return brake(commands, away | isinstance(self.task, Align), self.tracker, self.guard)
+
     def _learn_lag(self) -> None:
-        turns = wrap(np.diff(self._probe.headings, axis=0))
-        self.tracker.lag = self._fit(turns)
-        still = np.ptp(turns.cumsum(axis=0), axis=0) < LEAST_PROBE_SWING
+        self.tracker.lag = self._probe.lag
+        still = self._probe.still
         for run in np.flatnonzero(still.any(axis=0)).tolist():
             self.guard.stop(run, 0, "not moving as commanded", tuple(np.flatnonzero(still[:, run]).tolist()))
 
-    def _keep_deadline(self) -> None:
-        leg = {APPROACH: self.program.approach, MISSION: self.program.mission}.get(self.phase)
-        if leg and self.tick + 1 - self.began[self.phase] >= leg.most_ticks:
-            for run in np.flatnonzero(~self.task.done).tolist():
+    def _keep_deadline(self, busy: Flags) -> None:
+        """A run whose time is up is stopped, unless it has only the settling left."""
+        self.ticks_left -= busy
+        late = (self.ticks_left <= 0) & ~self.task.done
+        if self.phase == SETTLE:
+            self.task.done |= late
+        elif self.phase < SETTLE:
+            for run in np.flatnonzero(late & ~self.guard.stopped).tolist():
                 worst = int(self.task.off_plan[:, run].argmax())
                 self.guard.stop(run, self.tick, "too slow to finish in time", (worst,))
-            self.task.done[:] = True

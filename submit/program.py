@@ -5,26 +5,43 @@ from __future__ import annotations
 import base64
 import hashlib
 import json
+import math
 import zlib
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .lag import PROBE_RATES
 from .packing import pack_series, unpack_series
-from .robot import TIME_STEP, WHEEL_LIMIT, Floats, Integers
+from .robot import TIME_STEP, WHEEL_LIMIT, Floats, Integers, Limits
 
 POLICIES = ("closed", "open", "paper")
 CONTROL_GRAIN = np.array([1e-6, 1e-5])
 GAIN_GRAIN = 2e-3
 
-# No phase outlasts its bound, in ticks, so that the duration on the form always holds.
-ALIGN_TICKS = 600
-SETTLE_TICKS = 450
 REST_TICKS = 30
-SLOWEST_PACE = 1.5
-SPARE_TICKS = 300
+LOOP_MARGIN = 1.1  # a real loop takes longer than its time step now and then
+# A run is given so many ticks for each step of its plans, and so many more, for staging, slowing and pauses.
+TICKS_A_STEP = 3
+SPARE_TICKS = 2100
+SPARE_TURNS = 20  # radians, at the slowest robot's rate
+
+
+class Visit(NamedTuple):
+    """A robot at a waypoint or at its place in a formation."""
+
+    robot: int
+    x: float
+    y: float
+    heading: float  # NaN where free
+    within: float
+    angle: float  # the heading's tolerance
+    first: float  # the step of the plan from which the visit counts,
+    due: float  # that at which the plan is well within the tolerance,
+    last: float  # and that at which it leaves
+    wait: float = 0.0
+    after: float = 0.0
+    together: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,10 +55,6 @@ class Leg:
     @property
     def steps(self) -> int:
         return self.controls.shape[1]
-
-    @property
-    def most_ticks(self) -> int:
-        return int(SLOWEST_PACE * self.steps) + SPARE_TICKS
 
     @property
     def fingerprint(self) -> str:
@@ -94,6 +107,14 @@ class Program:
     """The mission's limit, reserve included."""
     tolerance: float = 0.02
     """How near its goal a robot must end."""
+    own_limits: list[list[float]] | None = None
+    """Each robot's least and most speed, and least and most turn rate."""
+    visits: tuple[Visit, ...] = ()
+    """Each robot's in their order."""
+    duration: float = math.inf
+    """The seconds that the form asks for, to which the script keeps."""
+    drive_in: float = 0.0
+    """Those of them that are allowed for the drive-in."""
 
     @property
     def robots(self) -> int:
@@ -105,12 +126,28 @@ class Program:
         return (self.approach or self.mission).states[:, 0]
 
     @property
+    def limits(self) -> Limits:
+        own = self.own_limits or [[-np.inf, np.inf] * 2] * self.robots
+        return Limits(self.wheel_speed, np.array(own))
+
+    @property
+    def steps(self) -> int:
+        return self.mission.steps + (self.approach.steps if self.approach else 0)
+
+    @property
+    def ample_ticks(self) -> int:
+        turning = SPARE_TURNS / self.limits.pivot_rate.min() / TIME_STEP
+        return TICKS_A_STEP * self.steps + SPARE_TICKS + round(turning)
+
+    @property
     def most_ticks(self) -> int:
         """The script never takes more steps than this after the drive-in."""
-        staging = (
-            len(PROBE_RATES) + ALIGN_TICKS + (ALIGN_TICKS + self.approach.most_ticks if self.approach else 0)
-        )
-        return staging + self.mission.most_ticks + SETTLE_TICKS + 2 * REST_TICKS
+        return self.ticks_after(0.0)
+
+    def ticks_after(self, drive_in: float) -> int:
+        """The ticks that are left after a drive-in of so many seconds."""
+        seconds = self.duration - min(drive_in, self.drive_in)
+        return int(min(self.ample_ticks, seconds / (LOOP_MARGIN * TIME_STEP)))
 
     def to_text(self) -> str:
         """Lines of base64, which are safe inside any string literal."""
@@ -125,4 +162,5 @@ class Program:
         data["approach"] = data["approach"] and Leg.from_dict(data["approach"])
         data["goals"] = np.array(data["goals"], dtype=float)
         data["obstacles"] = np.array(data["obstacles"], dtype=float).reshape(-1, 5)
+        data["visits"] = tuple(Visit(*visit) for visit in data.get("visits", ()))
         return cls(**data)

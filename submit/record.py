@@ -85,10 +85,11 @@ class Recorder:
         if len(self._rows) >= BLOCK_ROWS:
             self.flush()
 
-    def note(self, text: str) -> None:
+    def note(self, text: str, **facts: Any) -> None:
+        """Facts go here and not in the header, since every release skips those that it does not know."""
         self._keep_latest()
         self.flush()
-        self._emit_fields("N", {"tick": max(self._ticks - 1, 0), "text": text[:500]})
+        self._emit_fields("N", {"tick": max(self._ticks - 1, 0), "text": text[:500], **facts})
 
     def end(self, outcome: str, reason: str, robots: tuple[int, ...]) -> None:
         self._keep_latest()

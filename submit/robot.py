@@ -18,6 +18,7 @@ NOSE = 0.025
 COLLISION_DISTANCE = 0.135
 ARENA_X = 1.6
 ARENA_Y = 1.0
+HOLD_TICKS = 15  # a robot that hears nothing keeps its last command for so long, and then brakes
 
 
 def wrap(angle: Floats) -> Floats:
@@ -33,6 +34,26 @@ def within_wheel_limit(commands: Floats, limit: float) -> Floats:
     rim_speed = np.abs(commands[0]) + HALF_AXLE * np.abs(commands[1])
     most = min(limit, WHEEL_LIMIT) * WHEEL_RADIUS * (1 - 1e-9)
     return commands * (most / np.maximum(rim_speed, most))
+
+
+class Limits:
+    """What each robot may be asked to do."""
+
+    def __init__(self, wheel_speed: float, own: Floats) -> None:
+        """`own` is (M, 4): the least and the most speed, and the least and the most turn rate."""
+        self._wheel_speed = wheel_speed
+        self._low, self._high = own.T[0::2, :, None], own.T[1::2, :, None]
+        self.reverses: Flags = self._low[0] < 0
+        most = min(wheel_speed, WHEEL_LIMIT) * WHEEL_RADIUS / HALF_AXLE
+        self.pivot_rate: Floats = np.minimum(np.minimum(-self._low[1], self._high[1]), most)
+
+    def apply(self, commands: Floats) -> Floats:
+        """Keeps the path's curvature too, except that a robot that may not reverse turns on the spot."""
+        allowed = np.clip(commands, self._low, self._high)
+        kept = allowed != 0
+        share = np.divide(allowed, commands, out=np.ones_like(allowed), where=kept).min(axis=0)
+        scaled = np.clip(commands * kept * share, self._low, self._high)
+        return within_wheel_limit(scaled, self._wheel_speed)
 
 
 def direction(heading: Floats) -> Floats:

@@ -27,6 +27,18 @@ RECORD_LINE = re.compile(rf"({RECORD_TAG} ([0-9a-f]{{6}}) ([0-9]{{1,9}}) ([HPDNE
 ANY_RECORD = re.compile(r"RD([0-9]{1,3}) [0-9a-f]{6} [0-9]+ [A-Z] ")
 
 
+@dataclass(frozen=True)
+class Pause:
+    """A time for which the closed loop held the team."""
+
+    tick: int
+    ticks: int | None
+    """How long it lasted; None where the run ended in it."""
+    robots: tuple[int, ...]
+    """Those that it waited for."""
+    cause: str
+
+
 @dataclass(frozen=True, eq=False)
 class Trace:
     """What is intact of one run's record."""
@@ -57,6 +69,10 @@ class Trace:
     """Tick and text. A safety stop is noted at once, before the robots have come to rest."""
     missing: tuple[str, ...] = ()
     """What was lost, in sentences."""
+    pauses: tuple[Pause, ...] = ()
+    """Each is among the notes too."""
+    mission: dict[str, Any] | None = None
+    """That of a run with tasks, as `Mission.to_dict` gives it, without the floor."""
 
 
 def read_traces(text: str) -> list[Trace]:
@@ -104,6 +120,8 @@ def assemble_trace(lines: dict[int, tuple[str, str]]) -> Trace:
                 known["planned"] = decode_outline(payload, len(known["goals"]), known["steps"])
     else:
         missing.append("The header is lost, with the mission's name, policy and goals.")
+    pauses = [note["pause"] for note in found["N"] if "pause" in note]
+    known["pauses"] = tuple(Pause(p["tick"], p["ticks"], tuple(p["robots"]), p["cause"]) for p in pauses)
     if found["E"]:
         ending = found["E"][0]
         known.update(outcome=ending["outcome"], reason=ending["reason"], culprits=tuple(ending["robots"]))

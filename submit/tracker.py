@@ -16,6 +16,7 @@ FARTHEST_POSE = 10.0
 SEEN_TRAVEL = 0.005
 CREEP_SPEED = 0.02
 SUSPECT_TRAVEL = 0.010
+BLIND_TICKS = 10
 
 
 class Tracker:
@@ -35,6 +36,11 @@ class Tracker:
         """The wheel travel that it should have made since."""
         self.owing = np.zeros(shape, np.int64)
         """Ticks since that began to add up."""
+        self.absent: Flags = np.zeros(shape, bool)
+        """Who has not moved since it was suspect twice running, or has had no valid pose for a while."""
+        self.seconds: Floats = np.zeros(shape[1])
+        """By the wall clock."""
+        self._silent = np.zeros(shape, bool)
         self._due = np.zeros((2, *shape))
         self._doubted = np.full(shape, LEAP_TICKS)
         self._previous = np.full(expected.shape, np.nan)
@@ -45,7 +51,7 @@ class Tracker:
         return self.owed > SUSPECT_TRAVEL
 
     def observe(self, measured: Floats) -> None:
-        velocity = self.lag.velocity
+        velocity, suspected = self.lag.velocity, self.suspect
         reckoned = coast(self.poses, TIME_STEP * velocity)
         valid = (np.abs(measured) < FARTHEST_POSE).all(axis=0)
         measured = np.where(valid, measured, reckoned)
@@ -53,7 +59,7 @@ class Tracker:
         leapt = (gap[0] ** 2 + gap[1] ** 2 > LEAP_DISTANCE**2) | (np.abs(wrap(gap[2])) > LEAP_ANGLE)
         rim_speed = np.abs(velocity[0]) + HALF_AXLE * np.abs(velocity[1])
         moving = rim_speed > CREEP_SPEED
-        stale = (measured == self._previous).all(axis=0) & (moving | (self.owed > SEEN_TRAVEL))
+        stale = (measured == self._previous).all(axis=0) & (moving | (self.owed > SEEN_TRAVEL) | self._silent)
         fresh = valid & ~stale & ~(leapt & (self._doubted < LEAP_TICKS))
 
         # A tick that was short for the whole team is nobody's fault.
@@ -74,7 +80,9 @@ class Tracker:
         fading = np.where(self.suspect, 1 - 0.02 * fresh, 0.9)
         self._due = (self._due * np.maximum(fading, moving) + tempo * TIME_STEP * velocity) * ~moved
         self.owed = np.sqrt(self._due[0] ** 2 + (HALF_AXLE * self._due[1]) ** 2)
-        self.owing = (self.owing + 1) * (moving | (self.owed > SEEN_TRAVEL)) * ~moved
+        self.owing = (self.owing + 1) * (moving | (self.owed > SEEN_TRAVEL) | self._silent) * ~moved
+        self._silent = (self._silent | (self.suspect & suspected)) & ~moved
+        self.absent = self._silent | (self.blind > BLIND_TICKS)
 
 
 def wheel_travel(change: Floats) -> Floats:

@@ -22,6 +22,10 @@ EFFECTS = {
     "heading_noise": (0.0, 1.0, 0.0),
     "stale": (0.0, 1.0, 0.0),
     "jitter": (0.0, 0.2, 0.0),
+    "gap_rate": (0.0, 5.0, 0.0),
+    "gap_length": (0.0, 600.0, 0.0),
+    "restart_rate": (0.0, 5.0, 0.0),
+    "restart_length": (0.0, 600.0, 0.0),
     "handover_position": (0.0, 0.5, 0.0),
     "handover_heading": (0.0, math.pi, 0.0),
 }
@@ -52,7 +56,8 @@ class RobotEstimate:
 class Disturbances:
     """Each range is drawn uniformly, for each robot and trial; one number in its place fixes the effect.
 
-    The defaults are estimates from users' public logs of the testbed.
+    The defaults are estimates from users' public logs of the testbed. Those do not tell how often robots go
+    deaf or restart, so by default none does.
     """
 
     lag: Range | float = (0.20, 0.33)
@@ -78,7 +83,15 @@ class Disturbances:
     robots: tuple[RobotEstimate, ...] = ()
     """None, or one for each robot of the plan."""
     scale: float = 1.0
-    """Multiplies every departure from a perfect robot, but not the drive-in's error."""
+    """Multiplies every departure from a perfect robot, but not the drive-in's error or a fault's length."""
+    gap_rate: float = 0.0
+    """Radio gaps a second, in the whole team. The robot keeps its last command for 0.5 s, and then brakes."""
+    gap_length: Range | float = (0.2, 3.0)
+    """Seconds, drawn for each gap."""
+    restart_rate: float = 0.0
+    """Restarts by the watchdog a second, in the whole team. The robot brakes at once."""
+    restart_length: Range | float = (4.0, 8.0)
+    """Seconds from the hang until it obeys again."""
 
     def __post_init__(self) -> None:
         for item in fields(self):

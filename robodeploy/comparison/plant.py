@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,45 @@ from .disturbances import EFFECTS, Disturbances
 
 SLOW_SPEED, FULL_SPEED = 0.05, 0.1
 SHORTEST_PERIOD = 0.002
+HOLD_SECONDS = 0.5
+
+
+class Radio:
+    """What the robots hear of their commands. Gaps and restarts come at random, and may overlap."""
+
+    def __init__(self, disturbances: Disturbances, shape: tuple[int, int], seed: int) -> None:
+        self.deaf = np.zeros(shape)
+        """The seconds for which each robot will hear nothing."""
+        self.holding = np.zeros(shape)
+        """Those for which it will still keep its last command."""
+        self.heard = np.zeros((2, *shape))
+        self._random = np.random.default_rng([seed, 1])
+        faults = (
+            (disturbances.gap_rate, disturbances.gap_length, HOLD_SECONDS),
+            (disturbances.restart_rate, disturbances.restart_length, 0.0),
+        )
+        self._faults = [(rate * disturbances.scale, lengths, hold) for rate, lengths, hold in faults if rate]
+
+    def receive(self, commands: Floats, period: Floats) -> Floats:
+        for rate, lengths, hold in self._faults:
+            if len(trials := np.flatnonzero(self._random.random(len(period)) < rate * period)):
+                robots = self._random.integers(len(self.deaf), size=len(trials))
+                low, high = np.broadcast_to(lengths, 2)
+                self.cut(robots, trials, self._random.uniform(low, high, len(trials)), hold)
+        deaf = self.deaf > 0
+        if not deaf.any():
+            self.heard = commands.copy()
+            return commands
+        self.heard = np.where(deaf, self.heard * (self.holding > 0), commands)
+        self.deaf -= period
+        self.holding -= period
+        return self.heard
+
+    def cut(self, robots: Any, trials: Any, seconds: Floats | float, hold: float = HOLD_SECONDS) -> None:
+        """Makes these robots deaf. For one that is so already, the hold does not begin anew."""
+        where = robots, trials
+        self.holding[where] = np.where(self.deaf[where] > 0, np.minimum(self.holding[where], hold), hold)
+        self.deaf[where] = np.maximum(self.deaf[where], seconds)
 
 
 class Plant:
@@ -55,7 +95,9 @@ class Plant:
         self.poses = staging.T[..., None] + np.array([*offsets, disturbances.handover_heading * turn])
         self.seconds = np.zeros(trials)
         self.alive = np.ones(shape, bool)
-        self.stopping_ticks = int(np.max(delay + 5 * self._time_constant / TIME_STEP)) + 2
+        self.radio = Radio(disturbances, shape, seed)
+        hold = HOLD_SECONDS * bool(disturbances.gap_rate)
+        self.stopping_ticks = int(np.max(delay + (5 * self._time_constant + hold) / TIME_STEP)) + 2
         """How long the robots take to come to rest."""
         self._measured = self.poses.copy()
         self._velocity = np.zeros((2, *shape))
@@ -78,7 +120,7 @@ class Plant:
             self._jitter * self._random.standard_normal(len(self.seconds)), -reach, reach
         )
         self._head = (self._head + 1) % len(self._sent)
-        self._sent[self._head] = commands
+        self._sent[self._head] = self.radio.receive(commands, period)
         due = self._sent.take(self._source + self._head * commands.size)
         arriving = due + self._late_share * (self._previous - due)
         self._previous = due
@@ -103,3 +145,5 @@ class Plant:
         self._sent[..., trials] = np.roll(other._sent[..., trials], self._head - other._head, axis=0)
         for name in ("poses", "alive", "_velocity", "_previous"):
             getattr(self, name)[..., trials] = getattr(other, name)[..., trials]
+        for name in ("deaf", "holding", "heard"):
+            getattr(self.radio, name)[..., trials] = getattr(other.radio, name)[..., trials]

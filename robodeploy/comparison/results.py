@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..submit.robot import Flags, Floats
+from ..submit.robot import Flags, Floats, Integers
 from .disturbances import Disturbances
 
 if TYPE_CHECKING:
@@ -17,7 +17,15 @@ if TYPE_CHECKING:
 Z_95 = 1.959964
 SAFE_ENOUGH = 0.95
 RATES = ("success", "collision", "stop", "unguarded_success", "unguarded_collision")
-MEASURES = ("closest_approach", "collision_margin", "tracking_error", "goal_error", "start_error", "duration")
+MEASURES = (
+    "closest_approach",
+    "collision_margin",
+    "tracking_error",
+    "goal_error",
+    "start_error",
+    "duration",
+    "pauses",
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +72,8 @@ class PolicyResult:
     """Seconds from the start of the mission's clock to the end of the script."""
     samples: tuple[SampleRun, ...] = ()
     """The same trials in every policy, the most typical of open loop first."""
+    pauses: Integers = field(default_factory=lambda: np.zeros(0, np.int64))
+    """How often the closed loop held the team, in the staging too."""
 
     @property
     def trials(self) -> int:
@@ -171,7 +181,7 @@ def wilson_interval(count: int, trials: int) -> tuple[float, float]:
 
 def summary(values: Floats) -> dict[str, Any] | None:
     """The median with its 95 % interval, from order statistics, and the extremes."""
-    if not np.isfinite(values).all():
+    if not len(values) or not np.isfinite(values).all():
         return None
     ordered = np.sort(values).tolist()
     rank = max(0, math.floor((len(ordered) - Z_95 * math.sqrt(len(ordered))) / 2) - 1)

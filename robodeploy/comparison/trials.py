@@ -54,7 +54,7 @@ class Trials:
     def step(self) -> None:
         pilot, plant = self.pilot, self.plant
         waiting = pilot.task.done.copy() & ~pilot.task.done.all()
-        commands = pilot.step(plant.measure())
+        commands = pilot.step(plant.measure(), plant.seconds.copy())
         stopping = pilot.guard.stopped & ~self._stopped
         if stopping.any():
             self._halted.take_over(plant, stopping)
@@ -90,6 +90,7 @@ class Trials:
             start_error=self._start_error,
             duration=self._duration,
             samples=self._samples(),
+            pauses=self.pilot.pauses.count,
         )
 
     def _errors(self, targets: Floats) -> Floats:

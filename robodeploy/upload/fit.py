@@ -6,11 +6,15 @@ import math
 
 from ..errors import InputError
 from ..planfile import Plan
+from ..submit.pace import Pace
+from ..submit.pilot import slowing_ticks
+from ..submit.program import Program
 from ..submit.robot import ARENA_X, ARENA_Y, COLLISION_DISTANCE, NOSE, TIME_STEP, WHEEL_LIMIT, Floats
 from . import rules
 from .form import ROBOT_LIMITS
 from .margins import near_misses
 
+USUAL_LAG = 10  # ticks
 ROOM = "distances.robots = 0.2 or more"
 ARENA = "[arena] to x = [-1.5, 1.5] and y = [-0.9, 0.9] or less"
 
@@ -57,3 +61,21 @@ def cautions(states: Floats) -> list[str]:
     """Warnings about a plan that fits, but leaves real robots little room."""
     likely = "so a safety stop is likely. Set"
     return near_misses(states, f"{likely} {ROOM}.", f"{likely} {ARENA}.")
+
+
+def haste(program: Program) -> list[str]:
+    """A warning where the form's duration leaves the closed loop no time to slow down as it should."""
+    if program.policy != "closed" or program.ticks_after(program.drive_in) >= program.ample_ticks:
+        return []
+    leg = program.mission
+    wanted = (1 / Pace(leg.states, leg.controls).limits(USUAL_LAG, math.inf) - 1).sum()
+    spare = slowing_ticks(program.ticks_after(program.drive_in), program.steps)
+    if wanted <= spare:
+        return []
+    return [
+        f"The closed loop would slow down by {wanted * TIME_STEP:.0f} s in all where robots are close, but "
+        f"after a slow drive-in the form's {program.duration:g} s leave only "
+        f"{max(spare, 0) * TIME_STEP:.0f} s for that. "
+        "It then slows less, so a robot that goes deaf is more likely to be hit, and many pauses "
+        "would end the run early. Shorten the mission, or raise distances.robots."
+    ]

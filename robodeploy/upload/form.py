@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from ..submit.program import Program
+from ..submit.program import LOOP_MARGIN, Program
 from ..submit.robot import TIME_STEP
 
 MAIN_FILE = "main.py"
 # Sources differ on both limits: past the first figure an upload may be refused, past the second it will be.
 ROBOT_LIMITS = (18, 20)
 DURATION_LIMITS = (600, 900)
-LOOP_MARGIN = 1.1  # a real loop takes longer than its time step now and then
 ALIGNMENT_SECONDS = 20
 
 
@@ -44,8 +43,7 @@ def duration(drive_in: float, expected: float, longest: float) -> int:
 
 
 def form_for(program: Program) -> Form:
-    steps = program.mission.steps + (program.approach.steps if program.approach else 0)
-    expected = steps * TIME_STEP + ALIGNMENT_SECONDS
+    expected = program.steps * TIME_STEP + ALIGNMENT_SECONDS
     summary = (
         f"A planned, collision-free mission of {program.mission.steps * TIME_STEP:.0f} s, "
         f"run in {program.policy} loop with a safety stop."
@@ -55,8 +53,13 @@ def form_for(program: Program) -> Form:
         description=f"{program.description.strip()} {summary}".lstrip(),
         robots=program.robots,
         main_file=MAIN_FILE,
-        duration=duration(drive_in_allowance(program.robots), expected, program.most_ticks * TIME_STEP),
+        duration=duration(drive_in_allowance(program.robots), expected, program.ample_ticks * TIME_STEP),
     )
+
+
+def keeping_to_form(program: Program) -> Program:
+    """The program, told of its form, so that it ends in good order before its time is up."""
+    return replace(program, duration=form_for(program).duration, drive_in=drive_in_allowance(program.robots))
 
 
 def check_form(form: Form) -> tuple[list[str], list[str]]:

@@ -18,8 +18,8 @@ from ..planfile import Plan, load_plan
 from ..submit.program import Leg, Program
 from ..submit.robot import WHEEL_LIMIT
 from .approach import plan_approach
-from .fit import cautions, refuse_misfit
-from .form import MAIN_FILE, Form, check_form, form_for
+from .fit import cautions, haste, refuse_misfit
+from .form import MAIN_FILE, Form, check_form, form_for, keeping_to_form
 from .script import is_unedited, script_for
 
 MOST_BYTES = 2_000_000
@@ -74,7 +74,7 @@ def package(plan: Plan | PathLike, directory: PathLike, policy: str = "closed") 
     publish_file(main, script.encode())
     if policy == "open":
         warnings.insert(0, OPEN_LOOP)
-    return Upload(Path(directory), main, policy, form, (*warnings, *cautions(plan.states)))
+    return Upload(Path(directory), main, policy, form, (*warnings, *cautions(plan.states), *haste(program)))
 
 
 def program_for(plan: Plan, policy: str) -> Program:
@@ -86,7 +86,7 @@ def program_for(plan: Plan, policy: str) -> Program:
     approach = plan_approach(mission)
     goals = problem.goals
     goals[np.isinf(problem.arrival.heading_tolerances), 2] = np.nan
-    return Program(
+    program = Program(
         name=mission.name,
         description=mission.description,
         policy=policy,
@@ -99,6 +99,7 @@ def program_for(plan: Plan, policy: str) -> Program:
         wheel_speed=min(mission.limits["wheel_speed"], WHEEL_LIMIT),
         tolerance=mission.tolerance["position"],
     )
+    return keeping_to_form(program)
 
 
 def check_directory(directory: PathLike) -> None:

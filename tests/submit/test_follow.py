@@ -4,8 +4,6 @@ import pytest
 from robodeploy.comparison import Disturbances, RobotEstimate
 from robodeploy.comparison.trials import Trials
 from robodeploy.submit.follow import Follow, Replay
-from robodeploy.submit.lag import MOST_LAG
-from robodeploy.submit.pace import pace_limits
 from robodeploy.submit.record import MISSION
 from robodeploy.submit.tracker import Tracker
 from tests.submit import scenes
@@ -16,7 +14,7 @@ def test_the_feedback_is_the_papers_law_with_the_angle_wrapped(paper):
     leg = scenes.passing().mission
     error = np.array([[0.004, -0.003, 0.05], [-0.002, 0.005, -0.04]])
     tracker = Tracker((leg.states[:, 0] + error + [0, 0, 2 * np.pi]).T[..., None])
-    task = Replay(leg, 1, feedback=True) if paper else Follow(leg, 1)
+    task = Replay(leg, 1, feedback=True) if paper else Follow(leg, scenes.passing().limits, 1)
     feedback = np.einsum("mcs,ms->mc", leg.gains[:, 0], error)
     pace = 1.0 if paper else 0.05
     np.testing.assert_allclose(task.command(tracker)[..., 0].T, pace * leg.controls[:, 0] + feedback)
@@ -50,11 +48,3 @@ def test_robots_with_different_lags_keep_step():
     )
     result = Trials(scenes.column(gap=0.3), uneven, 20, seed=0).result("closed", 0.015)
     assert result.closest_approach.min() > 0.28  # half a second at this speed is 0.09 m
-
-
-def test_the_pace_drops_only_where_room_is_short_and_within_the_time_allowed():
-    assert pace_limits(scenes.to_the_wall(x=0.5).mission)[:11].min() == 1
-    leg = scenes.nose_to_nose().mission
-    limits = pace_limits(leg)
-    assert limits[10, 0] == 1 and limits[10, 79] < 0.5
-    assert (1 / limits).sum(axis=1).max() + MOST_LAG + 20 < leg.most_ticks

@@ -50,7 +50,7 @@ def test_a_dead_robot_is_named_with_its_time_and_not_run_into(policy, disturbanc
 
     run = scenes.Rehearsal(scenes.column(policy), disturbances, meddle=kill).run()
     assert (run.trace.outcome, run.trace.culprits) == ("safety stop", (0,))
-    said = re.search(r"robot 0 was not moving as commanded at (\S+) s of the mission", "\n".join(run.lines))
+    said = re.search(r"robot 0 was not moving as commanded at (\S+) s of the mission", run.trace.reason)
     assert float(said[1]) == pytest.approx(3.3, abs=0.1)
     assert run.closest_noses > 0.135
 

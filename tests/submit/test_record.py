@@ -79,7 +79,7 @@ def test_the_file_holds_the_same_and_replaces_nothing(recorded, tmp_path):
 def test_a_long_noisy_run_is_thinned_evenly_to_under_a_megabyte():
     starts = scenes.grid(100).mission.states[:, 0]
     mission = scenes.Leg.rolled_out(starts, np.zeros((20, 17_000, 2)), None)
-    program, random = scenes.program(mission), np.random.default_rng(0)
+    program, random = scenes.program(mission, duration=900), np.random.default_rng(0)
     recorder = Recorder(program, lambda line: None)
     for tick in range(program.most_ticks):
         recorder.tick(tick * 0.033, MISSION, tick, random.normal(size=(3, 20)), random.normal(size=(2, 20)))

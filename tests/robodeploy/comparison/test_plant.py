@@ -100,3 +100,23 @@ def test_ranges_are_covered_and_scaled_and_estimates_replace_them():
 def test_estimates_of_another_team_are_refused():
     with pytest.raises(InputError, match="of 2 robots and the plan has 1"):
         Plant(ORIGIN, Disturbances(robots=(RobotEstimate(),) * 2), 1, seed=0)
+
+
+@pytest.mark.parametrize(("hold", "seconds", "lost"), [(0.5, 0.3, 0.0), (0.5, 2.0, 1.5), (0.0, 2.0, 2.0)])
+def test_a_deaf_robot_holds_its_command_then_stands_and_then_obeys(hold, seconds, lost):
+    plant = drive(QUIET, 0.1, 0, 10)
+    plant.radio.cut(0, 0, seconds, hold)
+    for _ in range(90):
+        plant.step(np.array([[[0.1]], [[0.0]]]))
+    assert plant.poses[0, 0, 0] == pytest.approx(0.1 * (3.3 - lost), abs=0.1 * 0.033)
+
+
+@pytest.mark.parametrize(
+    ("faults", "share"),
+    [({"gap_rate": 0.125}, 0.125 * 1.6), ({"restart_rate": 0.01, "restart_length": 5, "scale": 2}, 0.1)],
+)
+def test_faults_come_at_their_rate_in_the_whole_team(faults, share):
+    plant = Plant(np.zeros((10, 3)), replace(QUIET, **faults), 2000, seed=0)
+    for _ in range(160):
+        plant.radio.receive(np.zeros((2, 10, 2000)), np.full(2000, 0.033))
+    assert (plant.radio.deaf > 0).sum(axis=0).mean() == pytest.approx(share, rel=0.15)

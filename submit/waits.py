@@ -1,0 +1,74 @@
+"""Sees to it that each waypoint and place is really reached, and that a wait lasts at least its time."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .program import Visit
+from .robot import TIME_STEP, Flags, Floats, wrap
+from .tracker import Tracker
+
+# A robot counts as there from this far inside its tolerance, and until it is this far outside.
+NOISE_ROOM = 0.0015
+NOISE_ANGLE = 0.012
+# After so many ticks of standing outside, it is sent to its very pose; after three times as many, given up.
+MISSED_TICKS = 20
+
+
+class Waits:
+    def __init__(self, visits: tuple[Visit, ...], robots: int, runs: int) -> None:
+        self.recalls: Flags = np.zeros((robots, runs), bool)
+        """Who should be at its point by now, and is not."""
+        rows: list[Visit] = []
+        firsts = []
+        for robot in range(robots):
+            firsts.append(len(rows))
+            rows += [visit for visit in visits if visit.robot == robot]
+            rows.append(Visit(robot, 0, 0, np.nan, 0, 0, np.inf, np.inf, np.inf))
+        self._table = np.array(rows, dtype=float).T
+        self._next = np.repeat(np.array(firsts)[:, None], runs, axis=1)
+        self._there = np.zeros((robots, runs), bool)
+        self._missed = np.zeros((robots, runs), np.int64)
+        self._since = np.zeros((2, robots, runs))
+        self._began: Floats | None = None
+        self._ticks = 0
+
+    def pace_limit(self, step: Floats, running: Flags, tracker: Tracker) -> Floats:
+        """The pace of each run at which no robot leaves its point before its time."""
+        _, x, y, heading, within, angle, first, due, last, wait, after, together = self._table[:, self._next]
+        now = self._times(tracker)[:, None]
+        # Nobody waits for the lag of a robot that only passes through.
+        poses = np.where(wait + after > 0, tracker.poses, tracker.ahead)
+        give = np.where(self._there, 1.0, -1.0)
+        near = np.hypot(poses[0] - x, poses[1] - y) <= within + give * np.minimum(NOISE_ROOM, within / 8)
+        turned = np.abs(wrap(poses[2] - heading)) > angle + give * np.minimum(NOISE_ANGLE, angle / 8)
+        begun = step >= first
+        self._there = near & ~turned & begun
+
+        formed = (~begun | (self._there & (together > 0))).all(axis=0)
+        early = np.maximum(after - now.min(axis=0), 0.0)
+        counting = self._there & (formed | (together == 0)) & (early == 0)
+        left = wait - (now - self._since).min(axis=0) * counting
+        self._since = np.where(counting, self._since, now + TIME_STEP)
+
+        missing = ~self._there & (step >= due) & running
+        self._missed += missing
+        self.recalls = missing & (self._missed % MISSED_TICKS == 0) & (self._missed < 3 * MISSED_TICKS)
+        over = (counting & (left <= 0)) | (self._missed >= 3 * MISSED_TICKS)
+        self._next += over
+        self._there &= ~over
+        self._missed *= ~over
+        self._since = np.where(over, now + TIME_STEP, self._since)
+        ticks = np.maximum((early + left) / TIME_STEP, 1.0)
+        return np.where(over, 1.0, np.maximum(last - step, 0.0) / ticks).min(axis=0)
+
+    def _times(self, tracker: Tracker) -> Floats:
+        """Seconds since the start, by the ticks and by the wall clock, since a wait must last by both.
+
+        A simulator that runs much faster than real time has only the ticks.
+        """
+        if self._began is None:
+            self._began = tracker.seconds.copy()
+        wall, ticked = tracker.seconds - self._began, np.full(len(self._began), TIME_STEP * self._ticks)
+        self._ticks += 1
+        return np.array([ticked, np.where(wall >= ticked / 2, wall, ticked)])
