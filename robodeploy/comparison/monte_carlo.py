@@ -8,6 +8,7 @@ import os
 from collections.abc import Iterable
 from dataclasses import replace
 from numbers import Integral
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
@@ -20,7 +21,11 @@ from .disturbances import Disturbances
 from .results import Comparison, PolicyResult
 from .trials import Trials
 
+if TYPE_CHECKING:
+    from ..validation.trials import ScriptComparison
+
 SWEEP = (0.0, 0.25, 0.5, 1.0, 1.5, 2.0, 3.0)
+TRIALS = 200
 MOST_TRIALS = 20_000
 GOAL_ALLOWANCE = 0.01
 LEAST_GOAL_TOLERANCE = 0.03
@@ -31,20 +36,30 @@ RECORDED_POSES = 600_000
 log = logging.getLogger("robodeploy")
 
 
+@overload
+def compare(plan: Plan, **options: Any) -> Comparison: ...
+@overload
+def compare(plan: str | os.PathLike[str], **options: Any) -> Comparison | ScriptComparison: ...
 def compare(
     plan: Plan | str | os.PathLike[str],
     *,
-    trials: int = 200,
+    trials: int | None = None,
     seed: int = 0,
     disturbances: Disturbances | None = None,
     sweep: Iterable[float] = (),
-) -> Comparison:
-    """Simulates the plan's upload, staging included, `trials` times in each policy.
+    **script: Any,
+) -> Comparison | ScriptComparison:
+    """Simulates the plan's upload, staging included, `trials` times (200) in each policy.
 
     `sweep` repeats that with the disturbances multiplied by each of its numbers.
+    Given a folder or a .py file, it runs that script `trials` times (20) instead, and takes the keywords
+    `rps`, `main`, `exact` and `time_limit` of `validate`.
     """
     from ..upload import program_for
+    from ..validation import trials as scripts
 
+    if trials is None:
+        trials = scripts.TRIALS if scripts.is_script(plan) else TRIALS
     if isinstance(trials, bool) or not isinstance(trials, Integral) or not 1 <= trials <= MOST_TRIALS:
         raise InputError(f"trials must be a whole number from 1 to {MOST_TRIALS}, not {trials!r}")
     if isinstance(seed, bool) or not isinstance(seed, Integral) or seed < 0:
@@ -55,6 +70,12 @@ def compare(
     if not isinstance(sweep, Iterable):
         raise InputError(f"sweep must be a list of scales, such as {list(SWEEP)}, not {sweep!r}")
     scaled = sorted({disturbances.scaled(factor) for factor in sweep}, key=lambda each: each.scale)
+    if scripts.is_script(plan):
+        if scaled:
+            raise InputError("A script is compared at one scale at a time: use scale in place of sweep.")
+        return scripts.compare_script(plan, int(trials), int(seed), disturbances, **script)
+    if script:
+        raise InputError(f"{', '.join(script)}: only for a script's folder. Leave it out for a plan.")
     plan = load_plan(plan)
 
     program = program_for(plan, "closed")

@@ -29,7 +29,7 @@ CALLS = {
     "Settings": "*, second_order=, momentum=, adaptation=, penalties=, neighbours=, iterations=",
     "analyze": "*logs, plan=",
     "certify": "mission, controls",
-    "compare": "plan, *, trials=, seed=, disturbances=, sweep=",
+    "compare": "plan, *, trials=, seed=, disturbances=, sweep=, **script",
     "load_mission": "source",
     "load_plan": "source",
     "missions": "",
