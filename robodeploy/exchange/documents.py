@@ -11,7 +11,7 @@ import yaml
 
 from ..errors import InputError
 from ..solvers.models import Array
-from .cells import TYPED
+from ..spreadsheets import TYPED
 from .source import LARGEST
 
 MOST_DEPTH, MOST_VALUES = 20, 2_000_000  # the values of an alias count each time that it is used

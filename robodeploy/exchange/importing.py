@@ -96,7 +96,8 @@ def convert(
 ) -> Imported:
     if not files or not all(isinstance(each, str | os.PathLike) for each in files):
         raise InputError("Give the names of the files to import, one after another.")
-    source = read_files([os.fspath(each) for each in files], hints)
+    with np.errstate(all="ignore"):  # numbers that are not finite are reported with their rows
+        source = read_files([os.fspath(each) for each in files], hints)
     frame = frame_of(source, fit, cell)
     names = [each.name[:30] for each in source.tracks or source.trips]
     if len(names) > MOST_ROBOTS:

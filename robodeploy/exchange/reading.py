@@ -11,9 +11,9 @@ import numpy as np
 
 from ..errors import InputError
 from ..files import decode, read_bytes
+from ..spreadsheets import read_cells
 from . import db_cbs, movingai, schedules
 from .arrays import read_arrays, read_matrix
-from .cells import read_cells
 from .documents import Node, read_document
 from .source import ALIGNED, MOST_BYTES, Hints, Source, Track, counted, misalignment
 from .tables import read_table

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..solvers.models import Array, Indices
-from .columns import Column, Layout, layout_of
+from ..spreadsheets import Column, Layout, layout_of
 from .source import ALIGNED, LARGEST, Hints, Source, Track, counted, in_order, misalignment
 
 FLAT = 0.01  # a z that varies by less is no loss
@@ -137,7 +137,7 @@ def track_of(
 
 def infer(table: Table, hints: Hints) -> list[str]:
     """The names of a table's columns, if its numbers allow one reading only."""
-    if table.width == 2:
+    if table.width <= 2:
         return ["x", "y"]
     readings = dict(by_row(table, hints)) or dict(by_column(table, hints))
     choices = [names for names, tracks in readings.items() if len(tracks) == hints.robots] or list(readings)

@@ -51,7 +51,7 @@ def of_outline(strokes: Sequence[ArrayLike], room: Room) -> Array:
 
 def spread(lines: list[Array], length: float, robots: int, least: float) -> Array:
     """Up to `robots` dots, `least` apart."""
-    step = max(length / robots, least)
+    step = min(max(length / robots, least), 1)
     drawing = Drawing(lines, REACH * step, max(least, DETAIL * step), robots)
     layouts = drawing.layouts(robots, least)
     dots = layouts[max(layouts)].dots
