@@ -20,6 +20,7 @@ TYPED = str.maketrans(
 NUMERIC = re.compile(r"'?[-+]?[.,]?\d[\d.,' \u2019]*([eE][-+]?\d+)?")
 MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-")
 COMMENTS = ("#", "%", "//")
+FAILED_FORMULA = re.compile(r"#[A-Z/0]+[!?]|#N/?[AV]")
 SAMPLE = 200  # lines that settle the delimiter
 
 
@@ -95,6 +96,10 @@ def read_cells(text: str, path: str) -> Cells:
             f"{path}, line {body[0][0]} may be a row, or only number the columns. "
             "Write the columns' names, such as x,y, above it or in its place."
         )
+    if header is None and is_torn([cell for _, cells in body[:SAMPLE] for cell in cells]):
+        raise InputError(
+            f"{path} seems to have decimal commas between commas. Separate the columns by semicolons."
+        )
     if header and all(len(row) > len(header) and row[0] == str(i) for i, (_, row) in enumerate(body, 1)):
         header = ["", *header]  # R gives its row numbers no name
     width = len(header) if header else max(filled(cells) for _, cells in body[: max(len(body) // 2, 1)])
@@ -146,7 +151,7 @@ def is_spoilt(cells: list[str], width: int) -> bool:
 
 
 def is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith(COMMENTS) and cells[0].lower() not in MISSING
+    return cells[0].startswith(COMMENTS) and not FAILED_FORMULA.fullmatch(cells[0])
 
 
 def is_remark(cells: list[str]) -> bool:
@@ -158,6 +163,12 @@ def is_numbering(cells: list[str], below: list[list[str]]) -> bool:
     numbers = cells[not cells[0] :]
     fractions = below and all(not cell.isdigit() for row in below for cell in row[-len(numbers) :])
     return bool(fractions) and numbers == [*map(str, range(len(numbers)))]
+
+
+def is_torn(cells: list[str]) -> bool:
+    """Whole numbers only, with halves such as those of -0,5 and 0,05."""
+    whole = all(re.fullmatch(r"-?\d*", cell) for cell in cells)
+    return whole and any(re.fullmatch(r"-0|0\d+", cell) for cell in cells)
 
 
 def filled(cells: list[str]) -> int:

@@ -182,6 +182,8 @@ def test_two_readings_ask_for_a_flag(name, content, flag, answer, robots, tmp_pa
         ("a.csv", "t,x,y,who\n0,0,0,1\n0,1,1,2\n", "line 3: .* second place"),
         ("a.csv", "east,north\n0,0\n1,1\n", "--columns"),
         ("a.csv", "", "no table"),
+        ("a.csv", "x,y\n0,0\n#DIV/0!,0\n1,1\n", "line 3: column 1"),
+        ("a.csv", "0,5,-0,25\n1,05,0,75\n", "decimal commas"),
         ("a.csv", "id,t,x,y\na,0,0,0\na,1,1,0\nTotal,1,1,0\n", "line 4 is the only row"),
         ("a.csv", "x1,y1,x2\n0,0,1\n1,1,0\n", "an x and a y"),
         ("a.csv", "0,1\n0.5,0.5\n0.7,0.5\n", "only number the columns"),
