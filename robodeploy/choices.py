@@ -13,6 +13,7 @@ PLOTS = (
     "distances",
     "actuators",
     "residuals",
+    "timeline",
     "tracking",
     "trials",
     "sweep",

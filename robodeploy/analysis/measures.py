@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..mission.geometry.boxes import cross, nearest_on
 from ..solvers.models import Array, Indices
 from ..solvers.problem import Problem
 from ..submit.robot import COLLISION_DISTANCE, NOSE
@@ -49,14 +50,18 @@ def to_obstacles(positions: Array, problem: Problem) -> Array:
     def exact(block: Array, robots: Indices, obstacles: Indices) -> Array:
         beyond = abs(block[robots] - centers[obstacles, None]) - half_sizes[obstacles, None]
         outside = np.linalg.norm(np.maximum(beyond, 0), axis=-1)
-        return (outside + np.minimum(beyond.max(axis=-1), 0) - radii[obstacles, None]).min(axis=0)
+        distances = outside + np.minimum(beyond.max(axis=-1), 0)
+        for pair in np.flatnonzero(firsts[obstacles + 1] > firsts[obstacles]):
+            corners = problem.obstacles.corners[firsts[obstacles[pair]] : firsts[obstacles[pair] + 1]]
+            distances[pair] = _to_convex(block[robots[pair]], corners)
+        return (distances - radii[obstacles, None]).min(axis=0)
 
     centers, half_sizes, radii = (
         problem.obstacles.centers,
         problem.obstacles.half_sizes,
         problem.obstacles.radii,
     )
-    least = np.full(positions.shape[1], np.inf)
+    least, firsts = np.full(positions.shape[1], np.inf), problem.obstacles.first_corners
     if not len(centers):
         return least
     for first in range(0, len(least), BLOCK):
@@ -68,6 +73,13 @@ def to_obstacles(positions: Array, problem: Problem) -> Array:
         at_most = np.fmax.reduce(exact(block, robot, obstacle))
         least[first : first + BLOCK] = exact(block, *np.nonzero(~(at_least > at_most + 1e-9)))
     return least
+
+
+def _to_convex(points: Array, corners: Array) -> Array:
+    """From points (T, 2) to a convex polygon whose corners run anticlockwise; negative inside."""
+    tails, heads = corners[:, None], np.roll(corners, -1, axis=0)[:, None]
+    distances = np.linalg.norm(points - nearest_on(tails, heads, points), axis=-1).min(axis=0)
+    return np.where((cross(heads - tails, points - tails) > 0).all(axis=0), -distances, distances)
 
 
 def longest_link(positions: Array, links: Indices) -> Array:

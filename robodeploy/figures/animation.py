@@ -29,12 +29,16 @@ from .text import literal
 class Format:
     dpi: int
     rate: float  # frames a second
-    seconds: float  # a longer mission is sped up to this
+    seconds: float  # a longer mission is sped up to this, as far as FASTEST allows
+    longest: float = 20.0  # seconds, whatever the speed
 
 
-FORMATS = {".gif": Format(100, 12.5, 6.0), ".mp4": Format(160, 25.0, 12.0)}
+FORMATS = {".gif": Format(100, 12.5, 6.0), ".mp4": Format(160, 25.0, 12.0, 60.0)}
+FASTEST = 8.0  # times the real speed
+HOLD = 1.0  # seconds on each formation
 SHORTEST = 4.0  # seconds; a shorter mission is slowed down to this
 COLORS = 80  # of a GIF, beside the 16 commonest
+SAMPLES = 4  # frames from which a GIF's colours are chosen
 PAUSE = 1.6  # seconds on the last frame
 
 
@@ -49,12 +53,23 @@ def require_ffmpeg() -> str:
 def animate(figure: Figure, story: Story, path: Path) -> None:
     """Writes the film, and leaves its last frame on the figure."""
     form = FORMATS[path.suffix.lower()]
-    moving = story.settled
-    frames = round(np.clip(moving * story.problem.dt, SHORTEST, form.seconds) * form.rate)
-    # Standing at the goals is not worth watching: the last frame skips to the end.
-    steps = [*np.linspace(0, moving, frames).round().astype(int).tolist(), story.last]
+    steps = _steps(story, form)
     figure.set_dpi(form.dpi)
-    (_gif if path.suffix.lower() == ".gif" else _mp4)(_frames(figure, story, steps), form, path)
+    if path.suffix.lower() == ".gif":
+        samples = [steps[len(steps) * (k + 1) // SAMPLES - 1] for k in range(SAMPLES)]
+        _gif(_frames(figure, story, samples + steps), form, path)
+    else:
+        _mp4(_frames(figure, story, steps), form, path)
+
+
+def _steps(story: Story, form: Format) -> list[int]:
+    """Of each frame. Standing at the goals is not worth watching: the last frame skips to the end."""
+    moving = story.settled * story.problem.dt
+    seconds = max(np.clip(moving, SHORTEST, form.seconds), min(moving / FASTEST, form.longest))
+    even = np.linspace(0, story.settled, round(seconds * form.rate)).round().astype(int).tolist()
+    held = list(story.motions[-1].held)
+    hold = min(HOLD, form.longest / 2 / max(len(held), 1))
+    return [*sorted(even + held * math.ceil(hold * form.rate)), story.last]
 
 
 def _frames(figure: Figure, story: Story, steps: list[int]) -> Iterator[Image.Image]:
@@ -65,9 +80,9 @@ def _frames(figure: Figure, story: Story, steps: list[int]) -> Iterator[Image.Im
     stages = []
     for index, motion in enumerate(story.motions):
         stage = layouts.stage(
-            figure, grid[index], story, width / columns, motion.label * story.runs, scales=False
+            figure, grid[index], story, motion, width / columns, motion.label * story.runs, scales=False
         )
-        if not stage.crowd:
+        if story.tail is None:
             stage.paths(motion.states if motion.reference is None else motion.reference, faint=True)
         stage.ends(starts=False)
         stage.axes.set_xlabel(" " * story.runs)  # room for the outcome
@@ -81,14 +96,14 @@ def _frames(figure: Figure, story: Story, steps: list[int]) -> Iterator[Image.Im
     background = canvas.copy_from_bbox(figure.bbox)
 
     drawn: list[Artist] = []
-    for index, step in enumerate(steps):
+    for step in steps:
         for artist in drawn:
             artist.remove()
         canvas.restore_region(background)
         clock.set_text(f"{step * story.problem.dt:.{1 if story.last * story.problem.dt > 5 else 2}f} s")
         drawn = []
         for stage, motion in zip(stages, story.motions, strict=True):
-            drawn += _moment(stage, motion, step, index == len(steps) - 1)
+            drawn += _moment(stage, motion, step, step == story.last)
         for artist in [*sorted(drawn, key=Artist.get_zorder), clock]:
             if hasattr(artist, "do_3d_projection"):
                 artist.do_3d_projection()
@@ -97,11 +112,9 @@ def _frames(figure: Figure, story: Story, steps: list[int]) -> Iterator[Image.Im
 
 
 def _moment(stage: Stage, motion: Motion, step: int, last: bool) -> list[Artist]:
-    first = max(0, step - motion.last // 12) if stage.crowd else 0
-    drawn = [
-        *stage.paths(motion.states[:, min(first, motion.last) : step + 1]),
-        *stage.robots(motion.at(step)),
-    ]
+    drawn = [*stage.passing(step), *stage.robots(motion.at(step))]
+    if step not in motion.held:
+        drawn += stage.paths(motion.states[:, stage.story.behind(motion, step)])
     past = [mark for mark in motion.marks if mark.step <= step]
     if past:
         drawn += stage.mark(motion, Mark(tuple({robot for mark in past for robot in mark.robots}), step, ""))
@@ -117,11 +130,11 @@ def _moment(stage: Stage, motion: Motion, step: int, last: bool) -> list[Artist]
 
 
 def _gif(frames: Iterator[Image.Image], form: Format, path: Path) -> None:
-    """All frames share one palette and have no dithering, so that what stands still is stored once."""
-    images = list(frames)
-    sample = np.concatenate(
-        [np.asarray(images[len(images) * k // 4 - 1]).reshape(-1, 3) for k in (1, 2, 3, 4)]
-    )
+    """All frames share one palette and have no dithering, so that what stands still is stored once.
+
+    The first few only give the palette.
+    """
+    sample = np.concatenate([np.asarray(next(frames)).reshape(-1, 3) for _ in range(SAMPLES)])
     # Square roots of the counts keep the colours of small things without losing those of large ones.
     codes, counts = np.unique(sample.astype(np.int64) @ (65536, 256, 1), return_counts=True)
     weighted = np.repeat(codes, np.ceil(np.sqrt(counts)).astype(int))
@@ -143,7 +156,7 @@ def _gif(frames: Iterator[Image.Image], form: Format, path: Path) -> None:
         result.putpalette(palette.astype(np.uint8).tobytes())
         return result
 
-    first, *rest = map(indexed, images)
+    first, *rest = map(indexed, frames)
     durations = [1000 / form.rate] * len(rest) + [1000 * PAUSE]
     first.save(path, "GIF", save_all=True, append_images=rest, duration=durations, loop=0, optimize=True)
 

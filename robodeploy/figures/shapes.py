@@ -41,12 +41,18 @@ def ball(center: Array, radius: float, detail: int) -> list[Array]:
     return list(center + radius * facets.reshape(-1, 4, 3))
 
 
+def ring(center: Array, radius: float) -> Array:
+    """A level circle."""
+    return center + radius * np.pad(circle(24), ((0, 0), (0, len(center) - 2)))
+
+
 def obstacles(problem: Problem, view: Array) -> list[Array]:
-    """Boxes are cut to the view, since nothing clips them in three dimensions."""
+    """Balls, and upright boxes cut to the view, since nothing clips them in three dimensions."""
     detail = 20 if len(problem.obstacles.radii) <= 30 else 10
     polygons = []
+    found, plain = problem.obstacles, np.diff(problem.obstacles.first_corners) == 0
     for center, half, radius in zip(
-        problem.obstacles.centers, problem.obstacles.half_sizes, problem.obstacles.radii, strict=True
+        found.centers[plain], found.half_sizes[plain], found.radii[plain], strict=True
     ):
         if radius > 0:
             polygons += ball(center, radius, detail)

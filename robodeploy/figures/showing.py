@@ -95,7 +95,7 @@ def _story(subject: Subject) -> Story:
     if isinstance(subject, str | os.PathLike):
         subject = _read(subject)
     if isinstance(subject, Mission):
-        return subjects.of_mission(subject)
+        return subjects.of_mission(subject, planned=False)
     if isinstance(subject, Plan):
         return subjects.of_plan(subject)
     if isinstance(subject, NoPlanError):
@@ -149,7 +149,7 @@ def _steps(story: Story, times: Iterable[float] | None) -> list[int]:
 def _draw(figure: Figure, story: Story, plot: str, steps: list[int]) -> None:
     possible = charts(story)
     if plot == "overview":
-        layouts.overview(figure, story, steps, possible)
+        layouts.overview(figure, story, steps, [chart for chart in possible if chart.essential])
     elif plot == "paths":
         layouts.paths(figure, story, steps)
     elif plot == "snapshots" and story.motions:

@@ -12,8 +12,10 @@ from matplotlib.ticker import MaxNLocator
 
 from ..solvers.models import Array
 from . import shapes
+from .scenery import Layer, scenery
 from .story import Mark, Motion, Story
-from .style import BLUE, CROWD, FAINT, GREY, INK, OBSTACLE, VERMILION, is_light, robot_colors
+from .style import CROWD, FAINT, GREY, INK, OBSTACLE, VERMILION, is_light, robot_colors
+from .tasks import routes
 from .text import literal
 
 MOST_PATHS = 128  # more would paint the map solid
@@ -26,9 +28,11 @@ ROTORS = np.array([[1, 0], [0, 1], [-1, 0], [0, -1]])
 class Stage:
     """Draws the scenery at once. Paths and robots are returned as they are added, for a film to remove."""
 
-    def __init__(self, axes: Any, story: Story, inches: float, *, scales: bool = True) -> None:
+    def __init__(
+        self, axes: Any, story: Story, motion: Motion | None, inches: float, *, scales: bool = True
+    ) -> None:
         self.axes, self.story, self.problem = axes, story, story.problem
-        self.solid = self.problem.model.dimensions == 3
+        self.solid = story.solid
         self.colors = robot_colors(self.problem.agents)
         self.crowd = self.problem.agents > CROWD
         # The robots whose paths are drawn. The sample is random so that it forms no stripes on a grid.
@@ -39,7 +43,15 @@ class Stage:
         least = float(np.clip(24 / np.sqrt(self.problem.agents), 0.8, 2.6)) * (1.0 if scales else 0.65)
         self.radius = max(shapes.body_radius(self.problem), least / self.points)
         self._frame(scales)
-        self._scenery(scales)
+        self.layers = scenery(story, motion)
+        for layer in self.layers:
+            if not layer.passing:
+                self._layer(layer, labels=scales or not layer.steps)
+
+    def passing(self, step: int) -> list[Artist]:
+        """The scenery that is there only at some steps."""
+        timed = [(layer, layer.steps) for layer in self.layers if layer.passing and layer.steps]
+        return [self._layer(layer, labels=False) for layer, (first, last) in timed if first <= step <= last]
 
     def paths(self, states: Array, *, faint: bool = False) -> list[Artist]:
         shown, steps = self.shown, states.shape[1]
@@ -47,13 +59,16 @@ class Stage:
         points = self.story.positions(states[shown][:, kept])
         width = (0.5 if self.crowd else 0.9 if self.solid else 1.3) * (0.6 if faint else 1.0)
         alpha = 0.3 if faint else 0.3 if self.crowd else 0.9
-        return [self._lines(points, colors=self.colors[shown], linewidths=width, alpha=alpha, zorder=3)]
+        lines = self._lines(points, colors=self.colors[shown], linewidths=width, alpha=alpha, zorder=3)
+        lines.set_rasterized(points[..., 0].size > MOST_POINTS / 2)
+        return [lines]
 
     def straight_lines(self) -> None:
-        ends = self.story.positions(np.stack([self.problem.starts, self.problem.goals], axis=1)[self.shown])
+        assert self.story.mission
+        lines = routes(self.story.mission)
         colors = self.colors[self.shown]
         self._lines(
-            ends,
+            [lines[robot] for robot in self.shown],
             colors=colors,
             linewidths=0.8,
             linestyles=(0, (2, 3)),
@@ -188,38 +203,26 @@ class Stage:
             axes.set_aspect("equal")
             axes.spines[:].set(visible=True, color=FAINT)
 
-    def _scenery(self, labels: bool) -> None:
-        problem, view, motions = self.problem, self.story.view, self.story.motions
-        if self.story.walled:
-            beyond = view + np.array([[-1.0], [1.0]]) * np.ptp(view, axis=0) * (not self.solid)
-            walls = shapes.box(*np.clip(problem.arena.box, *beyond))
-            self._faces(
-                walls,
-                facecolors=(0, 0, 0, 0),
-                edgecolors=OBSTACLE if self.solid else GREY,
-                linewidths=0.7,
-                linestyles="--",
-                zorder=1,
+    def _layer(self, layer: Layer, labels: bool) -> Artist:
+        if layer.image:
+            (left, bottom), (right, top) = layer.outlines[0].min(axis=0), layer.outlines[0].max(axis=0)
+            image: Artist = self.axes.imshow(
+                layer.image, extent=(left, right, bottom, top), zorder=layer.height
             )
-        lanes = shapes.lanes(problem, view, self.story.positions(motions[0].states) if motions else None)
-        if lanes:
-            faces = [face for corners, _ in lanes for face in shapes.box(*corners)]
-            fill, edge = to_rgba(BLUE, 0.06), to_rgba(BLUE, 0.55 if self.solid else 0.3)
-            self._faces(faces, facecolors=fill, edgecolors=edge, linewidths=0.6, zorder=1)
-        gates = {steps: corners for corners, steps in lanes if steps}
-        for (first, last), corners in gates.items() if labels and len(gates) <= 6 else ():
-            top = corners.mean(axis=0)
-            top[-1] = view[1, -1] if self.solid else corners[1, -1]
-            label = self.axes.text(
-                *top, "", color=BLUE, size=8, ha="center", va="bottom", in_layout=False, zorder=9
-            )
-            label.set(**literal(f"gate, {first * problem.dt:.3g} to {last * problem.dt:.3g} s"))
-        if polygons := shapes.obstacles(problem, view):
-            edge = to_rgba(GREY, 0.25 if self.solid else 1.0)
-            fill = to_rgba(OBSTACLE, 0.3 if self.solid else 1.0)
-            self._faces(polygons, facecolors=fill, edgecolors=edge, linewidths=0.4, zorder=2.5)
+            return image
+        for point, text in layer.labels if labels else ():
+            style = {"size": 8, "ha": "center", "va": "bottom", "in_layout": False, "zorder": 4.5}
+            self.axes.text(*point, "", color=layer.edge[:3], **style).set(**literal(text))
+        look = {
+            "linewidths": layer.width,
+            "linestyles": "--" if layer.dashed else "-",
+            "zorder": layer.height,
+        }
+        if not layer.closed:
+            return self._lines(layer.outlines, colors=[layer.edge], joinstyle="round", **look)
+        return self._faces(layer.outlines, facecolors=[layer.fill], edgecolors=[layer.edge], **look)
 
-    def _lines(self, lines: Array, **style: Any) -> Artist:
+    def _lines(self, lines: Any, **style: Any) -> Artist:
         from mpl_toolkits.mplot3d.art3d import Line3DCollection
 
         style.setdefault("zorder", 4)

@@ -9,9 +9,14 @@ from functools import cached_property
 import numpy as np
 
 from ..comparison.results import Comparison
+from ..mission import Mission
+from ..mission.tasks import Item, Reading
 from ..solvers.models import Array, Bounds
 from ..solvers.problem import Problem
-from .style import BLUE
+from .style import BLUE, CROWD
+from .tasks import landmarks
+
+TAIL = 3.0  # seconds
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,19 @@ class Motion:
     line: str = "-"
     outcome: str = ""
     marks: tuple[Mark, ...] = ()
+    reading: Reading | None = None
+    """Which tasks it did, and at which steps."""
+    pauses: tuple[tuple[int, int], ...] = ()
+    """The first and last step of each time that the closed loop held the team."""
+
+    @property
+    def formations(self) -> list[Item]:
+        return [item for item in self.reading.items if item.kind == "formation"] if self.reading else []
+
+    @property
+    def held(self) -> dict[int, Item]:
+        """The formations that it did, by the step in the middle of each."""
+        return {((item.first or 0) + (item.last or 0)) // 2: item for item in self.formations if item.done}
 
     @property
     def last(self) -> int:
@@ -57,6 +75,19 @@ class Story:
     runs: bool = False
     """Whether the motions are runs on the testbed, real or simulated, and not plans."""
     comparison: Comparison | None = None
+    mission: Mission | None = None
+    """None for a run whose mission is not known."""
+
+    @property
+    def solid(self) -> bool:
+        return self.problem.model.dimensions == 3
+
+    @property
+    def tail(self) -> int | None:
+        """The steps of its way that a moving robot shows. None for all, where they would not hide a task."""
+        if self.mission and self.mission.has_tasks and not self.mission.floor.get("trails"):
+            return round(min(TAIL / self.problem.dt, self.last / 12))
+        return self.last // 12 if self.problem.agents > CROWD else None
 
     @property
     def last(self) -> int:
@@ -65,8 +96,11 @@ class Story:
     @property
     def walled(self) -> bool:
         """Whether the arena is drawn. In three dimensions its edges would hide the paths."""
-        flat = self.problem.model.dimensions == 2
-        return bool(np.isfinite(self.problem.arena.box).any()) and (flat or not self.motions)
+        return bool(np.isfinite(self.problem.arena.box).any()) and not (self.solid and self.motions)
+
+    def behind(self, motion: Motion, step: int) -> slice:
+        """The steps of its way that are drawn behind a robot."""
+        return slice(0 if self.tail is None else min(max(step - self.tail, 0), motion.last), step + 1)
 
     def positions(self, states: Array) -> Array:
         return states[..., : self.problem.model.dimensions]
@@ -91,6 +125,8 @@ class Story:
         """(2, d), the low and high corner of what is worth seeing."""
         problem = self.problem
         ends = self.positions(np.concatenate([problem.starts, problem.goals]))
+        if self.mission and self.mission.has_tasks:
+            ends = np.concatenate([ends, landmarks(self.mission)])
         ends = ends[np.isfinite(ends).all(axis=1)] if np.isfinite(ends).any() else problem.arena.box
         low, high = ends.min(axis=0), ends.max(axis=0)
         size = max(float((high - low).max()), 5 * problem.separation.least) or 1.0
@@ -106,7 +142,9 @@ class Story:
         lanes = problem.lanes.boxes.reshape(-1, len(low))
         corners.append(np.where(np.isfinite(lanes), np.clip(lanes, *near), low))
         for motion in self.motions:
-            points = self.positions(motion.states[:, :: motion.last // 200 + 1]).reshape(-1, len(low))
+            points = self.positions(motion.states[:, :: motion.states[..., 0].size // 400_000 + 1]).reshape(
+                -1, len(low)
+            )
             corners.append(np.clip([np.fmin.reduce(points), np.fmax.reduce(points)], *far))
         points = np.concatenate(corners)
         low, high = np.fmin.reduce(points), np.fmax.reduce(points)

@@ -15,9 +15,15 @@ from matplotlib.figure import Figure
 
 from ..solvers.models import Array
 
-# Okabe and Ito's colours for series, and Paul Tol's muted ones for robots: safe for colour-blind readers.
+# Okabe and Ito's colours for series, and Paul Tol's muted ones for the first nine robots: safe for
+# colour-blind readers. Each further robot has the colour that is farthest in CIELAB from all before it.
 BLUE, VERMILION, GREEN, PURPLE, ORANGE = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00"
-ROBOTS = ("#332288", "#CC6677", "#117733", "#88CCEE", "#882255", "#DDCC77", "#44AA99", "#AA4499", "#999933")
+ROBOTS = """
+    #332288 #CC6677 #117733 #88CCEE #882255 #DDCC77 #44AA99 #AA4499 #999933 #11EE77
+    #FF7711 #0088FF #FFAAFF #AA0000 #664411 #006699 #AADD33 #FF1188 #FFBB00 #22AA11
+    #BB77FF #FFAA99 #AA6600 #FF3344 #88DD99 #115544 #777755 #9988CC #8811AA #EE44CC
+    #4455DD #443366 #BB0044 #0099DD #00DDDD #DD9944 #224400 #FF77BB #00AA66 #885555
+""".split()  # noqa: SIM905
 INK, GREY, FAINT, OBSTACLE = "#1F2933", "#66727F", "#E4E7EB", "#9AA5B1"
 POLICIES = {  # label, colour and line
     "open": ("Open loop", VERMILION, "--"),
@@ -86,7 +92,7 @@ def robot_colors(count: int) -> Array:
     """(count, 4) RGBA: distinct colours for a team, a gradient for a crowd."""
     if count > CROWD:
         return np.asarray(matplotlib.colormaps["viridis"](np.linspace(0.0, 0.9, count)))
-    return to_rgba_array([ROBOTS[i % len(ROBOTS)] for i in range(count)])
+    return to_rgba_array(ROBOTS[:count])
 
 
 def is_light(color: Array) -> bool:

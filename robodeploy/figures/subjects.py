@@ -6,9 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..certificate import Violation, read_tasks
 from ..errors import InputError, NoPlanError
 from ..mission import Mission
 from ..mission.problem import to_problem
+from ..mission.timing import AUTO
 from ..planfile import Plan
 from .story import Mark, Motion, Story
 
@@ -19,12 +21,19 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def of_mission(mission: Mission) -> Story:
-    facts = f"{counted(len(mission.robots), 'robot')} ({mission.model}), {mission.steps * mission.dt:.3g} s"
+def of_mission(mission: Mission, *, planned: bool = True) -> Story:
+    lasting = (
+        f"{mission.steps * mission.dt:.3g} s"
+        if planned or mission.duration != AUTO
+        else "as long as it takes"
+    )
+    facts = f"{counted(len(mission.robots), 'robot')} ({mission.model}), {lasting}"
     hardware = (
         mission.dynamics.bounds({**mission.limits, "reserve": 0.0}) if mission.limits.get("reserve") else None
     )
-    return Story(mission.name, f"{facts}. {mission.description}", to_problem(mission), hardware=hardware)
+    problem = to_problem(mission)
+    problem = replace(problem, goals=np.where(np.array(mission.has_goal)[:, None], problem.goals, np.nan))
+    return Story(mission.name, f"{facts}. {mission.description}", problem, hardware=hardware, mission=mission)
 
 
 def of_plan(plan: Plan) -> Story:
@@ -38,10 +47,12 @@ def of_plan(plan: Plan) -> Story:
             continue
         if (np.isfinite(values) & (values > 0)).any():
             series[name] = values
+    standing = "Certified" if plan.certificate.ok else "NOT CERTIFIED:"
+    marks, reading = _marks(plan.certificate.violations), read_tasks(plan.mission, plan.states)
     return replace(
         story,
-        caption=f"Certified plan by {plan.solver}: {story.caption}",
-        motions=(Motion("Plan", plan.states, plan.controls),),
+        caption=f"{standing} plan by {plan.solver}: {story.caption}",
+        motions=(Motion("Plan", plan.states, plan.controls, marks=marks, reading=reading),),
         history=series,
     )
 
@@ -49,12 +60,18 @@ def of_plan(plan: Plan) -> Story:
 def of_failure(error: NoPlanError) -> Story:
     if error.mission is None:
         raise InputError("This error holds no mission to draw.")
-    story = of_mission(error.mission)
+    story = of_mission(error.mission, planned=False)
     story = replace(story, title=f"No plan for {story.title}")
     if error.states is None:
         return replace(story, caption=str(error))
     # An attempt that diverged is drawn as far as its numbers mean anything.
     states = np.where(abs(error.states) < 1e9, error.states, np.nan)
-    marks = tuple(Mark(each.robots, each.step, str(each)) for each in error.violations[:MOST_MARKS])
+    motion = Motion(
+        "Closest attempt", states, marks=_marks(error.violations), reading=read_tasks(error.mission, states)
+    )
     caption = "The attempt that came closest. It breaks the mission's limits, and is not a plan."
-    return replace(story, caption=caption, motions=(Motion("Closest attempt", states, marks=marks),))
+    return replace(story, caption=caption, motions=(motion,))
+
+
+def _marks(violations: tuple[Violation, ...]) -> tuple[Mark, ...]:
+    return tuple(Mark(each.robots, each.step, str(each)) for each in violations[:MOST_MARKS])

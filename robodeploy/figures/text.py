@@ -71,12 +71,12 @@ def _characters(family: str) -> frozenset[int]:
         return frozenset()
 
 
-def legend(axes: Axes) -> None:
+def legend(axes: Axes, width: int = 46) -> None:
     """A key between the title and the axes, where it hides no curve. Its labels may be users' words."""
     labels = axes.get_legend_handles_labels()[1]
     if not labels:
         return
-    columns = len(labels) if sum(map(len, labels)) <= 46 else 2 if max(map(len, labels)) <= 24 else 1
+    columns = len(labels) if sum(map(len, labels)) <= width else 2 if max(map(len, labels)) <= 24 else 1
     spacing = {"handlelength": 1.6, "handletextpad": 0.5, "columnspacing": 1.1, "labelspacing": 0.25}
     key = axes.legend(
         loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderpad=0, borderaxespad=0.3, **spacing
@@ -84,4 +84,4 @@ def legend(axes: Axes) -> None:
     for label in key.get_texts():
         label.set(**literal(label.get_text()))
     title = axes.get_title("left")
-    axes.set_title(title, pad=7 + 10.5 * -(-len(labels) // columns)).set(**literal(title))
+    axes.set_title(title, pad=7 + 10.5 * -(-len(labels) // columns)).set(**literal(title, width + 14))

@@ -1,7 +1,7 @@
 // Plays each .player's motions on its canvases, and makes the form's buttons copy.
 "use strict";
 
-const FULL = 32000, LOST = -32768, CROWD = 40;
+const FULL = 32000, LOST = -32768, CROWD = 40, POINT = 4 / 3;
 const INK = "#1f2933", GREY = "#66727f", ALARM = "#d55e00";
 
 // Returns pose(robot, frame): x, y and heading, or null where the record is lost.
@@ -49,34 +49,43 @@ function pane(canvas, scene, motion) {
       pen[how]();
     };
     const disc = (p, radius) => () => pen.arc(...at(p), radius, 0, 2 * Math.PI);
-    const box = ([a, b]) => () => pen.rect(...at([a[0], b[1]]), (b[0] - a[0]) * scale, (b[1] - a[1]) * scale);
     const line = (points) => () => points.forEach((p, k) => p && pen[points[k - 1] ? "lineTo" : "moveTo"](...at(p)));
 
-    pen.setLineDash([4, 3]);
-    paint("stroke", GREY, 0.6, box(scene.arena));
+    for (const layer of motion.scenery) {
+      const holds = !layer.steps || (layer.steps[0] <= Math.round(step) && Math.round(step) <= layer.steps[1]);
+      if (!holds && layer.passing) continue;
+      const alpha = holds ? 1 : 0.3, image = scene.images[layer.image];
+      pen.setLineDash(layer.dashed ? [4, 3] : []);
+      for (const outline of layer.outlines) {
+        const trace = () => { line(outline)(); if (layer.closed) pen.closePath(); };
+        paint("fill", layer.fill, alpha, trace);
+        paint("stroke", layer.edge, alpha, trace, POINT * layer.width);
+      }
+      if (image?.complete) {
+        const [left, bottom] = at(layer.outlines[0][0]), [right, top] = at(layer.outlines[0][2]);
+        pen.drawImage(image, left, top, right - left, bottom - top);
+      }
+      Object.assign(pen, { fillStyle: layer.edge.slice(0, 7), font: "11px sans-serif", textAlign: "center", textBaseline: "bottom" });
+      for (const [point, text] of layer.labels) pen.fillText(text, ...at(point));
+    }
     pen.setLineDash([]);
-    for (const { corners, steps } of scene.lanes) {
-      const holds = !steps || (steps[0] <= step && step <= steps[1]);
-      paint("fill", "#0072b2", holds ? 0.08 : 0.02, box(corners));
-    }
-    for (const [x, y, w, h, radius] of scene.obstacles) {
-      paint("fill", "#9aa5b1", 1, radius ? disc([x, y], radius * scale) : box([[x - w, y - h], [x + w, y + h]]));
-    }
 
     const next = motion.steps.findIndex((each) => each > step), frame = next < 0 ? frames - 1 : next - 1;
     const share = next < 0 ? 0 : (step - motion.steps[frame]) / (motion.steps[next] - motion.steps[frame]);
     const now = poses.map((path) => between(path[frame], path[Math.min(frame + 1, frames - 1)], share));
     const radius = Math.max(scene.radius * scale, 1), arm = Math.min(0.5 * radius, 4);
     scene.goals.forEach((goal, robot) => {
+      if (!goal) return;
       const [x, y] = at(goal);
       paint("stroke", scene.colors[robot], crowd ? 0.5 : 1, () => {
         for (const side of [-arm, arm]) { pen.moveTo(x - arm, y - side); pen.lineTo(x + arm, y + side); }
       }, crowd ? 0.7 : 1.5);
     });
     if (!crowd) {
+      const whole = scene.tail === null, since = whole ? 0 : motion.steps.findIndex((each) => each >= step - scene.tail);
       poses.forEach((path, robot) => {
-        paint("stroke", scene.colors[robot], 0.3, line(reference ? reference[robot] : path));
-        paint("stroke", scene.colors[robot], 0.9, line([...path.slice(0, frame + 1), now[robot]]), 1.8);
+        if (whole) paint("stroke", scene.colors[robot], 0.3, line(reference ? reference[robot] : path));
+        paint("stroke", scene.colors[robot], 0.9, line([...path.slice(since, frame + 1), now[robot]]), 1.8);
       });
     }
     paint("stroke", GREY, 0.8, () => scene.links.forEach(([a, b]) => line([now[a], now[b]])()), crowd ? 0.4 : 1);
@@ -99,6 +108,7 @@ function pane(canvas, scene, motion) {
 function start(player) {
   const [button, slider, clock, speed] = player.querySelector(".controls").children;
   const scene = JSON.parse(player.querySelector("script").textContent);
+  scene.images = scene.images.map((src) => Object.assign(new Image(), { src, onload: () => draw() }));
   const panes = [...player.querySelectorAll("canvas")].map((canvas, k) => pane(canvas, scene, scene.motions[k]));
   const cursors = player.closest("section").querySelectorAll(".cursor"), last = Number(slider.max);
   const seconds = last * scene.dt;
@@ -124,7 +134,7 @@ function start(player) {
     else before = null;
   }
 
-  speed.value = seconds > 12 ? 4 : 1;
+  speed.value = seconds > 150 ? 10 : seconds > 12 ? 4 : 1;
   button.onclick = () => { if (step >= last) step = 0; play(!playing); };
   slider.oninput = () => { step = Number(slider.value); play(false); draw(); };
   new ResizeObserver(draw).observe(player);

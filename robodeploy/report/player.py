@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import base64
+import io
 import json
 from typing import Any
 
@@ -10,12 +11,13 @@ import numpy as np
 from matplotlib.colors import to_hex
 
 from ..figures import shapes
+from ..figures.scenery import Layer, scenery
 from ..figures.story import Motion, Story
 from ..figures.style import is_light, robot_colors
 from ..solvers.models import Array
 from .markup import Markup, tag
 
-MOST_FRAMES = 300
+LEAST_FRAMES, FRAME_SECONDS = 300, 0.3  # a long run gets more frames, so that its curves stay round
 MOST_POSES = 100_000  # of one motion; the player interpolates between frames
 FULL, LOST = 32_000, -32_768  # a pose is three 16-bit numbers
 
@@ -33,7 +35,9 @@ def player(story: Story) -> Markup:
         )
         for motion in story.motions
     )
-    speeds = (tag("option", f"{speed:g}\N{MULTIPLICATION SIGN}", value=speed) for speed in (0.25, 1, 4, 10))
+    speeds = (
+        tag("option", f"{speed:g}\N{MULTIPLICATION SIGN}", value=speed) for speed in (0.25, 1, 4, 10, 30)
+    )
     controls = (
         tag("button", "Play", type="button"),
         tag("input", type="range", min=0, max=story.last, step=1, value=0, aria_label="Time"),
@@ -61,31 +65,45 @@ def _listed(values: Array) -> Any:
 def _data(story: Story) -> dict[str, Any]:
     problem, view = story.problem, _flat(story.view)
     colors = robot_colors(problem.agents)
-    lanes = shapes.lanes(problem, story.view, story.positions(story.motions[0].states))
     goals = _flat(story.positions(problem.goals))
-    obstacles = [
-        _flat(problem.obstacles.centers),
-        _flat(problem.obstacles.half_sizes),
-        problem.obstacles.radii,
-    ]
+    images: dict[str, int] = {}
     return {
         "dt": problem.dt,
         "view": _listed(view),
-        "arena": _listed(_flat(np.clip(problem.arena.box, story.view[0] - 1, story.view[1] + 1))),
-        "obstacles": _listed(np.column_stack(obstacles)),
-        "lanes": [{"corners": _listed(_flat(corners)), "steps": steps} for corners, steps in lanes],
+        "tail": story.tail,
         "links": problem.links.pairs.tolist(),
-        "goals": _listed(goals) if np.isfinite(goals).all() else [],
+        "goals": [_listed(goal) if np.isfinite(goal).all() else None for goal in goals],
         "radius": shapes.body_radius(problem),
         "headed": problem.model.heading is not None,
         "colors": [to_hex(color) for color in colors],
         "light": [int(is_light(color)) for color in colors],
-        "motions": [_motion(story, motion, view) for motion in story.motions],
+        "motions": [
+            {
+                **_motion(story, motion, view),
+                "scenery": [_layer(each, images) for each in scenery(story, motion)],
+            }
+            for motion in story.motions
+        ],
+        "images": list(images),
     }
 
 
+def _layer(layer: Layer, images: dict[str, int]) -> dict[str, Any]:
+    """Adds the layer's image to `images`, where the panes share it."""
+    data = {name: getattr(layer, name) for name in ("width", "dashed", "closed", "steps", "passing")}
+    data |= {name: to_hex(getattr(layer, name), keep_alpha=True) for name in ("fill", "edge")}
+    data["outlines"] = [_listed(_flat(outline)) for outline in layer.outlines]
+    data["labels"] = [(_listed(_flat(point)), text) for point, text in layer.labels]
+    if layer.image:
+        layer.image.save(buffer := io.BytesIO(), "JPEG", quality=85)
+        address = f"data:image/jpeg;base64,{base64.b64encode(buffer.getvalue()).decode()}"
+        data["image"] = images.setdefault(address, len(images))
+    return data
+
+
 def _motion(story: Story, motion: Motion, view: Array) -> dict[str, Any]:
-    frames = max(2, min(MOST_FRAMES, MOST_POSES // story.problem.agents))
+    wanted = max(LEAST_FRAMES, round(motion.last * story.problem.dt / FRAME_SECONDS))
+    frames = max(2, min(wanted, MOST_POSES // story.problem.agents))
     marked = [mark.step for mark in motion.marks[:20]]
     steps = np.unique(np.append(np.linspace(0, motion.last, frames).round(), marked)).astype(int)
 

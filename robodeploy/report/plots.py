@@ -13,11 +13,11 @@ from ..figures.story import Story
 from ..figures.style import blank
 from .markup import Markup, tag
 
-WIDTH, HEIGHT = 4.5, 3.1
+WIDTH, HEIGHT, WIDE = 4.5, 3.1, 9.2
 
 
 def chart_images(story: Story) -> list[Markup]:
-    return [_chart(chart) for chart in charts(story)]
+    return [_chart(chart) for chart in charts(story) if chart.essential]
 
 
 def map_image(story: Story) -> Markup:
@@ -27,25 +27,39 @@ def map_image(story: Story) -> Markup:
     return tag("figure", _image(figure, "The planned paths"))
 
 
+def formation_images(story: Story) -> list[Markup]:
+    if not story.motions[0].formations:
+        return []
+    figure, count = blank(), len(layouts.moments(story))
+    columns = 4 if count in (4, 7, 8) else 3
+    figure.set_size_inches(WIDE, layouts.frames_height(story, count, columns, WIDE))
+    layouts.frames(figure, figure.add_gridspec(1, 1)[0], story, (), columns, WIDE)
+    return [_wide(tag("figure", _image(figure, "The formations")))]
+
+
 def _chart(chart: Chart) -> Markup:
     """A chart over time says where its axes lie, for the player's cursor."""
     figure = blank()
-    figure.set_size_inches(WIDTH, HEIGHT)
+    width, height = (WIDE, chart.height) if chart.height else (WIDTH, HEIGHT)
+    figure.set_size_inches(width, height)
     # Fixed margins halve the time that a chart takes, and line the charts up.
     figure.set_layout_engine("none")
     axes = figure.add_subplot()
     chart.draw(axes)
     key = axes.get_legend()
     depth = 0.32 + (key.get_window_extent().height / figure.dpi if key else 0)
-    left, bottom, right, top = 0.145, 0.15, 0.975, 1 - depth / HEIGHT
+    left, bottom, right, top = 0.65 / width, 0.47 / height, 1 - 0.11 / width, 1 - depth / height
     axes.set_position((left, bottom, right - left, top - bottom))
     image = _image(figure, chart.title)
     if axes.get_xlabel() != "time (s)":
         return tag("figure", image)
     box = f"left:{left:.1%};right:{1 - right:.1%};top:{1 - top:.1%};bottom:{bottom:.1%}"
-    return tag(
-        "figure", image, tag("div", tag("i"), class_="cursor", style=box, data_end=f"{axes.get_xlim()[1]:g}")
-    )
+    cursor = tag("div", tag("i"), class_="cursor", style=box, data_end=f"{axes.get_xlim()[1]:g}")
+    return _wide(tag("figure", image, cursor)) if chart.height else tag("figure", image, cursor)
+
+
+def _wide(figure: Markup) -> Markup:
+    return tag("div", figure, class_="wide scroll", tabindex=0)
 
 
 def _image(figure: Figure, description: str) -> Markup:

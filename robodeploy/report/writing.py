@@ -121,8 +121,14 @@ def _sections(findings: Findings) -> Iterator[Markup]:
     if findings.plan:
         story = subjects.of_plan(findings.plan)
         still = logged or findings.comparison
-        above = " The animation is seen from above." * (story.problem.model.dimensions == 3)
-        images = tag("div", plots.map_image(story), *plots.chart_images(story), class_="plots")
+        above = " The animation is seen from above." * story.solid
+        images = tag(
+            "div",
+            *plots.formation_images(story),
+            plots.map_image(story),
+            *plots.chart_images(story),
+            class_="plots",
+        )
         yield section(
             "paths", "The plan", tag("p", story.caption + above), None if still else player(story), images
         )

@@ -1,0 +1,61 @@
+"""A mission's tasks as pictures name and join them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from string import ascii_uppercase
+
+import numpy as np
+
+from ..mission import Mission
+from ..solvers.models import Array
+
+
+@dataclass(eq=False)
+class Station:
+    """A point that is a waypoint of one or more robots."""
+
+    position: Array
+    name: str = ""
+    """A letter, unless there are more stations than letters."""
+    within: float = 0.0
+    headings: set[float] = field(default_factory=set)
+    visits: list[tuple[int, int]] = field(default_factory=list)
+    """The robot and the index of each waypoint that is here."""
+
+
+def stations(mission: Mission) -> list[Station]:
+    model, found = mission.dynamics, dict[tuple[float, ...], Station]()
+    for robot, each in enumerate(mission.robots):
+        for index, waypoint in enumerate(each.waypoints):
+            if waypoint.at:
+                point = waypoint.at[: model.dimensions]
+                station = found.setdefault(point, Station(np.array(point)))
+                station.within = max(station.within, waypoint.within or 0.0)
+                station.visits.append((robot, index))
+                if (heading := waypoint.heading(model.heading)) is not None:
+                    station.headings.add(heading)
+    if len(found) <= len(ascii_uppercase):
+        for station, letter in zip(found.values(), ascii_uppercase, strict=False):
+            station.name = letter
+    return list(found.values())
+
+
+def formation_name(mission: Mission, index: int) -> str:
+    return mission.formations[index].name or f"formation {index}"
+
+
+def routes(mission: Mission) -> list[Array]:
+    """Each robot's points (P, d) in order. The way through formations is not known before planning."""
+    axes, found = mission.dynamics.dimensions, []
+    for robot in mission.robots:
+        points = [point for each in robot.waypoints for point in each.path or [each.at or ()]]
+        goal = [robot.goal] if robot.goal and not mission.formations else []
+        found.append(np.array([point[:axes] for point in (robot.start, *points, *goal)]))
+    return found
+
+
+def landmarks(mission: Mission) -> Array:
+    """(P, d): every point that a task names."""
+    places = [np.array(formation.places) for formation in mission.formations]
+    return np.concatenate([*routes(mission), *places])
