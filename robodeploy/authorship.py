@@ -31,6 +31,7 @@ SHEET_HEADS = (
     b'"robot","step","time",',
     b'"mission","policy","scale","trials",',
     b'"policy","trial","success",',
+    b'"trial","collision_margin",',
     b'"run","source","outcome",',
     b'"run","robot","lag",',
     b'"run","robot","task",',

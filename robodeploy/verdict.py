@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .comparison import Comparison
     from .planfile import Plan
     from .validation import Validation
+    from .validation.outcomes import ScriptComparison
 
 LEVELS = ("no", "warn", "ok")  # worst first
 READY = "Ready to submit"
@@ -59,14 +60,18 @@ def judge(
     validation: Validation | None = None,
     comparison: Comparison | None = None,
     analysis: Analysis | None = None,
+    trials: ScriptComparison | None = None,
     warnings: Iterable[str] = (),
 ) -> Verdict:
     """The worst of the parts' verdicts; among equals, that of the latest stage."""
     plan = plan or (comparison.plan if comparison else None)
     _require_one_plan(plan, validation, comparison)
+    if validation and trials and validation.sha256 != trials.sha256:
+        raise InputError("The validation and the comparison are of two scripts. Give the results of one.")
     stages = (
         analysis and _of_logs(analysis),
         validation and _of_validation(validation),
+        trials and _of_trials(trials),
         _of_policy(validation, comparison),
         plan and _of_plan(plan, flown=analysis is not None),
     )
@@ -113,7 +118,7 @@ def _of_plan(plan: Plan, flown: bool) -> Verdict:
 
 
 def _of_validation(validation: Validation) -> Verdict:
-    main = validation.form.main_file if validation.form else "the script"
+    main = validation.main_file
     rest = _points("warn", validation.warnings)
     if validation.sha256:
         rest.append(("note", f"This verdict is about {main} with the SHA-256 checksum {validation.sha256}."))
@@ -124,6 +129,24 @@ def _of_validation(validation: Validation) -> Verdict:
     if validation.policy is None and not Simulator(validation.simulator, None).current:
         return Verdict("warn", "Passed in an old simulator: validate it in today's first", points)
     return Verdict("ok", READY, points)
+
+
+def _of_trials(trials: ScriptComparison) -> Verdict:
+    result, doubts = trials.script, _points("warn", trials.warnings)
+    about = (
+        f"This is about {trials.main_file} with the SHA-256 checksum {trials.sha256}, and is no validation."
+    )
+    notes = _points("note", [trials.note, about])
+    if not trials.ok:
+        return Verdict("no", "The script never reaches its end on imperfect robots", (*doubts, *notes))
+    if result.collisions or result.failures:
+        what = "collides" if result.collisions else "does not always reach its end"
+        return Verdict("warn", f"The script {what} on imperfect robots", (*doubts, *notes))
+    usual = (
+        "on imperfect robots" if trials.disturbances == Disturbances() else "under the chosen disturbances"
+    )
+    runs = f"{result.trials} simulated run{'s' * (result.trials > 1)}"
+    return Verdict("ok", f"No collision in {runs} {usual}", (*doubts, *notes))
 
 
 def _of_policy(validation: Validation | None, comparison: Comparison | None) -> Verdict | None:

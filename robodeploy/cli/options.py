@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from argparse import Namespace
+from collections.abc import Sequence
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,6 @@ from typing import Any
 import robodeploy
 
 from ..errors import InputError
-from ..files import check_writable
 from .progress import Progress
 
 
@@ -20,8 +20,11 @@ def home(name: str) -> Path:
     return Path("out", re.sub(r"[^\w-]+", "-", name)[:48].strip("-") or "mission")
 
 
-def check_report(folder: Path, picture: str | None) -> None:
-    check_writable(folder / "report.html")
+def check_report(folder: Path, picture: str | None, sheets: Sequence[str] = ()) -> None:
+    """Refuses before the work what could not be written after it."""
+    from ..outputs import check_outputs
+
+    check_outputs(folder, ["report.html", "summary.csv", *sheets])
     if picture:
         from ..figures import picture_format
 
@@ -41,12 +44,12 @@ def solver_options(request: Namespace, progress: Progress) -> dict[str, Any]:
     }
 
 
-def script_options(request: Namespace) -> dict[str, Any]:
-    """The keywords that `validate` and `compare` share."""
-    return {name: getattr(request, name) for name in ("rps", "time_limit", "main", "exact")}
+def given(request: Namespace, *names: str) -> dict[str, Any]:
+    """As keywords, those of the options that were set."""
+    return {name: value for name in names if (value := getattr(request, name))}
 
 
-def disturbances(request: Namespace, plan: robodeploy.Plan) -> robodeploy.Disturbances:
+def disturbances(request: Namespace, plan: robodeploy.Plan | None) -> robodeploy.Disturbances:
     """The testbed's ranges or a log's estimates, then --set, then --scale."""
     changes = dict(map(setting, request.set))
     base = robodeploy.Disturbances()

@@ -44,10 +44,6 @@ def of_simulation(validation: Validation) -> str:
     return f"Validation {'passed' if validation.ok else 'FAILED'} (simulator {validation.simulator})"
 
 
-def of_validation(validation: Validation) -> list[str]:
-    return [of_simulation(validation), *labelled("error", validation.errors)]
-
-
 def of_upload(upload: Upload) -> str:
     return f"Upload: {upload.main} ({upload.policy} loop)"
 

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from ..planfile import Plan
     from ..upload import Form
     from ..validation import Validation
+    from ..validation.outcomes import ScriptComparison
 
 
 @dataclass(frozen=True)
@@ -24,11 +25,14 @@ class Findings:
     comparison: Comparison | None
     analysis: Analysis | None
     warnings: tuple[str, ...]
+    trials: ScriptComparison | None = None
 
     @property
     def name(self) -> str:
         if self.plan:
             return self.plan.mission.name
+        if self.trials:
+            return self.trials.name
         names = [run.name for run in self.analysis.runs if run.name] if self.analysis else []
         return ", ".join(dict.fromkeys(names)) or (self.form.title if self.form else "Robotarium runs")
 
@@ -39,5 +43,6 @@ class Findings:
             validation=self.validation,
             comparison=self.comparison,
             analysis=self.analysis,
+            trials=self.trials,
             warnings=self.warnings,
         )

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from ..comparison.results import Comparison
     from ..planfile import Plan
     from ..submit.trace import Trace
+    from ..validation.outcomes import ScriptComparison
 
 MOST_ROWS = 100_000  # of plan.csv, which holds every so many steps of a larger plan
 
@@ -35,6 +36,8 @@ def sheets(findings: Findings) -> dict[str, str]:
     if findings.comparison:
         found["comparison.csv"] = _comparison(findings.comparison)
         found["trials.csv"] = _trials(findings.comparison)
+    if findings.trials:
+        found["trials.csv"] = _script_trials(findings.trials)
     if analysis := findings.analysis:
         found["runs.csv"] = _runs(analysis)
         if any(run.responses for run in analysis.runs):
@@ -120,6 +123,15 @@ def _trials(comparison: Comparison) -> Iterator[Sequence[Any]]:
     for policy in comparison.policies:
         columns = (getattr(policy, name).tolist() for name in (*RATES, *MEASURES))
         yield from ((policy.policy, trial, *row) for trial, row in enumerate(zip(*columns, strict=True)))
+
+
+def _script_trials(trials: ScriptComparison) -> Iterator[Sequence[Any]]:
+    yield ("trial", "collision_margin", "robot", "other_robot", "time", "wall_margin", "collision", "failure")
+    for run in trials.script.runs:
+        closest = (
+            (run.closest.margin, *run.closest.robots, run.closest.seconds) if run.closest else [None] * 4
+        )
+        yield (run.number, *closest, run.wall_margin, run.collision, run.failure)
 
 
 def _runs(analysis: Analysis) -> Rows:

@@ -11,7 +11,7 @@ from ..analysis import Analysis
 from ..authorship import REPORT, sealed_page
 from ..comparison.results import Comparison
 from ..errors import InputError, RobodeployError
-from ..figures import runs, subjects
+from ..figures import runs, scripts, subjects
 from ..figures.story import Story
 from ..figures.style import styled
 from ..files import PathLike, check_writable
@@ -20,9 +20,10 @@ from ..planfile import Plan, load_plan
 from ..upload import Form, program_for
 from ..upload.form import form_for
 from ..validation import Validation
+from ..validation.outcomes import ScriptComparison
 from . import plots, sections
 from .findings import Findings
-from .markup import Markup, section, tag
+from .markup import Markup, section, table, tag
 from .player import player
 from .sheets import sheets
 
@@ -35,7 +36,7 @@ def write_report(
     plan: Plan | PathLike | None = None,
     form: Form | None = None,
     validation: Validation | None = None,
-    comparison: Comparison | None = None,
+    comparison: Comparison | ScriptComparison | None = None,
     analysis: Analysis | None = None,
     warnings: Iterable[str] = (),
 ) -> Path:
@@ -44,6 +45,9 @@ def write_report(
     The page covers whichever results are given. `warnings` are further sentences for its verdict.
     """
     check_writable(directory, folder=True)
+    trials = None
+    if isinstance(comparison, ScriptComparison):
+        trials, comparison = comparison, None
     results = ((form, Form), (validation, Validation), (comparison, Comparison), (analysis, Analysis))
     for given, kind in results:
         if given is not None and not isinstance(given, kind):
@@ -51,7 +55,7 @@ def write_report(
             raise InputError(f"{name.lower()} must be a robodeploy.{name}, not a {type(given).__name__}.")
     if plan is None:
         plan = comparison.plan if comparison else analysis.plan if analysis else None
-    if plan is None and not validation and not analysis:
+    if plan is None and not validation and not analysis and not trials:
         raise InputError(
             "There is nothing to report: give a plan, a validation, a comparison or an analysis."
         )
@@ -69,6 +73,7 @@ def write_report(
         comparison,
         analysis,
         (warnings,) if isinstance(warnings, str) else tuple(warnings),
+        trials,
     )
     publish(directory, report_files(findings))
     return Path(directory, REPORT)
@@ -79,7 +84,8 @@ def report_files(findings: Findings) -> dict[str, bytes]:
     files = {name: text.encode(errors="replace") for name, text in sheets(findings).items()}
     with styled():
         page = _page(findings, list(files)).encode(errors="replace")
-    judged = findings.validation.sha256 if findings.validation else None
+    script = findings.validation or findings.trials
+    judged = script.sha256 if script else None
     return {**files, REPORT: sealed_page(page, judged, files)}
 
 
@@ -118,6 +124,14 @@ def _sections(findings: Findings) -> Iterator[Markup]:
         story = runs.of_comparison(findings.comparison)
         yield _playing("trial", "Side by side", story.caption, story)
         yield sections.comparison_section(findings.comparison)
+    if trials := findings.trials:
+        results = table(("", f"{trials.script.trials} simulated runs"), trials.script.table())
+        yield section("trials", "On imperfect robots", results)
+        story = scripts.of_trials(trials)
+        yield _playing("worst", "The worst run", story.caption, story)
+    if findings.validation and findings.validation.replay and not findings.plan:
+        story = scripts.of_validation(findings.validation)
+        yield _playing("validated", "The simulated run", story.caption, story)
     if findings.plan:
         story = subjects.of_plan(findings.plan)
         still = logged or findings.comparison

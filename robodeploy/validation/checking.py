@@ -8,8 +8,6 @@ import numbers
 import os
 from dataclasses import replace
 
-import numpy as np
-
 from ..errors import InputError
 from ..files import PathLike
 from ..submit.program import Program
@@ -110,15 +108,15 @@ def judged(found: Validation, recording: Recording, setup: Setup) -> Validation:
         return replace(found, errors=tuple(errors), warnings=tuple(warnings))
 
     last = recording.experiments[-1]
-    poses = np.stack(last.poses, axis=1) if last.poses else None
+    replay = last.replay() if last.poses and last.poses[0].size else None
     for experiment in recording.experiments:
         errors += judge.faults(experiment)
         warnings += judge.doubts(experiment)
     if program and is_unedited(folder.text):
         warnings += cautions(program.mission.states)
-    elif poses is not None and poses.size:
+    elif replay:
         warnings += near_misses(
-            poses, f"{NEAR_MISS} Keep them farther apart.", f"{NEAR_MISS} Keep it inside."
+            replay.poses, f"{NEAR_MISS} Keep them farther apart.", f"{NEAR_MISS} Keep it inside."
         )
     warnings += judge.oddities(recording)
     if not recording.failure:
@@ -133,15 +131,15 @@ def judged(found: Validation, recording: Recording, setup: Setup) -> Validation:
         form=form,
         drive_in=round(last.drive_in_steps * TIME_STEP, 3) if simulator.current else None,
         seconds=round(len(last.commands) * TIME_STEP, 3),
-        closest_approach=None if poses is None else closest_encounter(poses),
-        poses=poses,
+        closest_approach=closest_encounter(replay.poses) if replay else None,
+        replay=replay,
     )
 
 
 def form_of(folder: Folder, program: Program | None, recording: Recording) -> Form | None:
     """A packaged mission knows its own. Any other script's is worked out from its run."""
     packaged = replace(form_for(program), main_file=folder.main) if program else None
-    if recording.failure or is_unedited(folder.text):
+    if recording.failure or (packaged and is_unedited(folder.text)):
         return packaged
     experiment, seconds = recording.experiments[-1], recording.seconds
     robots = len(experiment.poses[0])

@@ -51,7 +51,7 @@ class Clock:
 
     def sleep(self, seconds: float) -> None:
         # A script with threads of its own may be waiting for one of them.
-        if seconds > 0 and threading.active_count() <= self._threads:
+        if 0 < seconds < threading.TIMEOUT_MAX and threading.active_count() <= self._threads:
             self._shift += float(seconds)
             self.slept += float(seconds)
             return

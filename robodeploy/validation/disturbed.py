@@ -18,7 +18,7 @@ LONGEST_COAST = 5.0  # seconds of a script's pause that are simulated: by then e
 class DisturbedProbe(Probe):
     """The simulator still takes each step, for its sensors and its checks on the order of calls.
 
-    `Experiment.poses` has a pose for each time step, and so several for a slow pass of the script's loop.
+    The record has a pose and a command for each time step, and so several for a slow pass of the loop.
     """
 
     def attach(self, simulator: Any) -> None:
@@ -51,7 +51,9 @@ class DisturbedProbe(Probe):
         held = clipped(self._velocities(robotarium))
         last = self._sent if experiment.commands else 0 * held
         late = int(min(worked, LONGEST_COAST) / TIME_STEP - 0.5) if experiment.commands else 0
-        for command in [*(last * (tick * TIME_STEP < COMMAND_LIFE) for tick in range(1, late + 1)), held]:
+        coasting = [last * (tick * TIME_STEP < COMMAND_LIFE) for tick in range(1, late + 1)]
+        experiment.commands += [command.T for command in coasting]
+        for command in [*coasting, held]:
             plant.step(command[..., None])
             experiment.poses.append(plant.poses[..., 0].T.copy())
         self._sent: Floats = held

@@ -46,15 +46,15 @@ def faults(experiment: Experiment) -> list[str]:
 
 
 def non_numbers(experiment: Experiment) -> list[str]:
-    if breach := rules.excess(unusable(commands_of(experiment)), 0.0):
+    if breach := rules.excess(unusable(experiment.replay().commands), 0.0):
         return [f"Not a number: {breach} is sent a velocity that is NaN or infinite."]
-    if breach := rules.excess(unusable(np.stack(experiment.poses, axis=1)), 0.0):
+    if breach := rules.excess(unusable(experiment.replay().poses), 0.0):
         return [f"Not a number: {breach} has a pose that is NaN or infinite."]
     return []
 
 
 def breaches(experiment: Experiment) -> list[str]:
-    poses, found = np.stack(experiment.poses, axis=1), []
+    poses, found = experiment.replay().poses, []
     for rule, names, heading, detail in HARD_RULES:
         with np.errstate(invalid="ignore"):
             breach = rule(poses)
@@ -77,7 +77,7 @@ def doubts(experiment: Experiment) -> list[str]:
             )
     if not experiment.commands:
         return found
-    if breach := rules.overspeed(commands_of(experiment)):
+    if breach := rules.overspeed(experiment.replay().commands):
         found.append(
             f"Wheel speed: {breach} passes the actuator limit of {WHEEL_LIMIT} rad/s, with up to "
             f"{breach.worst:.4g}. Steps over the limit: {breach.steps}. The testbed clips each wheel, which "
@@ -152,12 +152,6 @@ def stranded(experiment: Experiment) -> str:
     error = experiment.stranded - experiment.initial
     there = (np.hypot(error[:, 0], error[:, 1]) <= HAND_OVER[0]) & (np.abs(wrap(error[:, 2])) <= HAND_OVER[1])
     return f"Robots still short of their initial poses: {', '.join(map(str, np.flatnonzero(~there)))}. {cure}"
-
-
-def commands_of(experiment: Experiment) -> Floats:
-    """(M, T, 2), also where T is 0."""
-    shape = len(experiment.commands), len(experiment.poses[0]), 2
-    return np.array(experiment.commands).reshape(shape).swapaxes(0, 1)
 
 
 def unusable(values: Floats) -> Floats:

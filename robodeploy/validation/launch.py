@@ -70,7 +70,7 @@ def simulate(
             time.sleep(POLL_PERIOD)
             if time.monotonic() - reported > REPORT_PERIOD:
                 reported = time.monotonic()
-                report(running[min(running)].progress() or "starting")
+                report(running[min(running)].progress())
             for index in [index for index, launch in running.items() if launch.is_over()]:
                 outcome = running[index].outcome()
                 running.pop(index).close()
@@ -91,6 +91,7 @@ class Launch:
         self.setup = setup
         self.scratch = Path(tempfile.mkdtemp(prefix="robodeploy-")).resolve()
         self.child: subprocess.Popen[bytes] | None = None
+        self.heard = "starting"
         folder, simulator = setup.folder, setup.simulator
         checkout = self.scratch / "simulator" if setup.python else simulator.checkout
         # A script that knows the older simulators' ending tells them apart itself.
@@ -145,10 +146,9 @@ class Launch:
         return not self.child or self.child.poll() is not None or time.monotonic() > self.deadline
 
     def progress(self) -> str:
-        try:
-            return Path(self.job.progress).read_text()
-        except OSError:
-            return ""
+        with contextlib.suppress(OSError):
+            self.heard = Path(self.job.progress).read_text() or self.heard  # empty while it is written
+        return self.heard
 
     def outcome(self) -> tuple[Recording, str]:
         log = tail(self.scratch / "stdout", MOST_LOG_BYTES)

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 import ast
 import builtins
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-CATCHES = ("ImportError", "ModuleNotFoundError", "AttributeError", "NameError", "Exception", "BaseException")
-CONDITIONS = ("TYPE_CHECKING", "version", "hasattr", "find_spec", "platform", "os.name")
+MISSING = ("ImportError", "ModuleNotFoundError", "AttributeError", "NameError")
+ANYTHING = ("Exception", "BaseException")
+CONDITIONS = re.compile(
+    r"TYPE_CHECKING|version_info|__version__|hasattr|find_spec|sys\.platform|platform\.|os\.name"
+)
 
 
 @dataclass(frozen=True)
@@ -52,11 +56,12 @@ class Source:
 
     @cached_property
     def words(self) -> set[str]:
-        """Every name, attribute and string in the code. Comments are not code."""
-        fields = (
-            getattr(node, name, None) for node in self.nodes for name in ("id", "attr", "name", "value")
-        )
-        return {field for field in fields if isinstance(field, str)}
+        """The strings in the code, and the names and attributes that it takes from elsewhere."""
+        read = (node for node in self.nodes if not isinstance(getattr(node, "ctx", None), ast.Store))
+        fields = (getattr(node, name, None) for node in read for name in ("attr", "value"))
+        names = {node.id for node in self.nodes if isinstance(node, ast.Name)} - self.defined
+        names |= {node.name for node in self.nodes if isinstance(node, ast.alias)}
+        return names | {field for field in fields if field and isinstance(field, str)}
 
     @cached_property
     def packages(self) -> set[str]:
@@ -126,15 +131,16 @@ def unguarded(tree: ast.AST) -> Iterator[ast.AST]:
     while pending:
         yield (node := pending.pop())
         children = list(ast.iter_child_nodes(node))
-        if isinstance(node, ast.If | ast.IfExp) and any(
-            word in ast.unparse(node.test) for word in CONDITIONS
-        ):
+        if isinstance(node, ast.If | ast.IfExp) and CONDITIONS.search(ast.unparse(node.test)):
             children = []
         elif isinstance(node, ast.Try) and any(is_fallback(node, handler) for handler in node.handlers):
             children = [*node.orelse, *node.finalbody]
         elif isinstance(node, ast.With):
             calls = [item.context_expr for item in node.items if isinstance(item.context_expr, ast.Call)]
-            if any(ast.unparse(call.func).endswith("suppress") and catches(call) for call in calls):
+            if any(
+                ast.unparse(call.func).endswith("suppress") and names_any(call, MISSING + ANYTHING)
+                for call in calls
+            ):
                 children = []
         pending += reversed(children)
 
@@ -143,10 +149,10 @@ def is_fallback(attempt: ast.Try, handler: ast.ExceptHandler) -> bool:
     """Catching whatever the whole experiment raises is no way round a missing name: it only ends the run."""
     calls = (node.func for part in attempt.body for node in ast.walk(part) if isinstance(node, ast.Call))
     steps = any(isinstance(called, ast.Attribute) and called.attr == "step" for called in calls)
-    return catches(handler.type) and not steps
+    if handler.type and names_any(handler.type, MISSING):
+        return True
+    return not steps and (handler.type is None or names_any(handler.type, ANYTHING))
 
 
-def catches(exceptions: ast.AST | None) -> bool:
-    return exceptions is None or any(
-        isinstance(node, ast.Name) and node.id in CATCHES for node in ast.walk(exceptions)
-    )
+def names_any(code: ast.AST, names: tuple[str, ...]) -> bool:
+    return any(isinstance(node, ast.Name) and node.id in names for node in ast.walk(code))

@@ -11,24 +11,13 @@ from typing import Any, NoReturn
 import matplotlib.pyplot as plt
 import numpy as np
 
-from ..submit.robot import (
-    ARENA_X,
-    ARENA_Y,
-    COLLISION_DISTANCE,
-    HALF_AXLE,
-    NOSE,
-    TIME_STEP,
-    WHEEL_LIMIT,
-    WHEEL_RADIUS,
-    Floats,
-    wall_margins,
-)
+from ..submit.robot import ARENA_X, ARENA_Y, TIME_STEP, Floats
 from . import older
 from .clock import Clock
+from .counts import is_clear, own_counts
 from .recording import Experiment, Job, Recording
 
 DRIVE_IN_LIMIT = 300
-ROUNDING = 1e-12
 STEPS_PER_FRAME = 600  # a frame costs as much as a hundred steps
 
 
@@ -193,26 +182,8 @@ class Probe:
         return np.asarray(robotarium._velocities if self._job.current else robotarium.velocities)
 
 
-def is_clear(poses: Floats, velocities: Floats) -> bool:
-    """Whether no version of the simulator could count a breach at this step."""
-    centres = poses[0] + 1j * poses[1]
-    near = np.count_nonzero(np.abs(centres - centres[:, None]) <= COLLISION_DISTANCE + 2 * NOSE + ROUNDING)
-    rims = np.abs(velocities[0]) + HALF_AXLE * np.abs(velocities[1])
-    slow = (rims < WHEEL_LIMIT * WHEEL_RADIUS - ROUNDING).all()
-    return bool(near == len(centres) and slow and (wall_margins(poses) > ROUNDING).all())
-
-
 def around(original: Callable[..., Any], hook: Callable[..., Any]) -> Callable[..., Any]:
     return lambda robotarium, *arguments, **options: hook(original, robotarium, *arguments, **options)
-
-
-def own_counts(errors: dict[str, Any]) -> dict[str, int]:
-    """The 2025 simulator counts for each robot, and the older ones keep their messages in the same dict."""
-    return {
-        name: max(count.values()) if isinstance(count, dict) else count
-        for name, count in errors.items()
-        if not isinstance(count, str)
-    }
 
 
 @contextlib.contextmanager

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
 
 from ..comparison.disturbances import Disturbances
 from ..submit.robot import Floats
@@ -27,6 +30,11 @@ class Job:
     progress: str  # a file for a few words on how far the run is
 
 
+class Replay(NamedTuple):
+    poses: Floats  # (M, T+1, 3), from the end of the drive-in
+    commands: Floats  # (M, T, 2), as they were sent
+
+
 @dataclass
 class Experiment:
     """The life of one Robotarium object."""
@@ -39,6 +47,11 @@ class Experiment:
     stranded: Floats | None = None  # (M, 3), where a drive-in that was given up left the robots
     counts: dict[str, int] = field(default_factory=dict)  # the simulator's own, under its own names
     ended_by: str | None = None  # "debug" or "call_at_scripts_end"
+
+    def replay(self) -> Replay:
+        """Of a run that got past the drive-in."""
+        commands = np.array(self.commands).reshape(len(self.commands), len(self.poses[0]), 2)
+        return Replay(np.stack(self.poses, axis=1), commands.swapaxes(0, 1))
 
 
 @dataclass

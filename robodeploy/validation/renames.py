@@ -39,7 +39,7 @@ FUNCTIONS = {
         "generate_initial_conditions": ("generate_random_poses", ""),
         "at_pose": ("create_at_pose", "whose result returns (all arrived, a flag for each robot)"),
         "at_position": ("create_at_position", "whose result returns (all arrived, a flag for each robot)"),
-        "determine_marker_size": ("Circle", "a patch of matplotlib, whose size is in metres"),
+        "determine_marker_size": ("a Circle patch", "whose size is in metres"),
     },
     "transformations": {
         "create_uni_to_si_dynamics": ("create_uni_to_si_mapping", "and take the first of its two results"),
@@ -120,7 +120,7 @@ def dropped_in(use: Use, source: Source) -> Iterator[Dropped]:
             if name in functions and (top == "rps" or module.startswith("rps.utilities")):
                 yield Dropped.replaced(use.line, name, *functions[name])
             elif name == "barrier_certificates2":
-                yield Dropped(use.line, name, "use barrier_certificates", "barrier_certificates")
+                yield Dropped(use.line, name, "use barrier_certificates")
             elif name in STRAYS.get(module, ()) and not (top == "*" and is_supplied(name, source)):
                 yield Dropped(use.line, f"{name} in {module}", f"import it from {STRAYS[module][name]}")
         for keyword in use.keywords:

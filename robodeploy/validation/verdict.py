@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from ..submit.robot import Floats
 from ..upload.form import MAIN_FILE, Form
 from ..upload.margins import Encounter
+from .recording import Replay
 from .versions import TESTBED
 
 
@@ -30,7 +30,7 @@ class Validation:
     files: tuple[str, ...] = ()  # all that was checked, and is to be uploaded
     versions: Mapping[str, str] = field(default_factory=dict, hash=False)  # that ran the script
     closest_approach: Encounter | None = None  # None for fewer than two robots
-    poses: Floats | None = field(default=None, repr=False, compare=False)  # (M, T, 3), after the drive-in
+    replay: Replay | None = field(default=None, repr=False, compare=False)
 
     @property
     def ok(self) -> bool:
@@ -42,7 +42,7 @@ class Validation:
         return self.versions == TESTBED
 
     def to_dict(self) -> dict[str, Any]:
-        """Everything but the log and the poses, ready for JSON."""
+        """Everything but the log and the replay, ready for JSON."""
         return {
             "ok": self.ok,
             "errors": list(self.errors),

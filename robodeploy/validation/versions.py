@@ -36,3 +36,7 @@ def differing(versions: Mapping[str, str]) -> list[str]:
 def contrast(versions: Mapping[str, str]) -> str:
     """Those that are not the testbed's, each with the testbed's beside it."""
     return ", ".join(f"{name} {versions[name]} (testbed {TESTBED[name]})" for name in differing(versions))
+
+
+def listed(versions: Mapping[str, str]) -> str:
+    return ", ".join(f"{name} {version}" for name, version in versions.items())

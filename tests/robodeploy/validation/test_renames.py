@@ -58,12 +58,14 @@ def test_an_old_script_fails_on_every_simulator_and_hears_of_each_name(script, r
     body = """\
         from rps.utilities.misc import *
         r.axes.plot([0], [0]); line, = r.axes.plot([0], [0]); line.figure
-        at_position(r.get_poses()[:2], poses[:2]); r.step()
+        TIME_STEP, nothing = r.time_step, ""; plt.title("")
+        at_pose(r.get_poses(), poses); r.step()
     """
     errors = "\n".join(validate(script(body, ((0, 0, 0),)), rps=rps).errors)
     assert "line 11: today's simulator has no Robotarium.axes: use _axes_handle" in errors
-    assert "line 12: today's simulator has no at_position: use create_at_position" in errors
-    assert "Robotarium.figure" not in errors
+    assert "line 13: today's simulator has no at_pose: use create_at_pose" in errors
+    assert "Robotarium.figure" not in errors and "no plt in rps.utilities.misc" in errors
+    assert rps or "no Robotarium.time_step: use TIME_STEP" in errors
 
 
 @pytest.mark.parametrize(
@@ -96,6 +98,6 @@ def test_the_tables_hold_all_that_the_simulators_differ_in(checkout):
     assert old.keys() - new.keys() == {(module, name) for module in FUNCTIONS for name in FUNCTIONS[module]}
     assert {(key[1], word) for key in old.keys() & new for word in old[key] - new[key]} == KEYWORDS.keys()
     successors = {successor for module in FUNCTIONS.values() for successor, _ in module.values()}
-    assert successors - {name for _, name in new} == {"Circle"}
+    assert successors - {name for _, name in new} == {"a Circle patch"}
     today = set(re.findall(r"\w+", "".join(path.read_text() for path in Path(checkout).glob("rps/*.py"))))
     assert {successor for successor, _ in ATTRIBUTES.values()} <= today

@@ -1,0 +1,48 @@
+"""The story of a script's simulated run, of which nothing is known but what the robots did."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import InputError
+from ..mission import Mission, Robot
+from ..mission.problem import to_problem
+from ..submit.robot import ARENA_X, ARENA_Y
+from ..upload import rules
+from ..upload.margins import closest_encounter
+from ..validation import Validation
+from ..validation.outcomes import ScriptComparison
+from ..validation.recording import Replay
+from .story import Mark, Motion, Story
+
+
+def of_validation(validation: Validation) -> Story:
+    if validation.replay is None:
+        raise InputError("There is nothing to draw: the script never got its robots to their initial poses.")
+    title = validation.form.title if validation.form else validation.main_file
+    caption = f"Simulated: {validation.main_file} in simulator {validation.simulator}, on perfect robots."
+    return _story(title, caption, "Simulated run", validation.replay)
+
+
+def of_trials(comparison: ScriptComparison) -> Story:
+    result = comparison.script
+    caption = f"Simulated: trial {result.worst.number}, the worst of {result.trials} on imperfect robots."
+    return _story(comparison.name, caption, "Worst run", comparison.replay)
+
+
+def _story(title: str, caption: str, label: str, replay: Replay) -> Story:
+    poses, commands = (np.where(np.isfinite(values), values, np.nan) for values in replay)
+    breaches = ((rules.collision(poses), "collide"), (rules.escape(poses), "leaves the arena"))
+    marks = tuple(Mark(each.robots, each.step, f"{each} {words}") for each, words in breaches if each)
+    closest = closest_encounter(poses)
+    outcome = marks[0].text if marks else f"at the closest {closest}" if closest else "no collision"
+    testbed = Mission(
+        [Robot((0, 0, 0), (0, 0, 0))],
+        arena={"x": (-ARENA_X, ARENA_X), "y": (-ARENA_Y, ARENA_Y)},
+        limits={"reserve": 0.0},
+    )
+    problem = replace(to_problem(testbed), starts=poses[:, 0], goals=np.full_like(poses[:, 0], np.nan))
+    motion = Motion(label, poses, commands, outcome=outcome, marks=marks)
+    return Story(title, caption, problem, (motion,), runs=True)

@@ -1,0 +1,140 @@
+"""What the runs of a script on imperfect robots came to."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..comparison.disturbances import Disturbances
+from ..comparison.results import summary, wilson_interval
+from ..upload.margins import ROBOT_MARGIN, Encounter
+from .recording import Replay
+
+
+@dataclass(frozen=True)
+class Trial:
+    number: int
+    closest: Encounter | None  # None for a single robot
+    wall_margin: float | None  # the least room to the arena's edge; None where the script took no step
+    collision: str | None  # the first breach of the testbed's rules; leaving the arena counts too
+    failure: str | None  # why the script did not reach its end
+
+    @property
+    def rank(self) -> tuple[bool, bool, float, int]:
+        """The worst of the trials that took a step has the lowest."""
+        if self.wall_margin is None:
+            return True, True, np.inf, self.number
+        room = min(self.wall_margin, self.closest.margin if self.closest else np.inf)
+        return not self.collision, not self.failure, room, self.number
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**vars(self), "closest": self.closest.to_dict() if self.closest else None}
+
+
+@dataclass(frozen=True)
+class ScriptResult:
+    runs: tuple[Trial, ...]
+
+    @property
+    def trials(self) -> int:
+        return len(self.runs)
+
+    @property
+    def collisions(self) -> int:
+        return sum(bool(run.collision) for run in self.runs)
+
+    @property
+    def failures(self) -> int:
+        return sum(bool(run.failure) for run in self.runs)
+
+    @property
+    def collision_rate(self) -> float:
+        return self.collisions / self.trials
+
+    @property
+    def worst(self) -> Trial:
+        return min(self.runs, key=lambda run: run.rank)
+
+    @property
+    def closest(self) -> Encounter | None:
+        """Of all the trials."""
+        return min((run.closest for run in self.runs if run.closest), key=lambda c: c.margin, default=None)
+
+    def table(self) -> list[tuple[str, str]]:
+        """The results in words."""
+
+        def rate(count: int) -> str:
+            low, high = wilson_interval(count, self.trials)
+            return f"{100 * count / self.trials:.3g} % (95 % interval {100 * low:.0f} to {100 * high:.0f})"
+
+        walls = [run.wall_margin for run in self.runs if run.wall_margin is not None]
+        return [
+            ("collide or leave the arena", rate(self.collisions)),
+            ("do not reach their end", rate(self.failures)),
+            ("least margin", str(self.closest or "none for a single robot")),
+            ("least room to the edge", f"{1000 * min(walls):.0f} mm"),
+            ("worst run", f"trial {self.worst.number}"),
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        margins = [run.closest.margin for run in self.runs if run.closest]
+        return {
+            "trials": self.trials,
+            "collision_rate": self.collision_rate,
+            "collision_interval": wilson_interval(self.collisions, self.trials),
+            "failure_rate": self.failures / self.trials,
+            "failure_interval": wilson_interval(self.failures, self.trials),
+            "collision_margin": summary(np.array(margins)) if margins else None,
+            "least_margin": self.closest.to_dict() if self.closest else None,
+            "worst": self.worst.number,
+            "runs": [run.to_dict() for run in self.runs],
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class ScriptComparison:
+    name: str
+    main_file: str
+    sha256: str
+    simulator: str
+    seed: int
+    disturbances: Disturbances
+    script: ScriptResult
+    replay: Replay = field(repr=False)  # of the worst trial
+    remarks: tuple[str, ...] = ()  # doubts that are not about the trials
+    note: ClassVar[str] = (
+        "This is no forecast. The simulated robots have lag and noise, and real ones fail in other ways too: "
+        "two public experiments that collided on the testbed keep clear on such robots."
+    )
+
+    @property
+    def ok(self) -> bool:
+        """Whether the script ever ran to its end. It may still collide."""
+        return self.script.failures < self.script.trials
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        script, found = self.script, []
+        if script.collisions:
+            count = f"{script.collisions} of {script.trials} simulated runs collide or leave the arena"
+            found.append(f"{count}. The worst is trial {script.worst.number}. {script.worst.collision}")
+        elif script.closest and script.closest.margin <= ROBOT_MARGIN:
+            found.append(f"A simulated run comes {script.closest}. Keep the robots farther apart.")
+        if first := next((run for run in script.runs if run.failure), None):
+            count = f"{script.failures} of {script.trials} simulated runs do not reach their end"
+            found.append(f"{count}. The first is trial {first.number}. {first.failure}")
+        return (*found, *self.remarks)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            **{
+                name: getattr(self, name)
+                for name in ("ok", "name", "main_file", "sha256", "simulator", "seed")
+            },
+            "disturbances": self.disturbances.to_dict(),
+            "warnings": list(self.warnings),
+            "note": self.note,
+            "script": self.script.to_dict(),
+        }
