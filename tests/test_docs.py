@@ -11,7 +11,7 @@ HTML comment run too, so a page can prepare or check something out of the reader
     ```sh slow       takes too long for a test, and is only parsed. So with `python slow` and `toml slow`.
 
 The folder starts with what a reader has from other pages (`HAS`). `python DIR/main.py` runs in the simulator
-without waiting for the clock, and comparisons stop at a few trials.
+without waiting for the clock, and comparisons stop at two trials and a sweep's first scale.
 
 A line that needs more than this process is only parsed, by the real command line: make, pip, git, cd,
 mpiexec, a benchmark, a window, or a placeholder (`CHECKOUT`, `path/to/...`).
@@ -65,8 +65,8 @@ def reader():
     }
 
 
-def briefly(*subject, trials=2, compare=robodeploy.compare, **options):
-    return compare(*subject, trials=min(trials, 2), **options)
+def briefly(*subject, trials=2, sweep=(), compare=robodeploy.compare, **options):
+    return compare(*subject, trials=min(trials, 2), sweep=sweep[:1], **options)
 
 
 def parse_benchmark(module, words):
