@@ -10,25 +10,26 @@ from scipy.spatial import KDTree
 
 from ...errors import InputError
 from ...solvers.models import Array
-from .dots import Drawing
+from .dots import Drawing, Edge
 from .room import EASY, TIGHT, Room
 
 # In steps between dots:
 REACH = 0.25  # a turn within this is a corner
 DETAIL = 0.45  # of two corners this near, one has to do for both
-LONGEST_STEP = 0.55  # of the drawing's diagonal: with longer steps nobody could tell what it is
+# In diagonals of the drawing:
+THICKNESS = 0.07  # lines this close are one
+LONGEST_STEP = 0.55  # with longer steps nobody could tell what it is
 FEWEST = 3
 
 
 def of_outline(strokes: Sequence[ArrayLike], room: Room) -> Array:
     """A place for every robot, or for as many as the polylines have room for. Their proportions are kept."""
     lines = [np.array(each, float) for each in strokes]
-    corners = np.vstack([np.zeros((0, 2)), *lines])
-    if not len(corners) or not (extent := np.ptp(corners, axis=0)).any():
+    if not any(np.ptp(each, axis=0).any() for each in lines):
         raise InputError("The outline has no lines. Draw it with paths or shapes.")
-    lines = [(each - corners.min(axis=0) - extent / 2) / np.hypot(*extent) for each in lines]
-    extent = extent / np.hypot(*extent)
-    length = Drawing(lines, reach=0.01, apart=1, most=1).length  # strokes that overlap count once
+    low, extent = np.vstack(lines).min(axis=0), np.ptp(np.vstack(lines), axis=0)
+    lines = distinct([(each - low - extent / 2) / np.hypot(*extent) for each in lines])
+    extent, length = extent / np.hypot(*extent), sum(Edge(each).length for each in lines)
     fewest = max(FEWEST, int(np.ceil(length / LONGEST_STEP)))
     if room.robots < fewest:
         raise InputError(
@@ -36,17 +37,29 @@ def of_outline(strokes: Sequence[ArrayLike], room: Room) -> Array:
             "Use more robots, or a drawing with fewer lines."
         )
     scale = room.scale(extent)
-    if room.size is None and length and not np.isfinite(room.space).any():
+    if room.size is None and not np.isfinite(room.space).any():
         scale = min(scale, 2 * EASY * room.unit * room.robots / length)
-    places = spread(lines, length, room.robots, TIGHT * room.unit / scale) if scale else corners[:0]
-    if len(places) < fewest:
-        while (
-            len(spread(lines, length, room.robots, TIGHT * room.unit / (scale := 1.1 * scale + 0.01)))
-            < fewest
-        ):
-            pass
+
+    def at(scale: float) -> Array:
+        return spread(lines, length, room.robots, TIGHT * room.unit / max(scale, 1e-9))
+
+    if len(places := at(scale)) < fewest:
+        while len(at(scale)) < fewest:
+            scale = 1.1 * scale + 0.01
         raise room.cramped("The outline", extent * scale, "Use a drawing with fewer lines")
     return room.put(places * scale, "The outline")
+
+
+def distinct(lines: list[Array]) -> list[Array]:
+    """Without those that only run beside longer ones, as the inner edge of a thick line does."""
+    kept: list[Array] = []
+    seen = np.zeros((0, 2))
+    for edge in sorted(map(Edge, lines), key=lambda edge: -edge.length):
+        points = edge.at(np.linspace(0, edge.length, 500))
+        if not kept or KDTree(seen).query(points)[0].max() > THICKNESS:
+            kept.append(edge.points)
+            seen = np.vstack([seen, points])
+    return kept
 
 
 def spread(lines: list[Array], length: float, robots: int, least: float) -> Array:

@@ -81,6 +81,10 @@ def test_an_outline_has_its_corners_and_nothing_off_it(robots):
     assert shapely.distance(shapely.LineString(star), shapely.points(places)).max() < 2e-3
 
 
+def test_a_thick_line_is_dotted_once():
+    assert np.array_equal(of_outline([0.9 * STAR, STAR], room(20)), of_outline([STAR], room(20)))
+
+
 @pytest.mark.parametrize(
     "make",
     [
@@ -108,7 +112,7 @@ def test_the_size_that_a_refusal_names_is_enough(make):
         (lambda: of_shape("circle", room(8, size=2)), "Lower the size"),
         (lambda: of_shape("circle", room(8, center=(2, 0))), "outside the arena"),
         (lambda: of_outline([STAR], room(4)), "at least . robots"),
-        (lambda: of_outline([], room(4)), "no lines"),
+        (lambda: of_outline([[(0, 0)], [(1, 1)]], room(4)), "no lines"),
     ],
 )
 def test_refusals(make, complaint):
