@@ -13,8 +13,35 @@ from scipy.spatial.distance import pdist
 import robodeploy
 from robodeploy import InputError, Mission, NoPlanError, Obstacle, Robot
 from robodeploy.mission.feasibility import refuse_impossible
+from robodeploy.mission.problem import to_problem
 
 VALID = robodeploy.load_mission(Path(__file__).parent / "fixtures/format-1.toml").to_dict()
+EXPERIMENT = {
+    "duration": "auto",
+    "objective": "time",
+    "limits": {"speed": [0, 0.15], "turn_rate": 2},
+    "floor": {"trails": True},
+    "robots": [
+        {
+            "start": [-1, 0, 0],
+            "limits": {"speed": 0.1},
+            "waypoints": [
+                {"at": [-1, 0.5, 0], "wait": 1, "after": 2, "before": 30, "within": 0.03},
+                {"path": [[0, 0.7], [1, 0.7]], "times": [0, 9]},
+                {"path": [[1, 0], [1.2, 0], [1, 0]], "laps": 2},
+            ],
+        },
+        {"start": [1, -0.7, 0], "goal": [1, 0.7]},
+    ],
+    "formations": [
+        {"places": [[-1, -0.5]], "assign": False, "wait": 1},
+        {"shape": "line", "center": [0, -0.6], "size": [1, 0], "count": 2},
+    ],
+    "obstacles": [
+        {"points": [[0, 0], [0.4, 0], [0.1, 0.1], [0, 0.4]]},
+        {"center": [-0.5, 0], "size": [0.2, 0.1], "angle": 0.5},
+    ],
+}
 JUNK = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | st.floats(-2, 2) | st.text(max_size=5),
     lambda inner: (
@@ -33,18 +60,20 @@ def places(value, place=()):
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @settings(max_examples=500, derandomize=True, deadline=None, database=None)
-@given(st.sampled_from(list(places(VALID))), JUNK)
-def test_any_value_anywhere_is_read_or_refused(place, junk):
-    data = table = copy.deepcopy(VALID)
+@given(st.sampled_from([(each, place) for each in (VALID, EXPERIMENT) for place in places(each)]), JUNK)
+def test_any_value_anywhere_is_read_or_refused(where, junk):
+    valid, place = where
+    data = table = copy.deepcopy(valid)
     for key in place[:-1]:
         table = table[key]
     table[place[-1]] = junk
     try:
         mission = Mission.from_dict(data)
         assert Mission.from_dict(mission.to_dict()) == mission
+        to_problem(mission)
         refuse_impossible(mission)
     except (InputError, NoPlanError) as error:
-        assert any(word in str(error) for word in (place[0], "robot"))
+        assert any(word in str(error) for word in (place[0], "robot", "formations"))
 
 
 def odd_mission(rng):

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from robodeploy import InputError, Plan, load_mission, load_plan
+from robodeploy import InputError, Plan, Robot, load_mission, load_plan
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
@@ -129,3 +129,55 @@ def test_what_is_no_plan_is_refused(tmp_path):
     for path in (FIXTURES / "format-1.toml", tmp_path, tmp_path / "missing.npz"):
         with pytest.raises(InputError, match="robodeploy plan MISSION"):
             load_plan(path)
+
+
+STORED = FIXTURES / "cases/stored-jumping-plan.npz"
+
+
+def test_an_old_plan_that_fails_between_steps_opens_but_is_never_certified(tmp_path, caplog):
+    load_plan(STORED).save(tmp_path / "copy.npz")
+    for path in (STORED, tmp_path / "copy.npz"):
+        plan = load_plan(path)
+        with np.load(STORED) as file:
+            assert np.array_equal(plan.controls, file["controls"]) and np.array_equal(
+                plan.gains, file["gains"]
+            )
+        assert not plan.certificate.ok and not plan.to_dict()["ok"]
+        assert "not certified: robots 0 and 1 are 0.004349 m apart at 1.55 s (between" in plan.warnings[0]
+    assert plan.warnings[0] in caplog.text
+    with pytest.raises(InputError, match="fail the certificate"):
+        dataclasses.replace(plan, mission=plan.mission.replace(name="new"))
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        swap('"format": 1', '"format": 2'),
+        swap('"format": 1', '"format": 1, "checked": "steps and lines"'),
+        swap('"steps": 60', '"steps": 60, "objective": "time"'),
+        swap('"robots": 0.3', '"robots": 3.0'),
+    ],
+)
+def test_no_new_or_edited_plan_is_excused(edit, tmp_path):
+    with np.load(STORED) as file:
+        np.savez(tmp_path / "plan.npz", **{**file, "meta": edit(file["meta"])})
+    with pytest.raises(InputError, match="fail the certificate"):
+        load_plan(tmp_path / "plan.npz")
+
+
+def test_an_experiments_plan_has_format_2_and_its_own_steps_and_reads_no_other_file(straight_plan, tmp_path):
+    robots = [
+        Robot(each.start, each.goal, waypoints=[{"path": [each.start[:2], each.goal[:2]]}])
+        for each in straight_plan.mission.robots
+    ]
+    mission = straight_plan.mission.replace(robots=robots, duration="auto")
+    dataclasses.replace(straight_plan, mission=mission).save(tmp_path / "plan.npz")
+    plan = load_plan(tmp_path / "plan.npz")
+    assert (plan.mission, plan.mission.steps, plan.mission.duration) == (mission, 90, "auto")
+    assert (plan.duration, plan.arrivals) == (2.97, (2.772, 2.772))  # 0.277 m at 0.1 m/s, to the next step
+    with np.load(tmp_path / "plan.npz") as file:
+        assert json.loads(str(file["meta"]))["format"] == 2
+        meta = swap("[[0.0, 0.25], [0.297, 0.25]]", '"curve.csv"')(file["meta"])
+        np.savez(tmp_path / "edited.npz", **{**file, "meta": meta})
+    with pytest.raises(InputError, match="must hold its content"):
+        load_plan(tmp_path / "edited.npz")

@@ -49,4 +49,4 @@ def turned(piece: list[int], first: int) -> list[int]:
 def bends(corners: Array) -> Array:
     """The sine of the turn to the left at each corner."""
     before, after = corners - np.roll(corners, 1, axis=0), np.roll(corners, -1, axis=0) - corners
-    return cross(before, after) / length(before) / length(after)
+    return cross(before, after) / np.hypot(*before.T) / np.hypot(*after.T)

@@ -18,6 +18,14 @@ from ...solvers.models import Array
 from ..geometry.boxes import length, nearest_on
 from .stays import FIRST_LOOK
 
+DIGITS = 9  # to which two times, in steps, are the same
+
+
+def period(corners: Array) -> int:
+    """The number of corners after which a path repeats itself, or all of them."""
+    returns = 1 + np.flatnonzero((corners[1:] == corners[0]).all(axis=1))[:8]
+    return next((int(lap) for lap in returns if (corners[lap:] == corners[:-lap]).all()), len(corners))
+
 
 def triples(points: Array) -> list[list[float]]:
     return np.pad(points, ((0, 0), (0, 3 - points.shape[1]))).tolist()
@@ -35,24 +43,35 @@ class Marker:
     def __init__(self, track: Track, corners: Array, reach: float) -> None:
         self.track, self.reach, self.first = track, reach, corners[0]
         self.corners = triples(corners)
+        self.period = period(corners)
         self.left = [-1.0] * len(corners)  # until when the robot has been tried at each corner
         self.farthest = (-1, 0.0)  # the last corner that was reached, and when
 
     def runs(self, begin: float) -> Iterator[tuple[float, float]]:
-        """When the marker sets off and when it is at the end, for each time it can be, earliest first."""
-        ways, setting_off = [self.entries(begin)], begin
+        """When the marker sets off and when it is at the end, for each time it can be, earliest first.
+
+        Setting off when an earlier try was whole laps ahead, and still failed, cannot do better. Leaving that
+        out keeps the time linear in the laps.
+        """
+        ways, times, end = [self.entries(begin)], [begin], len(self.corners) - 1
+        lapped: dict[float, float] = {}  # when such a try came to the first corner, and when it left
         while ways:
             corner, time = len(ways) - 1, next(ways[-1], None)
             if time is None:
                 ways.pop()
+                entry = round(times.pop(), DIGITS)
+                if corner > 1 and (corner - 1) % self.period == 0 and self.farthest[0] < end:
+                    lapped[entry] = self.left[corner - 1]
+            elif not corner and round(time, DIGITS) in lapped:
+                self.left[0] = max(self.left[0], lapped[round(time, DIGITS)])
             elif time > self.left[corner]:
                 self.left[corner] = time
-                setting_off = setting_off if corner else time
                 self.farthest = max(self.farthest, (corner, time))
-                if corner == len(self.corners) - 1:
-                    yield setting_off, time
+                if corner == end:
+                    yield times[1], time
                 else:
                     ways.append(self.onwards(corner, time))
+                    times.append(time)
 
     def entries(self, begin: float) -> Iterator[float]:
         """Each time that the robot comes within reach of the first corner."""
