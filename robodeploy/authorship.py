@@ -1,6 +1,6 @@
 """Tells robodeploy's files from the user's by their content, so that copying or moving them changes nothing.
 
-A report and a picture end in a seal, which any edit breaks, and a report's seal covers its CSV files too.
+A main.py, a report and a picture carry a seal, which any edit breaks. A report's covers its CSV files too.
 Files from before there were seals are known by their look.
 """
 
@@ -20,6 +20,7 @@ from pathlib import Path
 from .files import decode, read_bytes
 
 REPORT = "report.html"
+STAMP = "# Written by robodeploy. Checksum of the lines below: "
 SEAL = b"robodeploy-seal"
 SEALED_PAGE = re.compile(rb"<!-- " + SEAL + rb" (\{[^\n]*\}) ([0-9a-f]{64}) -->")
 FOOTER = re.compile(rb"<footer>Made by robodeploy \S+ The numbers are in ([\w.,\- ]+)\.</footer>")
@@ -34,7 +35,7 @@ SHEET_HEADS = (
     b'"trial","collision_margin",',
     b'"run","source","outcome",',
     b'"run","robot","lag",',
-    b'"run","robot","task",',
+    b'"run","task","label",',
     b'"tick","seconds","phase","plan_step",',
 )
 
@@ -52,6 +53,17 @@ class Claims:
 
 def checksum(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
+
+
+def stamp(body: str) -> str:
+    """The first line of a main.py."""
+    return f"{STAMP}{checksum(body.encode())[:16]}\n"
+
+
+def is_unedited(text: str) -> bool:
+    """Whether this is a main.py exactly as it was packaged, which holds nothing of the user's own."""
+    body = text.partition("\n")[2]
+    return text == stamp(body) + body
 
 
 def sealed_page(page: bytes, judged: str | None, sheets: Mapping[str, bytes]) -> bytes:
@@ -93,8 +105,6 @@ def is_ours(path: Path) -> bool:
         return True
     data = read_bytes(path)
     if path.suffix == ".py":
-        from .upload.script import is_unedited
-
         return is_unedited(decode(data))
     if path.suffix == ".csv":
         claims = claims_in(path.parent)

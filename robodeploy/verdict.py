@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from .validation import Validation
     from .validation.outcomes import ScriptComparison
 
-LEVELS = ("no", "warn", "ok")  # worst first
+LEVELS = ("no", "warn", "ok", "note")  # worst first
 READY = "Ready to submit"
 
 
@@ -77,7 +77,7 @@ def judge(
     )
     parts = [part for part in stages if part]
     found = [point for part in parts for point in part.points] + _points("warn", warnings)
-    points = tuple(dict.fromkeys(found))
+    points = tuple(sorted(dict.fromkeys(found), key=lambda point: LEVELS.index(point[0])))
     worst = min(parts, key=lambda part: LEVELS.index(part.level))
     if worst.level == "ok" and any(level == "warn" for level, _ in points):
         return Verdict("warn", f"{worst.headline}, with warnings", points)
@@ -197,6 +197,10 @@ def _of_logs(analysis: Analysis) -> Verdict:
         policy = f", {run.policy} loop" if run.policy else ""
         points.append(("ok" if run.ok else "no", f"{name}{policy}: {run.summary}"))
         points += [("warn", f"{name}: {sentence}") for sentence in run.missing]
+        unsure = [task for task in run.tasks if task.status in ("late", "unknown")]
+        points += [("warn", f"{name}: {len(unsure)} of its tasks were late, or are not on record.")] * bool(
+            unsure
+        )
     words = [
         "went well" if run.ok else "fell short" if run.outcome == "completed" else "did not complete"
         for run in runs

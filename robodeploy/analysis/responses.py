@@ -23,6 +23,7 @@ COARSE = (
 )  # lags, and shares of delay
 FINE = (np.linspace(-2, 2, 13) * TIME_STEP, np.linspace(0, 1, 16))
 WARM_UP = 45  # ticks after a gap during which lost commands still move the robot
+UNNOTICED = 45  # ticks before a pause during which a robot may already have been deaf
 SLOW, FAST = 0.05, 0.1  # m/s; the speed gain blends from one value to another between these
 GAIN_ERROR = 0.005  # the largest standard error with which a gain is reported
 CURVATURE_ERROR = 0.02
@@ -33,7 +34,11 @@ def responses(trace: Trace) -> tuple[Response, ...]:
     poses = every_tick(trace, trace.poses)
     repeated = (poses[1:] == poses[:-1]).all(axis=-1)
     poses[2:-1][repeated[1:-1] & ~repeated[:-2] & ~repeated[2:]] = np.nan  # a lone repeat is a stale pose
-    robots = list(zip(bridged(poses), bridged(every_tick(trace, trace.commands)), strict=True))
+    commands = bridged(every_tick(trace, trace.commands))
+    for pause in trace.pauses:
+        if pause.ticks is not None:  # a robot that never came back did not follow its commands
+            commands[list(pause.robots), max(pause.tick - UNNOTICED, 0) : pause.tick + pause.ticks] = np.nan
+    robots = list(zip(bridged(poses), commands, strict=True))
     clock = _clock(np.diff(bridge(every_tick(trace, trace.seconds))), robots[:2])
     return tuple(_response(*robot, clock)[0] for robot in robots)
 

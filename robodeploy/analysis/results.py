@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING, Any
 from ..comparison.disturbances import EFFECTS, Disturbances, RobotEstimate
 
 if TYPE_CHECKING:
+    from ..mission import Mission
+    from ..mission.tasks import Reading
     from ..planfile import Plan
-    from ..submit.trace import Trace
+    from ..submit.trace import Pause, Trace
     from .course import Course
 
 Table = tuple[str, tuple[str, ...], list[tuple[str, ...]]]
@@ -31,6 +33,20 @@ class Response:
     """In rad/m, when told to go straight."""
     note: str = ""
     """Why an estimate is missing."""
+
+
+@dataclass(frozen=True)
+class Task:
+    """A waypoint or a formation, as one run did it. Times are seconds from the start of the mission."""
+
+    label: str
+    """Its place in the mission file, as in "robots[0].waypoints[1]"."""
+    kind: str
+    status: str
+    """"done", "late", "not done", or "unknown" where the log has gaps."""
+    began: float | None = None
+    ended: float | None = None
+    fault: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,16 +82,25 @@ class LoggedRun:
     """Every recorded pose and command. None for a log that is not ours."""
     course: Course | None = field(default=None, repr=False)
     """The mission's part of the trace, beside its plan."""
+    tasks: tuple[Task, ...] = ()
+    pauses: tuple[Pause, ...] = ()
+    """Each time that the closed loop held the team. Their ticks count from the end of the drive-in."""
+    mission: Mission | None = field(default=None, repr=False)
+    """The plan's, or the one that the log carries."""
+    reading: Reading | None = field(default=None, repr=False)
+    """The tasks, by the steps of the course."""
 
     @property
     def ok(self) -> bool:
         clear = self.collision_margin is None or self.collision_margin > 0
-        return self.outcome == "completed" and self.arrived is not False and clear
+        done = self.arrived is not False and all(task.status != "not done" for task in self.tasks)
+        return self.outcome == "completed" and done and clear
 
     def to_dict(self) -> dict[str, Any]:
         data = {item.name: getattr(self, item.name) for item in fields(self) if item.repr}
         lists = {"notes": list(self.notes), "missing": list(self.missing)}
-        return data | lists | {"ok": self.ok, "responses": [asdict(each) for each in self.responses]}
+        records = {name: [asdict(each) for each in data[name]] for name in ("responses", "tasks", "pauses")}
+        return data | lists | records | {"ok": self.ok}
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +141,7 @@ class Analysis:
         }
 
     def tables(self) -> list[Table]:
-        """Title, header and rows of plain text: the runs side by side, then each run's robots."""
+        """Title, header and rows of plain text: the runs side by side, then each run's details."""
         from .tables import tables
 
         return tables(self.runs)

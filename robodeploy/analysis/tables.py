@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from .results import LoggedRun, Table
 
 UNKNOWN = "\N{EN DASH}"
-# Heading, attribute, factor and format.
+Column = tuple[str, str, float | None, str]  # heading, attribute, factor and format
 FACTS = (
     ("mission", "name", None, "{}"),
     ("policy", "policy", None, "{}"),
@@ -30,6 +30,13 @@ RESPONSES = (
     ("curvature", "curvature", 1, "{:.2f} rad/m"),
     ("note", "note", None, "{}"),
 )
+TASKS = (
+    ("status", "status", None, "{}"),
+    ("from", "began", 1, "{:.1f} s"),
+    ("to", "ended", 1, "{:.1f} s"),
+    ("why", "fault", None, "{}"),
+)
+MOST_TASKS = 40  # rows; those that went wrong come before any that would be left out
 SIDE_BY_SIDE = 3  # more runs than this get a row each
 
 
@@ -58,11 +65,23 @@ def tables(runs: Sequence[LoggedRun]) -> list[Table]:
         grid = list(zip(*grid, strict=True))
     found: list[Table] = [("Runs", grid[0], grid[1:])]
     for name, run in zip(names, runs, strict=True):
+        if run.tasks:
+            listed = run.tasks
+            if len(listed) > MOST_TASKS:
+                listed = tuple(sorted(listed, key=lambda task: task.status == "done")[:MOST_TASKS])
+            part = f" ({len(listed)} of {len(run.tasks)})" * (len(listed) < len(run.tasks))
+            found.append(
+                _table(f"The tasks of {name}{part}", "task", {task.label: task for task in listed}, TASKS)
+            )
         if run.responses:
-            columns = RESPONSES if any(each.note for each in run.responses) else RESPONSES[:-1]
-            rows = [
-                (str(robot), *(cell(response, *column[1:]) for column in columns))
-                for robot, response in enumerate(run.responses)
-            ]
-            found.append((f"The robots of {name}", ("robot", *(column[0] for column in columns)), rows))
+            robots = {str(robot): response for robot, response in enumerate(run.responses)}
+            found.append(_table(f"The robots of {name}: lag and gains", "robot", robots, RESPONSES))
     return found
+
+
+def _table(title: str, key: str, items: Mapping[str, object], columns: Sequence[Column]) -> Table:
+    """The last column is for remarks, and is left out where there are none."""
+    if not any(getattr(item, columns[-1][1]) for item in items.values()):
+        columns = columns[:-1]
+    rows = [(name, *(cell(item, *column[1:]) for column in columns)) for name, item in items.items()]
+    return title, (key, *(column[0] for column in columns)), rows

@@ -9,12 +9,13 @@ import numpy as np
 from ..analysis import Analysis, LoggedRun
 from ..analysis.course import reference_at
 from ..analysis.measures import collisions
-from ..analysis.plans import fingerprint
 from ..analysis.tables import short_names
+from ..analysis.tasks import read_run
 from ..comparison.results import Comparison, SampleRun
 from ..errors import InputError
 from ..mission import Mission, Robot
 from ..mission.problem import to_problem
+from ..mission.tasks import Reading
 from ..planfile import Plan
 from ..solvers.limits import Obstacles
 from ..solvers.models import Array
@@ -38,8 +39,9 @@ def of_comparison(comparison: Comparison) -> Story:
         _sample(policy.policy, policy.samples[0], plan) for policy in (comparison.open, comparison.closed)
     )
     caption = (
-        f"Simulated: trial {comparison.open.samples[0].trial} of {comparison.open.trials}, "
-        "the same disturbances in both policies, with the safety stop switched off."
+        f"Simulated: a trial that is typical of open loop (number {comparison.open.samples[0].trial} of "
+        f"{comparison.open.trials}), with "
+        "the same disturbances in both policies and the safety stop switched off."
     )
     return replace(
         of_mission(plan.mission), caption=caption, motions=motions, runs=True, comparison=comparison
@@ -55,11 +57,10 @@ def of_analysis(analysis: Analysis) -> list[Story]:
     stories = []
     for group in groups.values():
         group.sort(key=lambda item: item[1].policy != "open")
-        first, plan = group[0][1], analysis.plan
-        ours = plan and (
-            first.fingerprint == fingerprint(plan) or (not first.fingerprint and first.tracking_error)
+        _, first, trace = group[0]
+        story = (
+            of_mission(first.mission.with_steps(trace.steps or None)) if first.mission else _carried(trace)
         )
-        story = of_mission(plan.mission) if plan and ours else _carried(group[0][2])
         for start in range(0, len(group), SIDE_BY_SIDE):
             runs = group[start : start + SIDE_BY_SIDE]
             motions = [_logged(name, run) for name, run, _ in runs]
@@ -81,8 +82,10 @@ def _collisions(poses: Array) -> tuple[Mark, ...]:
 def _sample(policy: str, sample: SampleRun, plan: Plan) -> Motion:
     poses = sample.poses.transpose(1, 0, 2)
     marks = _collisions(poses)
-    miss = np.linalg.norm(poses[:, -1, :2] - plan.mission.goals[:, :2], axis=-1).max()
-    outcome = f"no collision; ends within {miss * 1000:.0f} mm of the goals"
+    mission, reading = plan.mission, read_run(plan.mission, poses, sample.times)
+    ends = np.where(np.array(mission.has_goal)[:, None], mission.goals[:, :2], plan.states[:, -1, :2])
+    miss = np.linalg.norm(poses[:, -1, :2] - ends, axis=-1).max()
+    outcome = f"no collision; {_tasks_done(reading)}ends within {miss * 1000:.0f} mm of the goals"
     if marks:
         outcome = marks[0].text
     elif sample.collision_time is not None:
@@ -91,7 +94,13 @@ def _sample(policy: str, sample: SampleRun, plan: Plan) -> Motion:
         outcome = f"no collision, but the safety stop would act at {sample.stop_time:.1f} s"
     label, color, line = POLICIES[policy]
     reference = reference_at(plan.states, sample.clock)
-    return Motion(label, poses, sample.commands.transpose(1, 0, 2), reference, color, line, outcome, marks)
+    commands = sample.commands.transpose(1, 0, 2)
+    return Motion(label, poses, commands, reference, color, line, outcome, marks, reading)
+
+
+def _tasks_done(reading: Reading | None) -> str:
+    done = [item.done for item in reading.items if item.kind != "goal"] if reading else []
+    return f"{sum(done)} of {len(done)} tasks; " * bool(done)
 
 
 def _logged(name: str, run: LoggedRun) -> Motion:
@@ -102,10 +111,24 @@ def _logged(name: str, run: LoggedRun) -> Motion:
         outcome += f"; {marks[0].text}"
     elif run.trace.culprits:
         marks = (Mark(run.trace.culprits, course.poses.shape[1] - 1, run.trace.reason),)
-    elif run.arrived is not None and run.goal_error is not None:
-        outcome += f"; ends within {run.goal_error * 1000:.0f} mm of the goals"
+    else:
+        ending = (
+            "" if run.arrived is None else f"ends within {(run.goal_error or 0) * 1000:.0f} mm of the goals"
+        )
+        outcome = f"{outcome}; {_tasks_done(run.reading)}{ending}".rstrip("; ")
+    spans = [(each.tick - course.first_tick, each.ticks or course.poses.shape[1]) for each in run.pauses]
+    pauses = tuple((max(first, 0), first + ticks) for first, ticks in spans if first + ticks > 0)
     return Motion(
-        f"{label} ({name})", course.poses, course.commands, course.reference, color, line, outcome, marks
+        f"{label} ({name})",
+        course.poses,
+        course.commands,
+        course.reference,
+        color,
+        line,
+        outcome,
+        marks,
+        run.reading,
+        pauses,
     )
 
 

@@ -19,7 +19,9 @@ from ..files import PathLike, atomic, check_writable
 from ..mission import Mission, load_mission
 from ..planfile import Plan, load_plan
 from ..submit.record import RECORD_TAG
-from . import animation, layouts, runs, subjects
+from ..validation import Validation
+from ..validation.outcomes import ScriptComparison
+from . import animation, layouts, runs, scripts, subjects
 from .charts import charts
 from .story import Story
 from .style import blank, styled
@@ -32,7 +34,7 @@ PICTURES = {
 MOST_TIMES = 16
 NO_WINDOW = "No window can open here ({}). Write a file instead: -o picture.png, or output= in Python."
 
-Subject = Mission | Plan | NoPlanError | Comparison | Analysis | PathLike
+Subject = Mission | Plan | NoPlanError | Comparison | Analysis | Validation | ScriptComparison | PathLike
 
 
 def show(
@@ -43,7 +45,7 @@ def show(
     times: Iterable[float] | None = None,
     window: bool = False,
 ) -> Figure:
-    """Draws a mission, a plan, a failed search, a comparison or an analysis, and returns the figure.
+    """Draws a mission, a plan, a failed search, a comparison, an analysis or a validation, as a figure.
 
     `subject` may also be a built-in mission's name, or the path of a mission, a plan or a log. The suffix of
     `output` picks a picture (.png, .svg, .pdf) or an animation (.gif, .mp4). `plot` picks one part of the
@@ -102,8 +104,12 @@ def _story(subject: Subject) -> Story:
         return subjects.of_failure(subject)
     if isinstance(subject, Comparison):
         return runs.of_comparison(subject)
+    if isinstance(subject, Validation):
+        return scripts.of_validation(subject)
+    if isinstance(subject, ScriptComparison):
+        return scripts.of_trials(subject)
     if not isinstance(subject, Analysis):
-        kinds = "a mission, a plan, a NoPlanError, a comparison, an analysis or a path"
+        kinds = "a mission, a plan, a NoPlanError, a comparison, an analysis, a validation or a path"
         raise InputError(f"Cannot show a {type(subject).__name__}. Give {kinds}.")
     if not (stories := runs.of_analysis(subject)):
         raise InputError("There is nothing to draw: the log holds no poses recorded by robodeploy's main.py.")

@@ -23,6 +23,11 @@ def spread(comparison: Comparison, axes: Axes) -> None:
         axes.plot(
             *dots, MARKERS[result.policy], color=color, ms=3.2, mew=0.7, mfc="none", alpha=0.8, label=label
         )
+    shown = comparison.open.samples[0].trial
+    for result in (comparison.open, comparison.closed):
+        across = result.tracking_error if alone else result.collision_margin
+        ring = (1000 * across[shown], 1000 * max(result.goal_error[shown], 1e-4))
+        axes.plot(*ring, "o", color=INK, ms=8, mew=1, mfc="none")
     if not alone:
         axes.axvline(0, color=INK, linestyle="--", linewidth=0.9)
     axes.axhline(1000 * comparison.goal_tolerance, color=INK, linestyle="--", linewidth=0.9)

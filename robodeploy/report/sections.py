@@ -111,9 +111,7 @@ def analysis_section(analysis: Analysis) -> Markup:
         tag("li", note if len(names) == len(analysis.runs) else f"{', '.join(names)}: {note}")
         for note, names in logs.items()
     )
-    details = (
-        tag("details", tag("summary", f"{title}: lag and gains"), table(*rest)) for title, *rest in robots
-    )
+    details = (tag("details", tag("summary", title), table(*rest)) for title, *rest in robots)
     return section("analysis", "What the logs say", table(header, rows), tag("ul", *notes), *details)
 
 

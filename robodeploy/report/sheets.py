@@ -40,8 +40,9 @@ def sheets(findings: Findings) -> dict[str, str]:
         found["trials.csv"] = _script_trials(findings.trials)
     if analysis := findings.analysis:
         found["runs.csv"] = _runs(analysis)
-        if any(run.responses for run in analysis.runs):
-            found["responses.csv"] = _responses(analysis)
+        for name, key in (("responses", "robot"), ("tasks", "task")):
+            if any(getattr(run, name) for run in analysis.runs):
+                found[f"{name}.csv"] = _details(analysis, name, key)
         for number, run in enumerate(analysis.runs, start=1):
             if run.trace and len(run.trace.ticks):
                 found[f"trace-{number}.csv"] = _trace(run.trace)
@@ -143,17 +144,18 @@ def _runs(analysis: Analysis) -> Rows:
             "notes": " ".join(run.notes),
             "missing": " ".join(run.missing),
         }
-        del record["responses"]
+        record["pauses"] = len(run.pauses)
+        del record["responses"], record["tasks"]
         records.append(record)
     return _records(records)
 
 
-def _responses(analysis: Analysis) -> Rows:
+def _details(analysis: Analysis, name: str, key: str) -> Rows:
     return _records(
         [
-            {"run": number, "robot": robot, **asdict(response)}
+            {"run": number, key: index, **asdict(item)}
             for number, run in enumerate(analysis.runs, start=1)
-            for robot, response in enumerate(run.responses)
+            for index, item in enumerate(getattr(run, name))
         ]
     )
 
