@@ -31,6 +31,7 @@ def validate(request: Namespace, progress: Progress) -> Result:
     data = {**found.to_dict(), "verdict": verdict.to_dict()}
     lines = [summaries.of_simulation(found), *facts(found), *summaries.of_verdict(verdict)]
     if request.output:
+        progress.show("Writing the report")
         data["report"] = str(robodeploy.write_report(request.output, validation=found))
         lines.append(f"Report: {data['report']}")
     return Result(data, lines + (summaries.of_form(found.form) if found.ok and found.form else []))
@@ -71,6 +72,7 @@ def compare(request: Namespace, progress: Progress) -> Result:
     else:
         header = [comparison.main_file, f"{comparison.script.trials} simulated runs"]
         verdict, blocks = judge(trials=comparison), [Table("", header, comparison.script.table())]
+    progress.show("Writing the report")
     report = robodeploy.write_report(folder, comparison=comparison)
     if request.picture:
         robodeploy.show(comparison, request.picture)

@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..comparison.plant import Plant
+from ..comparison.plant import HOLD_SECONDS, Plant
 from ..submit.robot import HALF_AXLE, TIME_STEP, WHEEL_LIMIT, WHEEL_RADIUS, Floats
 from .probe import Probe, around
 from .recording import Experiment
 
-COMMAND_LIFE = 0.5  # seconds after which a robot that hears nothing brakes
 LONGEST_COAST = 5.0  # seconds of a script's pause that are simulated: by then every robot stands
 
 
@@ -51,7 +50,7 @@ class DisturbedProbe(Probe):
         held = clipped(self._velocities(robotarium))
         last = self._sent if experiment.commands else 0 * held
         late = int(min(worked, LONGEST_COAST) / TIME_STEP - 0.5) if experiment.commands else 0
-        coasting = [last * (tick * TIME_STEP < COMMAND_LIFE) for tick in range(1, late + 1)]
+        coasting = [last * (tick * TIME_STEP < HOLD_SECONDS) for tick in range(1, late + 1)]
         experiment.commands += [command.T for command in coasting]
         for command in [*coasting, held]:
             plant.step(command[..., None])

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..comparison.disturbances import Disturbances
 from ..comparison.results import summary, wilson_interval
-from ..upload.margins import ROBOT_MARGIN, Encounter
+from ..upload.margins import ROBOT_MARGIN, WALL_MARGIN, Encounter
 from .recording import Replay
 
 
@@ -62,6 +62,11 @@ class ScriptResult:
         """Of all the trials."""
         return min((run.closest for run in self.runs if run.closest), key=lambda c: c.margin, default=None)
 
+    @property
+    def wall_margin(self) -> float:
+        """The least of all the trials."""
+        return min(run.wall_margin for run in self.runs if run.wall_margin is not None)
+
     def table(self) -> list[tuple[str, str]]:
         """The results in words."""
 
@@ -69,12 +74,11 @@ class ScriptResult:
             low, high = wilson_interval(count, self.trials)
             return f"{100 * count / self.trials:.3g} % (95 % interval {100 * low:.0f} to {100 * high:.0f})"
 
-        walls = [run.wall_margin for run in self.runs if run.wall_margin is not None]
         return [
             ("collide or leave the arena", rate(self.collisions)),
             ("do not reach their end", rate(self.failures)),
             ("least margin", str(self.closest or "none for a single robot")),
-            ("least room to the edge", f"{1000 * min(walls):.0f} mm"),
+            ("least room to the edge", f"{1000 * self.wall_margin:.0f} mm"),
             ("worst run", f"trial {self.worst.number}"),
         ]
 
@@ -88,6 +92,7 @@ class ScriptResult:
             "failure_interval": wilson_interval(self.failures, self.trials),
             "collision_margin": summary(np.array(margins)) if margins else None,
             "least_margin": self.closest.to_dict() if self.closest else None,
+            "wall_margin": self.wall_margin,
             "worst": self.worst.number,
             "runs": [run.to_dict() for run in self.runs],
         }
@@ -120,8 +125,11 @@ class ScriptComparison:
         if script.collisions:
             count = f"{script.collisions} of {script.trials} simulated runs collide or leave the arena"
             found.append(f"{count}. The worst is trial {script.worst.number}. {script.worst.collision}")
-        elif script.closest and script.closest.margin <= ROBOT_MARGIN:
+        if script.closest and 0 < script.closest.margin <= ROBOT_MARGIN:
             found.append(f"A simulated run comes {script.closest}. Keep the robots farther apart.")
+        if 0 <= script.wall_margin < WALL_MARGIN:
+            room = f"{1000 * script.wall_margin:.0f} mm"
+            found.append(f"A simulated run comes within {room} of the edge. Keep the robots farther inside.")
         if first := next((run for run in script.runs if run.failure), None):
             count = f"{script.failures} of {script.trials} simulated runs do not reach their end"
             found.append(f"{count}. The first is trial {first.number}. {first.failure}")

@@ -36,10 +36,11 @@ def test_lag_makes_a_script_collide_that_is_safe_on_perfect_robots(script, rps):
 
 
 def test_robots_drive_on_for_half_a_second_while_a_script_sleeps_and_then_stand(script):
-    folder = script("import time; drive(1); time.sleep(3); drive(1, 0); 1 / 0", ((0, 0, 0),), "")
+    folder = script("import time; drive(1); time.sleep(3); drive(1, 0); 1 / 0", ((1.53, 0, 0),), "")
     found = compare(folder / "main.py", trials=1, disturbances=PERFECT)
-    assert found.replay.poses[0, -1, 0] == pytest.approx(0.1 * 0.5, abs=0.004)
-    assert not found.ok and "1 of 1 simulated runs do not reach their end" in found.warnings[0]
+    assert found.replay.poses[0, -1, 0] == pytest.approx(1.53 + 0.1 * 0.5, abs=0.004)
+    assert "mm of the edge" in found.warnings[0]
+    assert not found.ok and "1 of 1 simulated runs do not reach their end" in found.warnings[1]
 
 
 def test_a_script_that_runs_no_experiment_gets_no_collision_rate(tmp_path):
