@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from robodeploy import Mission, Obstacle, Robot, certify, load_mission
+from robodeploy import Mission, Obstacle, Robot, Waypoint, certify, load_mission
 from robodeploy.mission.feasibility import refuse_impossible
 
 
@@ -19,6 +19,19 @@ def grid_of_cars(count: int) -> Mission:
     robots = [Robot((-i, j, 0), (2 * side + 4 - i, j)) for i in range(side) for j in range(side)]
     centers = rng.uniform((2, 0), (side + 2, side), (count // 8, 2))
     return Mission(robots, [Obstacle(center, radius=0.1) for center in centers], model="car", steps=800)
+
+
+def forwards(mission: Mission) -> np.ndarray:
+    mean = (0.1 if mission.dynamics.differential else 1, 0)
+    return np.random.default_rng(0).normal(mean, 0.002, (len(mission.robots), mission.steps, 2))
+
+
+def circling(controls: np.ndarray) -> Mission:
+    """Each robot has to follow the path that these controls drive, given at every tenth step."""
+    starts = [(2.0 * robot, 0.0, 0.0) for robot in range(len(controls))]
+    settings = {"steps": controls.shape[1], "arena": {"x": (-99, 99), "y": (-99, 99)}}
+    states, _ = certify(Mission([Robot(start, start) for start in starts], **settings), controls)
+    return Mission([Robot(each[0], waypoints=[Waypoint(path=each[::10, :2])]) for each in states], **settings)
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -34,11 +47,11 @@ def main() -> None:
     print("| mission | robots | obstacles | certificate, ms | per robot step, ns | refusal check, ms |")
     print("|---|---|---|---|---|---|")
     tasks = [(name, load_mission(name)) for name in ("swap", "intersection", "bottleneck", "formation")]
-    for name, mission in [*tasks, *(("grid of cars", grid_of_cars(count)) for count in (256, 1024, 4096))]:
+    tasks += [("grid of cars", grid_of_cars(count)) for count in (256, 1024, 4096)]
+    laps = np.tile([0.1, 0.2], (16, 15_000, 1))
+    runs = [(name, mission, forwards(mission)) for name, mission in tasks]
+    for name, mission, controls in [*runs, ("paths of eight minutes", circling(laps), laps)]:
         robots = len(mission.robots)
-        controls = np.random.default_rng(0).normal(
-            (0.1 if mission.model == "unicycle" else 1, 0), 0.002, (robots, mission.steps, 2)
-        )
         judging, refusing = (
             seconds(partial(certify, mission, controls)),
             seconds(partial(refuse_impossible, mission)),
