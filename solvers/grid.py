@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -18,6 +19,7 @@ from .network import Network
 from .problem import Problem
 from .scales import Scales
 from .threads import each
+from .tuning import TUNING
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -48,7 +50,6 @@ class Grid:
         self.d, self.width = problem.model.dimensions, self.n + self.m
         first, last = network.borders(problem.agents)[network.rank : network.rank + 2]
         self.own, self.count = slice(int(first), int(last)), int(last - first)
-        self.constraints = self._constraints(margin)
         self.weights = np.zeros((problem.agents, 2, self.width))
         self.weights[:, 0, : self.n] = problem.state_weights
         self.weights[:, 0, self.n :] = problem.control_weights
@@ -66,14 +67,19 @@ class Grid:
             )
         return self._kernels[key]
 
-    def _constraints(self, share: float) -> Constraints:
+    def tightening(self, share: float) -> Tightening:
         """The margin is a share: of the problem's length for distances, and of its own range for the rest."""
-        problem, scales = self.problem, self.scales
-        distance = min(share * scales.length, problem.arrival.tolerance / 4)
-        ramp = max(1.0, 0.5 * scales.response / self.dt)
-        return Constraints.of(
-            problem, Tightening(self.stride, share, scales.length), distance, ramp, scales.units
-        )
+        problem, length = self.problem, self.scales.length
+        distance = min(share * length, problem.arrival.tolerance / 4)
+        return Tightening(problem.model, self.steps, self.stride, share, distance, length)
+
+    def tightened(self, share: float) -> Constraints:
+        ramp = max(1.0, TUNING.ramp * self.scales.response / self.dt)
+        return Constraints.of(self.problem, self.tightening(share), ramp, self.scales.units)
+
+    @cached_property
+    def constraints(self) -> Constraints:
+        return self.tightened(self.margin)
 
     def objectives(self, penalties: Array, anchors: Array, duals: Array) -> Objective:
         """The own agents' costs, with ADMM's pull."""
@@ -104,11 +110,7 @@ class Grid:
         zeros = np.zeros((self.steps + 1, 1, self.width))
         tracking = Objective(np.zeros((1, self.n)), np.zeros((1, 2, self.width)), penalties, zeros, zeros)
         actuators = self.problem.actuators
-        actuators = (
-            actuators.on(Tightening(self.stride, 0.0, self.scales.length))
-            if limited
-            else actuators.unlimited()
-        )
+        actuators = actuators.on(self.tightening(0.0)) if limited else actuators.unlimited()
         names = np.arange(self.own.start, self.own.stop) if limited else np.zeros(len(points), dtype=np.int64)
         out = np.zeros_like(points)
         kept = np.zeros((0, 0, 0, 0)) if gains is None else gains

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .grid import Grid
-from .kernels.contacts import Contacts, find_contacts
+from .kernels.contacts import Contacts, Radii, find_contacts
 from .limits.terms import STRETCH
 from .models import Array, Indices
 from .problem import Problem
@@ -49,8 +49,9 @@ class Neighbours:
         peers: list[int] = []
         if network.size > 1:
             edges = np.arange(0, grid.steps + 1, STRETCH)
-            low = np.minimum.reduceat(paths, edges, axis=1) - self.radius / 2
-            high = np.maximum.reduceat(paths, edges, axis=1) + self.radius / 2
+            stride = np.linalg.norm(np.diff(paths, axis=1), axis=2).max(axis=1)[:, None, None]
+            low = np.minimum.reduceat(paths, edges, axis=1) - self.radius / 2 - stride
+            high = np.maximum.reduceat(paths, edges, axis=1) + self.radius / 2 + stride
             declared = self.declared[self.starts[grid.own.start] : self.starts[grid.own.stop]]
             wanted = np.setdiff1d(declared if held is None else np.concatenate([declared, held]), names)
             box, borders = (low.min(axis=0), high.max(axis=0)), network.borders(agents)
@@ -74,6 +75,8 @@ class Neighbours:
         kernel, length = grid.kernel(find_contacts), grid.steps + 1
         declared_starts = self.starts[grid.own.start : grid.own.stop + 1]
         buckets = 1 << (2 * len(known.names)).bit_length()
+        give = grid.tightening(grid.margin).give(grid.problem.separation.least)
+        radii = Radii(self.radius, float(self.radius - self.skin / 2 - give))
 
         def search(first: int, last: int) -> None:
             table = np.empty((3, buckets), dtype=np.int64)
@@ -84,7 +87,7 @@ class Neighbours:
                 known.names,
                 declared_starts,
                 self.declared,
-                self.radius,
+                radii,
                 table,
                 found,
             )

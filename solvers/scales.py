@@ -40,7 +40,8 @@ def scales_of(problem: Problem) -> Scales:
         units[state] = min(units[state], (high - low) / 10)
     spans = (np.array(bounds.high) - np.array(bounds.low)) / 2
     with np.errstate(divide="ignore"):
-        units[n:] = (spans[:, None] / np.abs(bounds.matrix)).min(axis=0) * 0.8
+        units[n:] = (spans[:, None] / np.abs(bounds.matrix)).min(axis=0)
+    units[n:] = 0.8 * np.minimum(units[n:], np.abs(problem.actuators.boxes).max(axis=(0, 1)))
 
     # The cost pulls an agent towards its goal. The penalty holds that pull within a fraction of a length.
     running = np.concatenate([problem.state_weights.max(axis=0), problem.control_weights])
@@ -50,6 +51,7 @@ def scales_of(problem: Problem) -> Scales:
     metric = np.maximum(energy / units**2, np.maximum(2 * running, 1e-4 * energy / length**2))
     metric[:d] = metric[:d].max()
 
-    speed = bounds.speed if bounds.pivot_rate else min(bounds.speed, 2 * travel / horizon)
+    speed = float(problem.paces[:, :2].max())
+    speed = speed if bounds.pivot_rate else min(speed, 2 * travel / horizon)
     response = float(np.clip(length / speed, problem.dt, horizon))
     return Scales(length, travel, units, metric, response)

@@ -11,6 +11,7 @@ from .grid import Grid
 from .ledger import Ledger, Standing
 from .models import Array
 from .penalties import Momentum, balanced
+from .pressing import pressed
 from .results import Results
 from .settings import Settings
 from .tuning import TUNING
@@ -106,12 +107,20 @@ class Attempt:
         """Stiffens the penalties until the breach fits inside the margin, and the judge agrees."""
         grid = self.method.grid
         gate = TUNING.gate * grid.constraints.margin / grid.scales.length
-        for _ in range(TUNING.finish_rounds * self.method.iterations_per_round):
+        pressings = 0
+        for count in range(TUNING.finish_rounds * self.method.iterations_per_round):
+            rounds, into = divmod(count, self.method.iterations_per_round)
+            if rounds >= TUNING.full_margin_rounds and not into:
+                grid.constraints = grid.tightened(grid.margin / 2 ** (1 + rounds - TUNING.full_margin_rounds))
             breach = self._iterate(self.closing).breach
             gate *= TUNING.gate_growth
             if breach <= gate:
                 if self.ledger.submit(grid, self.method.trajectories()):
                     return True
+                if breach < TUNING.pressing_below and pressings < TUNING.pressings:
+                    pressings += 1
+                    if self.ledger.submit(grid, pressed(grid, self.method.trajectories())):
+                        return True
                 gate = TUNING.gate_retry * breach
             if not breach < TUNING.hopeless:
                 break

@@ -15,6 +15,7 @@ class _Tuning:
     # Attempts
     margin: float = 0.01  # share by which limits are tightened: more ends sooner, and costs more
     tight_margin: float = 0.0025  # in the attempt that stays close to its guess, to fit narrower gaps
+    ramp: float = 0.5  # the margin sets in while an agent covers this many lengths: a start may touch a limit
     guided_stiffness: float = 3.0  # of the first penalties from a guess: softer forgets who passes where
     tight_stiffness: float = 30.0  # likewise in the tight attempt, which gives up cost for safety
 
@@ -23,6 +24,8 @@ class _Tuning:
     fewest_steps: int = 40  # of a coarse grid, below which an iteration gets no cheaper
     coarse_ratio: int = 2  # a coarse grid pays once the mission has this many times its steps
     middle_ratio: int = 5  # and one between the two from this many
+    fine_give: float = 0.1  # margins by which the lines between steps may cut a limit: less is more work
+    coarse_give: float = 0.5  # likewise on a coarse grid, in least distances: less closes narrow bends
 
     # Swelling
     swell_rounds: int = 3  # faster swelling wedges agents in the order in which they happen to meet
@@ -50,7 +53,12 @@ class _Tuning:
     gate: float = 0.95  # the breach, in margins, at which the judge is first asked
     gate_growth: float = 1.03  # an iteration: a margin that cannot be kept need not keep the judge waiting
     gate_retry: float = 0.7  # the share of a refused breach at which it is asked again
+    full_margin_rounds: int = 6  # after these the margin halves each round, in case it leaves no room
     hopeless: float = 1.0  # a breach on the mission's own grid
+    pressing_below: float = 0.001  # a breach so small that a refusal shows a gap with no margin
+    pressings: int = 3  # the most in an attempt: each costs about as much as a round
+    pressing_rounds: int = 24
+    pressing_levels: tuple[float, float] = (1e2, 1e8)  # from the first to the last: higher loses digits
 
     # Penalties. One that *stiffens* by s adds the penalty that balances its dual at a unit over s.
     start: float = 1.2  # times the problem's metric: softer finds cheaper optima, more slowly

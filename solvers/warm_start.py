@@ -32,9 +32,7 @@ def slowed(grid: Grid) -> Array:
         return _follow(grid, _straight(grid))
     rough = grid.resized(min(grid.steps, ROUGH_STEPS))
     points = unconstrained(rough)[:, :, 0]
-    loads = np.abs(
-        points[:, :-1, grid.n :] @ bounds.matrix.T / grid.constraints.actuators.ranges[grid.own, 1:]
-    ).max(axis=2)
+    loads = grid.constraints.actuators.loads(points[:, :-1, grid.n :], grid.own)
     spells = np.maximum(loads, 1.0)
     for _ in range(8):  # busy steps take as long as they need, and idle ones give up the time
         spells = np.maximum(loads, spells * rough.steps / spells.sum(axis=1, keepdims=True))
@@ -121,16 +119,17 @@ def _trapezoid(grid: Grid, way: Array, times: Array) -> tuple[Array, None]:
 
 
 def _turn_drive_turn(grid: Grid, way: Array, times: Array) -> tuple[Array, Array]:
-    """The share of the way covered, and the heading: forwards or in reverse, whichever turns less."""
-    problem, bounds = grid.problem, grid.problem.bounds
+    """The share of the way covered, and the heading: in reverse if that is as fast and turns less."""
+    problem, (forwards, backwards, pivot_rate) = grid.problem, grid.problem.paces[grid.own].T
     start, goal = (poses[grid.own, problem.model.heading] for poses in (problem.starts, problem.goals))
     distance = np.linalg.norm(way, axis=1)
     first = np.where(distance > 0, np.arctan2(way[:, 1], way[:, 0]) - start, 0.0)
-    first = (first + np.pi / 2) % np.pi - np.pi / 2
+    period = np.where(backwards < forwards, 2 * np.pi, np.pi)
+    first = (first + period / 2) % period - period / 2
     last = (goal - start - first + np.pi) % (2 * np.pi) - np.pi
     last[np.isinf(problem.arrival.heading_tolerances[grid.own])] = 0.0
     spells = np.array(
-        [abs(first) / bounds.pivot_rate, distance / bounds.speed, abs(last) / bounds.pivot_rate]
+        [abs(first) / pivot_rate, distance / np.maximum(forwards, backwards), abs(last) / pivot_rate]
     )
     spells = np.maximum(spells, grid.dt)[..., None]
     spells *= np.minimum(1.0, times[-1] / spells.sum(axis=0))

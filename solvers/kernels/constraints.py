@@ -11,11 +11,12 @@ from typing import Any, NamedTuple, get_type_hints
 import numpy as np
 
 from ..limits import Actuators, Limits
-from ..limits.terms import LEVEL, Pair, Room, Site, Tightening
+from ..limits.terms import FORCE, LEVEL, OPPOSED, Pair, Room, Site, Tightening
 from ..models import Array
 from .shape import NP, NX, stack
-from .vectors import clamp
+from .vectors import clamp, dot, larger, normalise, smaller
 
+EASED = 0.25  # of the room in a narrow gap, the most that a margin takes: at a half its mouth would be shut
 KINDS = {name: kind for name, kind in get_type_hints(Limits).items() if kind is not Actuators}
 
 
@@ -31,11 +32,11 @@ class Constraints(NamedTuple):
     units: Array  # (w,), a large change of each state and control
 
     @classmethod
-    def of(
-        cls, limits: Limits, tightening: Tightening, margin: float, ramp: float, units: Array
-    ) -> Constraints:
+    def of(cls, limits: Limits, tightening: Tightening, ramp: float, units: Array) -> Constraints:
         kinds = tuple(getattr(limits, name).on(tightening) for name in KINDS)
-        return cls(limits.actuators.on(tightening), kinds, tightening.slots, margin, ramp, 1.0, units)
+        return cls(
+            limits.actuators.on(tightening), kinds, tightening.slots, tightening.margin, ramp, 1.0, units
+        )
 
 
 def _in_turn(method: str) -> Callable[..., None]:
@@ -71,18 +72,40 @@ def confine(constraints: Constraints, site: Site, room: Room) -> None:
         room.box[0, c], room.box[1, c] = -np.inf, np.inf
     room.radius[0], room.filled[0] = np.inf, 0
     _confine(constraints.kinds, (site, room))
-    margin = margin_at(constraints, site.k)
+    add_margin(room, site.state, margin_at(constraints, site.k))
+
+
+def add_margin(room: Room, position: Array, margin: float) -> None:
+    """Where two limits face each other with little room between them, each takes only a share of it."""
+    planes, box, insets = room.planes, room.box, stack(2, NP)
     for c in range(NP):
-        inset = clamp(0.5 * (room.box[1, c] - room.box[0, c]), 0.0, margin)
-        room.box[0, c], room.box[1, c] = room.box[0, c] + inset, room.box[1, c] - inset
+        insets[0, c] = insets[1, c] = clamp(0.5 * (box[1, c] - box[0, c]), 0.0, margin)
     for p in range(room.filled[0]):
-        room.planes[p, LEVEL] += margin
+        slack, kept = dot(planes[p], position) - planes[p, LEVEL], margin
+        if EASED * slack < margin:
+            for q in range(room.filled[0]):
+                if dot(planes[p], planes[q]) < OPPOSED:
+                    kept = smaller(kept, EASED * (slack + dot(planes[q], position) - planes[q, LEVEL]))
+            for c in range(NP):
+                for side in range(2):
+                    inward = 1.0 - 2.0 * side
+                    if inward * planes[p, c] < OPPOSED:
+                        share = larger(0.0, EASED * (slack + inward * (position[c] - box[side, c])))
+                        kept, insets[side, c] = smaller(kept, share), smaller(insets[side, c], share)
+        planes[p, FORCE] = larger(kept, 0.0)  # held here until all planes have been compared
+    for p in range(room.filled[0]):
+        planes[p, LEVEL], planes[p, FORCE] = planes[p, LEVEL] + planes[p, FORCE], 0.0
+    for c in range(NP):
+        box[0, c], box[1, c] = box[0, c] + insets[0, c], box[1, c] - insets[1, c]
 
 
 def couple(constraints: Constraints, pair: Pair, normal: Array) -> tuple[float, float]:
     """Writes a normal, and returns the interval of `normal . (p - p_other)`, with the margin."""
     interval = stack(1, 2)[0]
     interval[0], interval[1] = -np.inf, np.inf
+    for c in range(NP):
+        normal[c] = pair.path[pair.k, c] - pair.other[pair.k, c]
     _couple(constraints.kinds, (pair, normal, interval))
-    margin = margin_at(constraints, pair.k)
+    normalise(normal)
+    margin = clamp(0.5 * (interval[1] - interval[0]), 0.0, margin_at(constraints, pair.k))
     return interval[0] + margin, interval[1] - margin

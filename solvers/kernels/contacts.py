@@ -9,6 +9,7 @@ import numpy as np
 from ..models import Array, Indices
 from .consensus import Table
 from .shape import NP
+from .vectors import larger, smaller
 
 
 class Contacts(NamedTuple):
@@ -16,6 +17,46 @@ class Contacts(NamedTuple):
 
     starts: Table  # (agents * (K+1) + 1,), the first copy of each agent and step
     members: Table  # (C,), whom a copy is of, numbered as in the problem
+
+
+class Radii(NamedTuple):
+    """Agents are near each other within one of these."""
+
+    at_steps: float  # zero finds nobody
+    between: float  # along the lines for which a step answers
+
+
+def are_near(path: Array, other: Array, k: int, radii: Radii, farthest: float) -> bool:
+    squared = 0.0
+    for c in range(NP):
+        squared += (path[k, c] - other[k, c]) ** 2
+    if squared < radii.at_steps**2 or squared >= farthest**2 or k == 0:
+        return squared < radii.at_steps**2
+    before, after, ahead = 0.0, 0.0, k + 1 if k + 1 < len(path) else k
+    for c in range(NP):
+        before += (path[k - 1, c] - path[k, c] - other[k - 1, c] + other[k, c]) ** 2
+        after += (path[ahead, c] - path[k, c] - other[ahead, c] + other[k, c]) ** 2
+    return np.sqrt(squared) - share_of(k) * np.sqrt(larger(before, after)) < radii.between
+
+
+def share_of(k: int) -> float:
+    """Of the lines beside it, for which step k answers at most."""
+    return 1.0 if k == 1 else 0.5
+
+
+def stir(paths: Array, k: int) -> float:
+    """More than any two agents can close in on each other along the lines for which step k answers."""
+    most = 0.0
+    for beside in range(k - 1 if k else 1, k + 2 if k + 1 < paths.shape[1] else k, 2):
+        squared = 0.0
+        for c in range(NP):
+            low, high = np.inf, -np.inf
+            for j in range(len(paths)):
+                move = paths[j, beside, c] - paths[j, k, c]
+                low, high = smaller(low, move), larger(high, move)
+            squared += (high - low) ** 2
+        most = larger(most, squared)
+    return 1.001 * share_of(k) * np.sqrt(most)
 
 
 def cell_key(position: Array, size: float, corner: int) -> int:
@@ -34,7 +75,7 @@ def find_contacts(
     names: Indices,
     declared_starts: Indices,
     declared: Indices,
-    radius: float,
+    radii: Radii,
     table: Indices,
     contacts: Contacts,
 ) -> None:
@@ -48,6 +89,7 @@ def find_contacts(
     for k in range(first, last):
         for bucket in range(mask + 1):
             table[0, bucket] = -1
+        radius = larger(radii.at_steps, radii.between + stir(paths, k)) if radii.at_steps > 0.0 else 0.0
         for j in range(len(paths) if radius > 0.0 else 0):
             key = cell_key(paths[j, k], 2 * radius, -1)
             table[1, j], table[2, j] = table[0, key & mask], key
@@ -63,10 +105,7 @@ def find_contacts(
                 key = cell_key(paths[i, k], 2 * radius, corner)
                 j = table[0, key & mask]
                 while j >= 0:
-                    squared = 0.0
-                    for c in range(NP):
-                        squared += (paths[i, k, c] - paths[j, k, c]) ** 2
-                    near = table[2, j] == key and squared < radius * radius
+                    near = table[2, j] == key and are_near(paths[i], paths[j], k, radii, radius)
                     for entry in range(len(own) if near else 0):
                         near = near and own[entry] != names[j]
                     if near:

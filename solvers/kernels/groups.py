@@ -66,10 +66,13 @@ def set_interval(rows: Rows, row: int, column: int, low: float, high: float) -> 
 def control_rows(
     rows: Rows, row: int, members: Members, a: int, k: int, actuators: Actuators, lagrangian: Lagrangian
 ) -> int:
-    ranges = actuators.ranges[members.names[a]]
+    ranges, box = actuators.ranges[members.names[a]], actuators.boxes[members.names[a]]
     for r in range(NU):
         set_row(rows, row, a * NW + NX, actuators.mixing[r], ranges[0, r], ranges[1, r])
         row = keep_row(rows, row, a, r, members.points, lagrangian, k)
+        if box[0, r] > -np.inf or box[1, r] < np.inf:
+            set_interval(rows, row, a * NW + NX + r, box[0, r], box[1, r])
+            row = keep_row(rows, row, a, NU + NX + r, members.points, lagrangian, k)
     return row
 
 

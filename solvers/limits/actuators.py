@@ -34,7 +34,17 @@ class Actuators(NamedTuple):
         return cls(mixing, np.ascontiguousarray(np.linalg.inv(mixing)), ranges, boxes)
 
     def on(self, tightening: Tightening) -> Actuators:
-        return self._replace(ranges=inset(self.ranges, MARGIN * tightening.share + ROUNDING))
+        """A control's own interval shrinks towards zero, so that an agent that may not reverse can stand."""
+        share = MARGIN * tightening.share + ROUNDING
+        idle = np.clip(0.0, self.boxes[:, :1], self.boxes[:, 1:])
+        return self._replace(ranges=inset(self.ranges, share), boxes=idle + (1 - share) * (self.boxes - idle))
+
+    def loads(self, controls: Array, agents: slice = slice(None)) -> Array:
+        """How many times as slowly each control (agents, K, m) must act to fit, whatever signs it may have."""
+        values = np.concatenate([controls @ self.mixing.T, controls], axis=2)
+        low, high = np.concatenate([self.ranges, self.boxes], axis=2)[agents, :, None].swapaxes(0, 1)
+        most = np.where((values < 0) & (low < 0) | (high <= 0), -low, high)
+        return np.asarray((np.abs(values) / most).max(axis=2))
 
     def unlimited(self) -> Actuators:
         everything = np.zeros_like(self.ranges) + np.array([[-np.inf], [np.inf]])
@@ -49,14 +59,50 @@ def overload(actuators: Actuators, agent: int, control: Array) -> float:
         for c in range(NU):
             value += actuators.mixing[r, c] * control[c]
         most = larger(most, 2 * abs(value - clamp(value, low, high)) / (high - low))
+        low, high = actuators.boxes[agent, 0, r], actuators.boxes[agent, 1, r]
+        if not low <= control[r] <= high:
+            most = larger(most, abs(control[r] - clamp(control[r], low, high)) / larger(-low, high))
     return most
 
 
 def saturate(actuators: Actuators, agent: int, metric: Array, control: Array) -> None:
-    """Projects a control onto the actuators' limits in a diagonal metric.
+    """Projects a control onto its limits in a diagonal metric: exactly where they form a box, or for two.
 
-    Coordinate descent over the actuators: exact in a few sweeps where they form a box, or are two.
+    The projection lies on the box alone, on the actuators' ranges alone, or on an edge where the two meet.
     """
+    box, boxed, cut = actuators.boxes[agent], stack(1, NU)[0], False
+    for c in range(NU):
+        boxed[c] = clamp(control[c], box[0, c], box[1, c])
+        cut = cut or boxed[c] != control[c]
+    if cut and overload(actuators, agent, boxed) == 0.0:
+        for c in range(NU):
+            control[c] = boxed[c]
+        return
+    onto_ranges(actuators, agent, metric, control)
+    for c in range(NU):
+        if not box[0, c] <= control[c] <= box[1, c]:
+            control[c] = clamp(control[c], box[0, c], box[1, c])
+            for other in range(NU):
+                if other != c:
+                    control[other] = nearest_allowed(actuators, agent, control, other, boxed[other])
+
+
+def nearest_allowed(actuators: Actuators, agent: int, control: Array, c: int, wanted: float) -> float:
+    """The value of control c, with the others as they are."""
+    for r in range(NU):
+        weight, rest = actuators.mixing[r, c], 0.0
+        for other in range(NU):
+            rest += actuators.mixing[r, other] * control[other] if other != c else 0.0
+        if weight != 0.0:
+            value = clamp(
+                rest + weight * wanted, actuators.ranges[agent, 0, r], actuators.ranges[agent, 1, r]
+            )
+            wanted = (value - rest) / weight
+    return wanted
+
+
+def onto_ranges(actuators: Actuators, agent: int, metric: Array, control: Array) -> None:
+    """Coordinate descent over the actuators: exact in a few sweeps where they form a box, or are two."""
     wanted, held = stack(1, NU)[0], stack(1, NU)[0]
     inside = True
     for r in range(NU):

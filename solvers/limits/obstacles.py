@@ -8,12 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..kernels.shape import NP, stack
-from ..kernels.vectors import clamp, dot, normalise
+from ..kernels.vectors import clamp
 from ..models import Array, Indices
-from .passing import DEEP, sidestep
+from .tangents import tangent
 from .terms import STRETCH, Room, Site, Tightening, fence
-
-TIE_BREAK = 1e-3  # of the least distance, by which a pass leans right. No more: that side may be a dead end
 
 
 class Obstacles(NamedTuple):
@@ -28,8 +26,11 @@ class Obstacles(NamedTuple):
     clearance: float  # least distance from an agent
     corners: Array  # (V, 2), of all the polygons, each convex and anticlockwise
     first_corners: Indices  # (O + 1,): obstacle o has the corners from entry o up to entry o + 1
+    # On a time grid:
+    gives: Array = np.zeros(0)  # (O,), how much nearer an agent may come between the steps
+    margin: float = 0.0
     slot: int = 0
-    sight: float = 0.0  # an obstacle farther than this from a stretch of path is left out
+    sight: float = 0.0  # an obstacle farther than this from a part of a path is left out
 
     @classmethod
     def of(
@@ -48,19 +49,19 @@ class Obstacles(NamedTuple):
         return cls(centers, half_sizes, radii, float(clearance), corners, firsts)
 
     def on(self, tightening: Tightening) -> Obstacles:
-        return self._replace(slot=tightening.reserve(len(self.radii) + 1), sight=tightening.length)
+        gives, slot = tightening.give(self.radii + self.clearance), tightening.reserve(len(self.radii) + 1)
+        return self._replace(gives=gives, margin=tightening.margin, slot=slot, sight=tightening.length)
 
     def confine(self, site: Site, room: Room) -> None:
         nearby, normal = site.notes[self.slot :], stack(1, NP)[0]  # how many, and then which
         if site.k == 1 or site.k % STRETCH == 0:
-            first = site.k - site.k % STRETCH
-            nearby[0] = list_nearby(self, site.path[first : first + STRETCH], nearby[1:])
+            nearby[0] = list_nearby(self, site.path[site.k - 1 : site.k + STRETCH + 1], nearby[1:])
         for obstacle in nearby[1 : 1 + nearby[0]]:
             fence(room, self.slot + obstacle, normal, tangent(self, obstacle, site.path, site.k, normal))
 
 
 def list_nearby(obstacles: Obstacles, path: Array, nearby: Indices) -> int:
-    """Lists the obstacles that come within a length of touching the box around a stretch of path."""
+    """Lists the obstacles that come within a length of touching the box round a part of a path."""
     box = stack(2, NP)
     for c in range(NP):
         box[0, c], box[1, c] = np.inf, -np.inf
@@ -78,30 +79,3 @@ def list_nearby(obstacles: Obstacles, path: Array, nearby: Indices) -> int:
             nearby[count] = obstacle
             count += 1
     return count
-
-
-def tangent(obstacles: Obstacles, obstacle: int, path: Array, k: int, normal: Array) -> float:
-    """Writes a normal and returns the level for which `normal . p >= level` keeps p off an obstacle."""
-    center, half, radius = (
-        obstacles.centers[obstacle],
-        obstacles.half_sizes[obstacle],
-        obstacles.radii[obstacle] + obstacles.clearance,
-    )
-    face, depth = 0, np.inf
-    for c in range(NP):
-        offset = path[k, c] - center[c]
-        normal[c] = offset - clamp(offset, -half[c], half[c])
-        if half[c] - abs(offset) < depth:
-            face, depth = c, half[c] - abs(offset)
-    if depth > 0.0:  # inside a box: leave by the nearest face
-        normal[face] = 1.0 if path[k, face] > center[face] else -1.0
-    elif half[0] == 0.0 and dot(normal, normal) < (DEEP * radius) ** 2:
-        motion = stack(1, NP)[0]
-        for c in range(NP):
-            motion[c] = path[k + 1 if k + 1 < len(path) else k, c] - path[k - 1, c]
-        sidestep(normal, motion, radius, TIE_BREAK)
-    normalise(normal)
-    level = radius
-    for c in range(NP):
-        level += normal[c] * center[c] + abs(normal[c]) * half[c]
-    return level

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..kernels.shape import NP, stack
-from ..kernels.vectors import dot, normalise
+from ..kernels.vectors import dot, larger, normalise
 from ..models import Array
-from .passing import DEEP, sidestep
+from .passing import closest_approach, cover_start, lean, sidestep, strides_of
 from .terms import Pair, Tightening
 
 KEEP_RIGHT = 0.1  # of the least distance, by which a pass leans. Agents that all lean alike form a roundabout
@@ -18,26 +18,31 @@ LEAD = 0.5  # the share of their overlap by which the first of two agents leans 
 
 class Separation(NamedTuple):
     least: float
+    give: float = 0.0  # how much nearer two agents may come between the steps of a grid
 
     def on(self, tightening: Tightening) -> Separation:
-        return Separation(float(self.least))
+        return Separation(float(self.least), float(tightening.give(self.least)))
 
     def couple(self, pair: Pair, normal: Array, interval: Array) -> None:
-        path, other, k, least = pair.path, pair.other, pair.k, pair.size * self.least
+        least = pair.size * self.least
+        if least == 0.0:
+            return
+        strides, theirs, ahead = stack(2, NP), stack(2, NP), stack(1, NP)[0]
+        strides_of(pair.path, pair.k, strides)
+        strides_of(pair.other, pair.k, theirs)
         for c in range(NP):
-            normal[c] = path[k, c] - other[k, c]
+            ahead[c] = strides[1, c] - strides[0, c] + theirs[1, c] - theirs[0, c]
+            strides[0, c] -= theirs[0, c]
+            strides[1, c] -= theirs[1, c]
+            theirs[0, c] = pair.path[0, c] - pair.other[0, c]
+        if pair.k == 1:
+            cover_start(strides, theirs[0])
+        swept = closest_approach(normal, strides, least, self.give)
         overlap = least - np.sqrt(dot(normal, normal))
-        motion, after = stack(1, NP)[0], k + 1 if k + 1 < len(path) else k
-        if overlap > 0.0:  # two abreast would stay wedged in a gap, so the first of them leans ahead
-            for c in range(NP):
-                motion[c] = path[after, c] + other[after, c] - path[k - 1, c] - other[k - 1, c]
-            if normalise(motion) > 0.0:
+        if overlap > 0.0:
+            if normalise(ahead) > 0.0:  # two abreast would stay wedged in a gap
                 for c in range(NP):
-                    normal[c] += (LEAD if pair.first else -LEAD) * overlap * motion[c]
-        if overlap > 0.0 and dot(normal, normal) < (DEEP * least) ** 2:
-            for c in range(NP):
-                motion[c] = path[after, c] - other[after, c] - path[k - 1, c] + other[k - 1, c]
-            sidestep(normal, motion, least, KEEP_RIGHT)
+                    normal[c] += (LEAD if pair.first else -LEAD) * overlap * ahead[c]
+            sidestep(normal, strides, least, KEEP_RIGHT)
         normalise(normal)
-        if least > 0.0:
-            interval[0] = least
+        interval[0] = least + (larger(0.0, lean(strides, normal) - self.give) if swept else 0.0)

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import math
+from typing import TYPE_CHECKING
 
 from ..models import Array
-from .obstacles import Obstacles
+
+if TYPE_CHECKING:
+    from .obstacles import Obstacles
 
 Distance = tuple[float, float, float, float]  # signed, and the unit direction in which it grows
 
@@ -18,6 +21,17 @@ def signed_distance(obstacles: Obstacles, o: int, x: float, y: float, z: float) 
     else:
         distance, a, b, c = _to_box(obstacles.centers, obstacles.half_sizes, o, x, y, z)
     return distance - obstacles.radii[o], a, b, c
+
+
+def support(obstacles: Obstacles, o: int, normal: Array) -> float:
+    """The most of `normal . point` over the core of obstacle `o`."""
+    first, end = obstacles.first_corners[o], obstacles.first_corners[o + 1]
+    most = 0.0 if first == end else -math.inf
+    for c in range(obstacles.centers.shape[1] if first == end else 0):
+        most += normal[c] * obstacles.centers[o, c] + abs(normal[c]) * obstacles.half_sizes[o, c]
+    for corner in range(first, end):
+        most = max(most, normal[0] * obstacles.corners[corner, 0] + normal[1] * obstacles.corners[corner, 1])
+    return most
 
 
 def _to_box(centers: Array, half_sizes: Array, o: int, x: float, y: float, z: float) -> Distance:

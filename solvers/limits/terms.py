@@ -4,7 +4,8 @@ A kind is a NamedTuple. Its `on(tightening)` gives the record that the kernels g
 has one of two methods, which are compiled into every solver:
 
 - `confine(record, site, room)` limits one agent at one step, by `narrow`, `fence` or `tether`;
-- `couple(record, pair, normal, interval)` limits `normal . (position - the other's position)` to an interval.
+- `couple(record, pair, normal, interval)` limits `normal . offset` to an interval, for the offset from one
+  agent's position to another's. The normal comes as that offset, or as an earlier kind has turned it.
 
 Neither adds the margin on distances: the solvers do, as far as the limits together leave room for it.
 """
@@ -12,15 +13,17 @@ Neither adds the margin on distances: the solvers do, as far as the limits toget
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..kernels.shape import NP
 from ..kernels.vectors import clamp
-from ..models import Array, Indices
+from ..models import Array, Indices, Model
+from ..tuning import TUNING
 
 STRETCH = 16  # steps that share one search for what is nearby
+OPPOSED = -0.5  # the cosine below which two normals face each other
 # The columns of a plane, after its normal: `normal . position + give * force >= level`.
 LEVEL, GIVE, FORCE, SLOT = -4, -3, -2, -1
 
@@ -29,10 +32,20 @@ LEVEL, GIVE, FORCE, SLOT = -4, -3, -2, -1
 class Tightening:
     """How the limits go onto one time grid."""
 
+    model: Model
+    steps: int
     stride: float  # of the mission's steps in one of the grid's
     share: float  # the margin, as a share of a limit's own range
+    margin: float  # the one on distances
     length: float  # of the gaps that agents keep
     slots: int = 0
+
+    def give(self, least: Any) -> Any:
+        """How far the lines between steps may cut into some least distances.
+
+        A coarse grid's lines are chords of the true paths. They may cut deep, but never through.
+        """
+        return np.maximum(TUNING.fine_give * self.margin, TUNING.coarse_give * (self.stride > 1) * least)
 
     def reserve(self, count: int) -> int:
         """The first of `count` slots. Each holds a plane's multiplier, and an entry of `Site.notes`."""
