@@ -8,12 +8,15 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
+
 from . import ranks
-from .certificate import Certificate, certify
+from .certificate import Certificate, Violation, certify
 from .errors import InputError, NoPlanError
 from .files import PathLike
+from .memory import check_memory
 from .mission import Mission, load_mission
-from .mission.feasibility import refuse_impossible
+from .mission.feasibility import refuse_impossible, tight_spots
 from .mission.problem import to_problem
 from .mission.registry import BUILT_IN
 from .options import check_options
@@ -21,6 +24,8 @@ from .planfile import Plan
 from .solvers.models import Array
 from .solvers.settings import Settings
 from .solvers.solution import Iteration, Solution
+
+PATIENCE = 2.0  # seconds after which a search ends if it is failing at a spot that leaves no room
 
 
 def plan(
@@ -37,18 +42,21 @@ def plan(
     The same mission, solver and seed give the same plan. `time_limit` is in seconds, without compilation.
     `callback` is called after each iteration.
     """
-    mission = load_mission(mission)
+    mission = load_mission(mission).with_steps(None)
     settings = Settings() if settings is None else settings
     world = ranks.world()
     check_options(mission, solver, seed, time_limit, settings, callback, world.size if world else 1)
     refuse_impossible(mission)
+    with ranks.all_or_none(world):
+        check_memory(mission, solver, world.size if world else 1)
     logging.getLogger("robodeploy").info("Planning with %s", solver)
 
     from .solvers.kernels.compiler import clock
     from .solvers.network import Network
     from .solvers.solve import solve
 
-    began, network, judge = clock(), Network(world), _Judge(mission)
+    began, network = clock(), Network(world)
+    judge = _Judge(mission, patient=time_limit is not None, elapsed=lambda: clock() - began)
     limit = default_time_limit(mission, solver) if time_limit is None else time_limit
     with ranks.all_or_none(world), _compiling(mission):
         problem = to_problem(mission)
@@ -63,11 +71,10 @@ def plan(
             network=network,
         )
         traffic = network.share((network.sent, sorted(network.partners)))
-    states, certificate = judge.passed or certify(mission, solution.controls)
+    states, certificate = judge.verdict(solution.controls)
     if not certificate.ok:
-        raise NoPlanError(
-            _failure(solution, certificate, limit, settings), mission, states, certificate.violations
-        )
+        failure = _failure(mission, solution, certificate, limit, settings)
+        raise NoPlanError(failure, mission.with_steps(states.shape[1] - 1), states, certificate.violations)
 
     statistics: dict[str, Any] = {
         "cost": float(problem.costs(states, solution.controls).sum()),
@@ -113,28 +120,49 @@ def _compiling(mission: Mission) -> Iterator[None]:
 
 
 class _Judge:
-    """Gives the solver the certificate's verdict as one number, and keeps the one that passed."""
+    """Gives the solver the certificate's verdict as one number."""
 
-    def __init__(self, mission: Mission) -> None:
-        self.mission = mission
-        self.passed: tuple[Array, Certificate] | None = None
+    def __init__(self, mission: Mission, patient: bool, elapsed: Callable[[], float]) -> None:
+        self.mission, self.patient, self.elapsed = mission, patient, elapsed
+        self.passed: tuple[Array, Array, Certificate] | None = None
+        self.closest: tuple[float, tuple[Violation, ...]] = math.inf, ()
+        self.failures = 0
 
     def __call__(self, controls: Array) -> float:
         states, certificate = certify(self.mission, controls)
         if certificate.ok:
-            self.passed = states, certificate
+            self.passed = controls, states, certificate
             return 0.0
-        excess = sum(violation.excess for violation in certificate.violations)
-        return excess if excess > 0 else math.inf
+        excess = sum(violation.excess for violation in certificate.violations) or math.inf
+        if excess < self.closest[0]:
+            self.closest = excess, certificate.violations
+        return excess
+
+    def gives_up(self) -> bool:
+        """Only once a searched guess has failed too, and unless the caller has set the time."""
+        self.failures += 1
+        if self.patient or self.failures < 3 or self.elapsed() < PATIENCE:
+            return False
+        return bool(tight_spots(self.mission, self.closest[1]))
+
+    def verdict(self, controls: Array) -> tuple[Array, Certificate]:
+        """Without a second roll-out, where these controls were the last to pass."""
+        if self.passed and np.array_equal(self.passed[0], controls):
+            return self.passed[1:]
+        return certify(self.mission, controls)
 
 
-def _failure(solution: Solution, certificate: Certificate, limit: float, settings: Settings) -> str:
+def _failure(
+    mission: Mission, solution: Solution, certificate: Certificate, limit: float, settings: Settings
+) -> str:
     tries = f"{solution.attempts} attempt{'s' * (solution.attempts > 1)}"
     cure = (
         f"The search ran out of its {limit:g} s: raise --time-limit, or give the robots more steps or room."
         if solution.expired
         else "Give the robots more steps or more room there, or try another --seed."
     )
+    if spots := tight_spots(mission, certificate.violations):
+        cure = "\n".join(spots)
     if fixed := [name for name in ("iterations", "neighbours", "penalties") if getattr(settings, name)]:
         cure = f"Leave out --{' and --'.join(fixed)}: the defaults adapt to the mission."
     breaches = "".join(f"\n  {violation}" for violation in certificate.violations)

@@ -1,11 +1,11 @@
-"""What lasts from one attempt to the next: the history, the deadline and the closest trajectories."""
+"""What lasts from one attempt to the next: the history, the deadline and the best trajectories."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -18,6 +18,14 @@ from .solution import Iteration
 STRAIN = 0.5  # what a breach of the actuators' limits counts, since tracking mends it
 
 
+class Judge(Protocol):
+    def __call__(self, controls: Array) -> float:
+        """How far the whole team's controls break the limits: zero or less accepts them."""
+
+    def gives_up(self) -> bool:
+        """Asked after an attempt that failed: whether more of them would be in vain."""
+
+
 class Standing(NamedTuple):
     """The whole team's, after an iteration."""
 
@@ -25,16 +33,32 @@ class Standing(NamedTuple):
     breach: float  # infinite once the time is up
 
 
+class Candidate(NamedTuple):
+    """Trajectories that the judge has seen."""
+
+    grid: Grid
+    points: Array  # the own agents'
+    excess: float  # zero if they were accepted
+
+    @property
+    def accepted(self) -> bool:
+        return self.excess == 0
+
+    @property
+    def lateness(self) -> int:
+        """The sum of the steps of arrival, where there is a timetable."""
+        timetable = self.grid.problem.arrival.timetable
+        return int(timetable.arrivals.sum()) if timetable else 0
+
+
 @dataclass
 class Ledger:
-    judge: Callable[[Array], float]
-    """How far the whole team's controls break the limits: zero or less accepts them."""
+    judge: Judge
     deadline: float
     callback: Callable[[Iteration], object] | None
     history: list[Iteration] = field(default_factory=list)
-    excess: float = math.inf
-    best: Array | None = None
-    """The own agents' points that came closest."""
+    best: Candidate | None = None
+    """The one that came closest and, of those accepted, the earliest."""
     expired: bool = False
 
     def record(self, grid: Grid, results: Results, levels: Array) -> Standing:
@@ -55,11 +79,16 @@ class Ledger:
             self.callback(self.history[-1])
         return Standing(cost, math.inf if self.expired or not math.isfinite(cost + primal) else max(breaches))
 
-    def submit(self, grid: Grid, points: Array) -> bool:
+    def submit(self, grid: Grid, points: Array) -> Candidate:
         """Brings trajectories inside the actuators' limits and has them judged."""
         points = grid.track(points)
         parts = grid.network.collect(points[:, :-1, 0, grid.n :])
         excess = grid.network.announce(self.judge(np.concatenate(parts)) if parts else math.inf)
-        if self.best is None or excess < self.excess:
-            self.best, self.excess = points, excess
-        return excess <= 0
+        new, best = Candidate(grid, points, max(excess, 0.0)), self.best
+        if best is None or (new.excess, new.lateness) < (best.excess, best.lateness):
+            self.best = new
+        return new
+
+    @property
+    def accepted(self) -> bool:
+        return self.best is not None and self.best.accepted

@@ -19,10 +19,12 @@ def pressed(grid: Grid, points: Array) -> Array:
     Each agent is alone here: it moves too little to use up the margin between agents.
     """
     exact = Grid(grid.problem, grid.scales, grid.network, grid.steps, 0.0, False)
-    points = grid.track(points)
+    points = points.copy()
     for name, own in zip(np.arange(grid.own.start, grid.own.stop)[:, None], points, strict=True):
         group, zeros = Group(exact, name, 1, own), np.zeros_like(own)
-        stay = Objective(grid.problem.goals[name], 0 * grid.weights[name], zeros + grid.scales.metric, own, zeros)
+        stay = Objective(
+            grid.problem.goals[name], 0 * grid.weights[name], zeros + grid.scales.metric, own, zeros
+        )
         for level in np.geomspace(*TUNING.pressing_levels, TUNING.pressing_rounds):
             if augmented_lagrangian(group, exact, stay, level)[1] < EXACT:
                 break

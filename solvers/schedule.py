@@ -8,13 +8,13 @@ from typing import Protocol
 import numpy as np
 
 from .grid import Grid
-from .ledger import Ledger, Standing
+from .ledger import Candidate, Ledger, Standing
 from .models import Array
 from .penalties import Momentum, balanced
 from .pressing import pressed
 from .results import Results
 from .settings import Settings
-from .tuning import TUNING
+from .tuning import TUNING, Style
 
 
 class Method(Protocol):
@@ -50,8 +50,8 @@ def step_counts(grid: Grid) -> list[int]:
 class Attempt:
     """`tuning` explains breaches, levels, growths and rounds."""
 
-    def __init__(self, method: Method, settings: Settings, ledger: Ledger) -> None:
-        self.method, self.ledger, self.exactly = method, ledger, settings.iterations
+    def __init__(self, method: Method, settings: Settings, ledger: Ledger, style: Style) -> None:
+        self.method, self.ledger, self.style, self.exactly = method, ledger, style, settings.iterations
         self.automatic = settings.penalties is None
         self.adaptation = settings.adaptation or "none"
         self.momentum = Momentum(settings.momentum or 0.0)
@@ -60,8 +60,8 @@ class Attempt:
         self.count = 0
         self.closing = max(TUNING.closing_growth, TUNING.closing_growth_each * method.iterations_per_round)
 
-    def run(self, counts: list[int], tangled: bool) -> bool:
-        """Whether the judge accepted. If not, it has seen the last trajectories."""
+    def run(self, counts: list[int], tangled: bool) -> Candidate:
+        """The trajectories that the judge accepted, or else the last ones."""
         method = self.method
         if self.exactly:
             while self.count < self.exactly and self._iterate(0.0).breach < math.inf:
@@ -71,8 +71,8 @@ class Attempt:
                 method.regrid(method.grid.resized(steps))
                 if steps < counts[-1]:
                     self._refine()
-            if self._finish():
-                return True
+            if accepted := self._finish():
+                return accepted
         grid = method.grid.resized(counts[-1])
         return self.ledger.submit(grid, grid.resample(method.trajectories()))
 
@@ -88,7 +88,7 @@ class Attempt:
     def _explore(self) -> bool:
         """Lets the cost settle under soft penalties. False where the agents stay tangled."""
         breaches, costs = [], []
-        for rounds in range(TUNING.explore_rounds):
+        for rounds in range(self.style.explore_rounds):
             cost, breach = self._round(0.0 if rounds < TUNING.soft_rounds else TUNING.explore_growth)
             breaches.append(breach)
             costs.append(cost)
@@ -103,11 +103,10 @@ class Attempt:
         if TUNING.close < self._round(growth).breach < TUNING.diverged:
             self._round(growth)
 
-    def _finish(self) -> bool:
+    def _finish(self) -> Candidate | None:
         """Stiffens the penalties until the breach fits inside the margin, and the judge agrees."""
-        grid = self.method.grid
+        grid, pressings = self.method.grid, 0
         gate = TUNING.gate * grid.constraints.margin / grid.scales.length
-        pressings = 0
         for count in range(TUNING.finish_rounds * self.method.iterations_per_round):
             rounds, into = divmod(count, self.method.iterations_per_round)
             if rounds >= TUNING.full_margin_rounds and not into:
@@ -115,16 +114,15 @@ class Attempt:
             breach = self._iterate(self.closing).breach
             gate *= TUNING.gate_growth
             if breach <= gate:
-                if self.ledger.submit(grid, self.method.trajectories()):
-                    return True
-                if breach < TUNING.pressing_below and pressings < TUNING.pressings:
-                    pressings += 1
-                    if self.ledger.submit(grid, pressed(grid, self.method.trajectories())):
-                        return True
+                judged = self.ledger.submit(grid, self.method.trajectories())
+                if not judged.accepted and breach < TUNING.pressing_below and pressings < TUNING.pressings:
+                    judged, pressings = self.ledger.submit(grid, pressed(grid, judged.points)), pressings + 1
+                if judged.accepted:
+                    return judged
                 gate = TUNING.gate_retry * breach
             if not breach < TUNING.hopeless:
                 break
-        return False
+        return None
 
     def _round(self, growth: float) -> Standing:
         for _ in range(self.method.iterations_per_round):

@@ -11,13 +11,22 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
+class Style:
+    """How an attempt goes about it."""
+
+    stiffness: float  # of the first penalties: softer finds cheaper optima, but forgets who passes where
+    margin: float = 0.01  # the share by which limits are tightened: more ends sooner, and costs more
+    coarse: bool = True  # whether it begins on coarser grids, which is quicker but cuts corners
+    explore_rounds: int = 40  # the most
+
+
+@dataclass(frozen=True)
 class _Tuning:
     # Attempts
-    margin: float = 0.01  # share by which limits are tightened: more ends sooner, and costs more
-    tight_margin: float = 0.0025  # in the attempt that stays close to its guess, to fit narrower gaps
+    alone: Style = Style(1.0)  # from every agent's plan alone
+    guided: Style = Style(3.0)  # from a searched guess
+    tight: Style = Style(30.0, margin=0.0025, coarse=False)  # stays close to it, and fits narrower gaps
     ramp: float = 0.5  # the margin sets in while an agent covers this many lengths: a start may touch a limit
-    guided_stiffness: float = 3.0  # of the first penalties from a guess: softer forgets who passes where
-    tight_stiffness: float = 30.0  # likewise in the tight attempt, which gives up cost for safety
 
     # Time grids
     resolution: float = 2.3  # coarse steps while an agent covers one length: fewer miss the cheap optima
@@ -33,7 +42,6 @@ class _Tuning:
     smallest_size: float = 0.01
 
     # Exploring
-    explore_rounds: int = 40  # the most
     soft_rounds: int = 5  # at level one: leaving it sooner is quicker, but ends in dearer optima
     explore_growth: float = 0.2
     settled: float = 0.003  # the cost's range over two rounds; over one, a turning point would pass

@@ -1,0 +1,61 @@
+"""Runs attempts with one solver, each from a first guess and in one of a few styles."""
+
+from __future__ import annotations
+
+import importlib
+import logging
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from . import warm_start
+from .grid import Grid
+from .kernels.compiler import clock
+from .ledger import Candidate, Ledger
+from .neighbours import Neighbours
+from .network import Network
+from .problem import Guess, Problem
+from .scales import scales_of
+from .schedule import Attempt, step_counts
+from .settings import SOLVERS, Settings
+from .tuning import Style
+
+
+class Attempts:
+    def __init__(self, solver: str, settings: Settings, seed: int, ledger: Ledger, network: Network) -> None:
+        module, name = SOLVERS[solver].split(":")
+        self.method = getattr(importlib.import_module(module, __package__), name)
+        self.settings, self.seed, self.ledger, self.network = settings, seed, ledger, network
+        self.count = 0
+
+    def make(self, problem: Problem, guess: Guess | None, style: Style) -> Candidate:
+        """One attempt, and how it ended. Without a guess it starts from every agent's plan alone."""
+        self.count += 1
+        settings, scales = self.settings, scales_of(problem)
+        scales = replace(scales, metric=style.stiffness * scales.metric)
+        fine = Grid(problem, scales, self.network, problem.steps, style.margin, settings.second_order)
+        counts = step_counts(fine) if style.coarse and not settings.iterations else [problem.steps]
+        grid, neighbours = fine.resized(counts[0]), Neighbours(problem, scales.length, settings.neighbours)
+        alone = warm_start.unconstrained if settings.penalties else warm_start.slowed
+        with np.errstate(all="ignore"):  # an attempt that diverges is caught by its residuals
+            points = warm_start.following(grid, guess) if guess else alone(grid)
+            attempt = Attempt(self.method(grid, neighbours, points, settings), settings, self.ledger, style)
+            return attempt.run(counts, tangled=guess is None)
+
+    def over(self) -> bool:
+        """Whether no further attempt is to be made, even if none has been accepted."""
+        if self.ledger.expired or (self.settings.iterations and self.count):
+            return True
+        failed = self.count > 0 and not self.ledger.accepted
+        return failed and self.network.announce(self.network.rank == 0 and self.ledger.judge.gives_up())
+
+    def guesses(self, problem: Problem) -> Iterator[Guess]:
+        """The search's, on every rank."""
+        from .guess import guesses
+
+        logging.getLogger("solvers").info("Searching for who passes where, and who waits")
+        found = guesses(problem, self.seed, lambda: clock() > self.ledger.deadline)
+        while guess := self.network.announce(next(found, None) if self.network.rank == 0 else None):
+            yield guess
+        self.ledger.expired = self.network.announce(clock() > self.ledger.deadline)
