@@ -40,7 +40,7 @@ class Actuators(NamedTuple):
         return self._replace(ranges=inset(self.ranges, share), boxes=idle + (1 - share) * (self.boxes - idle))
 
     def loads(self, controls: Array, agents: slice = slice(None)) -> Array:
-        """How many times as slowly each control (agents, K, m) must act to fit, whatever signs it may have."""
+        """How many times as slowly each control (agents, K, m) must act to fit, whatever its signs."""
         values = np.concatenate([controls @ self.mixing.T, controls], axis=2)
         low, high = np.concatenate([self.ranges, self.boxes], axis=2)[agents, :, None].swapaxes(0, 1)
         most = np.where((values < 0) & (low < 0) | (high <= 0), -low, high)

@@ -36,7 +36,9 @@ def projected(grid_of, rng):
     grid = grid_of(Mission(robots, obstacles, steps=STEPS))
     points = np.zeros((3, STEPS + 1, 1, 5))
     points[..., :3] = grid.problem.starts[:, None, None]
-    points[:, 1:, 0, :2] += rng.uniform(-0.008, 0.008, (3, STEPS, 2))
+    points[:, :, 0, :2] += rng.uniform(
+        -0.008, 0.008, (3, 1, 2)
+    )  # at rest, so that the planes are the paper's
     points[..., 3:] = rng.normal(size=(3, STEPS + 1, 1, 2)) * [0.2, 3]
     method = MergedDDP(grid, Neighbours(grid.problem, 0.2, 3), points, Settings(penalties=(2, 8, 5)))
     method.duals[...] = method.penalties * rng.normal(scale=0.06, size=points.shape)
@@ -54,6 +56,20 @@ def test_controls_go_to_the_nearest_point_of_the_diamond(projected):
     expected = np.array([nearest(weights, each, diamond, [0.18] * 4) for each in wanted])
     assert method.safe[:, :-1, 0, 3:].reshape(-1, 2) == pytest.approx(expected, abs=1e-5)
     assert 10 < (np.abs(expected - wanted).max(axis=1) > 1e-3).sum() < len(wanted)
+
+
+@pytest.mark.parametrize("own", [{"speed": (0, 0.15)}, {"speed": 0.1, "turn_rate": 2.0}, {"turn_rate": 1.0}])
+def test_a_robots_own_limits_cut_the_diamond(own, grid_of, rng):
+    grid = grid_of(Mission([Robot((0, 0, 0), (0, 0), limits=own)], steps=60))
+    points = np.zeros((1, 61, 1, 5))
+    points[..., 3:] = rng.normal(size=(1, 61, 1, 2)) * [0.15, 3]
+    method = MergedDDP(grid, Neighbours(grid.problem, 0.2, 1), points, Settings(penalties=(2, 8, 5)))
+    method._project(np.ones((1, 3)), Results.zeros(1))
+    speed, turn = own.get("speed", 1), own.get("turn_rate", 9)
+    rows = [[1, 0.055], [1, -0.055], [-1, 0.055], [-1, -0.055], [-1, 0], [1, 0], [0, 1], [0, -1]]
+    highs = [0.18] * 4 + [*np.abs(np.broadcast_to(speed, 2)), turn, turn]
+    expected = [nearest(np.array([200.0, 20.0]), each, rows, highs) for each in points[0, :-1, 0, 3:]]
+    assert method.safe[0, :-1, 0, 3:] == pytest.approx(np.array(expected), abs=1e-5)
 
 
 def test_positions_and_copies_solve_the_steps_qp(projected):
