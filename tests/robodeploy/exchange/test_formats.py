@@ -119,3 +119,9 @@ def test_a_file_of_bare_points_for_each_robot(saved, reference):
     for robot, expected in zip(robodeploy.import_mission(*files).robots, reference.robots, strict=True):
         assert robot.waypoints == expected.waypoints and robot.goal == expected.goal[:2]
         assert robot.start == pytest.approx(expected.start, abs=0.02)
+
+
+def test_the_plan_stays_within_five_centimetres_of_the_trajectories(reference):
+    for states, poses in zip(robodeploy.plan(reference).states, POSES, strict=True):
+        ways = (shapely.segmentize(shapely.LineString(each[:, :2]), 0.005) for each in (states, poses))
+        assert shapely.frechet_distance(*ways) <= 0.05
