@@ -15,6 +15,7 @@ POLISH_TICKS = 25
 # For the last of them it does that, wherever it is.
 MOST_TURNS = 7
 SETTLING_TICKS = 40
+LEAST_U_TURN = 0.006  # a robot that may not reverse does not turn right round for less
 PIVOT_ROOM = COLLISION_DISTANCE + 2 * NOSE + 0.01
 # Settling moves at most this far from the end of the certified plan towards the goal.
 SETTLE_DISTANCE = 0.015
@@ -56,9 +57,9 @@ class Align:
         """Looks once on each arrival, so that noise has few chances to start a trip."""
         offset = self._targets[:2] - tracker.ahead[:2]
         aside = np.abs(offset[1] * self._facing[0] - offset[0] * self._facing[1])
-        past = -(offset * self._facing).sum(axis=0) * ~self._reverses
-        # Turning right round twice is not worth it for as little.
-        leaving = self._undecided & (np.maximum(aside, past / 2) > self._sideways) & (self._trips > 0)
+        past = np.maximum(-(offset * self._facing).sum(axis=0), 0.0) * ~self._reverses
+        wrong = (aside > self._sideways) | (past > max(self._sideways, LEAST_U_TURN))
+        leaving = self._undecided & wrong & (self._trips > 0)
         leaving &= self._ticks_left > 2 * self._turn_ticks
         if leaving.any():
             self._seek.set_out(leaving, self._targets, tracker)

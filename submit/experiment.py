@@ -11,12 +11,14 @@ import numpy as np
 from .guard import Stop, absence
 from .pilot import Pilot
 from .program import REST_TICKS, Program
-from .record import PHASES, PROBE, REST, Recorder
+from .record import MISSION, PHASES, PROBE, REST, Recorder
 from .robot import TIME_STEP, Floats
 
 
 class Experiment:
     def __init__(self, program: Program, write: Callable[[str], None], now: Callable[[], float]) -> None:
+        self.show: Callable[[float, Floats], None] = lambda step, poses: None
+        """Is told the plan's step and the poses, at each tick of the mission."""
         self._now = now
         self._launched = now()
         self._write = write
@@ -59,6 +61,8 @@ class Experiment:
             if stop:
                 return stop
             self._log_pause()
+            if pilot.phase == MISSION:
+                self.show(pilot.task.clock[0], pilot.tracker.poses[..., 0])
             if pilot.phase == PROBE and pilot.task.done.all():
                 lags = " ".join(f"{TIME_STEP * ticks:.2f}" for ticks in pilot.tracker.lag.ticks[:, 0])
                 self.say(f"lag of each robot, in seconds: {lags}")

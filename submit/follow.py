@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .lag import MOST_LAG
@@ -82,10 +84,10 @@ class Follow:
     def away(self) -> Flags:
         return self._strays.holding
 
-    def prepare(self, lags: Integers, spare_ticks: float) -> None:
+    def prepare(self, lags: Integers, spare_ticks: float, deadlines: Sequence[tuple[int, float]]) -> None:
         """Fits the pace to each run's longest lag, and to the ticks that slowing down may take."""
         values, self._pace_rows = np.unique(lags, return_inverse=True)
-        self._pace_limits = np.array([self._room.limits(lag, spare_ticks) for lag in values])
+        self._pace_limits = np.array([self._room.limits(lag, spare_ticks, deadlines) for lag in values])
 
     def command(self, tracker: Tracker) -> Floats:
         strays = self._strays

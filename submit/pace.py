@@ -6,6 +6,8 @@ seen, and one of them may be deaf just then. Points in the plane are complex num
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .robot import COLLISION_DISTANCE, HOLD_TICKS, NOSE, TIME_STEP, Floats, Integers, wall_margins
@@ -19,6 +21,9 @@ SLIPS = np.array([0, 2, 4, 6, 9, 12, 16, 20, 25, 31, 38, 46, 54])
 HOLDS = np.array([0, 1, 2, 3, 5, 7, 9, 12, HOLD_TICKS])
 # The most that the pace changes from one step of the plan to the next, so that the team does not jerk.
 PACE_SLOPE = 0.015
+# Before a deadline, time is kept for the gentle start and an uneven loop, and for a weak robot and waits.
+DEADLINE_TICKS = 45
+SLOW_ROBOT = 1.08
 
 
 class Pace:
@@ -29,8 +34,11 @@ class Pace:
         self._steps = np.arange(0, states.shape[1], STRIDE)
         self._slip, self._hold = self._rooms()
 
-    def limits(self, lag: int, spare_ticks: float) -> Floats:
-        """Steps a tick, at each step. Slowing that would take over `spare_ticks` is all cut alike."""
+    def limits(self, lag: int, spare_ticks: float, deadlines: Sequence[tuple[int, float]] = ()) -> Floats:
+        """Steps a tick, at each step.
+
+        Slowing is all cut alike where it would take over `spare_ticks`, or get to a step after its deadline.
+        """
         pace = np.minimum(self._slip / (HOLD_TICKS + lag + NOTICE_TICKS), self._hold / HOLD_TICKS)
         pace = np.clip(pace, LEAST_PACE, 1.0)
         steps = np.arange(self._states.shape[2])
@@ -39,7 +47,10 @@ class Pace:
         ramp = PACE_SLOPE * steps
         before = np.minimum.accumulate((pace + ramp)[::-1])[::-1] - ramp
         delays = 1 / np.minimum(before, np.minimum.accumulate(pace - ramp) + ramp) - 1
-        return 1 / (1 + delays * np.clip(spare_ticks / max(delays.sum(), 1e-9), 0.0, 1.0))
+        spares = [(step, ticks - DEADLINE_TICKS - lag - SLOW_ROBOT * step) for step, ticks in deadlines]
+        for step, spare in (*spares, (len(delays), spare_ticks)):
+            delays[:step] *= np.clip(spare / max(delays[:step].sum(), 1e-9), 0.0, 1.0)
+        return 1 / (1 + delays)
 
     def _rooms(self) -> tuple[Floats, Floats]:
         """How many steps a robot may get ahead of the others, and for how many it may hold its command."""

@@ -7,6 +7,7 @@ import hashlib
 import json
 import math
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
@@ -41,6 +42,7 @@ class Visit(NamedTuple):
     last: float  # and that at which it leaves
     wait: float = 0.0
     after: float = 0.0
+    before: float = math.inf
     together: bool = False
 
 
@@ -111,6 +113,12 @@ class Program:
     """Each robot's least and most speed, and least and most turn rate."""
     visits: tuple[Visit, ...] = ()
     """Each robot's in their order."""
+    goalless: Sequence[int] = ()
+    """The robots that may end anywhere. Their rows of `goals` are where the plan leaves them."""
+    floor: dict[str, Any] = field(default_factory=dict)
+    """What else to draw: polygons, waypoints, paths, formations, an image and trails."""
+    definition: dict[str, Any] | None = None
+    """The mission, if it has tasks or polygons, for whoever judges the run."""
     duration: float = math.inf
     """The seconds that the form asks for, to which the script keeps."""
     drive_in: float = 0.0
@@ -124,6 +132,17 @@ class Program:
     def staging(self) -> Floats:
         """(M, 3), the initial poses to ask of the testbed."""
         return (self.approach or self.mission).states[:, 0]
+
+    @property
+    def with_goals(self) -> list[int]:
+        return [robot for robot in range(self.robots) if robot not in self.goalless]
+
+    @property
+    def deadlines(self) -> list[tuple[int, float]]:
+        """Steps of the mission, and the ticks by which it must have got to them."""
+        return sorted(
+            (int(each.due), each.before / TIME_STEP) for each in self.visits if each.before < math.inf
+        )
 
     @property
     def limits(self) -> Limits:

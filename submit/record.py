@@ -32,6 +32,7 @@ NOT_A_NUMBER = -(2**29)
 BLOCK_ROWS = 15
 OUTLINE_POINTS = 181
 LOG_BYTES = 850_000
+DEFINITION_BYTES = 150_000
 
 
 def row_grains(robots: int) -> Floats:
@@ -46,8 +47,12 @@ def line_checksum(text: str) -> str:
     return f"{zlib.crc32(text.encode('ascii')):08x}"
 
 
+def packed_fields(content: dict[str, Any]) -> str:
+    return base64.b64encode(zlib.compress(json.dumps(content).encode("ascii"))).decode("ascii")
+
+
 class Recorder:
-    """Keeps every tick while the log has room for that, and otherwise evenly spaced ones."""
+    """Keeps every tick while the log has room for that, and otherwise evenly spaced ones in each phase."""
 
     def __init__(self, program: Program, write: Callable[[str], None]) -> None:
         self.lines: list[str] = []
@@ -58,6 +63,7 @@ class Recorder:
         self._latest: Floats | None = None
         self._ticks = 0
         self._due = 0
+        self._phase = PROBE
         self._stride = 1
         self._room = LOG_BYTES
         self._most_ticks = program.most_ticks
@@ -74,12 +80,15 @@ class Recorder:
         steps = outline_steps(program.mission.steps)
         outline = np.rint(program.mission.states[:, steps] / ROBOT_GRAINS[:3]).astype(np.int64)
         self._emit("P", pack_series(outline.transpose(0, 2, 1)))
+        if program.definition and len(packed_fields(program.definition)) <= DEFINITION_BYTES:
+            self.note("The log carries the mission.", mission=program.definition)
 
     def tick(self, seconds: float, phase: int, clock: float, poses: Floats, commands: Floats) -> None:
         """Takes the poses (3, M) as they were measured, and the commands (2, M) sent in answer."""
         self._latest = np.concatenate([(self._ticks, seconds, phase, clock), poses.ravel(), commands.ravel()])
         self._ticks += 1
-        if self._ticks > self._due:
+        if self._ticks > self._due or phase != self._phase:
+            self._phase = phase
             self._due = self._ticks - 1 + self._stride
             self._keep_latest()
         if len(self._rows) >= BLOCK_ROWS:
@@ -121,7 +130,7 @@ class Recorder:
             self._stride = max(1, math.ceil(needed / max(self._room, 1)))
 
     def _emit_fields(self, kind: str, content: dict[str, Any]) -> None:
-        self._emit(kind, base64.b64encode(zlib.compress(json.dumps(content).encode("ascii"))).decode("ascii"))
+        self._emit(kind, packed_fields(content))
 
     def _emit(self, kind: str, payload: str) -> None:
         text = f"{RECORD_TAG} {self.run} {len(self.lines)} {kind} {payload}"

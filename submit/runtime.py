@@ -11,7 +11,7 @@ import time
 from typing import Any
 
 from .experiment import Experiment
-from .floor import draw_floor
+from .floor import Floor
 from .program import Program
 
 WINDOWLESS_BACKENDS = ("agg", "cairo", "pdf", "pgf", "ps", "svg", "template")
@@ -61,6 +61,9 @@ def open_robotarium(program: Program, experiment: Experiment) -> Any:
         close_windows()
         return construct(show_figure=False)
 
+    def without_floor(error: Exception) -> None:
+        experiment.say(f"running without the floor picture: {str(error)[:200]!a}")
+
     try:
         require_screen()
     except Exception as error:
@@ -75,9 +78,9 @@ def open_robotarium(program: Program, experiment: Experiment) -> Any:
     try:
         axes = getattr(robotarium, "_axes_handle", None) or getattr(robotarium, "axes", None)
         if axes is not None:
-            draw_floor(axes, program)
+            experiment.show = Floor(axes, program, without_floor).update
     except Exception as error:
-        experiment.say(f"running without the floor picture: {str(error)[:200]!a}")
+        without_floor(error)
     return robotarium
 
 

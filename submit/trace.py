@@ -72,7 +72,7 @@ class Trace:
     pauses: tuple[Pause, ...] = ()
     """Each is among the notes too."""
     mission: dict[str, Any] | None = None
-    """That of a run with tasks, as `Mission.to_dict` gives it, without the floor."""
+    """That of a run with tasks or polygons, as `Mission.to_dict` gives it, without the floor."""
 
 
 def read_traces(text: str) -> list[Trace]:
@@ -122,6 +122,7 @@ def assemble_trace(lines: dict[int, tuple[str, str]]) -> Trace:
         missing.append("The header is lost, with the mission's name, policy and goals.")
     pauses = [note["pause"] for note in found["N"] if "pause" in note]
     known["pauses"] = tuple(Pause(p["tick"], p["ticks"], tuple(p["robots"]), p["cause"]) for p in pauses)
+    known["mission"] = next((note["mission"] for note in found["N"] if "mission" in note), None)
     if found["E"]:
         ending = found["E"][0]
         known.update(outcome=ending["outcome"], reason=ending["reason"], culprits=tuple(ending["robots"]))
@@ -138,7 +139,7 @@ def assemble_trace(lines: dict[int, tuple[str, str]]) -> Trace:
         clock=rows[:, 3],
         poses=values[..., :3],
         commands=values[..., 3:],
-        notes=tuple((note["tick"], note["text"]) for note in found["N"]),
+        notes=tuple((note["tick"], note["text"]) for note in found["N"] if "mission" not in note),
         missing=tuple(missing),
         **known,
     )

@@ -35,7 +35,9 @@ class Waits:
 
     def pace_limit(self, step: Floats, running: Flags, tracker: Tracker) -> Floats:
         """The pace of each run at which no robot leaves its point before its time."""
-        _, x, y, heading, within, angle, first, due, last, wait, after, together = self._table[:, self._next]
+        _, x, y, heading, within, angle, first, due, last, wait, after, _, together = self._table[
+            :, self._next
+        ]
         now = self._times(tracker)[:, None]
         # Nobody waits for the lag of a robot that only passes through.
         poses = np.where(wait + after > 0, tracker.poses, tracker.ahead)

@@ -5,17 +5,20 @@ from __future__ import annotations
 import functools
 import logging
 import math
+from typing import Any
 
 import numpy as np
 
 from .. import ranks
 from ..errors import NoPlanError
-from ..mission import Mission
+from ..mission import Mission, Robot
 from ..planfile import Plan
-from ..submit.robot import ARENA_X, ARENA_Y, HALF_AXLE, TIME_STEP, WHEEL_LIMIT, WHEEL_RADIUS, Floats
+from ..solvers.models.unicycle import UNICYCLE
+from ..submit.robot import ARENA_X, ARENA_Y, TIME_STEP, WHEEL_LIMIT, Floats
 from . import rules
 from .staging import closest_pair, is_reachable, staging_poses
 
+OwnLimits = tuple[tuple[tuple[str, Any], ...], ...]  # the items of each robot's speed and turn rate
 RESERVE = 0.2
 TOLERANCE = {"position": 0.008, "heading": 0.08}
 MOST_SEPARATION = 0.26
@@ -29,17 +32,23 @@ def plan_approach(mission: Mission) -> Plan | None:
     if is_reachable(mission.starts):
         return None
     starts = tuple(map(tuple, mission.starts.tolist()))
-    return search(starts, min(mission.limits["wheel_speed"], WHEEL_LIMIT))
+    limits = tuple(
+        tuple(
+            (key, limit) for key, limit in mission.limits_of(robot).items() if key in ("speed", "turn_rate")
+        )
+        for robot in range(len(starts))
+    )
+    return search(starts, min(mission.limits["wheel_speed"], WHEEL_LIMIT), limits)
 
 
 @functools.lru_cache(maxsize=8)
-def search(poses: tuple[tuple[float, ...], ...], wheel_speed: float) -> Plan:
+def search(poses: tuple[tuple[float, ...], ...], wheel_speed: float, limits: OwnLimits) -> Plan:
     from ..planning import plan
 
     logging.getLogger("robodeploy").info("Planning the approach from the staging poses to the starts")
     starts = np.array(poses)
     for nearest, stretch, give in ATTEMPTS:
-        mission = approach_mission(staging_poses(starts, nearest=nearest), starts, wheel_speed, stretch, give)
+        mission = approach_mission(starts, wheel_speed, limits, nearest, stretch, give)
         try:
             with ranks.alone():  # under MPI, only one rank packages
                 found = plan(mission, time_limit=SEARCH_SECONDS)
@@ -57,22 +66,24 @@ def search(poses: tuple[tuple[float, ...], ...], wheel_speed: float) -> Plan:
 
 
 def approach_mission(
-    staging: Floats, starts: Floats, wheel_speed: float, stretch: float, give: float
+    starts: Floats, wheel_speed: float, limits: OwnLimits, nearest: bool, stretch: float, give: float
 ) -> Mission:
     """Obstacles, lanes and links are left out: they are light on the floor, and bind only the mission."""
-    speed = wheel_speed * (1 - RESERVE) * WHEEL_RADIUS
-    farthest = np.linalg.norm(starts[:, :2] - staging[:, :2], axis=1).max()
-    seconds = 2.0 + (1.3 * farthest + math.pi * HALF_AXLE) / speed
+    wheels = {"wheel_speed": wheel_speed, "reserve": RESERVE}
+    bounds = [UNICYCLE.bounds({**wheels, **dict(own)}) for own in limits]
+    forwards, backwards, turning = np.array([(*own.speeds, own.pivot_rate) for own in bounds]).T
+    staging = staging_poses(starts, nearest=nearest, reverses=backwards >= forwards)
+    ways = np.linalg.norm(starts[:, :2] - staging[:, :2], axis=1)
+    seconds = 2.0 + (1.3 * ways / forwards + math.pi / turning).max()
     x, y = np.clip(np.abs(starts[:, :2]).max(axis=0) + 0.02, (1.5, 0.9), (ARENA_X, ARENA_Y))
-    return Mission.from_poses(
-        staging,
-        starts,
-        layout="rows",
+    robots = zip(staging, starts, limits, strict=True)
+    return Mission(
+        [Robot(slot, start, limits=dict(own) or None) for slot, start, own in robots],
         name="approach",
         steps=math.ceil(stretch * seconds / TIME_STEP),
         arena={"x": (-x, x), "y": (-y, y)},
         distances={"robots": separation(closest_pair(starts)[0]) - give},
-        limits={"wheel_speed": wheel_speed, "reserve": RESERVE},
+        limits=wheels,
         tolerance=TOLERANCE,
     )
 

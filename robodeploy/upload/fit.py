@@ -7,7 +7,7 @@ import math
 from ..errors import InputError
 from ..planfile import Plan
 from ..submit.pace import Pace
-from ..submit.pilot import slowing_ticks
+from ..submit.pilot import ALIGNING_TICKS
 from ..submit.program import Program
 from ..submit.robot import ARENA_X, ARENA_Y, COLLISION_DISTANCE, NOSE, TIME_STEP, WHEEL_LIMIT, Floats
 from . import rules
@@ -15,6 +15,7 @@ from .form import ROBOT_LIMITS
 from .margins import near_misses
 
 USUAL_LAG = 10  # ticks
+PAUSING_SHARE = 0.4  # of the plan's time, with a radio gap every 8 s
 ROOM = "distances.robots = 0.2 or more"
 ARENA = "[arena] to x = [-1.5, 1.5] and y = [-0.9, 0.9] or less"
 
@@ -64,18 +65,27 @@ def cautions(states: Floats) -> list[str]:
 
 
 def haste(program: Program) -> list[str]:
-    """A warning where the form's duration leaves the closed loop no time to slow down as it should."""
-    if program.policy != "closed" or program.ticks_after(program.drive_in) >= program.ample_ticks:
+    """Warnings where the closed loop has too little time to slow down where robots are close, or to pause."""
+    left = program.ticks_after(program.drive_in)
+    if program.policy != "closed" or (left >= program.ample_ticks and not program.deadlines):
         return []
-    leg = program.mission
-    wanted = (1 / Pace(leg.states, leg.controls).limits(USUAL_LAG, math.inf) - 1).sum()
-    spare = slowing_ticks(program.ticks_after(program.drive_in), program.steps)
-    if wanted <= spare:
-        return []
-    return [
-        f"The closed loop would slow down by {wanted * TIME_STEP:.0f} s in all where robots are close, but "
-        f"after a slow drive-in the form's {program.duration:g} s leave only "
-        f"{max(spare, 0) * TIME_STEP:.0f} s for that. "
-        "It then slows less, so a robot that goes deaf is more likely to be hit, and many pauses "
-        "would end the run early. Shorten the mission, or raise distances.robots."
-    ]
+    pace = Pace(program.mission.states, program.mission.controls)
+    wanted, in_windows = (
+        TIME_STEP * (1 / pace.limits(USUAL_LAG, math.inf, deadlines) - 1).sum()
+        for deadlines in ((), program.deadlines)
+    )
+    found = []
+    if in_windows < wanted - 1:
+        found.append(
+            f"The closed loop would slow down by {wanted:.0f} s in all where robots are close, but the "
+            f"`before` windows leave only {in_windows:.0f} s for that. So a robot that goes deaf is more "
+            "likely to be hit. Widen them, or raise distances.robots."
+        )
+    spare = TIME_STEP * (left - program.steps - ALIGNING_TICKS)
+    if spare < (needed := in_windows + PAUSING_SHARE * TIME_STEP * program.steps):
+        found.append(
+            f"After a slow drive-in, the form's {program.duration:g} s leave {max(spare, 0):.0f} s for "
+            f"slowing down where robots are close and for pauses, which may take {needed:.0f} s if robots "
+            "often go deaf. A run that uses up its time ends in a safety stop. Shorten the mission."
+        )
+    return found

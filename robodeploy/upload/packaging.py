@@ -12,16 +12,19 @@ import numpy as np
 from ..choices import OPEN_LOOP, POLICIES
 from ..errors import InputError
 from ..files import PathLike, check_writable, read_text
-from ..mission.problem import to_problem
+from ..mission.tasks import goal_headings
 from ..outputs import publish_file
 from ..planfile import Plan, load_plan
 from ..submit.program import Leg, Program
 from ..submit.robot import WHEEL_LIMIT
 from .approach import plan_approach
 from .fit import cautions, haste, refuse_misfit
+from .floor import floor_marks, rounded_boxes
 from .form import MAIN_FILE, Form, check_form, form_for, keeping_to_form
 from .script import is_unedited, script_for
+from .visits import visits_of
 
+FREE = (-np.inf, np.inf)
 MOST_BYTES = 2_000_000
 LITTER = (".DS_Store", "Thumbs.db", "desktop.ini", "__pycache__")  # nobody makes these, or uploads them
 
@@ -82,10 +85,14 @@ def program_for(plan: Plan, policy: str) -> Program:
     if policy not in POLICIES:
         raise InputError(f"The policy is {policy!r}, but must be 'closed' or 'open'.")
     refuse_misfit(plan)
-    mission, problem = plan.mission, to_problem(plan.mission)
+    mission, visits = plan.mission, visits_of(plan)
     approach = plan_approach(mission)
-    goals = problem.goals
-    goals[np.isinf(problem.arrival.heading_tolerances), 2] = np.nan
+    goals = np.where(np.array(mission.has_goal)[:, None], mission.goals, plan.states[:, -1])
+    goals[~goal_headings(mission), 2] = np.nan
+    floor = floor_marks(mission, visits)
+    definition = {
+        key: value for key, value in mission.to_dict().items() if key not in ("floor", "description")
+    }
     program = Program(
         name=mission.name,
         description=mission.description,
@@ -93,11 +100,14 @@ def program_for(plan: Plan, policy: str) -> Program:
         mission=Leg(plan.states, plan.controls, plan.gains),
         approach=None if approach is None else Leg(approach.states, approach.controls, approach.gains),
         goals=goals,
-        obstacles=np.column_stack(
-            [problem.obstacles.centers, problem.obstacles.half_sizes, problem.obstacles.radii]
-        ),
+        obstacles=rounded_boxes(mission),
         wheel_speed=min(mission.limits["wheel_speed"], WHEEL_LIMIT),
         tolerance=mission.tolerance["position"],
+        own_limits=[[*own.controls.get(0, FREE), *own.controls.get(1, FREE)] for own in mission.bounds],
+        visits=visits,
+        goalless=[robot for robot, has_goal in enumerate(mission.has_goal) if not has_goal],
+        floor=floor,
+        definition=definition if mission.has_tasks or "polygons" in floor else None,
     )
     return keeping_to_form(program)
 

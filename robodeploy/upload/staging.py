@@ -6,7 +6,7 @@ import itertools
 
 import numpy as np
 
-from ..submit.robot import Floats, wrap
+from ..submit.robot import Flags, Floats, wrap
 
 DIRECT_SPACING = 0.5  # starts at least this far apart are asked for as they are
 DIRECT_REGION = (1.45, 0.85)  # if they also leave room for the hand-over error at the walls
@@ -35,7 +35,7 @@ def grid(columns: int, rows: int, across: float, along: float) -> Floats:
     return (cells - cells.mean(axis=0)) * (across, along)
 
 
-def staging_poses(starts: Floats, *, nearest: bool = False) -> Floats:
+def staging_poses(starts: Floats, *, nearest: bool = False, reverses: Flags | bool = True) -> Floats:
     """(M, 3) poses that the drive-in reaches, from which the starts are a short way with few crossings.
 
     The drive-in frees stuck robots with detours, except robots 0 and 1, which can block each other for good
@@ -58,5 +58,5 @@ def staging_poses(starts: Floats, *, nearest: bool = False) -> Floats:
 
     way = starts[:, :2] - slots[chosen]
     bearings = np.where(np.hypot(*way.T) > 1e-6, np.arctan2(way[:, 1], way[:, 0]), starts[:, 2])
-    backwards = np.cos(bearings - starts[:, 2]) < -1e-9  # reversing saves a half turn on arrival
+    backwards = reverses & (np.cos(bearings - starts[:, 2]) < -1e-9)  # that saves a half turn on arrival
     return np.column_stack([slots[chosen], wrap(bearings + np.pi * backwards)])

@@ -10,14 +10,13 @@ from ..submit.program import Program
 from ..submit.robot import ARENA_X, ARENA_Y, COLLISION_DISTANCE, NOSE, TIME_STEP, WHEEL_LIMIT, Floats, wrap
 from ..submit.trace import read_traces
 from ..upload import rules
+from ..upload.outcome import left_undone
 from ..upload.staging import DIRECT_SPACING, HOPELESS_SPACING, closest_pair
 from .hints import with_versions
 from .recording import Experiment, Recording
 
 HAND_OVER = (0.05, 0.2)  # the drive-in stops within this distance and angle
-OPEN_LOOP_DRIFT = 0.05
 SLOW_LOOP = 1.25 * TIME_STEP  # a loop that paces itself by sleeping for a time step is not slow
-ROUNDING = 1e-4  # of the embedded plan's roll-out
 # Each rule, the names under which the simulators count it, and the words for a breach.
 HARD_RULES = (
     (
@@ -132,17 +131,7 @@ def early_endings(log: str) -> list[str]:
 
 def shortfalls(program: Program, experiment: Experiment, log: str) -> list[str]:
     """Where a packaged mission that ran to its end did not do its job."""
-    if early := early_endings(log):
-        return early
-    # Open loop cannot mend what the alignment leaves, and a small error of heading grows with the way.
-    drift = OPEN_LOOP_DRIFT if program.policy == "open" else 0.0
-    misses = np.linalg.norm(experiment.poses[-1][:, :2] - program.goals[:, :2], axis=1)
-    if misses.max() > program.tolerance + drift + ROUNDING:
-        return [
-            f"Robot {misses.argmax()} ends {misses.max():.3f} m from its goal, more than the tolerance of "
-            f"{program.tolerance + drift:g} m."
-        ]
-    return []
+    return early_endings(log) or left_undone(program, experiment.replay().poses, read_traces(log)[-1])
 
 
 def stranded(experiment: Experiment) -> str:

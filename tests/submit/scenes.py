@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from robodeploy import Mission, Plan, certify
 from robodeploy.comparison import Disturbances
 from robodeploy.comparison.rehearsal import SimulatedTestbed
 from robodeploy.solvers.models.unicycle import UNICYCLE
@@ -77,6 +78,28 @@ def grid(steps, policy="closed"):
     starts = [(x, y, 0) for x in np.linspace(-1.2, 1.0, 5) for y in np.linspace(-0.7, 0.6, 4)]
     weave = [(25, 0.1, 0.6), (25, 0.1, -0.6), (25, -0.1, 0.6), (25, -0.1, -0.6)]
     return program(leg(starts, *weave * (steps // 100)), policy)
+
+
+def errand(window=None, **settings):
+    """A certified plan for two robots that may not reverse, and stop at their points for just their waits.
+
+    Robot 0 waits 2 s at (-0.505, -0.6), and drives through a point and along an arc. Robot 1 never stands
+    until its point at (-0.406, 0.6), which it leaves 1 s later. Then they hold a formation for 1 s.
+    """
+    starts = [(-1.0, -0.6, 0.0), (-1.0, 0.6, 0.0)]
+    pieces = [(100, (0.15, 0.1), 0), (61, (0, 0.1), 0), (19, (0.1, 0.1), 0), (31, (0.1, 0), 0)]
+    way = leg(starts, *pieces, (120, 0.1, (0.4, 0)), (31, 0, 0))
+    first, second = way.states
+    tours = (
+        [{"at": first[100], "wait": 2}, first[190, :2], {"path": first[211:332:10, :2], "within": 0.03}],
+        [{"at": second[180, :2], "wait": 1, **(window or {})}],
+    )
+    robots = [{"start": start, "waypoints": tour} for start, tour in zip(starts, tours, strict=True)]
+    formations = [{"places": way.states[:, -1, :2], "wait": 1}]
+    fields = {"robots": robots, "formations": formations, "limits": {"speed": [0, 0.15]}, "steps": way.steps}
+    mission = Mission.from_dict(fields | settings)
+    states, certificate = certify(mission, way.controls)
+    return Plan(mission, states, way.controls, way.gains, "by-hand", {}, certificate)
 
 
 class Rehearsal(SimulatedTestbed):

@@ -10,7 +10,6 @@ import pytest
 import rps.robotarium
 
 from robodeploy.submit import runtime
-from robodeploy.submit.floor import obstacle_outline
 from robodeploy.submit.record import Recorder
 from robodeploy.submit.trace import read_traces
 from tests.submit import scenes
@@ -54,7 +53,7 @@ def test_the_testbed_gets_its_floor_picture_whatever_the_backend(simulator, monk
     runtime.run(replace(scenes.passing("open"), obstacles=np.array([[0, 0.5, 0, 0, 0.1]])))
     ((robotarium, shown),) = simulator.made
     assert shown
-    assert [len(artist.get_paths()) for artist in robotarium.axes.collections] == [1, 4]
+    assert len(robotarium.axes.artists) == 1
 
 
 def test_a_figure_that_fails_is_done_without(simulator, monkeypatch, capsys):
@@ -94,7 +93,7 @@ def test_an_error_of_the_drive_in_ends_the_run_as_itself(simulator, monkeypatch,
 
 def test_a_fault_in_the_floor_picture_is_survived_and_reported(simulator, monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "rclpy", object())
-    monkeypatch.setattr("matplotlib.axes.Axes.add_collection", None)
+    monkeypatch.setattr("matplotlib.axes.Axes.add_artist", None)
     runtime.run(scenes.to_the_wall("open"))
     log = capsys.readouterr().out
     assert "\nrobodeploy: running without the floor picture: " in log
@@ -126,8 +125,3 @@ def test_being_told_to_end_finishes_the_record(simulator, monkeypatch, capsys, t
 def test_importing_needs_neither_the_simulator_nor_matplotlib():
     code = "import sys, robodeploy.submit.runtime; print({'rps', 'matplotlib'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
-
-
-def test_outlines_lie_on_the_obstacle():
-    offsets = np.abs(obstacle_outline(np.array([1, 2, 0.3, 0.1, 0.05])) - [1, 2]) - [0.3, 0.1]
-    np.testing.assert_allclose(np.hypot(*offsets.T), 0.05)

@@ -1,0 +1,81 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from robodeploy.comparison import Disturbances, RobotEstimate
+from robodeploy.submit.experiment import Experiment
+from robodeploy.upload import program_for
+from tests.submit import scenes
+
+STATION, OTHER = (-0.505, -0.6), (-0.406, 0.6)
+
+
+def stay(run, robot, point, within=0.02):
+    """The first and the last tick of the mission in the robot's longest unbroken stay at a point."""
+    poses = np.array(run.true[len(run.true) - run.mission_tick - 1 :])[:, robot]
+    there = np.concatenate([[0], np.linalg.norm(poses[:, :2] - point, axis=1) <= within, [0]])
+    arrivals, departures = np.flatnonzero(np.diff(there)).reshape(-1, 2).T
+    longest = (departures - arrivals).argmax()
+    return arrivals[longest], departures[longest] - 1
+
+
+def seconds_at(run, robot, point, within=0.02):
+    first, last = stay(run, robot, point, within)
+    return (last - first) * scenes.DT
+
+
+@pytest.fixture(scope="module")
+def program():
+    return program_for(scenes.errand(), "closed")
+
+
+@pytest.mark.parametrize("tick", [105, 115, 125])
+def test_a_wait_that_a_deaf_robot_overshoots_lasts_its_time_once_it_is_back(program, tick):
+    def cut(run, poses):
+        if run.mission_tick == tick:
+            run.plant.radio.cut(0, 0, 1.0)
+
+    run = scenes.Rehearsal(program, replace(scenes.PLACED, scale=1, jitter=0), meddle=cut).run()
+    assert run.trace.outcome == "completed"
+    assert seconds_at(run, 0, STATION) >= 2 and seconds_at(run, 1, OTHER) >= 1
+    assert np.array(run.sent)[..., 0].min() >= 0
+
+
+def test_a_robot_that_is_pushed_off_its_point_waits_anew():
+    def push(run, poses):
+        if run.mission_tick == 150:
+            run.plant.poses[1, 0] += 0.018
+
+    program = program_for(scenes.errand(tolerance={"position": 0.01}), "closed")
+    kept, bare = (
+        scenes.Rehearsal(each, meddle=push).run() for each in (program, replace(program, visits=()))
+    )
+    assert seconds_at(bare, 0, STATION, 0.01) < 2 <= seconds_at(kept, 0, STATION, 0.01)
+
+
+def test_a_wait_lasts_its_time_by_the_wall_clock_where_the_loop_runs_fast(program):
+    run = scenes.Rehearsal(program)
+    Experiment(program, run.lines.append, lambda: 0.7 * run.plant.seconds[0]).conduct(lambda: run)
+    assert 2 <= 0.7 * seconds_at(run, 0, STATION) < 2.8
+
+
+def test_waits_cost_perfect_robots_next_to_nothing(program):
+    kept, bare = (scenes.Rehearsal(each).run() for each in (program, replace(program, visits=())))
+    assert len(kept.sent) - len(bare.sent) < 15 and kept.trace.pauses == ()
+
+
+def test_fast_robots_do_not_leave_before_their_window_has_opened():
+    program = program_for(scenes.errand({"after": 5.94}), "closed")
+    fast = replace(scenes.PLACED, scale=1, lag=0, jitter=0, robots=[RobotEstimate(speed_gain=1.4)] * 2)
+    kept, bare = (scenes.Rehearsal(each, fast).run() for each in (program, replace(program, visits=())))
+    assert stay(bare, 1, OTHER)[1] * scenes.DT < 6.94 <= stay(kept, 1, OTHER)[1] * scenes.DT
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_no_phase_passes_a_robots_own_limits(seed):
+    plan = scenes.errand(limits={"speed": [0, 0.15], "turn_rate": 0.8})
+    run = scenes.Rehearsal(program_for(plan, "closed"), Disturbances(gap_rate=0.125), seed).run()
+    speed, turn_rate = np.array(run.sent).T
+    assert run.trace.outcome == "completed"
+    assert 0 <= speed.min() < speed.max() <= 0.15 and np.abs(turn_rate).max() <= 0.8
