@@ -19,6 +19,7 @@ from ..submit.record import ALIGN
 from ..submit.robot import Integers
 from .disturbances import Disturbances
 from .results import Comparison, PolicyResult
+from .tasks import check_room
 from .trials import Trials
 
 if TYPE_CHECKING:
@@ -77,6 +78,7 @@ def compare(
     if script:
         raise InputError(f"{', '.join(script)}: only for a script's folder. Leave it out for a plan.")
     plan = load_plan(plan)
+    check_room(plan.mission, int(trials))
 
     program = program_for(plan, "closed")
     found = {

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -52,7 +53,7 @@ class PolicyResult:
 
     policy: str
     success: Flags
-    """No collision, no safety stop, and every robot ends near its goal."""
+    """No collision, no safety stop, every task done, and every robot ends near its goal."""
     collision: Flags
     """By the testbed's rule. Leaving the arena counts too."""
     stop: Flags
@@ -74,6 +75,10 @@ class PolicyResult:
     """The same trials in every policy, the most typical of open loop first."""
     pauses: Integers = field(default_factory=lambda: np.zeros(0, np.int64))
     """How often the closed loop held the team, in the staging too."""
+    missed: tuple[str, ...] = ()
+    """The first task that a run missed, or "". One that collides or misses a goal is not read."""
+    late: Flags = field(default_factory=lambda: np.zeros(0, bool))
+    """Whether all that it missed was a time window."""
 
     @property
     def trials(self) -> int:
@@ -92,12 +97,17 @@ class PolicyResult:
         return float(self.stop.mean())
 
     @property
+    def misses(self) -> dict[str, int]:
+        """How many runs missed each task first, the commonest first."""
+        return dict(Counter(filter(None, self.missed)).most_common())
+
+    @property
     def is_safe(self) -> bool:
         return self.success_rate >= SAFE_ENOUGH and not self.collision.any()
 
     def to_dict(self) -> dict[str, Any]:
         """NAME_rate and NAME_interval (95 %) of each flag, and a summary of each measure, or None."""
-        data: dict[str, Any] = {"trials": self.trials}
+        data: dict[str, Any] = {"trials": self.trials, "missed": self.misses, "late": int(self.late.sum())}
         for name in RATES:
             flags = getattr(self, name)
             data[f"{name}_rate"] = float(flags.mean())
@@ -146,6 +156,13 @@ class Comparison:
         if row.is_safe:
             return ()
         cure = "Raise distances.robots, limits.reserve or steps, and plan again."
+        if misses := row.misses:
+            late = row.late.sum() > sum(misses.values()) / 2
+            cure = f"{sum(misses.values())} miss a task, most often {next(iter(misses))}. " + (
+                "They come late, since real runs are slower than the plan: widen its window."
+                if late
+                else "Raise its `within`, or lower the speed, and plan again."
+            )
         if policy == "open":
             cure = "Nothing corrects its drift, so expect the same of real robots."
             cure += " Closed loop is safe enough: package that to get through." * self.closed.is_safe

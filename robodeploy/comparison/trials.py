@@ -6,6 +6,7 @@ import copy
 
 import numpy as np
 
+from ..mission import Mission
 from ..submit.pilot import Pilot
 from ..submit.program import Program
 from ..submit.record import MISSION, REST
@@ -13,6 +14,7 @@ from ..submit.robot import COLLISION_DISTANCE, Flags, Floats, Integers, noses, s
 from .disturbances import Disturbances
 from .plant import Plant
 from .results import PolicyResult, SampleRun
+from .tasks import Tape
 
 
 class Trials:
@@ -32,6 +34,8 @@ class Trials:
         self._tracking_error: Floats = np.zeros(count)
         self._start_error: Floats = np.zeros(count)
         self._duration = np.zeros(count)
+        mission = Mission.from_dict(program.definition) if program.definition else None
+        self._tape = Tape(mission) if mission and mission.has_tasks else None
         self._sampled = np.zeros(1, np.int64)
         self._frames: list[tuple[Floats, ...]] = []
 
@@ -74,8 +78,13 @@ class Trials:
         for _ in range(self._halted.stopping_ticks if self._stopped.any() else 0):
             self._halted.step(np.zeros((2, *self.plant.alive.shape)))
             collided |= self._stopped & self._colliding(self._halted.poses, self._closest_noses.copy())
-        goal_error = self._errors(self.pilot.program.goals.T[..., None])
+        program = self.pilot.program
+        goal_error = self._errors(program.goals.T[..., None], program.with_goals)
         unharmed = ~self._collided & (goal_error <= goal_tolerance)
+        missed, late = ("",) * len(unharmed), np.zeros_like(unharmed)
+        if self._tape:
+            missed, late = self._tape.read(unharmed)
+            unharmed &= np.array(missed) == ""
         return PolicyResult(
             policy=policy,
             success=unharmed & ~self._stopped,
@@ -91,11 +100,13 @@ class Trials:
             duration=self._duration,
             samples=self._samples(),
             pauses=self.pilot.pauses.count,
+            missed=missed,
+            late=late,
         )
 
-    def _errors(self, targets: Floats) -> Floats:
-        offsets = self.plant.poses[:2] - targets[:2]
-        return np.sqrt((offsets[0] ** 2 + offsets[1] ** 2).max(axis=0))
+    def _errors(self, targets: Floats, robots: list[int] | slice = slice(None)) -> Floats:
+        offsets = (self.plant.poses[:2] - targets[:2])[:, robots]
+        return np.sqrt((offsets[0] ** 2 + offsets[1] ** 2).max(axis=0, initial=0.0))
 
     def _colliding(self, poses: Floats, closest: Floats) -> Flags:
         """Also lowers `closest` to the least squared distance between noses."""
@@ -114,6 +125,8 @@ class Trials:
             self._tracking_error = np.maximum(self._tracking_error, self._errors(planned))
         least = squared_gaps(poses[:2], self._pairs).min(axis=0, initial=np.inf)
         self._closest = np.minimum(self._closest, least)
+        if self._tape:
+            self._tape.add(self._duration, poses)
         frame = (self.plant.seconds, clock, poses, commands, self._stopped, self._collided)
         self._frames.append(tuple(values[..., self._sampled].astype(float) for values in frame))
 
