@@ -119,6 +119,8 @@ class Program:
     """What else to draw: polygons, waypoints, paths, formations, an image and trails."""
     definition: dict[str, Any] | None = None
     """The mission, if it has tasks or polygons, for whoever judges the run."""
+    doubts: Sequence[str] = ()
+    """The plan's warnings, for whoever checks the upload."""
     duration: float = math.inf
     """The seconds that the form asks for, to which the script keeps."""
     drive_in: float = 0.0

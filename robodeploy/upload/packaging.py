@@ -108,6 +108,7 @@ def program_for(plan: Plan, policy: str) -> Program:
         goalless=[robot for robot, has_goal in enumerate(mission.has_goal) if not has_goal],
         floor=floor,
         definition=definition if mission.has_tasks or "polygons" in floor else None,
+        doubts=plan.warnings,
     )
     return keeping_to_form(program)
 
