@@ -6,6 +6,7 @@ import logging
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,12 +20,14 @@ from .mission import Mission, load_mission
 from .mission.feasibility import refuse_impossible, tight_spots
 from .mission.problem import to_problem
 from .mission.registry import BUILT_IN
+from .mission.timing import AUTO
 from .options import check_options
 from .planfile import Plan
 from .solvers.models import Array
 from .solvers.settings import Settings
 from .solvers.solution import Iteration, Solution
 
+TAIL = 1.0  # seconds after the last arrival at which an open end is cut
 PATIENCE = 2.0  # seconds after which a search ends if it is failing at a spot that leaves no room
 
 
@@ -67,6 +70,7 @@ def plan(
             settings=settings,
             seed=seed,
             time_limit=limit,
+            thorough=time_limit is not None,
             callback=callback,
             network=network,
         )
@@ -75,6 +79,17 @@ def plan(
     if not certificate.ok:
         failure = _failure(mission, solution, certificate, limit, settings)
         raise NoPlanError(failure, mission.with_steps(states.shape[1] - 1), states, certificate.violations)
+
+    if mission.duration == AUTO:
+        ending = round(max(filter(None, certificate.arrivals), default=0.0) / mission.dt) + int(
+            TAIL / mission.dt
+        )
+        if 0 < ending < solution.controls.shape[1]:
+            solution = replace(
+                solution, controls=solution.controls[:, :ending], gains=solution.gains[:, :ending]
+            )
+            states, certificate = certify(mission, solution.controls)
+        mission = mission.with_steps(solution.controls.shape[1])
 
     statistics: dict[str, Any] = {
         "cost": float(problem.costs(states, solution.controls).sum()),

@@ -13,13 +13,14 @@ from . import warm_start
 from .grid import Grid
 from .kernels.compiler import clock
 from .ledger import Candidate, Ledger
+from .models import Array
 from .neighbours import Neighbours
 from .network import Network
 from .problem import Guess, Problem
 from .scales import scales_of
 from .schedule import Attempt, step_counts
 from .settings import SOLVERS, Settings
-from .tuning import Style
+from .tuning import TUNING, Style
 
 
 class Attempts:
@@ -32,16 +33,44 @@ class Attempts:
     def make(self, problem: Problem, guess: Guess | None, style: Style) -> Candidate:
         """One attempt, and how it ended. Without a guess it starts from every agent's plan alone."""
         self.count += 1
+        with np.errstate(all="ignore"):  # an attempt that diverges is caught by its residuals
+            attempt, counts = self._begin(problem, guess, style)
+            return attempt.run(counts, tangled=guess is None)
+
+    def shape(self, problem: Problem, guess: Guess | None, style: Style) -> Array | None:
+        """The first half of one: the whole team's rough trajectories, or None if they stay tangled."""
+        with np.errstate(all="ignore"):
+            points = self._begin(problem, guess, style)[0].shape(problem.steps, tangled=guess is None)
+        return None if points is None else self.gathered(points)
+
+    def _begin(self, problem: Problem, guess: Guess | None, style: Style) -> tuple[Attempt, list[int]]:
         settings, scales = self.settings, scales_of(problem)
-        scales = replace(scales, metric=style.stiffness * scales.metric)
+        stiffness = np.full(len(scales.metric), style.stiffness)
+        stiffness[: problem.model.dimensions] *= style.firmness
+        scales = replace(scales, metric=stiffness * scales.metric)
         fine = Grid(problem, scales, self.network, problem.steps, style.margin, settings.second_order)
         counts = step_counts(fine) if style.coarse and not settings.iterations else [problem.steps]
         grid, neighbours = fine.resized(counts[0]), Neighbours(problem, scales.length, settings.neighbours)
         alone = warm_start.unconstrained if settings.penalties else warm_start.slowed
-        with np.errstate(all="ignore"):  # an attempt that diverges is caught by its residuals
-            points = warm_start.following(grid, guess) if guess else alone(grid)
-            attempt = Attempt(self.method(grid, neighbours, points, settings), settings, self.ledger, style)
-            return attempt.run(counts, tangled=guess is None)
+        points = warm_start.following(grid, guess) if guess else alone(grid)
+        return Attempt(self.method(grid, neighbours, points, settings), settings, self.ledger, style), counts
+
+    def gathered(self, points: Array) -> Array:
+        """The whole team's, on every rank."""
+        return np.concatenate(self.network.share(points)) if self.network.size > 1 else points
+
+    def sated(self, guesses: int) -> bool:
+        """Whether a plan is good enough after so many. Work is counted, so that any machine finds the same."""
+        if self.ledger.thorough:
+            return False
+        agents = self.ledger.best.grid.problem.agents if self.ledger.best else 0
+        work = sum(agents * each.steps + TUNING.overhead for each in self.ledger.history)
+        return guesses >= TUNING.guesses or work * (guesses + 1) / guesses > TUNING.work
+
+    def pressed_for_time(self) -> bool:
+        """Whether half the time has gone without a plan."""
+        ledger = self.ledger
+        return self.network.announce(not ledger.accepted and 2 * clock() > ledger.began + ledger.deadline)
 
     def over(self) -> bool:
         """Whether no further attempt is to be made, even if none has been accepted."""

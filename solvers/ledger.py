@@ -39,6 +39,7 @@ class Candidate(NamedTuple):
     grid: Grid
     points: Array  # the own agents'
     excess: float  # zero if they were accepted
+    untracked: Array | None  # as the solver left them, which may ask too much of the actuators
 
     @property
     def accepted(self) -> bool:
@@ -56,6 +57,9 @@ class Ledger:
     judge: Judge
     deadline: float
     callback: Callable[[Iteration], object] | None
+    thorough: bool = False
+    """Whether the time until the deadline is to be spent on an earlier plan."""
+    began: float = field(default_factory=clock)
     history: list[Iteration] = field(default_factory=list)
     best: Candidate | None = None
     """The one that came closest and, of those accepted, the earliest."""
@@ -81,12 +85,13 @@ class Ledger:
 
     def submit(self, grid: Grid, points: Array) -> Candidate:
         """Brings trajectories inside the actuators' limits and has them judged."""
-        points = grid.track(points)
+        untracked, points = points, grid.track(points)
         parts = grid.network.collect(points[:, :-1, 0, grid.n :])
         excess = grid.network.announce(self.judge(np.concatenate(parts)) if parts else math.inf)
-        new, best = Candidate(grid, points, max(excess, 0.0)), self.best
+        sound = all(grid.network.share(bool(np.isfinite(untracked).all())))
+        new, best = Candidate(grid, points, max(excess, 0.0), untracked if sound else None), self.best
         if best is None or (new.excess, new.lateness) < (best.excess, best.lateness):
-            self.best = new
+            self.best = new._replace(untracked=None)
         return new
 
     @property

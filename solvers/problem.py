@@ -50,3 +50,4 @@ class Guess:
     positions: Array  # (M, K+1, d)
     headings: Array | None = None  # (M, K+1), continuous from the start's; for models that can pivot
     timetable: Timetable | None = None  # for a problem with tasks
+    points: Array | None = None  # (M, K+1, 1, w), where it comes from trajectories

@@ -32,6 +32,12 @@ def scales_of(problem: Problem) -> Scales:
     length = max(problem.separation.least, clearance, 2 * problem.arrival.tolerance)
     travel = max(float(np.linalg.norm((problem.goals - problem.starts)[:, :d], axis=1).max()), length)
     horizon = problem.dt * problem.steps
+    brisk = 2 * travel / horizon
+    if table := problem.arrival.timetable:
+        travel = max(travel, float(np.linalg.norm(table.centers - problem.goals[:, None, :d], axis=2).max()))
+        brisk = max(
+            brisk, float(np.linalg.norm(np.diff(table.centers, axis=1), axis=2).sum(axis=1).max()) / horizon
+        )
 
     units = np.full(n + len(model.controls), np.inf)
     units[:d] = length
@@ -52,6 +58,6 @@ def scales_of(problem: Problem) -> Scales:
     metric[:d] = metric[:d].max()
 
     speed = float(problem.paces[:, :2].max())
-    speed = speed if bounds.pivot_rate else min(speed, 2 * travel / horizon)
+    speed = speed if bounds.pivot_rate else min(speed, brisk)
     response = float(np.clip(length / speed, problem.dt, horizon))
     return Scales(length, travel, units, metric, response)

@@ -76,6 +76,16 @@ class Attempt:
         grid = method.grid.resized(counts[-1])
         return self.ledger.submit(grid, grid.resample(method.trajectories()))
 
+    def shape(self, steps: int, tangled: bool) -> Array | None:
+        """Trajectories that roughly keep the limits, unjudged. None where the agents stay tangled."""
+        if (not tangled or self._swell()) and self._explore():
+            grid = self.method.grid
+            if steps == grid.steps:
+                return self.method.trajectories()
+            grid = grid.resized(steps)
+            return grid.track(grid.resample(self.method.trajectories()), limited=False)
+        return None
+
     def _swell(self) -> bool:
         """Grows the agents from points to their full size, so that they settle their order gently."""
         grid, iterations = self.method.grid, TUNING.swell_rounds * self.method.iterations_per_round
@@ -96,7 +106,7 @@ class Attempt:
                 return False
             if breach < TUNING.rough and rounds >= 2 and np.ptp(costs[-3:]) <= TUNING.settled * cost:
                 break
-        return breach < TUNING.tangled
+        return breach < self.style.tangled
 
     def _refine(self) -> None:
         growth = TUNING.refine_growth * self.closing

@@ -13,6 +13,7 @@ from .network import Network
 from .problem import Problem
 from .settings import Settings
 from .solution import Iteration, Solution
+from .timing import do_tasks
 from .tuning import TUNING
 
 
@@ -24,15 +25,16 @@ def solve(
     settings: Settings,
     seed: int = 0,
     time_limit: float = np.inf,
+    thorough: bool = False,
     callback: Callable[[Iteration], object] | None = None,
     network: Network | None = None,
 ) -> Solution:
-    network, ledger = network or Network(), Ledger(judge, clock() + time_limit, callback)
+    network, ledger = network or Network(), Ledger(judge, clock() + time_limit, callback, thorough)
     attempts = Attempts(solver, settings, seed, ledger, network)
-    _one_move(problem, attempts)
+    (do_tasks if problem.tasks else _one_move)(problem, attempts)
 
     assert ledger.best is not None
-    grid, points, _ = ledger.best
+    grid, points = ledger.best.grid, ledger.best.points
     gains = np.zeros((grid.count, grid.steps, grid.m, grid.n))
     grid.track(points, gains=gains)
     parts = network.share((points[:, :-1, 0, grid.n :], gains))

@@ -8,6 +8,11 @@ from dataclasses import dataclass
 from .models import Array, Indices
 
 
+def whole_steps(seconds: float, dt: float) -> int:
+    """The fewest that last so long."""
+    return max(0, math.ceil(seconds / dt - 1e-9))
+
+
 @dataclass(frozen=True, eq=False)
 class Stop:
     """One item of an agent's tour: a point to visit, or a path to follow."""

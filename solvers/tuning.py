@@ -18,6 +18,8 @@ class Style:
     margin: float = 0.01  # the share by which limits are tightened: more ends sooner, and costs more
     coarse: bool = True  # whether it begins on coarser grids, which is quicker but cuts corners
     explore_rounds: int = 40  # the most
+    firmness: float = 1.0  # the positions' penalties times the rest's: who gives way where not all can hold
+    tangled: float = 0.2  # the breach after them at which it is given up
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,33 @@ class _Tuning:
     guided: Style = Style(3.0)  # from a searched guess
     tight: Style = Style(30.0, margin=0.0025, coarse=False)  # stays close to it, and fits narrower gaps
     ramp: float = 0.5  # the margin sets in while an agent covers this many lengths: a start may touch a limit
+
+    # Timetables. A *pace* is the share of the actuators' limits that a timetable asks for.
+    timed: Style = Style(0.4, coarse=False, explore_rounds=3, firmness=50.0, tangled=2.0)
+    shaping_pace: float = 1.025  # above one, the limits themselves press the ways into their quickest shapes
+    shaping_rounds: int = 16  # the most
+    paying: float = 0.004  # the share of the time that a round must save
+    idle_rounds: int = 2  # or shaping ends after this many
+    paces: tuple[tuple[float, float], ...] = (
+        (0.985, 1.0),
+        (0.96, 1.0),
+        (0.9, 0.5),
+        (0.75, 0.15),
+    )  # with caution
+    passing_caution: float = 0.5  # the share of a task's `within` that is kept back
+    standing_caution: float = 0.75
+    heading_caution: float = 0.6
+    most_caution: float = 0.1  # in lengths
+    tail: float = 0.5  # seconds for which an open end goes on after the last arrival
+    ample: float = 1.5  # times the least duration, where the cost is to decide on the arrival
+    arrived: float = 0.5  # the share of the tolerance within which an unpinned agent counts as there
+    stretches: tuple[float, ...] = (1.0, 1.5, 2.5)  # of a guess's time, for agents with momentum
+    first_cut: float = 0.2  # the share of an agent's time that is taken away at once
+    least_cut: float = 0.02
+    squeezes: int = 12  # the most
+    guesses: int = 2  # the most from which a plan is shortened, unless the caller sets the time
+    work: float = 8e6  # likewise the agent-steps of all iterations
+    overhead: int = 1000  # of an iteration, in those
 
     # Time grids
     resolution: float = 2.3  # coarse steps while an agent covers one length: fewer miss the cheap optima

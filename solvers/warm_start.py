@@ -8,6 +8,7 @@ from .grid import Grid
 from .kernels.dynamics import linearise_all
 from .models import Array
 from .problem import Guess
+from .schedule import step_counts
 
 ROUGH_STEPS = 100  # of the grid on which a first guess is shaped
 FITS = 12
@@ -47,8 +48,10 @@ def slowed(grid: Grid) -> Array:
 
 def following(grid: Grid, guess: Guess) -> Array:
     """Trajectories that stay close to a guess for the whole team."""
-    headings = None if guess.headings is None else grid.resample(guess.headings[grid.own, :, None])[..., 0]
     positions = grid.resample(guess.positions[grid.own])
+    if guess.points is not None:
+        return grid.track(grid.resample(guess.points[grid.own]), limited=False)
+    headings = None if guess.headings is None else grid.resample(guess.headings[grid.own, :, None])[..., 0]
     points = _follow(grid, Guess(positions, headings))
     if headings is not None:  # a coarse step cannot both turn and drive, and feedback alone cuts corners
         penalties = _fit_penalties(grid, points)
@@ -76,7 +79,7 @@ def _follow(grid: Grid, guess: Guess) -> Array:
     """Fits trajectories to the own agents' guess on this grid."""
     if guess.headings is not None:
         return _pivoting(grid, guess)
-    rough = grid.resized(min(grid.steps, 2 * ROUGH_STEPS))
+    rough = grid.resized(min(grid.steps, max(2 * ROUGH_STEPS, step_counts(grid)[0])))
     points, positions = _coasting(rough), rough.resample(guess.positions)
     penalties = _fit_penalties(grid, points)
     # Angles are held at first: a small turn at rest is a large miss once the robot is up to speed.

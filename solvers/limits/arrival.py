@@ -32,7 +32,8 @@ class Arrival(NamedTuple):
 
     def on(self, tightening: Tightening) -> Visits:
         kept, model = 1 - min(0.5, MARGIN * tightening.share), tightening.model
-        if table := self.timetable:
+        if table := self.timetable:  # which brings its own margins
+            kept = 1.0
             steps = np.rint(np.arange(tightening.steps + 1) * tightening.stride).astype(np.int64)
             parts = [part[:, steps] for part in (table.centers, table.radii, table.headings)]
         else:
