@@ -1,6 +1,6 @@
 """How the three policies fare on simulated imperfect robots: the tables of docs/compare.md.
 
-Run as `python -m benchmarks.robustness [MISSION | PLAN ...]`. It takes about two minutes of one core.
+Run as `python -m benchmarks.robustness [MISSION | PLAN ...]`. It takes about six minutes of one core.
 """
 
 from __future__ import annotations
@@ -11,11 +11,14 @@ import numpy as np
 
 import robodeploy
 from robodeploy.comparison import SWEEP, Comparison, Disturbances, PolicyResult
+from robodeploy.comparison.monte_carlo import goal_tolerance
 from robodeploy.comparison.trials import Trials
 from robodeploy.submit.record import ALIGN, MISSION
 from robodeploy.upload import program_for
 
 TASKS = ("swap", "intersection", "bottleneck", "formation")
+EXPERIMENTS = ("delivery", "letters", "eight")
+GAPS = Disturbances(gap_rate=1 / 8)
 NAMES = {"open": "open loop", "paper": "the paper's law", "closed": "closed loop"}
 TRIALS = 200
 
@@ -74,6 +77,23 @@ def dead_robot_row(comparison: Comparison) -> list[str]:
     return [comparison.name, *(f"{count} of {TRIALS}" for count in counts)]
 
 
+def gaps_row(plan: robodeploy.Plan) -> list[str]:
+    """Closed loop alone, with the draws that `compare` has."""
+    program = program_for(plan, "closed")
+    staged = Trials(program, GAPS, TRIALS, seed=0)
+    staged.run_through(ALIGN)
+    result = staged.fork("closed").result("closed", goal_tolerance(program))
+    counts = (result.success, result.stop, result.collision, np.array(result.missed) != "")
+    return [
+        plan.mission.name,
+        *(str(flags.sum()) for flags in counts),
+        f"{1000 * result.collision_margin.min():.0f}",
+        f"{np.median(result.pauses):.0f}",
+        f"{plan.mission.steps * plan.mission.dt:.0f}",
+        f"{np.median(result.duration):.0f}, {result.duration.max():.0f}",
+    ]
+
+
 def main(sources: list[str]) -> None:
     plans = [robodeploy.load_plan(s) if s.endswith(".npz") else robodeploy.plan(s) for s in sources]
     comparisons = [robodeploy.compare(plan, trials=TRIALS) for plan in plans]
@@ -84,6 +104,12 @@ def main(sources: list[str]) -> None:
         ["mission", "policy", *outcomes, *measures],
         [policy_row(each.name, result) for each in comparisons for result in each.policies],
     )
+    counts = ["success", "safety stop", "collision", "missed a task"]
+    table(
+        ["mission", *counts, "least margin, mm", "pauses", "plan, s", "median and longest run, s"],
+        [gaps_row(plan) for plan in plans],
+    )
+    comparisons = [each for each in comparisons if each.name not in EXPERIMENTS]
     table(
         ["mission", "delay: success", "least margin, mm", "first order: success", "least margin, mm"],
         [lag_model_row(each) for each in comparisons],
@@ -103,4 +129,4 @@ def main(sources: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or list(TASKS))
+    main(sys.argv[1:] or [*TASKS, *EXPERIMENTS])

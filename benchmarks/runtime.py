@@ -1,21 +1,33 @@
-"""The time of one pass of the uploaded loop, the sizes of main.py and its log, and the time of `compare`.
+"""The time of one pass of the uploaded loop and of a frame, the sizes of main.py and its log, and `compare`.
 
 Run as `python -m benchmarks.runtime`.
 """
 
 from __future__ import annotations
 
+import base64
+import io
 import time
+from dataclasses import replace
 
 import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
 
 import robodeploy
+from benchmarks.experiments import shifts
 from robodeploy.comparison import Disturbances
 from robodeploy.comparison.rehearsal import SimulatedTestbed
 from robodeploy.submit.experiment import Experiment
+from robodeploy.submit.floor import Floor
+from robodeploy.submit.program import Program
 from robodeploy.submit.robot import TIME_STEP
 from robodeploy.upload import program_for
+from robodeploy.upload.floor import shrunk
 from robodeploy.upload.script import script_for
+
+FRAMES = 50
 
 
 class TimedTestbed(SimulatedTestbed):
@@ -33,28 +45,55 @@ class TimedTestbed(SimulatedTestbed):
         super().step()
 
 
-def main() -> None:
-    program = program_for(robodeploy.plan("formation"), "closed")
-    testbed, lines = TimedTestbed(program, Disturbances(), seed=0), []
+def loop_rows(program: Program, disturbances: Disturbances) -> None:
+    testbed, lines = TimedTestbed(program, disturbances, seed=0), []
     testbed.passes = []
-    Experiment(program, lines.append, time.perf_counter).conduct(lambda: testbed)
+    Experiment(program, lines.append, lambda: testbed.plant.seconds[0]).conduct(lambda: testbed)
+    what = f"`{program.name}`, {program.robots} robots for {program.mission.steps * TIME_STEP:.0f} s"
+    median, rare = 1000 * np.percentile(testbed.passes, (50, 99))
+    print(f"| {what}: a pass of the loop, median and 99th percentile | {median:.2f} and {rare:.2f} ms |")
+    sizes = len(script_for(program)) / 1000, sum(len(line) + 1 for line in lines) / 1000
+    print(f"| its main.py and its log ({lines[-1].split(': ')[1]}) | {sizes[0]:.0f} and {sizes[1]:.0f} kB |")
 
+
+def floor_row(program: Program) -> None:
+    """Frames of 1920 x 1200 pixels, as the Robotarium draws them, at the end of a run with trails."""
+    noise = np.random.default_rng(0).integers(256, size=(1000, 1600, 3), dtype=np.uint8)
+    Image.fromarray(noise).save(file := io.BytesIO(), "JPEG")
+    image = base64.b64encode(shrunk(file.getvalue())).decode()
+    canvas = FigureCanvasAgg(Figure(figsize=(16, 10), dpi=120))
+    axes = canvas.figure.add_axes((0, 0, 1, 1), xlim=(-1.6, 1.6), ylim=(-1, 1))
+    axes.set_axis_off()
+
+    def frame() -> float:
+        began = time.process_time()
+        canvas.draw()
+        return 1000 * (time.process_time() - began)
+
+    bare, frames = np.mean([frame() for _ in range(FRAMES)]), []
+    floor = Floor(axes, replace(program, floor=program.floor | {"image": image, "trails": True}), print)
+    for step in range(program.mission.steps):
+        floor.update(step, program.mission.states[:, step].T)
+        if step >= program.mission.steps - FRAMES:
+            frames.append(frame())
+    print(
+        f"| what a floor with image and trails adds to a frame | {np.mean(frames[1:]) - bare:.1f} ms |"
+    )
+
+
+def main() -> None:
     print("| what | measured |\n|---|---|")
-    for name, share in (("median", 50), ("99th percentile", 99)):
-        seconds = np.percentile(testbed.passes, share)
-        measured = f"{1000 * seconds:.2f} ms, {seconds / TIME_STEP:.1%} of a tick"
-        print(
-            f"| one pass of the loop for {program.robots} robots, recording included, {name} | {measured} |"
-        )
-    print(f"| main.py of `formation` | {len(script_for(program)) / 1000:.0f} kB |")
-    print(f"| its log, on noisy robots | {sum(len(line) + 1 for line in lines) / 1000:.0f} kB |")
+    loop_rows(program_for(robodeploy.plan("formation"), "closed"), Disturbances())
+    long = program_for(robodeploy.plan(robodeploy.Mission.from_dict(shifts(0))), "closed")
+    loop_rows(long, Disturbances())
+    floor_row(long)
 
     plan = robodeploy.plan("swap")
     program_for(plan, "closed")
     for trials in (40, 200):
-        began = time.perf_counter()
+        began = time.process_time()
         robodeploy.compare(plan, trials=trials)
-        print(f"| {trials} runs of three policies on `swap` | {time.perf_counter() - began:.1f} s |")
+        print(f"| {trials} runs of three policies on `swap` | {time.process_time() - began:.1f} s |")
 
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ import robodeploy
 from robodeploy.submit.robot import wrap
 from robodeploy.submit.trace import read_traces
 
-MISSIONS = ("swap", "intersection", "bottleneck", "formation", "tight-start")
+MISSIONS = ("swap", "intersection", "bottleneck", "formation", "tight-start", "delivery", "letters", "eight")
 COLUMNS = (
     "mission",
     "policy",
@@ -41,7 +41,8 @@ def row(plan: robodeploy.Plan, policy: str, checkout: str, layouts: int) -> list
             print(f"{plan.mission.name}, {policy} loop, seed {seed}: {fault}", file=sys.stderr)
     ends = [trace.poses[-1] for result in results for trace in read_traces(result.log) if len(trace.poses)]
     errors = np.array(ends).reshape(-1, *plan.mission.goals.shape) - plan.mission.goals
-    headed = [len(robot.goal) > 2 for robot in plan.mission.robots]
+    errors[:, ~np.array(plan.mission.has_goal)] = 0.0
+    headed = [len(robot.goal or ()) > 2 for robot in plan.mission.robots]
     drive_ins = [result.drive_in or 0.0 for result in results]
     return [
         plan.mission.name,

@@ -92,7 +92,7 @@ def compare_policies(program: Program, disturbances: Disturbances, trials: int, 
     log.info(
         f"Simulating {trials} runs of each policy, with the disturbances at scale {disturbances.scale:g}"
     )
-    tolerance = max(LEAST_GOAL_TOLERANCE, program.tolerance + GOAL_ALLOWANCE)
+    tolerance = goal_tolerance(program)
     staged = Trials(program, disturbances, trials, seed)
     staged.run_through(ALIGN)
     open_loop = staged.fork("open", np.arange(min(trials, candidates(program)))).result("open", tolerance)
@@ -100,6 +100,10 @@ def compare_policies(program: Program, disturbances: Disturbances, trials: int, 
     open_loop = replace(open_loop, samples=tuple(copy.deepcopy(open_loop.samples[each]) for each in typical))
     paper, closed = (staged.fork(policy, typical).result(policy, tolerance) for policy in ("paper", "closed"))
     return Comparison(program.name, seed, disturbances, tolerance, open_loop, paper, closed)
+
+
+def goal_tolerance(program: Program) -> float:
+    return max(LEAST_GOAL_TOLERANCE, program.tolerance + GOAL_ALLOWANCE)
 
 
 def candidates(program: Program) -> int:
