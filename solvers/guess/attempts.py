@@ -12,7 +12,6 @@ from .phases import perform
 from .sampling import move
 from .team import Team
 
-AGENTS = 600  # beyond this the tables of the search outgrow their use
 ATTEMPTS = 12
 
 
@@ -22,8 +21,6 @@ def guesses(problem: Problem, seed: int, expired: Callable[[], bool]) -> Iterato
     A search that ends with a flaw yields its motion only if that is the closest so far. The sequence depends
     on `seed` alone: `expired` cuts it short, after the closest motion if there has been no other.
     """
-    if problem.agents > AGENTS:
-        return
     team, least = Team(seed, expired), math.inf
     seen: set[bytes] = set()
     for attempt in range(ATTEMPTS):

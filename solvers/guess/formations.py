@@ -7,6 +7,7 @@ import itertools
 import numpy as np
 from numpy.random import Generator
 from scipy.optimize import linear_sum_assignment
+from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from ..models import Array, Indices
@@ -57,7 +58,7 @@ def assignment(problem: Problem, places: Array, times: Array, rng: Generator | N
 
 def sidelines(points: Array, places: Array, separation: float, spare: int) -> Indices:
     """Those of `points` on which `spare` agents stand clear of a figure: outside it, if possible."""
-    away = cdist(points, places).min(axis=1)
+    away = KDTree(places).query(points)[0]
     outside = np.linalg.norm(points - np.clip(points, places.min(axis=0), places.max(axis=0)), axis=1)
     merits = np.minimum(away, WELL_CLEAR * separation) + np.minimum(outside, WELL_CLEAR * separation)
     clear = np.flatnonzero(away >= min(CLEAR * separation, away.max()))

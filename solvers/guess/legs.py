@@ -47,6 +47,12 @@ def whole_steps(seconds: float, dt: float) -> int:
     return max(0, math.ceil(seconds / dt - 1e-9))
 
 
+def goal_headings(problem: Problem) -> Array:
+    """Each agent's, or NaN where it is free."""
+    bound = np.isfinite(problem.arrival.heading_tolerances) & (problem.model.heading is not None)
+    return np.where(bound, problem.goals[:, problem.model.heading or 0], math.nan)
+
+
 class Sites:
     """The points that a problem's agents must visit, which its roadmap has to hold.
 
@@ -110,19 +116,13 @@ class Sites:
                 ]
         elif problem.tasks:
             chosen[~np.array(problem.tasks.has_goal)] = SPARE
+        headings = goal_headings(problem)
         for i, end in enumerate(chosen):
             if end == SPARE:
                 legs[i].append(to(i, anywhere))
                 continue
             leg = replace(to(i, ends[[end]]), center=self.centers[end], within=self.within)
-            heading = problem.model.heading
-            if (
-                not self.formation
-                and heading is not None
-                and math.isfinite(problem.arrival.heading_tolerances[i])
-            ):
-                leg = replace(leg, heading=float(problem.goals[i, heading]))
-            legs[i].append(leg)
+            legs[i].append(leg if self.formation else replace(leg, heading=float(headings[i])))
         return legs
 
     def _tour(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,13 +12,21 @@ from ..kernels.compiler import kernel
 from ..models import Array, Indices
 from ..problem import Problem
 from .heap import pop, push
-from .scene import Mask, inside, passable, retract, spatial, spatial_bounds, walled
+from .scene import (
+    SKIN,
+    STEP_OFF,
+    Mask,
+    bounding_boxes,
+    clear,
+    inside,
+    retract,
+    spatial,
+    spatial_bounds,
+    walled,
+)
 
 EDGE = {2: 2.3, 3: 1.8}  # the longest edge, in grid spacings: 20 neighbours in a plane, 26 in space
-BATCH = 1_000_000  # distances computed between two polls
 CROWDED = 0.3  # nodes nearer than this many spacings are thinned out
-SKIN = 1e-7  # the least clearance, in spacings: it closes the seam between obstacles that touch
-STEP_OFF = 1e-4  # the share of an edge in which it leaves the skin
 GRAZE = 0.02  # the share of the margin by which an edge may cut a clearance, as in a door that leaves no room
 
 
@@ -49,8 +57,7 @@ def region(problem: Problem) -> Array:
         np.maximum(problem.arena.box[0], low - travel),
         np.minimum(problem.arena.box[1], high + travel),
     )
-    extent = problem.obstacles.half_sizes + (problem.obstacles.radii + problem.obstacles.clearance)[:, None]
-    lows, highs = problem.obstacles.centers - extent, problem.obstacles.centers + extent
+    lows, highs = bounding_boxes(problem.obstacles)
     met = -1
     while True:
         box = np.array([np.maximum(low - room, floor), np.minimum(high + room, ceiling)])
@@ -78,10 +85,7 @@ def build(
     d = problem.model.dimensions
     obstacles = problem.obstacles._replace(clearance=max(problem.obstacles.clearance, SKIN * spacing))
     points = _candidates(problem, box, spacing, margin)
-    rooms = np.empty(len(points))
-    bounded = walled(obstacles, problem.arena.box, 4 * spacing)
-    for part in _batches(len(points), 4 * len(bounded.radii), poll):
-        retract(bounded, points[part], margin, spacing, rooms[part])
+    rooms = retract(walled(obstacles, problem.arena.box, 4 * spacing), points, margin, spacing, poll)
     # An arena without width leaves no room either, but is still somewhere to be.
     points[:, :d] = np.clip(points[:, :d], *problem.arena.box)
     free = rooms >= least - 1e-9 * spacing
@@ -96,10 +100,7 @@ def build(
     # An end may touch an obstacle, and so lie within its skin.
     offset = np.where(from_end, STEP_OFF, 0.0)[:, None] * (heads - tails)
     tails, heads = tails + offset, heads - offset * (pairs.max(axis=1) < len(ends))[:, None]
-    clear = np.empty(len(pairs), bool)
-    for part in _batches(len(pairs), len(obstacles.radii) + 12, poll):
-        passable(obstacles, tails[part], heads[part], needed[part], clear[part])
-    pairs = pairs[clear]
+    pairs = pairs[clear(obstacles, tails, heads, needed, poll)]
 
     pairs = np.concatenate([pairs, pairs[:, ::-1]])
     sources, targets = pairs[np.argsort(pairs[:, 0], kind="stable")].T.copy()
@@ -146,13 +147,6 @@ def _thin(points: Array, rooms: Array, problem: Problem, radius: float) -> Array
         if kept[better]:
             kept[worse] = False
     return points[kept]
-
-
-def _batches(count: int, effort: int, poll: Callable[[], None]) -> Iterator[slice]:
-    size = max(1, BATCH // max(1, effort))
-    for first in range(0, count, size):
-        poll()
-        yield slice(first, first + size)
 
 
 def _close_pairs(points: Array, radius: float) -> Indices:

@@ -11,6 +11,7 @@ from numpy.random import Generator
 
 from ..problem import Problem
 from .clock import Clock
+from .crowd import motions
 from .fleet import Fleet
 from .gait import Gait
 from .legs import Sites, length
@@ -26,6 +27,9 @@ KEEN_TRIES = 10  # and those of tasks, whose time the solver cannot win back by 
 NODES = 5000  # the most on a first roadmap
 VISITS = 8_000_000  # the most nodes times agents on any
 FINER, FINEST = 4, 16  # times as many nodes when something is out of reach: each time, and at most
+CROWD, SWARM = 48, 256  # more agents begin on the lattice: of those that pivot, and of those with inertia
+ROADMAP_TURN = 3  # the one attempt of each round of styles in which even they begin on the roadmap
+SCRATCH = 1.0  # the breach of a crowd, in separations, that is left to the solver
 INERTIA = 3.0  # times the margin, for agents that cut the corners
 
 
@@ -45,7 +49,9 @@ class _ExpiredError(Exception):
 class Closest:
     """The motion with the least flaw: its breaches in separations, plus its excess over the top speed."""
 
-    def __init__(self) -> None:
+    def __init__(self, hastened: bool) -> None:
+        """Where a late motion is searched again in haste, a breach is the greater flaw."""
+        self._hastened = hastened
         self.breach = self.lateness = math.inf
         self.motion: Motion | None = None
 
@@ -53,19 +59,13 @@ class Closest:
     def flaw(self) -> float:
         return self.breach + self.lateness
 
-    def offer(self, fleet: Fleet) -> None:
-        breach = np.triu(fleet.depths).sum() / (fleet.problem.separation.least or fleet.clock.stride)
-        lateness = fleet.lateness(fleet.routes)
-        # Late tasks are searched again in haste, so a breach is the greater flaw.
+    def offer(self, motion: Motion, breach: float, lateness: float) -> None:
         if (
             (breach, lateness) <= (self.breach, self.lateness)
-            if fleet.problem.tasks
+            if self._hastened
             else breach + lateness <= self.flaw
         ):
-            self.breach, self.lateness = breach, lateness
-            self.motion = Motion(
-                [fleet.routes[i] for i in range(fleet.problem.agents)], fleet.legs, fleet.clock
-            )
+            self.motion, self.breach, self.lateness = motion, breach, lateness
 
 
 class Team:
@@ -83,16 +83,44 @@ class Team:
 
     def search(self, problem: Problem, gait: Gait, attempt: int, patience: float, setoff: int = 0) -> Closest:
         """The agents leave at step `setoff`. The number `attempt` picks the style and the random choices."""
-        closest, rng = Closest(), np.random.default_rng([self.seed, attempt])
+        closest, rng = Closest(problem.tasks is not None), np.random.default_rng([self.seed, attempt])
+        crowded = problem.agents > (CROWD if gait.pivots else SWARM) and attempt % len(STYLES) != ROADMAP_TURN
         try:
-            while not self.walled_in and not self.expired:
-                if fleet := self._fleet(problem, gait, attempt, setoff, rng):
-                    _settle(fleet, attempt, patience, rng, closest)
-                    break
-                self._fineness *= FINER
+            for way in (self._on_lattice, self._on_roadmap)[:: 1 if crowded else -1]:
+                if not self.expired and (closest.breach > SCRATCH if crowded else closest.flaw > 0):
+                    way(problem, gait, attempt, patience, setoff, rng, closest)
         except _ExpiredError:
             self.expired = True
         return closest
+
+    def _on_lattice(
+        self,
+        problem: Problem,
+        gait: Gait,
+        attempt: int,
+        patience: float,
+        setoff: int,
+        rng: Generator,
+        closest: Closest,
+    ) -> None:
+        for motion, breach in motions(problem, gait, attempt, patience, setoff, rng, self._poll):
+            finish, clock = max(route.end for route in motion.routes), motion.clock
+            closest.offer(motion, breach, max(0.0, clock.squeeze * finish / clock.deadline - 1.0))
+
+    def _on_roadmap(
+        self,
+        problem: Problem,
+        gait: Gait,
+        attempt: int,
+        patience: float,
+        setoff: int,
+        rng: Generator,
+        closest: Closest,
+    ) -> None:
+        while not self.walled_in:
+            if fleet := self._fleet(problem, gait, attempt, setoff, rng):
+                return _settle(fleet, attempt, patience, rng, closest)
+            self._fineness *= FINER
 
     def _poll(self) -> None:
         if self._expired():
@@ -132,13 +160,13 @@ def _settle(fleet: Fleet, attempt: int, patience: float, rng: Generator, closest
     if len(free) < agents:
         return
     route_all(fleet, rng.permutation(agents).tolist() if attempt else first_order(fleet, free), free, rng)
-    closest.offer(fleet)
+    _offer(fleet, closest)
     limit = fleet.effort + EFFORT * patience
     while fleet.depths.any():
         if fleet.effort > limit:
             return
         untangle(fleet, rng)
-        closest.offer(fleet)
+        _offer(fleet, closest)
     began, hopeless = fleet.effort, tasks and fleet.lateness(dict(enumerate(free))) > 0
     for tries in range(round(URGENT_TRIES * agents * patience)):
         if fleet.lateness(fleet.routes) > 0 and not hopeless:
@@ -150,4 +178,10 @@ def _settle(fleet: Fleet, attempt: int, patience: float, rng: Generator, closest
         if fleet.effort - began > effort:
             break
         hurry(fleet, free, rng)
-        closest.offer(fleet)
+        _offer(fleet, closest)
+
+
+def _offer(fleet: Fleet, closest: Closest) -> None:
+    motion = Motion([fleet.routes[i] for i in range(fleet.problem.agents)], fleet.legs, fleet.clock)
+    breach = np.triu(fleet.depths).sum() / (fleet.problem.separation.least or fleet.clock.stride)
+    closest.offer(motion, breach, fleet.lateness(fleet.routes))

@@ -1,6 +1,5 @@
 """First guesses, measured with geometry that shares nothing with the search."""
 
-import dataclasses
 import itertools
 import math
 
@@ -185,12 +184,10 @@ def test_an_impossible_swap_yields_its_closest_miss_when_time_runs_out():
     assert next(polls) == 102
 
 
-def test_no_guess_without_time_a_way_or_room_for_the_tables():
+def test_no_guess_without_time_or_a_way():
     problem = problem_of(robots=ACROSS)
     assert not list(guesses(problem, 0, lambda: True))
     assert not list(guesses(problem_of(robots=ACROSS, obstacles=[box([0, 0], [0.1, 3])]), 0, lambda: False))
-    crowd = dataclasses.replace(problem, starts=np.zeros((4096, 3)))
-    assert not list(guesses(crowd, 0, lambda: False))
 
 
 @pytest.mark.parametrize(("model", "height"), [("car", []), ("quadrotor", [1.0])])
