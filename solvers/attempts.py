@@ -60,7 +60,7 @@ class Attempts:
         return np.concatenate(self.network.share(points)) if self.network.size > 1 else points
 
     def sated(self, guesses: int) -> bool:
-        """Whether a plan is good enough after so many. Work is counted, so that any machine finds the same."""
+        """Whether a plan is good enough after so many. Counting work gives one plan on any machine."""
         if self.ledger.thorough:
             return False
         agents = self.ledger.best.grid.problem.agents if self.ledger.best else 0

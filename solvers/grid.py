@@ -105,7 +105,7 @@ class Grid:
     def track(self, points: Array, *, limited: bool = True, gains: Array | None = None) -> Array:
         """Trajectories close to `points` that obey the dynamics and, if `limited`, the own agents' limits."""
         feedback = self.problem.model.feedback
-        weights = np.concatenate(feedback) if feedback else self.scales.metric
+        weights = np.concatenate(feedback) if feedback else self.scales.tracking
         penalties = np.tile(weights.astype(float), (self.steps + 1, 1, 1))
         zeros = np.zeros((self.steps + 1, 1, self.width))
         tracking = Objective(np.zeros((1, self.n)), np.zeros((1, 2, self.width)), penalties, zeros, zeros)

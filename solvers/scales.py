@@ -17,6 +17,7 @@ class Scales:
     travel: float  # the longest way from a start to its goal
     units: Array  # (w,), a large change of each state and control; infinite where nothing limits it
     metric: Array  # (w,), the penalties at level one
+    tracking: Array  # (w,), the weights of the feedback, for a model that brings none
     response: float  # seconds in which an agent moves about one length
 
     @cached_property
@@ -60,4 +61,4 @@ def scales_of(problem: Problem) -> Scales:
     speed = float(problem.paces[:, :2].max())
     speed = speed if bounds.pivot_rate else min(speed, brisk)
     response = float(np.clip(length / speed, problem.dt, horizon))
-    return Scales(length, travel, units, metric, response)
+    return Scales(length, travel, units, metric, metric, response)

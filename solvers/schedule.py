@@ -117,7 +117,7 @@ class Attempt:
         """Stiffens the penalties until the breach fits inside the margin, and the judge agrees."""
         grid, pressings = self.method.grid, 0
         gate = TUNING.gate * grid.constraints.margin / grid.scales.length
-        for count in range(TUNING.finish_rounds * self.method.iterations_per_round):
+        for count in range(self.style.finish_rounds * self.method.iterations_per_round):
             rounds, into = divmod(count, self.method.iterations_per_round)
             if rounds >= TUNING.full_margin_rounds and not into:
                 grid.constraints = grid.tightened(grid.margin / 2 ** (1 + rounds - TUNING.full_margin_rounds))

@@ -7,7 +7,7 @@ A *breach* is how far the team's trajectories break the tightened limits at most
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -18,6 +18,7 @@ class Style:
     margin: float = 0.01  # the share by which limits are tightened: more ends sooner, and costs more
     coarse: bool = True  # whether it begins on coarser grids, which is quicker but cuts corners
     explore_rounds: int = 40  # the most
+    finish_rounds: int = 20  # likewise
     firmness: float = 1.0  # the positions' penalties times the rest's: who gives way where not all can hold
     tangled: float = 0.2  # the breach after them at which it is given up
 
@@ -36,12 +37,12 @@ class _Tuning:
     shaping_rounds: int = 16  # the most
     paying: float = 0.004  # the share of the time that a round must save
     idle_rounds: int = 2  # or shaping ends after this many
-    paces: tuple[tuple[float, float], ...] = (
-        (0.985, 1.0),
-        (0.96, 1.0),
-        (0.9, 0.5),
-        (0.75, 0.15),
-    )  # with caution
+    paces: tuple[tuple[float, float, Style], ...] = (  # tried in turn, each with its caution
+        (0.985, 1.0, timed),
+        (0.96, 1.0, timed),
+        (0.9, 0.5, timed),
+        (0.75, 0.15, replace(timed, margin=0.0025)),
+    )
     passing_caution: float = 0.5  # the share of a task's `within` that is kept back
     standing_caution: float = 0.75
     heading_caution: float = 0.6
@@ -49,10 +50,13 @@ class _Tuning:
     tail: float = 0.5  # seconds for which an open end goes on after the last arrival
     ample: float = 1.5  # times the least duration, where the cost is to decide on the arrival
     arrived: float = 0.5  # the share of the tolerance within which an unpinned agent counts as there
-    stretches: tuple[float, ...] = (1.0, 1.5, 2.5)  # of a guess's time, for agents with momentum
+    stretches: tuple[float, ...] = (1.0, 1.5, 2.5, 5.0)  # of a guess's time, for agents with momentum
     first_cut: float = 0.2  # the share of an agent's time that is taken away at once
+    next_cut: float = 0.4  # times that, after a failure
     least_cut: float = 0.02
-    squeezes: int = 12  # the most
+    cuts: int = 8  # the most in a row
+    trial: Style = replace(timed, finish_rounds=6)  # of a cut, which often fails
+    horizons: tuple[float, ...] = (1.5, 3.0, 6.0)  # times the least, for a single move without a search
     guesses: int = 2  # the most from which a plan is shortened, unless the caller sets the time
     work: float = 8e6  # likewise the agent-steps of all iterations
     overhead: int = 1000  # of an iteration, in those
@@ -85,7 +89,6 @@ class _Tuning:
     refine_growth: float = 0.8  # times the closing growth
     closing_growth: float = 0.5  # the least: faster freezes the trajectories before they are feasible
     closing_growth_each: float = 0.1  # or this for each iteration in a round, if that is more
-    finish_rounds: int = 20  # the most
     top_level: float = 100.0  # beyond it every step is as stiff as a contact, and progress slows
     gate: float = 0.95  # the breach, in margins, at which the judge is first asked
     gate_growth: float = 1.03  # an iteration: a margin that cannot be kept need not keep the judge waiting

@@ -12,6 +12,7 @@ from .schedule import step_counts
 
 ROUGH_STEPS = 100  # of the grid on which a first guess is shaped
 FITS = 12
+MOVING = 0.1  # of its top speed, below which a guess's direction says nothing of the heading
 
 
 def unconstrained(grid: Grid) -> Array:
@@ -49,14 +50,19 @@ def slowed(grid: Grid) -> Array:
 def following(grid: Grid, guess: Guess) -> Array:
     """Trajectories that stay close to a guess for the whole team."""
     positions = grid.resample(guess.positions[grid.own])
+    if not grid.problem.bounds.pivot_rate and grid.problem.model.speed_state is None:
+        return _follow(grid, Guess(positions))  # feedback alone would overturn a drone
     if guess.points is not None:
         return grid.track(grid.resample(guess.points[grid.own]), limited=False)
-    headings = None if guess.headings is None else grid.resample(guess.headings[grid.own, :, None])[..., 0]
-    points = _follow(grid, Guess(positions, headings))
-    if headings is not None:  # a coarse step cannot both turn and drive, and feedback alone cuts corners
-        penalties = _fit_penalties(grid, points)
-        for _ in range(FITS // 2):
-            _fit(grid, points, positions, penalties)
+    if guess.headings is not None:
+        points = _pivoting(grid, Guess(positions, grid.resample(guess.headings[grid.own, :, None])[..., 0]))
+    elif grid.problem.model.speed_state is not None:
+        points = _steered(grid, positions)
+    else:
+        return _follow(grid, Guess(positions))
+    penalties = _fit_penalties(grid, points)  # a coarse step cannot turn and drive: feedback cuts corners
+    for _ in range(FITS // 2):
+        _fit(grid, points, positions, penalties)
     return points
 
 
@@ -156,10 +162,31 @@ def _coasting(grid: Grid) -> Array:
 
 
 def _pivoting(grid: Grid, guess: Guess) -> Array:
-    """The controls that best explain each step of a guess on this grid, mended by feedback."""
-    points, n = _resting(grid), grid.n
+    points = _resting(grid)
     points[:, :, 0, : grid.d] = guess.positions
     points[:, :, 0, grid.problem.model.heading] = guess.headings
+    return _explained(grid, points)
+
+
+def _steered(grid: Grid, positions: Array) -> Array:
+    """Cars that face along their way. Fitted from rest, one would change gear in the middle of a U-turn."""
+    model, points = grid.problem.model, _resting(grid)
+    points[:, :, 0, : grid.d] = positions
+    velocities = np.diff(positions, axis=1, append=positions[:, -1:]) @ (1, 1j) / grid.dt
+    for own, velocity, reverse in zip(
+        points[:, :, 0], velocities, grid.problem.paces[grid.own, 1], strict=True
+    ):
+        moving = 1 + np.flatnonzero(np.abs(velocity[1:]) > MOVING * np.abs(velocity).max())
+        bearings = np.append(own[0, model.heading], np.angle(velocity[moving]))
+        bearings = np.unwrap(bearings, period=np.pi if reverse else 2 * np.pi)
+        own[:, model.heading] = np.interp(np.arange(len(own)), np.append(0, moving), bearings)
+        own[1:, model.speed_state] = (velocity * np.exp(-1j * own[:, model.heading])).real[1:]
+    return _explained(grid, points)
+
+
+def _explained(grid: Grid, points: Array) -> Array:
+    """With the controls that best explain each step between the points' states, mended by feedback."""
+    n = grid.n
     flat = points[:, :-1].reshape(-1, grid.width)
     reached, slopes = np.empty((len(flat), n)), np.empty((len(flat), n, grid.width))
     grid.kernel(linearise_all)(flat, grid.dt, reached, slopes)

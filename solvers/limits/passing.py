@@ -1,8 +1,8 @@
 """Limits hold along the straight lines between steps too, and this is how one step answers for them.
 
-A step's *stretch* is the triangle from its position halfway to the steps before and after it,
-held as those two `strides` (2, d). A plane with the whole stretch on its free side keeps both half lines off a
-convex thing, and the best such plane turns smoothly as the path moves.
+A step's *stretch* is the triangle from its position halfway to the steps before and after it, held as those
+two `strides` (2, d). A plane with the whole stretch on its free side keeps both half lines off a convex
+thing, and the best such plane turns smoothly as the path moves.
 """
 
 from __future__ import annotations

@@ -1,4 +1,4 @@
-"""The earliest times at which the agents can drive their ways, each giving way to those it gave way to before."""
+"""The earliest times at which the agents can drive their ways, all giving way as they did before."""
 
 from __future__ import annotations
 

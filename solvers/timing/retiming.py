@@ -58,16 +58,16 @@ def _between(values: Array, places: Array) -> Array:
 
 
 def _warped(problem: Problem, guess: Guess, places: Array) -> Guess:
-    """Without momentum, a control's integral over a piece of the way is the same at any pace."""
+    """Speeds and controls grow with the pace. Without momentum that is exact, and else feedback mends it."""
     model, n = problem.model, len(problem.model.states)
     if guess.points is None:
         headings = None if guess.headings is None else _between(guess.headings, places)
         return Guess(_between(guess.positions, places), headings)
-    points = _between(guess.points, places)
-    if problem.bounds.pivot_rate:
-        controls = guess.points[..., n:]
-        points[:, :-1, :, n:] = np.diff(_between(np.cumsum(controls, axis=1) - controls, places), axis=1)
-    points[:, -1, :, n:] = 0.0
+    points, efforts = _between(guess.points, places), guess.points[..., n:] - (model.rest or 0.0)
+    speeds = [state for state in range(model.dimensions, n) if state not in model.angles]
+    points[:, 1:, :, speeds] *= np.diff(places)[..., None, None]
+    efforts = np.diff(_between(np.cumsum(efforts, axis=1) - efforts, places), axis=1)
+    points[:, :-1, :, n:], points[:, -1, :, n:] = efforts + (model.rest or 0.0), 0.0
     return Guess(points[:, :, 0, : model.dimensions], points=points)
 
 

@@ -14,7 +14,7 @@ from ..models import Array
 from ..problem import Guess, Problem
 from ..scales import scales_of
 from ..tasks import Timetable
-from ..tuning import TUNING
+from ..tuning import TUNING, Style
 from .course import Course
 from .retiming import retimed
 
@@ -36,7 +36,7 @@ def do_tasks(problem: Problem, attempts: Attempts) -> None:
 
 
 def _guesses(problem: Problem, attempts: Attempts) -> Iterator[Guess]:
-    """The search's. A single move also gets the solver's own, which knows the turning circles and any crowd."""
+    """The search's. A single move first gets the solver's own, which suits crowds and turning circles."""
     assert problem.tasks
     single = not problem.tasks.formations and not any(problem.tasks.tours)
     if single and (guess := _unsearched(problem, attempts)):
@@ -46,18 +46,29 @@ def _guesses(problem: Problem, attempts: Attempts) -> Iterator[Guess]:
 
 def _unsearched(problem: Problem, attempts: Attempts) -> Guess | None:
     assert problem.tasks
-    d, arrival, bounds, scales = problem.model.dimensions, problem.arrival, problem.bounds, scales_of(problem)
+    d, bounds, scales = problem.model.dimensions, problem.bounds, scales_of(problem)
     ways = np.linalg.norm((problem.goals - problem.starts)[:, :d], axis=1) + math.tau * scales.length
-    seconds = (ways / problem.paces[:, :2].max(axis=1)).max() + 2 * math.sqrt(
-        ways.max() / bounds.acceleration
-    )
-    seconds += math.pi / problem.paces[:, 2].min() if bounds.pivot_rate else 0.0
-    steps = problem.steps
-    if bounds.pivot_rate and problem.tasks.open_ended:
-        steps = min(steps, math.ceil(TUNING.ample * seconds / problem.dt))
-    points = attempts.shape(replace(problem, steps=steps, tasks=None), None, TUNING.alone)
-    if points is None:
-        return None
+    seconds = (ways / problem.paces[:, :2].max(axis=1)).max()
+    if bounds.pivot_rate:
+        seconds += math.pi / problem.paces[:, 2].min()
+    else:
+        known = math.isfinite(bounds.acceleration)
+        seconds += (
+            2 * math.sqrt(ways.max() / bounds.acceleration)
+            if known
+            else seconds or problem.dt * problem.steps / 8
+        )
+    horizons = TUNING.horizons[: 1 if bounds.pivot_rate else None]
+    for steps in sorted({min(problem.steps, math.ceil(each * seconds / problem.dt)) for each in horizons}):
+        points = attempts.shape(replace(problem, steps=steps, tasks=None), None, TUNING.alone)
+        if points is not None:
+            return _arriving(problem, points)
+    return None
+
+
+def _arriving(problem: Problem, points: Array) -> Guess:
+    """Trajectories to the goals, with the steps of their arrival as a timetable."""
+    d, arrival, steps = problem.model.dimensions, problem.arrival, points.shape[1] - 1
     positions, (agents, length) = points[:, :, 0, :d], points.shape[:2]
     errors = np.abs(problem.model.error(points[:, :, 0, : problem.starts.shape[1]], problem.goals[:, None]))
     away = np.linalg.norm(errors[..., :d], axis=2) > TUNING.arrived * arrival.tolerance
@@ -96,23 +107,23 @@ def _shaped(problem: Problem, course: Course, attempts: Attempts) -> Course:
     return best
 
 
-def _attempt(problem: Problem, course: Course, attempts: Attempts, caution: float, tight: bool) -> Candidate:
+def _attempt(problem: Problem, course: Course, attempts: Attempts, caution: float, style: Style) -> Candidate:
     assert problem.tasks
     timed = course.problem(problem, caution, not problem.tasks.quickest)
-    return attempts.make(timed, course.guess, TUNING.tight if tight else TUNING.timed)
+    return attempts.make(timed, course.guess, style)
 
 
 def _certify(problem: Problem, course: Course, attempts: Attempts) -> None:
     """At ever easier paces, each from where the last attempt ended."""
     assert problem.tasks
-    for rung, (pace, caution) in enumerate(TUNING.paces):
+    for pace, caution, style in TUNING.paces:
         if course.guess.points is not None:
             room = 1.0 if problem.tasks.quickest else TUNING.ample
             course = retimed(problem, course, _spells(problem, course, pace), room)
         best = attempts.ledger.best
         if best and best.accepted and best.lateness <= course.lateness:
             return
-        last = _attempt(problem, course, attempts, caution, tight=rung == len(TUNING.paces) - 1)
+        last = _attempt(problem, course, attempts, caution, style)
         if last.accepted or attempts.ledger.expired:
             return
         if last.untracked is not None:
@@ -125,22 +136,31 @@ def _squeeze(problem: Problem, course: Course, attempts: Attempts) -> None:
     room = 1.0 if problem.tasks.quickest else TUNING.ample
     for stretch in TUNING.stretches:
         trial = retimed(problem, course, np.full((problem.agents, course.steps), stretch), room)
-        last = _attempt(problem, trial, attempts, 1.0, tight=False)
+        last = _attempt(problem, trial, attempts, 1.0, TUNING.timed)
         if last.accepted or attempts.ledger.expired:
             break
+    if last.accepted and problem.tasks.quickest:
+        course = trial.driven(attempts.gathered(last.points))
+        for together in (True, False)[: problem.agents]:
+            course = _cut(problem, course, attempts, together)
+
+
+def _cut(problem: Problem, course: Course, attempts: Attempts, together: bool) -> Course:
+    """Takes a share off each agent's time, and after a failure less: off all, or off those that were late."""
     cuts = np.full(problem.agents, TUNING.first_cut)
-    if not (last.accepted and problem.tasks.quickest):
-        return
-    course = trial.driven(attempts.gathered(last.points))
-    for _ in range(TUNING.squeezes):
+    for _ in range(TUNING.cuts):
         trial = retimed(problem, course, np.repeat(1 - cuts[:, None], course.steps, axis=1))
-        if cuts.max() < TUNING.least_cut or trial.lateness >= course.lateness or attempts.ledger.expired:
-            return
-        last = _attempt(problem, trial, attempts, 1.0, tight=False)
+        if trial.lateness > (1 - TUNING.least_cut) * course.lateness or attempts.ledger.expired:
+            break
+        last = _attempt(problem, trial, attempts, 1.0, TUNING.trial)
         points = attempts.gathered(last.points)
         if last.accepted:
             course = trial.driven(points)
+            continue
+        misses = np.linalg.norm(points[:, :, 0, : problem.model.dimensions] - trial.table.centers, axis=2)
+        late = (misses > trial.table.radii).any(axis=1)
+        if together or not late.any():
+            cuts *= TUNING.next_cut
         else:
-            misses = np.linalg.norm(points[:, :, 0, : problem.model.dimensions] - trial.table.centers, axis=2)
-            late = (misses > trial.table.radii).any(axis=1)
-            cuts[late if late.any() else slice(None)] *= 0.4
+            cuts[late] = 0.0
+    return course

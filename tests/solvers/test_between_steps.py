@@ -1,4 +1,4 @@
-"""A certified plan keeps its limits along the lines between its steps, by dense sampling of this file's own."""
+"""A certified plan keeps its limits along the lines between its steps, by our own dense sampling."""
 
 from pathlib import Path
 
@@ -14,7 +14,7 @@ SAMPLES = np.linspace(0, 1, 401)[:, None, None, None]
 
 
 def breaches(plan):
-    """How far the worst pair and the worst obstacle are inside their limits; for a box, in metres of path too."""
+    """How far the worst pair or obstacle is inside its limit, or the longest line inside a box."""
     mission, axes = plan.mission, plan.mission.dynamics.dimensions
     begins, ends = plan.states[:, :-1, :axes], plan.states[:, 1:, :axes]
     points = begins + SAMPLES * (ends - begins)  # (sample, robot, step, axis)
