@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 LEVELS = ("no", "warn", "ok", "note")  # worst first
 READY = "Ready to submit"
+DOUBTED = "Check the mission first: it may not say what you meant"
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,7 @@ def judge(
         trials and _of_trials(trials),
         _of_policy(validation, comparison),
         plan and _of_plan(plan, flown=analysis is not None),
+        Verdict("warn", DOUBTED, ()) if validation and validation.doubts else None,
     )
     parts = [part for part in stages if part]
     found = [point for part in parts for point in part.points] + _points("warn", warnings)
@@ -113,7 +115,7 @@ def _of_plan(plan: Plan, flown: bool) -> Verdict:
         return Verdict("no", "Do not submit: the plan is not certified", doubts)
     kept = ("ok", "The plan does all that the mission asks, within every limit.")
     if doubts:
-        return Verdict("warn", "Check the mission first: it may not say what you meant", (*doubts, kept))
+        return Verdict("warn", DOUBTED, (*doubts, kept))
     return Verdict("ok", "The plan is certified", (kept,))
 
 

@@ -97,13 +97,15 @@ def judged(found: Validation, recording: Recording, setup: Setup) -> Validation:
     folder, simulator = setup.folder, setup.simulator
     program = program_in(folder.text)
     errors, warnings = hints.renamings(recording, folder, simulator)
-    errors = [*found.errors, *hints.failures(recording, folder, simulator), *errors]
+    absent, unsure = hints.local_files(recording)
+    errors = [*found.errors, *hints.failures(recording, folder, simulator), *errors, *absent]
     errors += judge.figure_faults(recording, found.log if program else "")
-    warnings = [*found.warnings, *hints.simulator_warnings(simulator), *warnings]
+    warnings = [*found.warnings, *hints.simulator_warnings(simulator), *warnings, *unsure]
     if setup.python or not is_unedited(folder.text):  # our own code is tested with the testbed's versions
         warnings += hints.version_warnings(recording, exact=setup.python is not None)
     if program:
         found = replace(found, policy=program.policy, fingerprint=program.mission.fingerprint)
+        found, warnings = replace(found, doubts=tuple(program.doubts)), [*warnings, *program.doubts]
     if not recording.experiments:
         return replace(found, errors=tuple(errors), warnings=tuple(warnings))
 

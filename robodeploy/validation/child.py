@@ -22,6 +22,7 @@ import matplotlib
 from . import screen
 from .clock import Clock
 from .disturbed import DisturbedProbe
+from .outside import Outside
 from .probe import Probe, seeded
 from .recording import Job
 from .versions import installed_versions
@@ -82,6 +83,8 @@ class Child:
         self.probe.last_step = self.clock.real()
         threading.Thread(target=self.watch, daemon=True).start()
         threading.excepthook = self.fail_in_thread
+        homes = [entry for entry in sys.path if entry not in os.environ["PYTHONPATH"].split(os.pathsep)]
+        sys.addaudithook(Outside(self.probe.recording, [str(self.folder.parent), *homes]))
         self.clock.install()
 
     def note_waiting(self) -> None:

@@ -17,6 +17,7 @@ EXACT = "Validate with --exact to run it with the testbed's versions."
 OF_THE_SIMULATOR = re.compile(r"rps\b|Robotarium|name '(create|generate|determine|at)_\w+' is not defined")
 MISMATCHES = ("ImportError", "ModuleNotFoundError", "AttributeError", "TypeError", "NameError")
 WHATEVER_THE_VERSION = ("AssertionError", "EOFError", "FileNotFoundError", "NameError", "ZeroDivisionError")
+MOST_NAMED = 3
 OPTIONS = """
     number_of_robots show_figure initial_conditions sim_in_real_time use_distance_sensors obstacles
     skip_initialization show_arena_boundaries show_robot_patches show_distance_endpoints show_distance_rays
@@ -92,6 +93,19 @@ def renamings(recording: Recording, folder: Folder, simulator: Simulator) -> tup
     ]
     survived = simulator.current and not recording.failure  # so that code was not reached
     return ([], found + ignored) if survived else (found, ignored)
+
+
+def local_files(recording: Recording) -> tuple[list[str], list[str]]:
+    """Errors and warnings about what only this machine has."""
+    errors = [
+        f"The script reads {path}, which is not in the upload, so the testbed will not have it. Put it "
+        "beside the script, and open pathlib.Path(__file__).with_name(...)."
+        for path in sorted(recording.read_outside)[:MOST_NAMED]
+    ]
+    return errors, [
+        f"The script writes to {folder}, a folder that the testbed may not have. Give a bare file name."
+        for folder in sorted(recording.written_outside)[:MOST_NAMED]
+    ]
 
 
 def simulator_warnings(simulator: Simulator) -> list[str]:

@@ -7,7 +7,17 @@ import statistics
 import numpy as np
 
 from ..submit.program import Program
-from ..submit.robot import ARENA_X, ARENA_Y, COLLISION_DISTANCE, NOSE, TIME_STEP, WHEEL_LIMIT, Floats, wrap
+from ..submit.robot import (
+    ARENA_X,
+    ARENA_Y,
+    COLLISION_DISTANCE,
+    NOSE,
+    TIME_STEP,
+    WHEEL_LIMIT,
+    WHEEL_RADIUS,
+    Floats,
+    wrap,
+)
 from ..submit.trace import read_traces
 from ..upload import rules
 from ..upload.outcome import left_undone
@@ -17,6 +27,7 @@ from .recording import Experiment, Recording
 
 HAND_OVER = (0.05, 0.2)  # the drive-in stops within this distance and angle
 SLOW_LOOP = 1.25 * TIME_STEP  # a loop that paces itself by sleeping for a time step is not slow
+LONGEST_STRIDE = 1.05 * WHEEL_LIMIT * WHEEL_RADIUS * TIME_STEP
 # Each rule, the names under which the simulators count it, and the words for a breach.
 HARD_RULES = (
     (
@@ -41,7 +52,19 @@ def faults(experiment: Experiment) -> list[str]:
     """What makes the Robotarium reject or stop an experiment. Times count from the end of the drive-in."""
     if experiment.stranded is not None:
         return [stranded(experiment)]
-    return [*non_numbers(experiment), *breaches(experiment)]
+    return [*(non_numbers(experiment) or jumps(experiment)), *breaches(experiment)]
+
+
+def jumps(experiment: Experiment) -> list[str]:
+    """What was checked is then not the run that real robots would make."""
+    strides = np.linalg.norm(np.diff(experiment.replay().poses[..., :2], axis=1), axis=2)
+    if breach := rules.excess(strides, LONGEST_STRIDE):
+        return [
+            f"Not driven: {breach} moves up to {breach.worst:.3f} m in a step, which no robot can. The "
+            "script changes the simulator's poses or time step. Copy what get_poses() gives, and move robots "
+            "only with set_velocities()."
+        ]
+    return []
 
 
 def non_numbers(experiment: Experiment) -> list[str]:
@@ -84,7 +107,8 @@ def doubts(experiment: Experiment) -> list[str]:
         )
     elif count := counted(experiment, OVERSPEEDS):
         found.append(f"Wheel speed: the simulator counted {count} over the actuator limit.")
-    if (work := statistics.median(experiment.work)) > SLOW_LOOP:
+    # Before its first step, a script sets itself up.
+    if (work := statistics.median(experiment.work[1:] or [0.0])) > SLOW_LOOP:
         found.append(
             f"A pass of the loop takes {1000 * work:.0f} ms here, more than the time step of "
             f"{1000 * TIME_STEP:.0f} ms. Real robots keep moving meanwhile, and the run takes longer."

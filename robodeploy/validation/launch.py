@@ -119,7 +119,7 @@ class Launch:
         scratch, python = self.scratch, self.setup.python
         packages = {name: list(sys.modules[name].__path__) for name in PACKAGES}
         try:
-            for part in ("upload", "work"):
+            for part in ("upload", "work", "tmp"):
                 (scratch / part).mkdir()
             for name, data in self.setup.folder.files.items():
                 (scratch / "upload" / name).write_bytes(data)
@@ -130,11 +130,12 @@ class Launch:
             raise InputError(f"The upload cannot be copied to {scratch} for the run: {error}.") from None
         inherited = "" if python else os.environ.get("PYTHONPATH", "")
         paths = [os.path.abspath(path) for path in inherited.split(os.pathsep) if path]
+        places = {"PYTHONPATH": os.pathsep.join(paths), "TMPDIR": str(scratch / "tmp")}
         with open(scratch / "stdout", "wb") as stdout, open(scratch / "stderr", "wb") as stderr:
             self.child = subprocess.Popen(
                 [python or sys.executable, Path(__file__).with_name("start.py"), scratch / "job"],
                 cwd=scratch / "work",
-                env={**os.environ, **ENVIRONMENT, "PYTHONPATH": os.pathsep.join(paths)},
+                env={**os.environ, **ENVIRONMENT, **places},
                 stdin=subprocess.DEVNULL,
                 stdout=stdout,
                 stderr=stderr,

@@ -67,3 +67,5 @@ class Recording:
     positional: bool = False  # whether it gave Robotarium() arguments without their names
     undrawable: str | None = None  # the first error in drawing its figure
     blocked: str | None = None  # where it first waited for its window to be closed, before its ending
+    read_outside: set[str] = field(default_factory=set)  # files of this machine that are not in the upload
+    written_outside: set[str] = field(default_factory=set)  # folders of this machine that it wrote to

@@ -31,6 +31,7 @@ class Validation:
     versions: Mapping[str, str] = field(default_factory=dict, hash=False)  # that ran the script
     closest_approach: Encounter | None = None  # None for fewer than two robots
     replay: Replay | None = field(default=None, repr=False, compare=False)
+    doubts: tuple[str, ...] = ()  # those of the warnings that are about a packaged mission itself
 
     @property
     def ok(self) -> bool:

@@ -6,8 +6,9 @@ import re
 import numpy as np
 import pytest
 
-from robodeploy import InputError, package, validate
+from robodeploy import InputError, Mission, Robot, package, plan, validate
 from robodeploy.validation import launch
+from robodeploy.verdict import judge
 
 FACING = ((-0.3, 0, 0), (0.3, 0, np.pi))
 
@@ -217,3 +218,33 @@ def test_a_packaged_mission_passes_with_the_drive_in(planned, tmp_path, checkout
     result = validate(tmp_path, rps=checkout)
     assert (result.errors, result.warnings) == ((), ())
     assert "No errors or warnings" in result.log
+
+
+def test_files_that_only_this_machine_has_are_named(script, tmp_path_factory):
+    mine = tmp_path_factory.mktemp("mine").resolve()
+    np.save(mine / "gains.npy", [0.1])
+    body = f"""\
+        import pathlib, tempfile
+        np.save({str(mine / "result.npy")!r}, np.load(pathlib.Path({str(mine)!r}) / "gains.npy"))
+        np.load({str(mine / "result.npy")!r})
+        with tempfile.TemporaryDirectory() as scratch:
+            np.save(scratch + "/own.npy", poses)
+        drive(3)
+    """
+    result = validate(script(body))
+    only(result.errors, "reads .*gains.npy, which is not in the upload")
+    only(result.warnings[1:], f"writes to {re.escape(str(mine))}, a folder")
+
+
+def test_a_robot_that_is_put_somewhere_has_not_driven_there(script):
+    """Put past each other, the two never collide in the simulator."""
+    result = validate(script("drive(5)\nr.get_poses()[0] *= -1\nr.step()", FACING))
+    only(result.errors, r"Not driven: Robot 0 at 0\.1\d s .* moves up to 0\.57")
+
+
+def test_an_upload_alone_still_carries_its_missions_doubts(tmp_path):
+    mission = Mission([Robot((0, 0, 0), (1, 0))], steps=30, tolerance={"position": 2})
+    result = validate(package(plan(mission), tmp_path).directory)
+    verdict = judge(validation=result)
+    assert result.ok and not verdict.ready and verdict.headline.startswith("Check the mission first")
+    assert "tolerance.position is 2, in metres, not centimetres." in result.warnings

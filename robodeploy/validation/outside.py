@@ -1,0 +1,41 @@
+"""Notes the files of this machine that a script opens, in the child process. The testbed has none of them."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Iterable
+from typing import Any
+
+import matplotlib
+
+from .recording import Recording
+
+SYSTEM = ("/dev", "/etc", "/proc", "/sys", "/usr/lib", "/usr/share", "/System")
+OF_LIBRARIES = (".py", ".pyc", ".ttf", ".ttc", ".otf", ".afm")  # modules have checks of their own
+
+
+class Outside:
+    """An audit hook. `own` are the folders of the run, and those that modules are imported from."""
+
+    def __init__(self, recording: Recording, own: Iterable[str]) -> None:
+        libraries = (sys.prefix, sys.base_prefix, matplotlib.get_cachedir(), matplotlib.get_configdir())
+        self._recording = recording
+        self._known = tuple(os.path.join(os.path.realpath(each), "") for each in (*own, *libraries, *SYSTEM))
+        self._anywhere = {os.path.realpath(each) for each in ("/tmp", os.path.expanduser("~"))}
+        self._written: set[str] = set()
+
+    def __call__(self, event: str, arguments: tuple[Any, ...]) -> None:
+        if event != "open" or isinstance(arguments[0], int):
+            return
+        path = os.path.realpath(os.fsdecode(arguments[0]))
+        if path.startswith(self._known) or path in self._written or path.lower().endswith(OF_LIBRARIES):
+            return
+        if not arguments[2] & os.O_CREAT:
+            if os.path.isfile(path):
+                self._recording.read_outside.add(path)
+            return
+        self._written.add(path)
+        folder = os.path.dirname(path)
+        if "__pycache__" not in path and folder not in self._anywhere and os.path.isdir(folder):
+            self._recording.written_outside.add(folder)
