@@ -14,6 +14,7 @@ from .robot import Robot
 MOST_NAMED = 3  # doubts of one sort
 LONG_STEP = 5.0  # seconds
 LONG_WAIT = 500.0
+LATE = 2000.0
 ANY_HEADING = 4.0  # radians
 FAST_TURN = 10.0  # radians a second
 WOUND = 4 * math.pi + 0.01
@@ -24,8 +25,8 @@ def unit_slips(
 ) -> Iterator[str]:
     if (dt := settings["dt"]) >= LONG_STEP:
         yield f"dt is {dt:g}, which is read as seconds, not milliseconds: {dt:g} ms is {dt / 1000:g}."
-    if (heading := settings["tolerance"]["heading"]) >= ANY_HEADING:
-        yield f"tolerance.heading is {heading:g}, which allows any heading. It is in radians, not degrees."
+    if (heading := settings["tolerance"]["heading"]) >= ANY_HEADING or heading in (2, 3):
+        yield f"tolerance.heading is {heading:g}, which allows most headings. It is in radians, not degrees."
     tables = [("limits", settings["limits"])]
     tables += [(f"robots[{i}].limits", robot.limits) for i, robot in enumerate(robots) if robot.limits]
     for sort in (turn_rates(tables), angles(robots, obstacles, model), waits(robots, settings["formations"])):
@@ -55,5 +56,6 @@ def waits(robots: Sequence[Robot], formations: Sequence[Any]) -> Iterator[str]:
     lists = [(f"robots[{i}].waypoints", robot.waypoints) for i, robot in enumerate(robots) if robot.waypoints]
     for name, items in (*lists, ("formations", formations)):
         for n, item in enumerate(items):
-            if item.wait >= LONG_WAIT:
-                yield f"{name}[{n}].wait is {item.wait:g}, which is read as seconds, not milliseconds."
+            for key, long in (("wait", LONG_WAIT), ("after", LATE), ("before", LATE)):
+                if (seconds := getattr(item, key, None) or 0.0) >= long:
+                    yield f"{name}[{n}].{key} is {seconds:g}, which is read as seconds, not milliseconds."

@@ -40,5 +40,5 @@ class ArrivalLimit(Limit):
         tolerance = self.mission.tolerance["position"]
         ways = np.linalg.norm((self.mission.goals - self.mission.starts)[:, : self.axes], axis=1)
         idle = tolerance > max(ways.max() / 2, LOOSE * self.model.defaults["tolerance"]["position"])
-        if tolerance > self.extent / 2 or (idle and np.isinf(self.extent)):
+        if tolerance > self.loosest or idle:
             yield f"tolerance.position is {tolerance:g}, in metres, not centimetres."

@@ -97,6 +97,12 @@ class Limit(ABC):
         return float((self.arena[1] - self.arena[0]).max() / 2)
 
     @property
+    def loosest(self) -> float:
+        """The widest tolerance that still says where a robot is, in this arena and in the model's own."""
+        own = np.ptp(corners(self.model.defaults.get("arena", {}), self.axes), axis=0).max() / 2
+        return min(self.extent, float(own)) / 2
+
+    @property
     def scale(self) -> float:
         """About the size of a robot."""
         distances = self.mission.distances

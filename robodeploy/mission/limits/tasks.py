@@ -54,5 +54,5 @@ class TaskLimit(Limit):
         items: Any
         for name, items in (*lists.items(), ("formations", self.mission.formations)):
             for n, item in enumerate(items):
-                if item.within > self.extent / 2 and item.within != self.mission.tolerance["position"]:
+                if item.within > self.loosest and item.within != self.mission.tolerance["position"]:
                     yield f"{name}[{n}].within is {item.within:g}, in metres, not centimetres."

@@ -22,10 +22,15 @@ PAIR = [Robot((-1, 0, 0), (1, 0)), Robot((-1, 0.4, 0), (1, 0.4), links=[0])]
         ({"obstacles": [Obstacle(points=[(10, 10), (40, 10), (10, 40)])]}, "far outside"),
         ({"formations": [{"places": [(0, 0)], "within": 3}]}, "centimetres"),
         ({"formations": [{"places": [(0, 0)], "wait": 2000}]}, "milliseconds"),
+        ({"tolerance": {"position": 2}, "arena": {"x": (-5, 5)}}, "centimetres"),
+        ({"formations": [{"places": [(0, 0)], "within": 2}], "arena": {"x": (-5, 5)}}, "centimetres"),
+        ({"robots": [Robot((0, 0, 0), (0.6, 0))], "tolerance": {"position": 0.5}}, "centimetres"),
+        ({"robots": [Robot((0, 0, 0), waypoints=[{"at": (1, 0), "before": 20_000}])]}, "milliseconds"),
+        ({"tolerance": {"heading": 3}}, "degrees"),
     ],
 )
 def test_each_slip_gives_one_doubt(settings, cause):
-    (doubt,) = doubts(Mission(PAIR, **settings))
+    (doubt,) = doubts(Mission(**{"robots": PAIR, **settings}))
     assert cause in doubt
 
 
