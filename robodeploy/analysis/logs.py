@@ -56,4 +56,4 @@ def _text(path: Path) -> str:
             f"{path} is a plan or a zip archive, not a log. Give a plan with --plan; unpack an archive."
         )
     # A saved trace is the log's lines as an array of bytes. Read as text, it may be cut short like a log.
-    return re.sub(r"\x1b\[[0-9;]*m|\0", "", decode(data))
+    return re.sub(r"\x1b\[[0-9;]*m|\0", "", decode(data)).replace("\xa0", " ")

@@ -66,7 +66,7 @@ def read_printed(text: str, ours: bool) -> Printed:
     began = next(iter(beginnings(text)), None)
     started = _start(text, began, len(text))
     drive_in = float(started[1]) - float(began[1]) if began and started and began[1] else -1.0
-    plain = re.sub(STAMP, "", text).replace("\xa0", " ")
+    plain = re.sub(STAMP, "", text)
     lines = [line.rstrip() for line in plain.split("\n") if line.strip()]
     complaints = COMPLAINT.findall(text)
     notes = [f"The testbed said: {words.strip()[:MOST_QUOTED]}" for _, words in complaints]

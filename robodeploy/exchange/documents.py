@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +16,7 @@ from ..spreadsheets import TYPED
 from .source import LARGEST
 
 MOST_DEPTH, MOST_VALUES = 20, 2_000_000  # the values of an alias count each time that it is used
+PASTED = re.compile(r"^[ \t]*(```\w*|//.*)[ \t]*$", re.M)  # Markdown's fences, and JSON's comment lines
 PLAIN_TAGS = {f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "seq", "map", "python/tuple")}
 
 
@@ -71,7 +73,7 @@ def read_document(text: str, path: str) -> Node:
     top = Node([], path, 1)
     open_nodes: list[tuple[Node, yaml.Event | None]] = [(top, None)]
     anchors: dict[str, Node] = {}
-    text, total = text.translate(TYPED), 0
+    text, total = PASTED.sub("", text.translate(TYPED)), 0
     if text.lstrip().startswith(("{", "[")):
         text = text.replace("\t", " ")  # JSON may be indented by tabs
     try:
@@ -98,12 +100,15 @@ def read_document(text: str, path: str) -> Node:
                 open_nodes[-1][0].value.append(node)
     except yaml.YAMLError as error:
         mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", "it is not text")
+        if mark and "\t" in "".join(text.split("\n")[mark.line : mark.line + 1]):
+            problem = "it has a tab, and YAML is indented with spaces"
         raise InputError(
             f"{path}{f', line {mark.line + 1}' if mark else ''}: not YAML or JSON: {problem}."
         ) from None
     documents = [each for each in top.value if each.value]
     if len(documents) != 1:
-        raise InputError(f"{path} holds {len(documents)} documents, where one is needed.")
+        found = f"holds {len(documents)} documents. Save each by itself" if documents else "is empty"
+        raise InputError(f"{path} {found}.")
     return documents[0]
 
 

@@ -65,6 +65,7 @@ TEXTS = {
     "across.txt": text("", WIDE.T, " "),
     "schedule.json": json.dumps({"schedule": SCHEDULE}, indent="\t", default=float),
     "schedule.yaml": yaml.safe_dump(json.loads(json.dumps({"cost": 1, "schedule": SCHEDULE}, default=float))),
+    "pasted.json": f"```json\n// two robots\n{json.dumps({'schedule': SCHEDULE}, default=float)}\n```\n",
     "result.yaml": json.dumps({"dt": 0.033, "result": [{"states": each} for each in POSES.tolist()]}),
 }
 CELLS = np.empty(2, object)
