@@ -78,6 +78,8 @@ def millimetres(summary: dict[str, Any] | None) -> str:
 
 
 def of_comparison(comparison: Comparison) -> list[str | Table]:
+    from ..report.findings import setbacks
+
     data = comparison.to_dict()
     columns = [data[policy] for policy in POLICIES]
     rates = {
@@ -90,6 +92,7 @@ def of_comparison(comparison: Comparison) -> list[str | Table]:
     rows = [[label, *(rate(column, name) for column in columns)] for name, label in rates.items()]
     for name in ("closest_approach", "tracking_error", "goal_error"):
         rows.append([f"{name.replace('_', ' ')}, mm", *(millimetres(column[name]) for column in columns)])
+    rows += setbacks(comparison)
     title = (
         f"{comparison.closed.trials} simulated runs of each policy: rates and medians, with 95 % intervals"
     )

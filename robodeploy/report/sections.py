@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ..analysis.tables import UNKNOWN, short_names
 from ..figures.style import POLICIES
 from ..verdict import Verdict
+from .findings import setbacks
 from .markup import Markup, section, table, tag
 
 if TYPE_CHECKING:
@@ -84,6 +85,7 @@ def comparison_section(comparison: Comparison) -> Markup:
         [label, *(rate(each, name) for each in results)] for name, label in RATES.items()
     ]
     rows += [[label, *(measure(each[name]) for each in results)] for name, label in MEASURES.items()]
+    rows += [[label.capitalize(), *cells] for label, *cells in setbacks(comparison)]
     if comparison.sweep:
         scales = (comparison.breaking_scales[policy.policy] for policy in comparison.policies)
         rows.append(
@@ -91,11 +93,12 @@ def comparison_section(comparison: Comparison) -> Markup:
         )
     disturbances = comparison.disturbances
     measured = ", with measured robots" if disturbances.robots else ""
+    tasks = "does every task, " if comparison.plan and comparison.plan.mission.has_tasks else ""
     about = (
         f"{comparison.closed.trials} simulated runs of each policy on the same draws (seed "
         f"{comparison.seed}, disturbances at scale {disturbances.scale:g}{measured}). A success has no "
-        f"collision and no safety stop, and ends within {1000 * comparison.goal_tolerance:g} mm of the "
-        "goals. Distances are medians, without the safety stop. Small figures are 95 % intervals."
+        f"collision and no safety stop, {tasks}and ends within {1000 * comparison.goal_tolerance:g} mm of "
+        "the goals. Distances are medians, without the safety stop. Small figures are 95 % intervals."
     )
     header = ["", *(POLICIES[policy.policy][0] for policy in comparison.policies)]
     return section("comparison", "Open loop against closed loop", tag("p", about), table(header, rows))
