@@ -76,9 +76,7 @@ def floor_row(program: Program) -> None:
         floor.update(step, program.mission.states[:, step].T)
         if step >= program.mission.steps - FRAMES:
             frames.append(frame())
-    print(
-        f"| what a floor with image and trails adds to a frame | {np.mean(frames[1:]) - bare:.1f} ms |"
-    )
+    print(f"| what a floor with image and trails adds to a frame | {np.mean(frames[1:]) - bare:.1f} ms |")
 
 
 def main() -> None:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .lag import MOST_LAG
+from .lag import MOST_LAG, Lag
 from .pace import Pace
 from .program import Leg
 from .robot import HALF_AXLE, TIME_STEP, Flags, Floats, Integers, Limits, wrap
@@ -69,7 +69,7 @@ class Follow:
         self._waits = waits
         self._table = reference_table(leg)
         self._room = Pace(leg.states, leg.controls)
-        self._pace_limits = np.ones((1, leg.steps + 1))
+        self._pace_limits = np.ones((2, 1, leg.steps + 1))
         self._pace_rows: Integers = np.zeros(runs, np.int64)
         self._rows = (leg.steps + 1) * np.arange(robots)[:, None]
         self._runs = np.arange(runs)
@@ -84,10 +84,17 @@ class Follow:
     def away(self) -> Flags:
         return self._strays.holding
 
-    def prepare(self, lags: Integers, spare_ticks: float, deadlines: Sequence[tuple[int, float]]) -> None:
+    def prepare(self, lag: Lag, spare_ticks: float, deadlines: Sequence[tuple[int, float]]) -> None:
         """Fits the pace to each run's longest lag, and to the ticks that slowing down may take."""
-        values, self._pace_rows = np.unique(lags, return_inverse=True)
-        self._pace_limits = np.array([self._room.limits(lag, spare_ticks, deadlines) for lag in values])
+        longest = np.column_stack([lag.ticks.max(axis=0), lag.inertia.max(axis=0)])
+        kinds, rows = np.unique(longest, axis=0, return_inverse=True)
+        self._pace_rows = rows.ravel()
+        self._pace_limits = np.array(
+            [
+                [self._room.limits(ticks, spare_ticks, kept, inertia) for ticks, inertia in kinds]
+                for kept in (deadlines, ())
+            ]
+        )
 
     def command(self, tracker: Tracker) -> Floats:
         strays = self._strays
@@ -98,7 +105,8 @@ class Follow:
         strays.enlist((tracker.absent | self._astray) & ~self.done, begin, tracker)
         running = (strays.holding | tracker.absent | tracker.suspect).sum(axis=0) == 0
         self._pace *= ~(strays.holding | tracker.absent).any(axis=0)
-        limit = self._pace_limits[self._pace_rows, begin.max(axis=0).astype(np.int64)]
+        # Where robots have been seen to go deaf, room to stop in comes before any deadline.
+        limit = self._pace_limits[1 * tracker.troubled, self._pace_rows, begin.max(axis=0).astype(np.int64)]
         self._advance(running, limit, self._waiting_pace(begin, running, tracker))
         length = self._step_at(later) - begin
         if any_loose := strays.loose.any():

@@ -25,6 +25,7 @@ class Lag:
     def __init__(self, delay: Integers, inertia: Floats) -> None:
         """Both are in ticks. `inertia` is what the first-order response adds to the mean lag."""
         self.ticks = np.rint(delay + inertia).astype(np.int64)
+        self.inertia = inertia
         self.velocity = np.zeros((2, *delay.shape))
         self.pending = np.zeros((2, *delay.shape))
         """The distance and the turn that each robot would still make if its commands ended now."""

@@ -24,6 +24,9 @@ PACE_SLOPE = 0.015
 # Before a deadline, time is kept for the gentle start and an uneven loop, and for a weak robot and waits.
 DEADLINE_TICKS = 45
 SLOW_ROBOT = 1.08
+# A robot with inertia still rolls when it begins to turn, and so skids aside where its way bends abruptly.
+SKID_ROOM = 0.008
+SKID_STEPS = 6
 
 
 class Pace:
@@ -33,14 +36,20 @@ class Pace:
         self._noses = nose_points(self._states)
         self._steps = np.arange(0, states.shape[1], STRIDE)
         self._slip, self._hold = self._rooms()
+        around = np.clip(self._steps + SKID_STEPS * np.array([[-1], [1]]), 0, states.shape[1] - 1)
+        speeds, rates = self._controls[..., around]
+        self._bend = np.abs(speeds[:, 0] * rates[:, 1] - speeds[:, 1] * rates[:, 0]).max(axis=0)
 
-    def limits(self, lag: int, spare_ticks: float, deadlines: Sequence[tuple[int, float]] = ()) -> Floats:
-        """Steps a tick, at each step.
+    def limits(
+        self, lag: int, spare_ticks: float, deadlines: Sequence[tuple[int, float]] = (), inertia: float = 0
+    ) -> Floats:
+        """Steps a tick, at each step. `lag` and its first-order part, `inertia`, are in ticks.
 
         Slowing is all cut alike where it would take over `spare_ticks`, or get to a step after its deadline.
         """
         pace = np.minimum(self._slip / (HOLD_TICKS + lag + NOTICE_TICKS), self._hold / HOLD_TICKS)
-        pace = np.clip(pace, LEAST_PACE, 1.0)
+        skid = (TIME_STEP * inertia) ** 2 * self._bend / 2  # at full pace; it grows with the pace's square
+        pace = np.clip(pace, LEAST_PACE, np.sqrt(SKID_ROOM / np.maximum(skid, SKID_ROOM)))
         steps = np.arange(self._states.shape[2])
         pace = np.interp(steps, self._steps, pace)
         # Slow early enough for a command that is held, and stay slow until the robots have got there.

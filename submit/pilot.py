@@ -122,7 +122,7 @@ class Pilot:
             steps = self.program.steps if self.phase == APPROACH else self.program.mission.steps
             deadlines = [] if self.phase == APPROACH else self.program.deadlines
             spare = slowing_ticks(float(np.median(self.ticks_left)), steps)
-            self.task.prepare(self.tracker.lag.ticks.max(axis=0), spare, deadlines)
+            self.task.prepare(self.tracker.lag, spare, deadlines)
 
     def _with_care(self, commands: Floats, busy: Flags) -> Floats:
         """The closed loop waits for a robot in trouble, and brakes where open loop would have to give up."""

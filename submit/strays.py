@@ -42,6 +42,7 @@ class Strays:
         self._seeking: Flags = np.zeros(shape, bool)
         self._off: Flags = np.zeros(shape, bool)
         self._recalled: Flags = np.zeros(shape, bool)
+        self._called: Flags = np.zeros(shape, bool)
 
     def enlist(self, astray: Flags, step: Floats, tracker: Tracker) -> None:
         robots, runs = np.nonzero(astray & ~self.loose)
@@ -64,7 +65,7 @@ class Strays:
 
     def clocks(self, step: Floats, length: Floats, limit: Floats, tracker: Tracker) -> tuple[Floats, Floats]:
         """The team's step and length of step for each robot, with the strays' own in their place."""
-        free = ~(self._seeking | self._recalled | tracker.absent)
+        free = ~(self._seeking | self._recalled | self._called | tracker.absent)
         self.loose &= ~(
             free & ~self._off & (self._step >= step - 1e-6) & (self._step <= step + length + 1e-6)
         )
@@ -96,7 +97,9 @@ class Strays:
         present = self.loose & ~tracker.absent
         leaving = self._recalled | (present & self._off & ~self._seeking & (rolled < 1))
         self._recalled = np.zeros_like(leaving)
-        self._seeking |= leaving | (present & (np.abs(error[2]) > MENDED_ANGLE))
+        self._seeking |= leaving | (present & (self._called | (np.abs(error[2]) > MENDED_ANGLE)))
+        # How much of its call a robot heard is not known, nor its heading, until it has come to rest.
+        self._called = self.loose & tracker.absent
         if not self._seeking.any():
             return commands
         self._seek.set_out(leaving, targets, tracker)

@@ -38,6 +38,8 @@ class Tracker:
         """Ticks since that began to add up."""
         self.absent: Flags = np.zeros(shape, bool)
         """Who has not moved since it was suspect twice running, or has had no valid pose for a while."""
+        self.troubled: Flags = np.zeros(shape[1], bool)
+        """The runs in which a robot has been absent."""
         self.seconds: Floats = np.zeros(shape[1])
         """By the wall clock."""
         self._silent = np.zeros(shape, bool)
@@ -83,6 +85,7 @@ class Tracker:
         self.owing = (self.owing + 1) * (moving | (self.owed > SEEN_TRAVEL) | self._silent) * ~moved
         self._silent = (self._silent | (self.suspect & suspected)) & ~moved
         self.absent = self._silent | (self.blind > BLIND_TICKS)
+        self.troubled |= self.absent.any(axis=0)
 
 
 def wheel_travel(change: Floats) -> Floats:

@@ -13,6 +13,7 @@ NOISE_ROOM = 0.0015
 NOISE_ANGLE = 0.012
 # After so many ticks of standing outside, it is sent to its very pose; after three times as many, given up.
 MISSED_TICKS = 20
+BOUND_SHARE = 0.25  # of a tick, which counts while the commands on their way will take it there
 
 
 class Waits:
@@ -28,7 +29,7 @@ class Waits:
         self._table = np.array(rows, dtype=float).T
         self._next = np.repeat(np.array(firsts)[:, None], runs, axis=1)
         self._there = np.zeros((robots, runs), bool)
-        self._missed = np.zeros((robots, runs), np.int64)
+        self._missed = np.zeros((robots, runs))
         self._since = np.zeros((2, robots, runs))
         self._began: Floats | None = None
         self._ticks = 0
@@ -40,12 +41,12 @@ class Waits:
         ]
         now = self._times(tracker)[:, None]
         # Nobody waits for the lag of a robot that only passes through.
-        poses = np.where(wait + after > 0, tracker.poses, tracker.ahead)
+        poses = np.stack([np.where(wait + after > 0, tracker.poses, tracker.ahead), tracker.ahead], axis=1)
         give = np.where(self._there, 1.0, -1.0)
         near = np.hypot(poses[0] - x, poses[1] - y) <= within + give * np.minimum(NOISE_ROOM, within / 8)
         turned = np.abs(wrap(poses[2] - heading)) > angle + give * np.minimum(NOISE_ANGLE, angle / 8)
         begun = step >= first
-        self._there = near & ~turned & begun
+        self._there, bound = near & ~turned & begun
 
         formed = (~begun | (self._there & (together > 0))).all(axis=0)
         early = np.maximum(after - now.min(axis=0), 0.0)
@@ -54,8 +55,9 @@ class Waits:
         self._since = np.where(counting, self._since, now + TIME_STEP)
 
         missing = ~self._there & (step >= due) & running
-        self._missed += missing
-        self.recalls = missing & (self._missed % MISSED_TICKS == 0) & (self._missed < 3 * MISSED_TICKS)
+        tries = self._missed // MISSED_TICKS
+        self._missed += missing * np.where(bound, BOUND_SHARE, 1.0)
+        self.recalls = (self._missed // MISSED_TICKS > tries) & (self._missed < 3 * MISSED_TICKS)
         over = (counting & (left <= 0)) | (self._missed >= 3 * MISSED_TICKS)
         self._next += over
         self._there &= ~over

@@ -15,7 +15,7 @@ WELL_WITHIN = 0.7  # of the tolerance
 
 
 def visits_of(plan: Plan) -> tuple[Visit, ...]:
-    """In the order of the tasks. A path makes one only where it ends in a wait or a window."""
+    """In the order of the tasks. A path makes one at its end."""
     mission, visits = plan.mission, []
     for item in read_tasks(mission, plan.states).items if mission.has_tasks else ():
         if item.kind == "formation":
@@ -25,10 +25,9 @@ def visits_of(plan: Plan) -> tuple[Visit, ...]:
                 visits.append(found._replace(together=True))
         elif item.kind != "goal":
             waypoint = mission.robots[item.robots[0]].waypoints[item.index]
-            if waypoint.at or waypoint.wait or waypoint.after or waypoint.before is not None:
-                point = waypoint.at or tuple(waypoint.points(2)[-1])
-                found = stay(plan, item, item.robots[0], point, waypoint.within or 0.0, waypoint.wait)
-                visits.append(found._replace(after=waypoint.after, before=waypoint.deadline))
+            point = waypoint.at or tuple(waypoint.points(2)[-1])
+            found = stay(plan, item, item.robots[0], point, waypoint.within or 0.0, waypoint.wait)
+            visits.append(found._replace(after=waypoint.after, before=waypoint.deadline))
     return tuple(visits)
 
 

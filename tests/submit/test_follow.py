@@ -48,3 +48,11 @@ def test_robots_with_different_lags_keep_step():
     )
     result = Trials(scenes.column(gap=0.3), uneven, 20, seed=0).result("closed", 0.015)
     assert result.closest_approach.min() > 0.28  # half a second at this speed is 0.09 m
+
+
+def test_robots_with_inertia_do_not_cut_a_sharp_corner():
+    program = scenes.program(scenes.leg([(0, 0, 0)], (60, 0.18, 0), (30, 0, 3.0), (60, 0.18, 0)))
+    run = scenes.Rehearsal(program, Disturbances(lag=0.33, lag_model="first-order", jitter=0)).run()
+    corner = program.mission.states[0, 60, :2]
+    assert np.linalg.norm(np.array(run.true)[:, 0, :2] - corner, axis=1).min() < 0.015
+    assert run.trace.pauses == ()

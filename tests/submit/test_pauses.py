@@ -5,6 +5,7 @@ import pytest
 
 from robodeploy.comparison import Disturbances
 from robodeploy.comparison.trials import Trials
+from robodeploy.submit.program import Visit
 from robodeploy.submit.record import ALIGN, PROBE
 from tests.submit import scenes
 
@@ -76,3 +77,24 @@ def test_a_run_that_uses_up_its_form_ends_in_good_order():
 def test_open_loop_does_not_pause():
     run = deaf(scenes.passing("open"), 60, 3.0)
     assert (run.trace.outcome, run.trace.pauses) == ("safety stop", ())
+
+
+def test_a_robot_that_answers_in_the_middle_of_its_call_sets_off_on_its_heading():
+    program, count = scenes.program(scenes.leg([(-0.5, 0, 0)], (150, 0.18, 0))), 40
+    staged = Trials(program, Disturbances(lag=0.33, lag_model="first-order", curvature=0), count, seed=0)
+    staged.run_through(ALIGN)
+    trials = staged.fork("closed", np.arange(count))
+    trials.plant.radio.cut(0, np.arange(count), np.linspace(1.0, 2.5, count))
+    runs = trials.result("closed", 0.02).samples
+    assert max(np.abs(run.poses[:, 0, 1]).max() for run in runs) < 0.006
+
+
+def test_after_a_gap_room_to_stop_comes_before_a_deadline():
+    plain = scenes.column()
+    x, y, _ = plain.mission.states[0, 200]
+    hurried = replace(plain, visits=(Visit(0, x, y, np.nan, 0.02, 0.1, 197, 198, 220, before=8.0),))
+    quick, slow, wary = (
+        deaf(program, 5, gap).mission_tick
+        for program, seconds in ((hurried, 0), (plain, 0), (hurried, 1))
+    )
+    assert quick + 100 < slow < wary
