@@ -1,6 +1,6 @@
 # `make run` and `make test` need only Python 3.10 or later: they set everything else up in .venv.
 PYTHON ?= python3
-MISSION ?= swap
+MISSION ?= delivery
 BIN := .venv/bin
 
 .PHONY: run test lint

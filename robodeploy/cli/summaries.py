@@ -78,6 +78,7 @@ def millimetres(summary: dict[str, Any] | None) -> str:
 
 
 def of_comparison(comparison: Comparison) -> list[str | Table]:
+    from ..figures.trials import has_goals
     from ..report.findings import setbacks
 
     data = comparison.to_dict()
@@ -90,7 +91,7 @@ def of_comparison(comparison: Comparison) -> list[str | Table]:
         "unguarded_collision": "collision without the stop",
     }
     rows = [[label, *(rate(column, name) for column in columns)] for name, label in rates.items()]
-    for name in ("closest_approach", "tracking_error", "goal_error"):
+    for name in ("closest_approach", "tracking_error", *["goal_error"] * has_goals(comparison)):
         rows.append([f"{name.replace('_', ' ')}, mm", *(millimetres(column[name]) for column in columns)])
     rows += setbacks(comparison)
     title = (

@@ -83,9 +83,9 @@ def _sample(policy: str, sample: SampleRun, plan: Plan) -> Motion:
     poses = sample.poses.transpose(1, 0, 2)
     marks = _collisions(poses)
     mission, reading = plan.mission, read_run(plan.mission, poses, sample.times)
-    ends = np.where(np.array(mission.has_goal)[:, None], mission.goals[:, :2], plan.states[:, -1, :2])
-    miss = np.linalg.norm(poses[:, -1, :2] - ends, axis=-1).max()
-    outcome = f"no collision; {_tasks_done(reading)}ends within {miss * 1000:.0f} mm of the goals"
+    misses = np.linalg.norm(poses[:, -1, :2] - mission.goals[:, :2], axis=-1)[list(mission.has_goal)]
+    end = f"ends within {misses.max() * 1000:.0f} mm of the goals" if len(misses) else ""
+    outcome = f"no collision; {_tasks_done(reading)}{end}".rstrip("; ")
     if marks:
         outcome = marks[0].text
     elif sample.collision_time is not None:

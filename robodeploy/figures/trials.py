@@ -13,26 +13,34 @@ MARKERS = {"open": "x", "paper": "^", "closed": "o"}
 MOST_DOTS = 300
 
 
+def has_goals(comparison: Comparison) -> bool:
+    """Without any, a goal error of 0 would read as a perfect run."""
+    return comparison.plan is None or any(comparison.plan.mission.has_goal)
+
+
 def spread(comparison: Comparison, axes: Axes) -> None:
     """Each trial's margin to a collision and its goal error; successes lie right of and below the lines."""
     alone = not np.isfinite(comparison.closed.collision_margin).all()
+    error = "goal_error" if has_goals(comparison) else "tracking_error"
     for result in comparison.policies:
         label, color, _ = POLICIES[result.policy]
         across = result.tracking_error if alone else result.collision_margin
-        dots = 1000 * np.array([across, np.maximum(result.goal_error, 1e-4)])[:, :MOST_DOTS]
+        dots = 1000 * np.array([across, np.maximum(getattr(result, error), 1e-4)])[:, :MOST_DOTS]
         axes.plot(
             *dots, MARKERS[result.policy], color=color, ms=3.2, mew=0.7, mfc="none", alpha=0.8, label=label
         )
     shown = comparison.open.samples[0].trial
     for result in (comparison.open, comparison.closed):
         across = result.tracking_error if alone else result.collision_margin
-        ring = (1000 * across[shown], 1000 * max(result.goal_error[shown], 1e-4))
+        ring = (1000 * across[shown], 1000 * max(getattr(result, error)[shown], 1e-4))
         axes.plot(*ring, "o", color=INK, ms=8, mew=1, mfc="none")
     if not alone:
         axes.axvline(0, color=INK, linestyle="--", linewidth=0.9)
-    axes.axhline(1000 * comparison.goal_tolerance, color=INK, linestyle="--", linewidth=0.9)
+    if has_goals(comparison):
+        axes.axhline(1000 * comparison.goal_tolerance, color=INK, linestyle="--", linewidth=0.9)
     axes.set(
-        xlabel="tracking error (mm)" if alone else "margin to a collision (mm)", ylabel="goal error (mm)"
+        xlabel="tracking error (mm)" if alone else "margin to a collision (mm)",
+        ylabel=f"{error.replace('_', ' ')} (mm)",
     )
     axes.set_yscale("log")
     low, high = axes.get_ylim()

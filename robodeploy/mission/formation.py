@@ -95,6 +95,8 @@ def read_strokes(outline: Any) -> tuple[tuple[Point, ...], ...]:
 
     given = attached(outline, ("outline",), read_outline) if is_name(outline) else outline
     listed = values.items(given, ("outline",), "strokes, or the name of an SVG file")
+    if isinstance(given, np.ndarray) and given.ndim == 2:
+        listed = [listed]
     strokes = tuple(values.points(each, ("outline", i), 1, MOST_PLACES) for i, each in enumerate(listed))
     for index, stroke in enumerate(strokes):
         values.positions(stroke, ("outline", index), 2)

@@ -21,6 +21,7 @@ Numbers = Sequence[float] | Array
 Points = Sequence[Numbers] | Array
 
 AXES = ("x", "y", "z")
+COLUMNS = "has a column for each point, but must have a row. Transpose it."
 LARGEST = 1e12  # products of a few such numbers stay finite
 
 SYNONYMS = {
@@ -170,12 +171,21 @@ def items(value: Any, place: Place, what: str) -> list[Any]:
 
 
 def vector(value: Any, place: Place) -> tuple[float, ...]:
+    if isinstance(value, np.ndarray) and value.ndim == 2 and 1 in value.shape:  # rps keeps a pose as a column
+        value = value.ravel()
     entries = items(value, place, "numbers in square brackets")
     return tuple(number(entry, (*place, index)) for index, entry in enumerate(entries))
 
 
+def refuse_columns(entries: Sequence[Any], place: Place) -> None:
+    """Two or three long rows are x, y and perhaps a heading, as rps has them."""
+    if len(entries) in (2, 3) and all(is_list(entry) and len(entry) > 4 for entry in entries):
+        raise FieldError(place, COLUMNS)
+
+
 def points(value: Any, place: Place, least: int, most: int) -> tuple[Point, ...]:
     entries = items(value, place, "points, such as [[0.0, 0.0], [0.5, 0.0]]")
+    refuse_columns(entries, place)
     if not least <= len(entries) <= most:
         raise FieldError(place, f"has {len(entries):,} points, but must have from {least} to {most:,}.")
     return tuple(vector(entry, (*place, index)) for index, entry in enumerate(entries))
@@ -186,7 +196,7 @@ def positions(given: Sequence[Point], place: Place, dimensions: int) -> None:
     for index, point in enumerate(given):
         if len(point) != dimensions:
             if len(given) == dimensions < len(point):
-                raise FieldError(place, "has a column for each point, but must have a row. Transpose it.")
+                raise FieldError(place, COLUMNS)
             sized(point, (*place, index), AXES[:dimensions])
 
 

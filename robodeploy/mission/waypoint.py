@@ -109,6 +109,8 @@ def read_waypoints(given: Any) -> tuple[Waypoint, ...]:
     if isinstance(given, Mapping):
         raise FieldError(("waypoints",), "is a single table. Put it in a list: waypoints = [{ at = ... }].")
     entries = values.items(given, ("waypoints",), "points or tables, such as [[0.0, 0.5], { path = ... }]")
+    if isinstance(given, np.ndarray):
+        values.refuse_columns(entries, ("waypoints",))
     for index, entry in enumerate(entries):
         if values.is_list(entry):
             entries[index] = Waypoint(values.vector(entry, ("waypoints", index)))

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..analysis.tables import UNKNOWN, short_names
 from ..figures.style import POLICIES
+from ..figures.trials import has_goals
 from ..verdict import Verdict
 from .findings import setbacks
 from .markup import Markup, section, table, tag
@@ -84,7 +85,8 @@ def comparison_section(comparison: Comparison) -> Markup:
     rows: list[list[object]] = [
         [label, *(rate(each, name) for each in results)] for name, label in RATES.items()
     ]
-    rows += [[label, *(measure(each[name]) for each in results)] for name, label in MEASURES.items()]
+    measures = (name for name in MEASURES if name != "goal_error" or has_goals(comparison))
+    rows += [[MEASURES[name], *(measure(each[name]) for each in results)] for name in measures]
     rows += [[label.capitalize(), *cells] for label, *cells in setbacks(comparison)]
     if comparison.sweep:
         scales = (comparison.breaking_scales[policy.policy] for policy in comparison.policies)

@@ -110,6 +110,8 @@ def test_arrays_are_taken_wherever_points_are():
     )
     assert tuple(each.at for each in mission.robots[0].waypoints) == mission.obstacles[0].points == CURVE
     assert Mission.from_dict(mission.to_dict()) == mission
+    assert Robot(np.array([[1.0], [2.0], [3.0]])).start == (1, 2, 3)
+    assert Formation(outline=points).outline == (CURVE,)
 
 
 def test_the_duration_is_steps_or_seconds_or_open():
@@ -164,6 +166,8 @@ def test_a_team_given_as_a_number_needs_no_staging(count):
         (lambda: touring({"at": (0, 0), "laps": 2}), "for a path"),
         (lambda: touring(0.5, 0.2), "must be a point or a table"),
         (lambda: touring({"path": np.transpose(CURVE)}), "Transpose"),
+        (lambda: Robot((0, 0, 0), waypoints=np.zeros((3, 5))), "Transpose"),
+        (lambda: Formation(np.zeros((3, 5))), "Transpose"),
         (lambda: touring({"path": "nowhere.csv"}), "no such file"),
         (
             lambda: Obstacle(points=[(0, 0), (1, 1), (1, 0), (0, 1)]),

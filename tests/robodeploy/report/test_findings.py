@@ -1,9 +1,12 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
+import robodeploy
 from robodeploy import InputError, write_report
 from robodeploy.report.findings import Findings
+from robodeploy.report.sections import comparison_section
 
 MISSES = "Open loop: expect it to miss its goals"
 
@@ -51,3 +54,11 @@ def test_a_report_needs_a_subject_and_a_folder(reported, tmp_path):
 def test_a_path_is_refused_where_a_result_is_needed(tmp_path, straight_plan, name):
     with pytest.raises(InputError, match=f"{name} must be a robodeploy.{name.title()}, not a str"):
         write_report(tmp_path, plan=straight_plan, **{name: "log.txt"})
+
+
+def test_a_comparison_without_goals_tells_of_its_tasks_and_of_no_goal_error():
+    plan = robodeploy.plan(robodeploy.Mission([robodeploy.Robot((0, 0, 0), waypoints=[(0.2, 0)])]))
+    comparison = robodeploy.compare(plan, trials=2)
+    closed = replace(comparison.closed, missed=("robots[0].waypoints[0]",) * 2, late=np.array([True, False]))
+    page = comparison_section(replace(comparison, closed=closed))
+    assert "2 (1 late)" in page and "does every task" in page and "Goal error" not in page
