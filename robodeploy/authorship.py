@@ -56,12 +56,12 @@ def checksum(data: bytes) -> str:
 
 
 def stamp(body: str) -> str:
-    """The first line of a main.py."""
+    """The first line of a main.py, or of an imported mission."""
     return f"{STAMP}{checksum(body.encode())[:16]}\n"
 
 
 def is_unedited(text: str) -> bool:
-    """Whether this is a main.py exactly as it was packaged, which holds nothing of the user's own."""
+    """Whether a stamped file is exactly as it was written, and so holds nothing of the user's own."""
     body = text.partition("\n")[2]
     return text == stamp(body) + body
 

@@ -14,6 +14,7 @@ from ..files import PathLike, atomic, check_writable
 from ..planfile import Plan, load_plan
 
 STANDING = 1e-9  # a state that changes by less has not moved
+RESULT = re.compile(r"cost: \S+\ndt: \S+\nresult:\n")
 
 
 def export_plan(plan: Plan | PathLike, output: PathLike) -> Path:
@@ -27,9 +28,27 @@ def export_plan(plan: Plan | PathLike, output: PathLike) -> Path:
         raise InputError(
             f"The plan is not certified: {plan.certificate.violations[0]}. Plan its mission again."
         )
+    if not may_replace(Path(output), plan):
+        raise InputError(f"{output} exists and is no export, so it was left as it is. Choose another name.")
     with atomic(output) as temporary:
         write(plan, temporary)
     return Path(output)
+
+
+def may_replace(path: Path, plan: Plan) -> bool:
+    """The file of that name may be the very one that the mission was imported from."""
+    if not path.is_file() or not path.stat().st_size:
+        return True
+    try:
+        if path.suffix.lower() == ".mat":
+            from scipy.io import whosmat
+
+            return {"states", "controls", "gains", "time", "dt"} <= {name for name, _, _ in whosmat(path)}
+        with path.open(encoding="utf-8") as file:
+            head = file.read(1000)
+    except Exception:  # SciPy fails in many ways at a file that is not what it is called
+        return False
+    return head.startswith(",".join(["robot", "time", *names(plan)]) + "\n") or bool(RESULT.match(head))
 
 
 def seconds(plan: Plan) -> list[float]:

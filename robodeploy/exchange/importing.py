@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..authorship import is_unedited, stamp
 from ..errors import InputError
 from ..files import PathLike, check_writable, read_text, write_text
 from ..mission import Mission, values
@@ -26,7 +27,6 @@ from .source import Hints, Source, Track, Trip
 
 WITHIN = 0.03  # metres that a robot may stray from its path
 SPARE = 0.01  # metres of that which a swerve leaves unused
-MARK = "# Written by `robodeploy import`."
 MOST_NAMED = 5  # faults in one message
 
 
@@ -37,19 +37,20 @@ class Imported(NamedTuple):
     warnings: list[str]
 
     def save(self, path: PathLike) -> None:
-        """Over nothing but an earlier import."""
+        """Over nothing but an earlier import that nobody has edited."""
         check_writable(path)
         if Path(path).suffix.lower() != ".toml":
             raise InputError(f"{path} is no name for a mission file. End it in .toml.")
-        if os.path.exists(path) and not MARK.startswith(read_text(path)[: len(MARK)]):
-            raise InputError(f"{path} already exists, and was left as it is. Choose another name.")
+        if os.path.exists(path) and (text := read_text(path)) and not is_unedited(text):
+            raise InputError(f"{path} holds work of yours, and was left as it is. Choose another name.")
         remarks = ("".join(filter(str.isprintable, each)) for each in self.notes + self.warnings)
         lines = [
             line
             for each in remarks
             for line in textwrap.wrap(each, 110, initial_indent="# ", subsequent_indent="#   ")
         ]
-        write_text(path, "\n".join([MARK, *lines, "", to_toml(self.content)]))
+        body = "\n".join([*lines, "", to_toml(self.content)])
+        write_text(path, stamp(body) + body)
 
 
 def import_mission(

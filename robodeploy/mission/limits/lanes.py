@@ -95,6 +95,11 @@ class LaneLimit(Limit):
         far = WIDE * max(float(abs(ends).max()), self.scale)
         reachable = np.where(np.isfinite(self.arena), self.arena, [[-far], [far]])
         for i, lane in self.lanes.items():
+            if (first := self.windows[i, 0]) > self.mission.steps:
+                yield (
+                    f"robots[{i}].lane holds from step {first}, which binds nothing: the plan ends at step "
+                    f"{self.mission.steps}. Give the mission a duration, or let the lane hold earlier."
+                )
             idle = (self.boxes[i, 0] <= reachable[0]) & (self.boxes[i, 1] >= reachable[1])
             beyond = self.boxes[i, 1] - self.boxes[i, 0] > 4 * (reachable[1] - reachable[0])
             for axis, name in enumerate(AXES[: self.axes]):

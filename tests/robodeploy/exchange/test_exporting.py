@@ -44,3 +44,12 @@ def test_every_export_imports_again_alike(tmp_path):
 def test_another_suffix_is_refused(tmp_path):
     with pytest.raises(robodeploy.InputError, match=r"\.csv, \.mat"):
         robodeploy.export_plan(PLAN, tmp_path / "a.npz")
+
+
+@pytest.mark.parametrize("name", ["a.csv", "a.mat", "a.yaml"])
+def test_only_an_earlier_export_is_replaced(name, tmp_path):
+    path = robodeploy.export_plan(PLAN, robodeploy.export_plan(PLAN, tmp_path / name))
+    path.write_text("robot,time,x,y\n0,0,0,0\n")
+    with pytest.raises(robodeploy.InputError, match="is no export"):
+        robodeploy.export_plan(PLAN, path)
+    assert path.read_text() == "robot,time,x,y\n0,0,0,0\n"

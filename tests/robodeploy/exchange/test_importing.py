@@ -230,3 +230,14 @@ def test_pickles_and_archives_that_swell_are_refused(tmp_path):
     for name, complaint in (("a.npy", "pickled"), ("a.mat", "unpacks to more")):
         with pytest.raises(InputError, match=complaint):
             import_mission(tmp_path / name)
+
+
+def test_an_import_that_was_edited_is_not_replaced(saved, tmp_path):
+    file, output = saved("a.csv", "x,y\n0,0\n1,0\n"), tmp_path / "a.toml"
+    for _ in range(2):
+        import_mission(file, output=output)
+    edited = output.read_text() + "\n[limits]\nspeed = 0.1\n"
+    output.write_text(edited)
+    with pytest.raises(InputError, match="work of yours"):
+        import_mission(file, output=output)
+    assert output.read_text() == edited

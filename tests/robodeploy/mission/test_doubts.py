@@ -49,3 +49,11 @@ def test_a_guessed_encoding_is_doubted(tmp_path):
 
 def test_no_built_in_mission_is_doubted():
     assert [doubt for name in missions() for doubt in doubts(load_mission(name))] == []
+
+
+def test_a_lane_that_begins_after_the_plan_has_ended_is_doubted():
+    mission = Mission(
+        [Robot((0, 0, 0), (1, 0), lane={"y": (0.3, 0.5), "steps": (400, 500)})], duration="auto"
+    )
+    assert not doubts(mission) and not doubts(mission.with_steps(400))
+    assert "the plan ends at step 399" in doubts(mission.with_steps(399))[0]
