@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -10,6 +11,7 @@ from .analysis.plans import fingerprint
 from .analysis.tables import short_names
 from .choices import OPEN_LOOP
 from .comparison.disturbances import Disturbances
+from .comparison.results import SAFE_ENOUGH
 from .errors import InputError
 from .validation.simulator import Simulator
 
@@ -163,7 +165,20 @@ def _of_policy(validation: Validation | None, comparison: Comparison | None) -> 
         points = (*_points("warn", comparison.warnings), ("note", text), *scope)
         return Verdict("warn", "Closed loop is not safe enough to submit", points)
     holds = "is safe enough to submit" if _is_usual(comparison) else f"holds {_conditions(comparison)}"
-    return Verdict("ok", f"Closed loop {holds}", (("ok", text), *scope))
+    return Verdict("ok", f"Closed loop {holds}", (("ok", text), *_too_fine(comparison), *scope))
+
+
+def _too_fine(comparison: Comparison) -> list[tuple[str, str]]:
+    """A simulated success may end farther from its goal than the mission allows."""
+    errors = comparison.closed.goal_error
+    tolerance = comparison.plan.mission.tolerance["position"] if comparison.plan else math.inf
+    if (errors <= tolerance).mean() >= SAFE_ENOUGH:
+        return []
+    text = (
+        f"tolerance.position is {tolerance:g} m, finer than the robots are: {(errors > tolerance).sum()} of "
+        f"{len(errors)} simulated runs end outside it, up to {errors.max():.3f} m from a goal."
+    )
+    return [("warn", text)]
 
 
 def _of_open_loop(comparison: Comparison | None) -> Verdict:

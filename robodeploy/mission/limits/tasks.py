@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
 
+from ..geometry import ROUNDING
 from ..timing import AUTO
 from .limit import Limit, Measure, Motion
+from .visits import Visits
 
 
 class TaskLimit(Limit):
@@ -48,6 +51,17 @@ class TaskLimit(Limit):
         return Tasks(
             tuple(tours), formations, mission.has_goal, mission.tolerance["heading"], quickest, open_ended
         )
+
+    def contradictions(self, visits: Sequence[Visits]) -> Iterator[str]:
+        dt = self.mission.dt
+        for i, robot in enumerate(self.mission.robots):
+            for n, each in enumerate(robot.waypoints):
+                first = dt * math.ceil((each.after - ROUNDING) / dt)
+                if (each.at or each.wait) and first > each.deadline + ROUNDING:
+                    yield (
+                        f"robots[{i}].waypoints[{n}] has a window from {each.after:g} to {each.before:g} s, "
+                        f"which holds no step of {dt:g} s. Widen it, or leave out `before`."
+                    )
 
     def doubts(self) -> Iterator[str]:
         lists = {f"robots[{i}].waypoints": each.waypoints for i, each in enumerate(self.mission.robots)}

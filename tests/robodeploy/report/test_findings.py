@@ -62,3 +62,11 @@ def test_a_comparison_without_goals_tells_of_its_tasks_and_of_no_goal_error():
     closed = replace(comparison.closed, missed=("robots[0].waypoints[0]",) * 2, late=np.array([True, False]))
     page = comparison_section(replace(comparison, closed=closed))
     assert "2 (1 late)" in page and "does every task" in page and "Goal error" not in page
+
+
+def test_a_tolerance_that_the_robots_cannot_keep_is_a_warning(reported):
+    comparison, tolerance = reported.comparison, reported.plan.mission.tolerance["position"]
+    for share, count in ((0.99, 0), (1.01, 1)):
+        closed = replace(comparison.closed, goal_error=np.full(comparison.closed.trials, share * tolerance))
+        verdict = Findings(reported.plan, None, None, replace(comparison, closed=closed), None, ()).verdict
+        assert sum("finer than the robots" in each for each in verdict.warnings) == count

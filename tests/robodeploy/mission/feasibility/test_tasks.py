@@ -122,3 +122,12 @@ def test_tasks_set_tightly_round_a_certified_plan_are_never_refused():
         mission = Mission(robots, formations=formations, tolerance={"position": within}, **settings)
         assert certify(mission, controls)[1].violations == (), seed
         refuse_impossible(mission)
+
+
+def test_a_window_between_two_steps_is_refused():
+    def mission(before):
+        return Mission([Robot((0, 0, 0), waypoints=[{"at": (0.2, 0), "after": 5, "before": before}])])
+
+    refuse_impossible(mission(5.016))
+    with pytest.raises(InputError, match="holds no step"):
+        refuse_impossible(mission(5.01))
