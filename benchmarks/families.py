@@ -94,7 +94,6 @@ def witnessed_corridors(seed: int) -> tuple[dict[str, Any], Array]:
     """
     rng = np.random.default_rng([2, seed])
     cells = int(rng.integers(9, 12))
-    cell = SIDE / cells
     while True:
         regions, _ = ndimage.label(LAYOUTS[seed % len(LAYOUTS)](cells, rng))
         free = regions == np.bincount(regions[regions > 0]).argmax()
@@ -107,18 +106,63 @@ def witnessed_corridors(seed: int) -> tuple[dict[str, Any], Array]:
         tries = [_errands(free, walks[:, -1], wishes, rng) for _ in range(4)]
         best = min(tries, key=lambda errands: np.abs(errands[:, -1] - wishes).sum())
         walks = np.concatenate([walks, best[:, 1:]], axis=1)
+    return _witnessed(f"corridors-{seed}", free, SIDE, walks, (0.033, 0.05, 0.1), rng)
+
+
+def mazes(seed: int) -> dict[str, Any]:
+    """Sliding puzzles: 12 to 50 such robots on a quarter to a half of the cells of a maze one robot wide."""
+    return witnessed_mazes(seed)[0]
+
+
+def witnessed_mazes(seed: int) -> tuple[dict[str, Any], Array]:
+    """A mission of `mazes`, and controls that complete it.
+
+    The robots shuffle through the maze for 30 to 600 rounds, and their goals are where that leaves them. A
+    short shuffle makes a tight horizon, and a long one a thorough disorder.
+    """
+    rng = np.random.default_rng([7, seed])
+    cells = int(rng.choice([9, 11, 13]))
+    regions, _ = ndimage.label(_maze(cells, rng))
+    free = regions == regions[0, 0]
+    starts = rng.permutation(np.argwhere(free))[: round(free.sum() * rng.uniform(0.25, 0.5))]
+    walks = _shuffle(free, starts, round(30 * 20 ** rng.random()), rng)
+    return _witnessed(f"mazes-{seed}", free, cells * round(rng.uniform(0.9, 1.25), 2), walks, (0.1,), rng)
+
+
+def _shuffle(free: Array, starts: Array, rounds: int, rng: Generator) -> Array:
+    """Each robot's cell at each round. It goes on to any empty cell, and back only if there is no other."""
+    walks = [[(x, y)] for x, y in starts.tolist()]
+    cells, behind = {(x, y) for x, y in np.argwhere(free).tolist()}, [walk[0] for walk in walks]
+    for _ in range(rounds):
+        empty = cells - {walk[-1] for walk in walks}
+        for i, chance in zip(rng.permutation(len(walks)), rng.random(len(walks)), strict=True):
+            x, y = here = walks[i][-1]
+            ways = [(x + a, y + b) for a, b in MOVES[1:] if (x + a, y + b) in empty]
+            ways = [way for way in ways if way != behind[i]] or (ways if chance < 0.3 else [])
+            if ways:
+                behind[i], here = here, ways[int(chance * len(ways))]
+                empty.remove(here)
+            walks[i].append(here)
+    return np.array(walks)
+
+
+def _witnessed(
+    name: str, free: Array, side: float, walks: Array, dts: tuple[float, ...], rng: Generator
+) -> tuple[dict[str, Any], Array]:
+    """The mission that `walks` (robot, round, 2) complete on a board, and their controls."""
+    cell = side / len(free)
 
     def place(indices: Array) -> Array:
-        return ((indices + 0.5) * cell - SIDE / 2).round(6)
+        return ((indices + 0.5) * cell - side / 2).round(6)
 
     robots = _robots(place(walks[:, 0]), place(walks[:, -1]), rng)
-    dt = float(rng.choice([0.033, 0.05, 0.1]))
+    dt = float(rng.choice(dts))
     controls = _drive(robots, np.diff(walks, axis=1), cell, dt)
     steps = math.ceil(controls.shape[1] * rng.uniform(1.0, 1.3))
     clearance = round(rng.uniform(0.25, 0.47) * cell, 3)
-    half = SIDE / 2 - clearance * rng.integers(2)
+    half = side / 2 - clearance * rng.integers(2)
     mission = {
-        "name": f"corridors-{seed}",
+        "name": name,
         "dt": dt,
         "steps": steps,
         "arena": {"x": [-half, half], "y": [-half, half]},
@@ -241,5 +285,5 @@ def _drive(robots: list[dict[str, Any]], moves: Array, cell: float, dt: float) -
 
 
 FAMILIES: dict[str, Callable[[int], dict[str, Any]]] = {
-    family.__name__: family for family in (scattered, corridors, tours, shows, curves, shifts)
+    family.__name__: family for family in (scattered, corridors, mazes, tours, shows, curves, shifts)
 }

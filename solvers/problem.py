@@ -51,3 +51,4 @@ class Guess:
     headings: Array | None = None  # (M, K+1), continuous from the start's; for models that can pivot
     timetable: Timetable | None = None  # for a problem with tasks
     points: Array | None = None  # (M, K+1, 1, w), where it comes from trajectories
+    effort: float = 0.0  # the search's work since the guess before, counted in about microseconds

@@ -60,28 +60,40 @@ class Fleet:
         knots[:, 0, POINT] = roadmap.points[starts]
         knots[:, 0, HEADING] = 0.0 if heading is None else problem.starts[:, heading]
         # What each agent keeps of its route when that is found again.
+        self.settled = 0.0  # legs that end by this tick are settled
+        self.free: list[Route] = []  # the route that each agent would take alone
         self._pasts = [Route(knots[i], [Stay(0.0, 0.0, setoff, int(starts[i]))]) for i in range(agents)]
 
     @property
     def effort(self) -> int:
         return self.navigator.effort
 
+    @property
+    def until(self) -> int:
+        """The last tick of the stage. Later legs are only pencilled in, and meet nobody."""
+        return int(self.traffic.stage[1])
+
+    def advance(self, settled: float, until: int) -> None:
+        """Begin a stage. The legs that end by tick `settled` stay as they are."""
+        begins = [route.stays[route.leg_at(settled)].turn for route in self.routes.values()]
+        self.settled, self.traffic.stage[:] = settled, (math.floor(min(begins, default=0.0)), until)
+
     def withdraw(self, i: int, grace: int, since: float = 0.0) -> None:
         """Drop the legs of agent i that end after tick `since`. It keeps its spot for `grace` more ticks."""
         if route := self.routes.pop(i, None):
-            self._pasts[i] = route.before(route.leg_at(since))
+            self._pasts[i] = route.before(route.leg_at(max(since, self.settled)))
         past = self._pasts[i]
         self._track(i, past, past.end)
-        self.traffic.lasts[i] = min(math.ceil(past.end) + grace, self.clock.horizon - 1)
+        self.traffic.lasts[i] = min(math.ceil(past.end) + grace, self.until - 1)
         self.depths[i] = self.depths[:, i] = 0.0
 
     def assign(self, i: int, route: Route) -> None:
         self.routes[i] = route
-        traffic, horizon = self.traffic, self.clock.horizon
+        traffic = self.traffic
         self._track(i, route, route.rest)
-        traffic.lasts[i] = horizon
+        traffic.lasts[i] = self.until
         breaches(traffic, i, self.depths[i], self.moments[i])
-        self.depths[i, traffic.lasts < horizon] = 0.0
+        self.depths[i, traffic.lasts < self.until] = 0.0
         self.depths[:, i], self.moments[:, i] = self.depths[i], self.moments[i]
         self.navigator.effort += CALL
 
@@ -107,13 +119,15 @@ class Fleet:
         prices[LANE] = self.prices[i, i]
         choosy = self.problem.tasks is not None and not self.problem.tasks.formations
         route = self.navigator.route(i, past, errands, budget, prices, pace, choosy)
+        if route and len(route.stays) <= len(self.legs[i]):
+            return route.continued(self.free[i])
         if route is None or choosy or detour or route.end <= self.clock.deadline:
             return route
         if abs(route.knots[-1, HEADING] - route.knots[-2, HEADING]) <= math.pi / 2:
             return route
         # Late, and facing the wrong way on arrival: it may be quicker to set off the other way round.
         other = self.navigator.route(i, past, errands, 0, prices, pace, True)
-        return other if other and other.end < route.end else route
+        return other if other and len(other.stays) == len(route.stays) and other.end < route.end else route
 
     def burden(self) -> int:
         """The price of all breaches."""
@@ -136,9 +150,10 @@ class Fleet:
         return max(0.0, *(self.clock.squeeze * tick / max(due, 1e-9) - 1.0 for tick, due in dues))
 
     def _track(self, i: int, route: Route, rest: float) -> None:
-        traffic, still = self.traffic, min(math.ceil(rest), self.clock.horizon)
-        traffic.tracks[i, :still] = route.at(np.arange(still, dtype=np.float64))
-        traffic.tracks[i, still:] = route.knots[-1, POINT]
+        traffic, first = self.traffic, self.traffic.stage[0]
+        still = max(first, min(math.ceil(rest), self.until))
+        traffic.tracks[i, first:still] = route.at(np.arange(first, still, dtype=np.float64))
+        traffic.tracks[i, still : self.until + 1] = route.at(np.array([still]))
         traffic.rests[i], traffic.visits[:, i, 0] = still, UNKNOWN
 
     def _last_leg(self, i: int) -> Leg:

@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from ..models import Array, Indices
 from ..problem import Problem
-from ..tasks import Stop
+from ..tasks import Stop, whole_steps
 from .formations import SPARE, assignment, sidelines
 from .gait import Gait
 from .roadmap import Roadmap, distances
@@ -41,10 +41,6 @@ class Leg:
     def stay(self) -> int:
         """One step more than the wait, for the agent arrives between two steps."""
         return self.wait + 2 * self.ramp + 1
-
-
-def whole_steps(seconds: float, dt: float) -> int:
-    return max(0, math.ceil(seconds / dt - 1e-9))
 
 
 def goal_headings(problem: Problem) -> Array:

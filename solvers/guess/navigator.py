@@ -60,7 +60,8 @@ class Navigator:
     ) -> Route | None:
         """Agent i's best way on from `past`, unless its contacts would cost more than `budget`.
 
-        A `choosy` agent weighs both gears, even where they are as fast as each other.
+        It ends with the first stop after the stage. A `choosy` agent weighs both gears, even where they are
+        as fast as each other.
         """
         self._charted = None
         forward, reverse = pace * self.clock.speeds[i]
@@ -94,6 +95,9 @@ class Navigator:
 
         way = [_Reached(past.knots, past.stays[-1])]
         while len(way) <= len(errands):
+            beyond = way[-1].stay.turn > self.traffic.stage[1] and self.traffic.stage[1] < self.clock.horizon
+            if beyond and len(way) > 1 and not errands[len(way) - 2].detour:
+                break
             left = budget - way[-1].cost
             if reached := onward(way, 0 if len(way) > 1 else left):
                 way.append(reached)
@@ -103,7 +107,7 @@ class Navigator:
                 way.append(reached)
             else:
                 return None
-        stays = [each.stay for each, errand in zip(way[1:], errands, strict=True) if not errand.detour]
+        stays = [each.stay for each, errand in zip(way[1:], errands, strict=False) if not errand.detour]
         return Route(np.concatenate([each.knots for each in way]), [*past.stays, *stays])
 
     def _backtrack(

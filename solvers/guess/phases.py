@@ -9,11 +9,12 @@ import numpy as np
 
 from ..limits import Lanes
 from ..problem import Guess, Problem
+from ..tasks import whole_steps
 from .gait import Gait
-from .legs import whole_steps
 from .route import HEADING, POINT, Motion
 from .sampling import experiment
-from .team import Closest, Team
+from .settling import Closest, Resolve
+from .team import Team
 
 RETRIES = 4  # searches for one phase without a breach
 HASTES = 6  # runs through all phases, each faster than the last, for tasks that are on time
@@ -22,7 +23,7 @@ FASTEST = 3.0  # and the most
 SHARED = 3  # more phases than this share the patience of so many
 
 
-def perform(problem: Problem, team: Team, attempt: int) -> tuple[Guess | None, float]:
+def perform(problem: Problem, team: Team, attempt: int, resolve: Resolve) -> tuple[Guess | None, float]:
     """A guess with a timetable that keeps every wait and window, and its flaw.
 
     Where the search finds none at the agents' own speeds it speeds them up: the solver may yet cut corners.
@@ -30,7 +31,7 @@ def perform(problem: Problem, team: Team, attempt: int) -> tuple[Guess | None, f
     haste = 1.0
     for _ in range(HASTES):
         gait = Gait.of(problem, haste)
-        phases, firsts = _phases(problem, team, gait, attempt)
+        phases, firsts = _phases(problem, team, gait, attempt, resolve)
         if not phases:
             break
         lateness = max(firsts[-1] / problem.steps - 1.0, phases[0].lateness)
@@ -43,12 +44,15 @@ def perform(problem: Problem, team: Team, attempt: int) -> tuple[Guess | None, f
     return None, math.inf
 
 
-def _phases(problem: Problem, team: Team, gait: Gait, attempt: int) -> tuple[list[Closest], list[int]]:
+def _phases(
+    problem: Problem, team: Team, gait: Gait, attempt: int, resolve: Resolve
+) -> tuple[list[Closest], list[int]]:
     """The search for each formation and for the goals; the step at which each begins, and the last ends."""
     tasks, d = problem.tasks, problem.model.dimensions
     assert tasks is not None
     count = len(tasks.formations) + (any(tasks.has_goal) or not tasks.formations)
     rests = [whole_steps(each.wait, problem.dt) + 2 * gait.ramp for each in tasks.formations] + [gait.ramp]
+    shared = Resolve(resolve.patience * min(1.0, SHARED / count), resolve.polish / count, resolve.whim)
     phases, firsts, starts = [], [0], problem.starts.copy()
     for p in range(count):
         own = replace(
@@ -60,7 +64,7 @@ def _phases(problem: Problem, team: Team, gait: Gait, attempt: int) -> tuple[lis
         reach = 0 if own.formations else problem.steps
         while True:
             phase = replace(phase, lanes=_lanes(problem, firsts[-1], reach, steps))
-            closest = _search(phase, team, gait, attempt, min(1.0, SHARED / count), 0 if p else gait.ramp)
+            closest = _search(phase, team, gait, attempt, shared, 0 if p else gait.ramp)
             if closest.motion is None:
                 return [], firsts
             taken = _steps(closest.motion, bool(own.formations)) + rests[p]
@@ -77,12 +81,12 @@ def _phases(problem: Problem, team: Team, gait: Gait, attempt: int) -> tuple[lis
     return phases, firsts
 
 
-def _search(phase: Problem, team: Team, gait: Gait, attempt: int, share: float, setoff: int) -> Closest:
+def _search(phase: Problem, team: Team, gait: Gait, attempt: int, resolve: Resolve, setoff: int) -> Closest:
     tries: list[Closest] = []
     while len(tries) < RETRIES and all(each.breach > 0 for each in tries):
         # Retries take the styles in turn, and no two attempts share a number.
         number = attempt * (RETRIES + 1) + len(tries)
-        tries.append(team.search(phase, gait, number, share * (1 + attempt), setoff))
+        tries.append(team.search(phase, gait, number, resolve, setoff))
     return min(tries, key=lambda each: each.breach)
 
 

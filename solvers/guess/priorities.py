@@ -3,21 +3,30 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+import math
 
 import numpy as np
+from numpy.random import Generator
 from scipy.spatial import KDTree
 
 from ..models import Array
 from ..problem import Problem
 from .fleet import Fleet
-from .route import Route
 
 
-def first_order(fleet: Fleet, free: Sequence[Route]) -> list[int]:
-    """As another planner's times have it, and else the agent first that has the least time to spare."""
-    spare = [min(due - tick for tick, due in fleet.dues(i, route)) for i, route in enumerate(free)]
-    return [int(i) for i in np.lexsort(np.array([spare, _yields(fleet.problem)]))]
+def ranked(fleet: Fleet, since: int, attempt: int, rng: Generator) -> list[int]:
+    """At first as another planner's times have it, and else by the least time to spare; later by chance.
+
+    In every other attempt, a window that closes sooner after tick `since` goes first, for an agent that is
+    early waits on its stop and keeps it from the others.
+    """
+    dues = [fleet.dues(i, fleet.routes.get(i, free)) for i, free in enumerate(fleet.free)]
+    closing = [min((due for _, due in own[1:] if due > since), default=math.inf) for own in dues]
+    if attempt:
+        keys = [rng.random(len(dues)), *[closing] * (attempt % 2 == 0)]
+    else:
+        keys = [[min(due - tick for tick, due in own) for own in dues], closing, _yields(fleet.problem)]
+    return [int(i) for i in np.lexsort(np.array(keys))]
 
 
 def _yields(problem: Problem) -> Array:

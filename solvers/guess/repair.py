@@ -21,12 +21,15 @@ TOGETHER = 2.0  # of a tick until a formation stands, for each agent
 EARLY = 0.7  # the share of a window's time to aim for, because real runs fall behind their plans
 
 
-def route_all(fleet: Fleet, order: Sequence[int], free: Sequence[Route], rng: Generator) -> None:
-    """Route each agent past those before it. `free` are the routes that they would take alone."""
+def route_all(fleet: Fleet, order: Sequence[int], since: int, rng: Generator) -> None:
+    """Route each agent from tick `since` on, past those before it."""
     for i in order:
-        fleet.withdraw(i, _grace(fleet))
+        if i not in fleet.routes:
+            fleet.withdraw(i, _grace(fleet))
     for i in order:
-        fleet.assign(i, fleet.find(i, 0, pace=_pace(fleet, i, rng)) or fleet.find(i) or free[i])
+        before = fleet.routes.get(i, fleet.free[i])
+        fleet.withdraw(i, 0, since)
+        fleet.assign(i, fleet.find(i, 0, pace=_pace(fleet, i, rng)) or fleet.find(i) or before)
 
 
 def untangle(fleet: Fleet, rng: Generator) -> None:
@@ -55,9 +58,9 @@ def untangle(fleet: Fleet, rng: Generator) -> None:
         fleet.prices[i, j] = fleet.prices[j, i] = fleet.prices[i, j] + 1
 
 
-def hurry(fleet: Fleet, free: Sequence[Route], rng: Generator) -> None:
-    """One try at letting a delayed agent go before those in the way of its `free` route. Adds no breach."""
-    agents, tasks = fleet.problem.agents, fleet.problem.tasks
+def hurry(fleet: Fleet, since: int, rng: Generator) -> None:
+    """One try at letting a delayed agent go before those in its way after tick `since`. Adds no breach."""
+    agents, tasks, free = fleet.problem.agents, fleet.problem.tasks, fleet.free
     ends = np.array([fleet.routes[i].end for i in range(agents)])
     delays = np.maximum(ends - [route.end for route in free], 0.0) + 1.0
     late = [any(tick > due for tick, due in fleet.dues(i, fleet.routes[i])) for i in range(agents)]
@@ -69,9 +72,10 @@ def hurry(fleet: Fleet, free: Sequence[Route], rng: Generator) -> None:
     i = int(rng.choice(agents, p=odds / odds.sum()))
     taken, needed = (np.array([stay.end for stay in route.stays]) for route in (fleet.routes[i], free[i]))
     delays = np.maximum(np.diff(taken) - np.diff(needed), 0.0) + 1.0
+    delays[: fleet.routes[i].leg_at(since)] = delays[fleet.routes[i].leg_at(fleet.until) + 1 :] = 0.0
     leg = int(rng.choice(len(delays), p=delays / delays.sum()))
     span = needed[leg + 1] - needed[leg] + rng.random() * delays[leg]
-    ticks = np.minimum(taken[leg] + np.linspace(0.0, span, 32), fleet.clock.horizon)
+    ticks = np.minimum(taken[leg] + np.linspace(0.0, span, 32), fleet.until)
     way = free[i].at(np.linspace(needed[leg], needed[leg + 1], 32, dtype=np.float64))
     closest = np.linalg.norm(fleet.traffic.tracks[:, ticks.astype(int)] - way, axis=-1).min(axis=1)
     closest += fleet.problem.separation.least * rng.exponential(1.0, agents)
@@ -81,6 +85,23 @@ def hurry(fleet: Fleet, free: Sequence[Route], rng: Generator) -> None:
     longest = max(1.0, *(route.end if tasks else route.rest for route in free))
     before, loss = dict(fleet.routes), _loss(fleet, group, longest)
     if _reroute(fleet, group, taken[leg], 0, rng) and _loss(fleet, group, longest) > loss:
+        _adopt(fleet, before)
+
+
+def restart(fleet: Fleet, rng: Generator) -> None:
+    """One try at routing all agents afresh, each after one that it is linked to. Adds no breach.
+
+    Links tie each route to all others, so that rerouting a few cannot undo a poor order or a slow leader.
+    """
+    agents, linked = list(range(fleet.problem.agents)), np.isfinite(fleet.traffic.reaches)
+    ties, order = np.zeros(len(agents)), []
+    for _ in agents:
+        order.append(int((ties + 2.0 * (ties > 0) + 2.0 * rng.random(len(agents))).argmax()))
+        ties += linked[order[-1]]
+        ties[order[-1]] = -math.inf
+    before, longest = dict(fleet.routes), max(1.0, *(route.rest for route in fleet.free))
+    loss = math.inf if fleet.depths.any() else _loss(fleet, agents, longest)
+    if _reroute(fleet, order, 0.0, 0, rng) and _loss(fleet, agents, longest) > loss:
         _adopt(fleet, before)
 
 
@@ -131,7 +152,7 @@ def _neighbourhood(fleet: Fleet, i: int, j: int, moment: int, rng: Generator) ->
     """Agents i and j and a few that are near their breach, before or after it, in a random order."""
     tracks, agents = fleet.traffic.tracks, fleet.problem.agents
     spread = rng.exponential(4.0 * _grace(fleet))
-    ticks = np.clip(moment + spread * np.linspace(-1.0, 1.0, 9), 0, fleet.clock.horizon).astype(int)
+    ticks = np.clip(moment + spread * np.linspace(-1.0, 1.0, 9), *fleet.traffic.stage).astype(int)
     closest = np.linalg.norm(tracks[:, ticks] - tracks[i, moment], axis=-1).min(axis=1)
     closest[(fleet.depths[[i, j]] > 0).any(axis=0)] = 0.0
     closest += fleet.problem.separation.least * rng.exponential(1.0, agents)
@@ -142,7 +163,7 @@ def _neighbourhood(fleet: Fleet, i: int, j: int, moment: int, rng: Generator) ->
 
 def _halt(fleet: Fleet, moment: int, rng: Generator) -> int:
     """Stop all agents for a while, shortly before `moment`. Returns for how many ticks."""
-    begin = int(max(0.0, moment - rng.exponential(4.0 * _grace(fleet))))
+    begin = int(max(fleet.traffic.stage[0], moment - rng.exponential(4.0 * _grace(fleet))))
     length = int(max(0.0, min(rng.exponential(10.0 * _grace(fleet)), fleet.clock.horizon - fleet.finish())))
     if length:
         _adopt(fleet, {i: route.paused(begin, length) for i, route in fleet.routes.items()})
@@ -153,8 +174,8 @@ def _detour(fleet: Fleet, i: int, moment: int, rng: Generator) -> Detour | None:
     """Somewhere for agent i to wait: where its leg starts, or some way from where it is at `moment`."""
     roadmap, clock, separation = fleet.roadmap, fleet.clock, fleet.problem.separation.least
     route = fleet.routes[i]
-    number = route.leg_at(moment)
-    while number and rng.random() < 0.4:
+    number = route.leg_at(max(moment, fleet.settled))
+    while number > route.leg_at(fleet.settled) and rng.random() < 0.4:
         number -= 1
     leg, origin, speed = fleet.legs[i][number], route.stays[number], clock.speeds[i].max()
     if leg.trail:
@@ -165,7 +186,9 @@ def _detour(fleet: Fleet, i: int, moment: int, rng: Generator) -> Detour | None:
     outward = origin.end + distances(roadmap, np.array([node])) / speed
     spare = clock.horizon - outward - leg.remaining / speed
     if rng.random() < 0.75:
-        spot = np.linalg.norm(roadmap.points - fleet.traffic.tracks[i, moment], axis=1).argmin()
+        spot = np.linalg.norm(
+            roadmap.points - fleet.traffic.tracks[i, min(moment, fleet.until)], axis=1
+        ).argmin()
         misfit = np.abs(distances(roadmap, np.array([spot])) - separation * (1.0 + rng.exponential(3.0)))
         node = int(np.where(spare > 0, misfit + separation * rng.random(len(misfit)), math.inf).argmin())
     if not spare[node] > 0:
@@ -184,10 +207,10 @@ def _grace(fleet: Fleet) -> int:
 def _pace(fleet: Fleet, i: int, rng: Generator) -> float:
     """Agent i's share of full speed: less if it leads linked agents, which must keep up with it."""
     linked, speeds = np.isfinite(fleet.traffic.reaches[i]), fleet.clock.speeds.max(axis=1)
-    waiting = fleet.traffic.lasts[linked] < fleet.clock.horizon
+    waiting = fleet.traffic.lasts[linked] < fleet.until
     if not waiting.any() or not waiting.all():
         return 1.0
     start = fleet.starts[i]
     least = fleet.legs[i][0].remaining[start] / speeds[i] / fleet.clock.deadline
     slowest = min(1.0, speeds[linked].min() / speeds[i])
-    return float(rng.uniform(min(max(0.5 * slowest, 1.2 * least), slowest), slowest))
+    return float(rng.uniform(min(max(0.5 * slowest, 1.2 * least), slowest), slowest, 2).max())

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
 from ..kernels.compiler import kernel
 from ..models import Array, Indices
@@ -110,6 +111,14 @@ def build(
     return Roadmap(points, offsets, targets, lengths, angles, np.zeros(len(angles))), nodes.ravel().astype(
         np.int64
     )
+
+
+def roughened(roadmap: Roadmap, most: float, wave: float, rng: Generator) -> Roadmap:
+    """With edges that take up to the share `most` longer, in random waves. Routes then take other sides."""
+    waves = rng.normal(0.0, math.tau / wave, (3, 3))
+    heights = np.sin(roadmap.points @ waves + rng.uniform(0.0, math.tau, 3)).mean(axis=1).clip(0.0)
+    tolls = np.repeat(heights, np.diff(roadmap.offsets)) + heights[roadmap.targets]
+    return roadmap._replace(lengths=roadmap.lengths * (1.0 + 0.5 * most * tolls))
 
 
 def distances(roadmap: Roadmap, nodes: Indices, bounds: Array | None = None) -> Array:

@@ -48,6 +48,16 @@ class Route:
         count = np.searchsorted(self.knots[:, TICK], self.stays[leg].turn, "right") if leg else 1
         return Route(self.knots[:count], self.stays[: leg + 1])
 
+    def continued(self, other: Route) -> Route:
+        """With the legs that it lacks taken from another route, as much later as this one is."""
+        joint, delay = other.stays[len(self.stays) - 1].end, self.end - other.stays[len(self.stays) - 1].end
+        knots = other.knots[min(np.searchsorted(other.knots[:, TICK], joint), len(other.knots) - 2) :].copy()
+        knots[:, TICK] = np.maximum(knots[:, TICK], joint) + delay
+        stays = [
+            Stay(a + delay, b + delay, c + delay, node) for a, b, c, node in other.stays[len(self.stays) :]
+        ]
+        return Route(np.vstack([self.knots, knots]), [*self.stays, *stays])
+
     def paused(self, begin: float, length: float) -> Route:
         """The same way with a halt at tick `begin`, if the agent is not yet on its goal by then."""
         if begin >= self.rest:

@@ -15,21 +15,17 @@ from .crowd import motions
 from .fleet import Fleet
 from .gait import Gait
 from .legs import Sites, length
-from .priorities import first_order
-from .repair import hurry, route_all, untangle
-from .roadmap import build, region
-from .route import Motion
+from .roadmap import build, region, roughened
+from .settling import Closest, Resolve, settle
 
-EFFORT = 1_000_000  # labels expanded in the repairs, for each unit of patience
-POLISH = 0.2  # the share of that for improving routes that are clean and on time
-TRIES, URGENT_TRIES = 3, 40  # for each agent, at improving such routes and late ones
-KEEN_TRIES = 10  # and those of tasks, whose time the solver cannot win back by itself
 NODES = 5000  # the most on a first roadmap
 VISITS = 8_000_000  # the most nodes times agents on any
 FINER, FINEST = 4, 16  # times as many nodes when something is out of reach: each time, and at most
 CROWD, SWARM = 48, 256  # more agents begin on the lattice: of those that pivot, and of those with inertia
 ROADMAP_TURN = 3  # the one attempt of each round of styles in which even they begin on the roadmap
 SCRATCH = 1.0  # the breach of a crowd, in separations, that is left to the solver
+LABEL, NODE = 5.0, 30.0  # about the microseconds of a label expanded, and of a node of a roadmap
+WAVE = 20.0  # the spacings between two slow stretches of a roughened roadmap
 INERTIA = 3.0  # times the margin, for agents that cut the corners
 
 
@@ -46,34 +42,13 @@ class _ExpiredError(Exception):
     pass
 
 
-class Closest:
-    """The motion with the least flaw: its breaches in separations, plus its excess over the top speed."""
-
-    def __init__(self, hastened: bool) -> None:
-        """Where a late motion is searched again in haste, a breach is the greater flaw."""
-        self._hastened = hastened
-        self.breach = self.lateness = math.inf
-        self.motion: Motion | None = None
-
-    @property
-    def flaw(self) -> float:
-        return self.breach + self.lateness
-
-    def offer(self, motion: Motion, breach: float, lateness: float) -> None:
-        if (
-            (breach, lateness) <= (self.breach, self.lateness)
-            if self._hastened
-            else breach + lateness <= self.flaw
-        ):
-            self.motion, self.breach, self.lateness = motion, breach, lateness
-
-
 class Team:
     """What lasts from one search to the next."""
 
     def __init__(self, seed: int, expired: Callable[[], bool]) -> None:
         self.seed, self._expired = seed, expired
         self.expired = False
+        self.effort = 0.0  # of all searches, in about microseconds
         self._fineness = 1
 
     @property
@@ -81,14 +56,16 @@ class Team:
         """Whether something is out of reach on the finest roadmap."""
         return self._fineness > FINEST
 
-    def search(self, problem: Problem, gait: Gait, attempt: int, patience: float, setoff: int = 0) -> Closest:
+    def search(
+        self, problem: Problem, gait: Gait, attempt: int, resolve: Resolve, setoff: int = 0
+    ) -> Closest:
         """The agents leave at step `setoff`. The number `attempt` picks the style and the random choices."""
         closest, rng = Closest(problem.tasks is not None), np.random.default_rng([self.seed, attempt])
         crowded = problem.agents > (CROWD if gait.pivots else SWARM) and attempt % len(STYLES) != ROADMAP_TURN
         try:
             for way in (self._on_lattice, self._on_roadmap)[:: 1 if crowded else -1]:
                 if not self.expired and (closest.breach > SCRATCH if crowded else closest.flaw > 0):
-                    way(problem, gait, attempt, patience, setoff, rng, closest)
+                    way(problem, gait, attempt, resolve, setoff, rng, closest)
         except _ExpiredError:
             self.expired = True
         return closest
@@ -98,12 +75,12 @@ class Team:
         problem: Problem,
         gait: Gait,
         attempt: int,
-        patience: float,
+        resolve: Resolve,
         setoff: int,
         rng: Generator,
         closest: Closest,
     ) -> None:
-        for motion, breach in motions(problem, gait, attempt, patience, setoff, rng, self._poll):
+        for motion, breach in motions(problem, gait, attempt, resolve.patience, setoff, rng, self._poll):
             finish, clock = max(route.end for route in motion.routes), motion.clock
             closest.offer(motion, breach, max(0.0, clock.squeeze * finish / clock.deadline - 1.0))
 
@@ -112,21 +89,26 @@ class Team:
         problem: Problem,
         gait: Gait,
         attempt: int,
-        patience: float,
+        resolve: Resolve,
         setoff: int,
         rng: Generator,
         closest: Closest,
     ) -> None:
         while not self.walled_in:
-            if fleet := self._fleet(problem, gait, attempt, setoff, rng):
-                return _settle(fleet, attempt, patience, rng, closest)
+            if fleet := self._fleet(problem, gait, attempt, resolve.whim, setoff, rng):
+                settle(fleet, attempt, resolve, rng, closest)
+                self.effort += LABEL * fleet.effort + NODE * len(fleet.roadmap.points)
+                return
             self._fineness *= FINER
 
-    def _poll(self) -> None:
+    def _poll(self, effort: float = 0.0) -> None:
+        self.effort += effort
         if self._expired():
             raise _ExpiredError
 
-    def _fleet(self, problem: Problem, gait: Gait, attempt: int, setoff: int, rng: Generator) -> Fleet | None:
+    def _fleet(
+        self, problem: Problem, gait: Gait, attempt: int, whim: float, setoff: int, rng: Generator
+    ) -> Fleet | None:
         """A fleet without routes, or None if something is out of reach on a roadmap this fine."""
         points, slack, caution = STYLES[attempt % len(STYLES)]
         slack *= 1.0 if gait.pivots else INERTIA
@@ -141,6 +123,7 @@ class Team:
         sites = Sites(problem, gait, spacing, margin)
         for least in sorted({caution * margin, 0.0}, reverse=True):
             roadmap, nodes = build(problem, sites.pins, box, spacing, margin, least, self._poll)
+            roadmap = roughened(roadmap, whim, WAVE * spacing, rng) if whim else roadmap
             legs = sites.legs(roadmap, nodes, rng if attempt else None, self._poll)
             lengths = np.array([length(own, nodes[i], gait, i)[0] for i, own in enumerate(legs)])
             if lengths.max() < gait.step * problem.steps:
@@ -151,37 +134,3 @@ class Team:
         return Fleet(
             problem, roadmap, nodes[: problem.agents], legs, clock, slack, setoff * clock.step, self._poll
         )
-
-
-def _settle(fleet: Fleet, attempt: int, patience: float, rng: Generator, closest: Closest) -> None:
-    """Route all agents, repair the breaches, and then win back the time that the repairs lost."""
-    agents, tasks = fleet.problem.agents, fleet.problem.tasks
-    free = [route for i in range(agents) if (route := fleet.find(i))]
-    if len(free) < agents:
-        return
-    route_all(fleet, rng.permutation(agents).tolist() if attempt else first_order(fleet, free), free, rng)
-    _offer(fleet, closest)
-    limit = fleet.effort + EFFORT * patience
-    while fleet.depths.any():
-        if fleet.effort > limit:
-            return
-        untangle(fleet, rng)
-        _offer(fleet, closest)
-    began, hopeless = fleet.effort, tasks and fleet.lateness(dict(enumerate(free))) > 0
-    for tries in range(round(URGENT_TRIES * agents * patience)):
-        if fleet.lateness(fleet.routes) > 0 and not hopeless:
-            effort = EFFORT * patience
-        elif tasks:
-            effort = POLISH * EFFORT * patience if tries < KEEN_TRIES * agents * patience else -1
-        else:
-            effort = POLISH * EFFORT if tries < TRIES * agents else -1
-        if fleet.effort - began > effort:
-            break
-        hurry(fleet, free, rng)
-        _offer(fleet, closest)
-
-
-def _offer(fleet: Fleet, closest: Closest) -> None:
-    motion = Motion([fleet.routes[i] for i in range(fleet.problem.agents)], fleet.legs, fleet.clock)
-    breach = np.triu(fleet.depths).sum() / (fleet.problem.separation.least or fleet.clock.stride)
-    closest.offer(motion, breach, fleet.lateness(fleet.routes))

@@ -38,7 +38,10 @@ class Spells(NamedTuple):
 class Traffic(NamedTuple):
     tracks: Array  # (M, T+1, 3), the position at each tick
     rests: Indices  # (M,), the tick from which the track stands still
-    lasts: Indices  # (M,), the last tick at which the agent counts: T, unless it is yet to be routed
+    lasts: (
+        Indices  # (M,), the last tick at which the agent counts: the stage's, unless it is yet to be routed
+    )
+    stage: Indices  # (2,), the first tick at which routes may change, and the last at which they meet
     gaps: Array  # (M, M), the least distance of each pair
     reaches: Array  # (M, M), the most, infinite without a link
     lanes: Array  # (M, 2, 3)
@@ -82,6 +85,7 @@ class Traffic(NamedTuple):
             tracks=np.repeat(starts[:, None], clock.horizon + 1, axis=1),
             rests=np.zeros(problem.agents, np.int64),
             lasts=np.full(problem.agents, -1, np.int64),
+            stage=np.array([0, clock.horizon], np.int64),
             gaps=gaps,
             reaches=reaches,
             lanes=spatial_bounds(problem.lanes.boxes),
@@ -129,9 +133,9 @@ def timeline(
     for j in range(len(tracks)):
         if j == i or traffic.lasts[j] < 0:
             continue
-        rest = traffic.rests[j]
+        rest = max(min(traffic.rests[j], traffic.lasts[j]), traffic.stage[0])
         if visits[node, j, 0] == UNKNOWN:
-            first, last, tick = horizon + 1, -1, 0
+            first, last, tick = horizon + 1, -1, traffic.stage[0]
             while True:
                 beyond = math.sqrt(squared(tracks, j, tick, x, y, z)) - traffic.sight
                 if beyond < 0.0:
@@ -144,7 +148,7 @@ def timeline(
         first, last = visits[node, j, 0], min(visits[node, j, 1], traffic.lasts[j])
         least, most = traffic.gaps[i, j] ** 2, traffic.reaches[i, j] ** 2
         if most < math.inf:
-            first, last = 0, traffic.lasts[j]
+            first, last = traffic.stage[0], traffic.lasts[j]
         touching, tick = False, first
         while tick <= min(last, rest) and count + 4 <= len(changes):
             distance = squared(tracks, j, tick, x, y, z)
@@ -232,9 +236,10 @@ def breaches(traffic: Traffic, i: int, depths: Array, ticks: Indices) -> None:
     tracks = traffic.tracks
     for j in range(len(tracks)):
         worst, when = 0.0, 0
-        first, last = 0, min(traffic.lasts[j], max(traffic.rests[i], traffic.rests[j]))
+        first = traffic.stage[0]
+        last = min(traffic.lasts[j], max(traffic.rests[i], traffic.rests[j], first))
         if j == i:
-            first, last = traffic.windows[i, 0], traffic.windows[i, 1]
+            first, last = max(traffic.windows[i, 0], first), min(traffic.windows[i, 1], traffic.stage[1])
         for tick in range(first, last + 1):
             x, y, z = tracks[i, tick, 0], tracks[i, tick, 1], tracks[i, tick, 2]
             if j == i:

@@ -7,7 +7,6 @@ search is quick where pushing works, and complete where it goes in circles.
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +16,7 @@ from ...kernels.compiler import kernel
 from ...models import Array, Indices
 from ..heap import pop
 from ..heap import push as enqueue
-from .lattice import NONE, Lattice, Nodes, Table
+from .lattice import NONE, Lattice, Nodes, Poll, Table
 from .pushing import Round, may_take, push, take
 
 ENTRIES = 16_000_000  # the most configurations times agents
@@ -49,7 +48,7 @@ def explore(
     table: Table,
     effort: int,
     rng: Generator,
-    poll: Callable[[], None],
+    poll: Poll,
 ) -> tuple[Nodes | None, int]:
     """Walks from `starts` to `goals`, unless they take more than `effort` moves to find; and the effort."""
     agents = len(starts)
@@ -71,9 +70,11 @@ def explore(
     state, found = Round.empty(lattice, goals, table), OPEN
     state.then[:] = starts
     while found == OPEN and tree.tally[SPENT] < rounds:
-        poll()
-        until = min(rounds, int(tree.tally[SPENT]) + BATCH // agents + 1)
-        found = _deepen(lattice, state, tree, until, int(rng.integers(1 << 31)))
+        spent = int(tree.tally[SPENT])
+        found = _deepen(
+            lattice, state, tree, min(rounds, spent + BATCH // agents + 1), int(rng.integers(1 << 31))
+        )
+        poll(0.3 * agents * (tree.tally[SPENT] - spent))
     way = []
     while found >= 0:
         way.append(found)

@@ -20,6 +20,8 @@ from ..scene import SKIN, clear, spatial
 Nodes = NDArray[np.int32]
 Table = NDArray[np.uint16]  # (M, N), how far each agent's goal is from each node
 
+Poll = Callable[[float], None]  # takes the work since its last call, in about microseconds, and may raise
+
 NONE = -1
 FAR = 65_535
 
@@ -52,12 +54,12 @@ class Lattice(NamedTuple):
         shortest = min(np.diff(line).min(initial=math.inf) for line in lines)
         return cls(points, neighbours, against, bool(shortest >= math.sqrt(2.0) * least))
 
-    def table(self, goals: Nodes, along: int, against: int, poll: Callable[[], None]) -> Table:
+    def table(self, goals: Nodes, along: int, against: int, poll: Poll) -> Table:
         """With these costs of an edge along its street and against it."""
         table = np.full((len(goals), len(self.points)), FAR, np.uint16)
         queues = np.empty((2, 2, self.neighbours.size + 1), np.int64)
         for goal, row in zip(goals.tolist(), table, strict=True):
-            poll()
+            poll(0.03 * len(row))
             _spread(self, goal, along, against, row, queues)
         return table
 

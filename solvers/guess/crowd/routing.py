@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.random import Generator
@@ -15,7 +15,7 @@ from ..roadmap import region
 from ..route import Motion
 from ..scene import spatial
 from .ends import ends, places_of
-from .lattice import FAR, Lattice
+from .lattice import FAR, Lattice, Poll
 from .ramps import Ramps, ramps
 from .streets import streets
 from .timing import Schedule
@@ -39,7 +39,7 @@ def motions(
     patience: float,
     setoff: int,
     rng: Generator,
-    poll: Callable[[], None],
+    poll: Poll,
 ) -> Iterator[tuple[Motion, float]]:
     """Ever earlier motions, each with its breach. There are none for tours, lanes or links."""
     least, heading = problem.separation.least, problem.model.heading
@@ -48,7 +48,7 @@ def motions(
         return
     for pitch in np.roll(PITCHES, attempt):
         lattice = _lattice(problem, pitch * least)
-        poll()
+        poll(10.0 * len(lattice.points))
         if not (last := ends(problem, lattice.points, rng if attempt else None)):
             continue
         on = ramps(problem, lattice, spatial(problem.starts[:, : problem.model.dimensions]), rng)

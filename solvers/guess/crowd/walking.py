@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 from numpy.random import Generator
 
 from .bookings import EFFORT, Bookings
 from .configurations import explore
-from .lattice import Lattice, Nodes, Table
+from .lattice import Lattice, Nodes, Poll, Table
 from .shortening import GROUP, book_all, shorten
 
 TOLLS = ((1, 1), (2, 3), (1, 3))  # the costs of an edge along its street and against it: lanes ease a jam
@@ -31,7 +30,7 @@ class Walking:
         table: Table,
         patience: float,
         rng: Generator,
-        poll: Callable[[], None],
+        poll: Poll,
     ) -> None:
         self.lattice, self.starts, self.goals, self.table = lattice, starts, goals, table
         self.patience, self.rng, self.poll = patience, rng, poll
@@ -72,7 +71,7 @@ class Walking:
         saved = np.empty((GROUP + 1, max(GROUP, walks.shape[1])), np.int32)
         until = bookings.tally[EFFORT] + min(max(SPELL * walks.size, SHORTEST), LONGEST)
         while walks.shape[1] > 1 and bookings.tally[EFFORT] < until:
-            self.poll()
+            self.poll(0.4 * SHORTEST)
             seed = int(self.rng.integers(1 << 31))
             shorten(
                 self.lattice, bookings, self.table, due, int(bookings.tally[EFFORT]) + SHORTEST, seed, saved

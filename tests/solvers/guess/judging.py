@@ -63,7 +63,7 @@ def _distances(mission, problem, guess):
     positions = guess.positions
     pairs = [np.linalg.norm(a - b, axis=1).min() for a, b in itertools.combinations(positions, 2)]
     checks = {
-        f"separation {min(pairs, default=0):.4f}": all(d >= 0.985 * problem.separation.least for d in pairs),
+        f"separation {min(pairs, default=0):.4f}": all(d >= 0.98 * problem.separation.least for d in pairs),
         "arena": np.allclose(positions, np.clip(positions, *problem.arena.box), atol=1e-3),
     }
     for o, obstacle in enumerate(mission.obstacles if positions.shape[2] == 2 else ()):

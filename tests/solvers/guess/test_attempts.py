@@ -207,3 +207,12 @@ def test_models_with_inertia_get_smooth_positions(model, height):
     assert closest_pair(guess.positions) > 0.8 * problem.separation.least
     assert closest_obstacle(problem, guess.positions) > 0.7 * problem.obstacles.clearance
     assert np.linalg.norm(np.diff(guess.positions, 2, axis=1), axis=-1).max() / problem.dt**2 < 10
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_linked_robots_are_not_held_up_by_a_slow_leader_or_a_poor_order(seed):
+    """Against the cost of straight lines at top speed, which the best known plan exceeds by a fifth."""
+    problem = to_problem(load_mission("convoy"))
+    left = np.maximum(2.25 - 0.18 * problem.dt * np.arange(problem.steps + 1), 0.0)
+    cost = np.square(first(problem, seed).positions - problem.goals[:, None, :2]).sum()
+    assert cost <= 1.6 * problem.agents * np.square(left).sum()
