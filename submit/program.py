@@ -19,6 +19,9 @@ from .robot import TIME_STEP, WHEEL_LIMIT, Floats, Integers, Limits
 POLICIES = ("closed", "open", "paper")
 CONTROL_GRAIN = np.array([1e-6, 1e-5])
 GAIN_GRAIN = 2e-3
+# Gains change slowly, so a plan with more steps than this, over all robots, embeds only every few.
+DENSE_GAINS = 100_000
+GAIN_STRIDE = 4
 
 REST_TICKS = 30
 LOOP_MARGIN = 1.1  # a real loop takes longer than its time step now and then
@@ -44,6 +47,11 @@ class Visit(NamedTuple):
     after: float = 0.0
     before: float = math.inf
     together: bool = False
+    passing: bool = False  # whether the robot drives so evenly through it that the team need not wait
+
+
+def gain_steps(steps: int, stride: int) -> Integers:
+    return np.append(np.arange(0, steps - 1, stride), steps - 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,19 +76,24 @@ class Leg:
         return np.rint(self.controls / CONTROL_GRAIN).astype(np.int64)
 
     def to_dict(self) -> dict[str, Any]:
+        stride = GAIN_STRIDE if len(self.gains) * self.steps > DENSE_GAINS else 1
+        gains = self.gains[:, gain_steps(self.steps, stride)]
         return {
             "starts": self.states[:, 0].tolist(),
             "steps": self.steps,
             "controls": pack_series(np.moveaxis(self._grains(), 1, -1)),
-            "gains": pack_series(np.moveaxis(np.rint(self.gains / GAIN_GRAIN).astype(np.int64), 1, -1)),
+            "gains": pack_series(np.moveaxis(np.rint(gains / GAIN_GRAIN).astype(np.int64), 1, -1)),
+            "stride": stride,
         }
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> Leg:
         starts, steps = np.array(data["starts"]), data["steps"]
         controls = np.moveaxis(unpack_series(data["controls"], (len(starts), 2, steps)), -1, 1)
-        gains = np.moveaxis(unpack_series(data["gains"], (len(starts), 2, 3, steps)), -1, 1)
-        return cls.rolled_out(starts, controls * CONTROL_GRAIN, gains.astype(float) * GAIN_GRAIN)
+        kept = gain_steps(steps, data.get("stride", 1))
+        sparse = unpack_series(data["gains"], (len(starts), 2, 3, len(kept)))
+        gains = np.apply_along_axis(lambda series: np.interp(np.arange(steps), kept, series), -1, sparse)
+        return cls.rolled_out(starts, controls * CONTROL_GRAIN, np.moveaxis(gains, -1, 1) * GAIN_GRAIN)
 
     @classmethod
     def rolled_out(cls, starts: Floats, controls: Floats, gains: Floats) -> Leg:

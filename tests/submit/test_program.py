@@ -36,3 +36,13 @@ def test_a_leg_rolls_out_as_the_certificate_does(straight_plan):
 def test_other_plans_have_other_fingerprints():
     legs = [scenes.leg([(x, 0, 0)], (9, speed, 0)) for x in (0, 0.001) for speed in (0.1, 0.1001)]
     assert len({leg.fingerprint for leg in legs}) == 4
+
+
+def test_a_long_plan_embeds_fewer_gains_and_the_same_controls(monkeypatch):
+    program = scenes.passing()
+    whole = len(program.to_text())
+    monkeypatch.setattr("robodeploy.submit.program.DENSE_GAINS", 100)
+    back = Program.from_text(program.to_text()).mission
+    assert len(program.to_text()) < whole and back.fingerprint == program.mission.fingerprint
+    error = np.abs(back.gains - program.mission.gains)
+    assert error[:, ::4].max() <= 1e-3 and error[:, -1].max() <= 1e-3 and error.mean() < 0.01
