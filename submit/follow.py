@@ -107,7 +107,8 @@ class Follow:
         self._pace *= ~(strays.holding | tracker.absent).any(axis=0)
         # Where robots have been seen to go deaf, room to stop in comes before any deadline.
         limit = self._pace_limits[1 * tracker.troubled, self._pace_rows, begin.max(axis=0).astype(np.int64)]
-        self._advance(running, limit, self._waiting_pace(begin, running, tracker))
+        most = self._waiting_pace(begin, running, tracker)
+        self._advance(running, limit, most)
         length = self._step_at(later) - begin
         if any_loose := strays.loose.any():
             begin, length = strays.clocks(begin, length, limit, tracker)
@@ -125,7 +126,7 @@ class Follow:
         within = np.minimum(length, 1 - fraction)
         commands = within * control + (length - within) * following
         commands += gains[0::3] * error[0] + gains[1::3] * error[1] + gains[2::3] * error[2]
-        self._keep_time(error, change * ~strays.loose, running)
+        self._keep_time(error, change * ~strays.loose, running, most)
         if any_loose:
             commands = strays.steer(commands, targets, change, tracker)
         commands *= ~self.done
@@ -134,9 +135,9 @@ class Follow:
 
     def _waiting_pace(self, step: Floats, running: Flags, tracker: Tracker) -> Floats | float:
         if self._waits is None:
-            return 1.0
-        pace = self._waits.pace_limit(step, running, tracker)
-        self._strays.recall(self._waits.recalls, step)
+            return np.inf
+        pace = self._waits.pace_limit(step, self._step_at(0 * self._head), running, tracker)
+        self._strays.recall(self._waits.recalls, self._waits.steps, self._waits.points)
         return pace
 
     def _step_at(self, ticks_ago: Integers) -> Floats:
@@ -153,12 +154,13 @@ class Follow:
         self._head = (self._head + running) % len(self._progress)
         self._progress[self._head, self._runs] = progress
 
-    def _keep_time(self, error: Floats, change: Floats, running: Flags) -> None:
+    def _keep_time(self, error: Floats, change: Floats, running: Flags, most: Floats | float) -> None:
         """Measures along the plan in wheel travel, so that turning on the spot counts too."""
         lead = error[0] * change[0] + error[1] * change[1] + HALF_AXLE**2 * error[2] * change[2]
         stride = change[0] ** 2 + change[1] ** 2 + (HALF_AXLE * change[2]) ** 2
         early = lead.sum(axis=0) / (stride.sum(axis=0) + CLOCK_QUIET**2)
-        self._drift += np.clip(CLOCK_GAIN * early, -0.5, 1.0) * self._pace * running
+        drift = np.clip(CLOCK_GAIN * early, -0.5, 1.0) * self._pace * running
+        self._drift += np.minimum(drift, most - self._pace)
         shared = np.maximum(early, -MOST_SHARED_STEPS)
         own = error[:2] - shared * change[:2]
         self._astray = (own[0] ** 2 + own[1] ** 2 > STRAY_DISTANCE**2) | (np.abs(error[2]) > STRAY_ANGLE)

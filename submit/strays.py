@@ -22,6 +22,7 @@ MENDED_ANGLE = 0.3
 # Its clock slows when it is the first distance behind, and stands at the second.
 LEADING_DISTANCES = (0.006, 0.016)
 STRAY_PACE = 0.7
+RECALL_SHIFT = 0.007  # a plan may pass a point on the edge of its tolerance
 STEPS_BACK = 45
 STEPS_AHEAD = 20
 EARLIER_BY = 1e-4  # metres a step: where the plan doubles back, a robot is on its first pass
@@ -42,6 +43,7 @@ class Strays:
         self._seeking: Flags = np.zeros(shape, bool)
         self._off: Flags = np.zeros(shape, bool)
         self._recalled: Flags = np.zeros(shape, bool)
+        self._points: Floats = np.full((3, *shape), np.nan)
         self._called: Flags = np.zeros(shape, bool)
 
     def enlist(self, astray: Flags, step: Floats, tracker: Tracker) -> None:
@@ -56,9 +58,10 @@ class Strays:
         self._behind[robots, runs] = 0.0
         self.loose[robots, runs] = self.holding[robots, runs] = self._off[robots, runs] = True
 
-    def recall(self, robots: Flags, step: Floats) -> None:
-        """Has these robots seek their very pose at that step, however near they are."""
+    def recall(self, robots: Flags, step: Floats, points: Floats) -> None:
+        """Has these robots seek their pose at that step, shifted towards their points."""
         self._recalled = robots & ~self.loose
+        self._points = np.where(self._recalled, points, self._points)
         self._step = np.where(self._recalled, step, self._step)
         self.loose |= self._recalled
         self.holding |= self._recalled
@@ -102,8 +105,12 @@ class Strays:
         self._called = self.loose & tracker.absent
         if not self._seeking.any():
             return commands
+        shift = np.nan_to_num(np.array([*(self._points - targets)[:2], wrap(self._points[2] - targets[2])]))
+        shift[:2] *= RECALL_SHIFT / np.maximum(np.hypot(shift[0], shift[1]), RECALL_SHIFT)
+        targets = targets + shift
         self._seek.set_out(leaving, targets, tracker)
         seeking, arrived = self._seek.command(targets, tracker)
         commands = np.where(self._seeking, seeking, commands)
         self._seeking &= ~arrived
+        self._points = np.where(self._seeking, self._points, np.nan)
         return commands

@@ -8,18 +8,23 @@ from .program import Visit
 from .robot import TIME_STEP, Flags, Floats, wrap
 from .tracker import Tracker
 
-# A robot counts as there from this far inside its tolerance, and until it is this far outside.
-NOISE_ROOM = 0.0015
-NOISE_ANGLE = 0.012
+# A robot counts as there from this far inside its tolerance, or a sixth of it, until it is this much farther.
+NOISE_ROOM = 0.003
+NOISE_ANGLE = 0.02
 # After so many ticks of standing outside, it is sent to its very pose; after three times as many, given up.
 MISSED_TICKS = 20
+PAST_ROUNDING = 1e-6  # steps, so that the clock does get to a visit of one step
 BOUND_SHARE = 0.25  # of a tick, which counts while the commands on their way will take it there
+OVERDUE_TICKS = 8  # after its lag, by which a robot that the team has not waited for must have got there
 
 
 class Waits:
     def __init__(self, visits: tuple[Visit, ...], robots: int, runs: int) -> None:
         self.recalls: Flags = np.zeros((robots, runs), bool)
         """Who should be at its point by now, and is not."""
+        self.steps: Floats = np.zeros((robots, runs))
+        self.points: Floats = np.zeros((3, robots, runs))
+        """The steps of the plan that they are recalled to, and their points."""
         rows: list[Visit] = []
         firsts = []
         for robot in range(robots):
@@ -29,22 +34,22 @@ class Waits:
         self._table = np.array(rows, dtype=float).T
         self._next = np.repeat(np.array(firsts)[:, None], runs, axis=1)
         self._there = np.zeros((robots, runs), bool)
+        self._passed = np.zeros((robots, runs), bool)  # foreseen to get there, so that the team has gone on
         self._missed = np.zeros((robots, runs))
         self._since = np.zeros((2, robots, runs))
         self._began: Floats | None = None
         self._ticks = 0
 
-    def pace_limit(self, step: Floats, running: Flags, tracker: Tracker) -> Floats:
-        """The pace of each run at which no robot leaves its point before its time."""
-        _, x, y, heading, within, angle, first, due, last, wait, after, _, together = self._table[
-            :, self._next
-        ]
+    def pace_limit(self, step: Floats, lead: Floats, running: Flags, tracker: Tracker) -> Floats:
+        """The pace at which no robot leaves its point early. Each is at `step`, and bound for `lead`."""
+        visits = self._table[1:, self._next]
+        x, y, heading, within, angle, first, due, last, wait, after, _, together, passing = visits
         now = self._times(tracker)[:, None]
-        # Nobody waits for the lag of a robot that only passes through.
-        poses = np.stack([np.where(wait + after > 0, tracker.poses, tracker.ahead), tracker.ahead], axis=1)
-        give = np.where(self._there, 1.0, -1.0)
-        near = np.hypot(poses[0] - x, poses[1] - y) <= within + give * np.minimum(NOISE_ROOM, within / 8)
-        turned = np.abs(wrap(poses[2] - heading)) > angle + give * np.minimum(NOISE_ANGLE, angle / 8)
+        poses = np.stack([tracker.poses, tracker.ahead], axis=1)
+        distance = np.hypot(poses[0] - x, poses[1] - y) - NOISE_ROOM * self._there
+        turn = np.abs(wrap(poses[2] - heading)) - NOISE_ANGLE * self._there
+        near = distance <= within - np.minimum(NOISE_ROOM, within / 6)
+        turned = turn > angle - np.minimum(NOISE_ANGLE, angle / 6)
         begun = step >= first
         self._there, bound = near & ~turned & begun
 
@@ -54,17 +59,23 @@ class Waits:
         left = wait - (now - self._since).min(axis=0) * counting
         self._since = np.where(counting, self._since, now + TIME_STEP)
 
-        missing = ~self._there & (step >= due) & running
+        self._passed |= bound & (passing > 0) & (self._missed < MISSED_TICKS)
+        missing = ~self._there & ((step >= due) | self._passed) & running
         tries = self._missed // MISSED_TICKS
-        self._missed += missing * np.where(bound, BOUND_SHARE, 1.0)
+        overdue = MISSED_TICKS / (tracker.lag.ticks.max(axis=0) + OVERDUE_TICKS)
+        self._missed += missing * np.where(self._passed, overdue, np.where(bound, BOUND_SHARE, 1.0))
         self.recalls = (self._missed // MISSED_TICKS > tries) & (self._missed < 3 * MISSED_TICKS)
+        self.steps, self.points = np.minimum(step, last), visits[:3]
         over = (counting & (left <= 0)) | (self._missed >= 3 * MISSED_TICKS)
         self._next += over
         self._there &= ~over
+        self._passed &= ~over & ~self.recalls
         self._missed *= ~over
         self._since = np.where(over, now + TIME_STEP, self._since)
         ticks = np.maximum((early + left) / TIME_STEP, 1.0)
-        return np.where(over, 1.0, np.maximum(last - step, 0.0) / ticks).min(axis=0)
+        return np.where(
+            over | self._passed, np.inf, np.maximum(last + PAST_ROUNDING - lead, 0.0) / ticks
+        ).min(axis=0)
 
     def _times(self, tracker: Tracker) -> Floats:
         """Seconds since the start, by the ticks and by the wall clock, since a wait must last by both.

@@ -9,37 +9,73 @@ import numpy as np
 from ..mission.tasks import Item, read_tasks
 from ..planfile import Plan
 from ..submit.program import Visit
-from ..submit.robot import TIME_STEP, wrap
+from ..submit.robot import TIME_STEP, Floats, wrap
 
 WELL_WITHIN = 0.7  # of the tolerance
+# A lagging robot cuts a corner by about this time, multiplied by the change of velocity over so many steps.
+CUTTING_SECONDS = 0.12
+CORNER_STEPS = 12
 
 
 def visits_of(plan: Plan) -> tuple[Visit, ...]:
-    """In the order of the tasks. A path makes one at its end."""
+    """In the order of the tasks."""
     mission, visits = plan.mission, []
-    for item in read_tasks(mission, plan.states).items if mission.has_tasks else ():
+    if not mission.has_tasks:
+        return ()
+    cuts = corner_cuts(plan.states)
+    for item in read_tasks(mission, plan.states).items:
         if item.kind == "formation":
             formation = mission.formations[item.index]
             for robot, place in zip(item.robots, formation.places or (), strict=True):
-                found = stay(plan, item, robot, place, formation.within or 0.0, formation.wait)
+                found = stay(plan, item.last or 0, robot, place, formation.within or 0.0, formation.wait)
                 visits.append(found._replace(together=True))
         elif item.kind != "goal":
-            waypoint = mission.robots[item.robots[0]].waypoints[item.index]
-            point = waypoint.at or tuple(waypoint.points(2)[-1])
-            found = stay(plan, item, item.robots[0], point, waypoint.within or 0.0, waypoint.wait)
-            visits.append(found._replace(after=waypoint.after, before=waypoint.deadline))
+            visits += waypoint_visits(plan, item, cuts[item.robots[0]])
     return tuple(visits)
 
 
-def stay(plan: Plan, item: Item, robot: int, point: tuple[float, ...], within: float, wait: float) -> Visit:
+def waypoint_visits(plan: Plan, item: Item, cuts: Floats) -> list[Visit]:
+    """A path makes one at each end, and at each corner that a lagging robot would cut."""
+    from scipy.signal import find_peaks
+
+    robot, first, last = item.robots[0], item.first or 0, item.last or 0
+    waypoint = plan.mission.robots[robot].waypoints[item.index]
+    within, points = waypoint.within or 0.0, waypoint.points(2)
+    end = stay(plan, last, robot, waypoint.at or tuple(points[-1]), within, waypoint.wait)
+    visits = [end._replace(after=waypoint.after, before=waypoint.deadline)]
+    if not waypoint.at:
+        begin = first + CORNER_STEPS
+        span = cuts[begin : max(int(end.first) - CORNER_STEPS, 0)]
+        corners = begin + find_peaks(span, height=within / 2, distance=CORNER_STEPS)[0]
+        visits[:0] = [
+            stay(plan, first, robot, tuple(points[0]), within),
+            *(stay(plan, k, robot, tuple(plan.states[robot, k, :2]), within / 2) for k in corners.tolist()),
+        ]
+    return [
+        each._replace(passing=bool(cuts[int(each.last)] < each.within / 2))
+        if math.isnan(each.heading) and not each.wait + each.after
+        else each
+        for each in visits
+    ]
+
+
+def corner_cuts(states: Floats) -> Floats:
+    """(M, K+1), by how much a lagging robot would miss its place at each step."""
+    half = CORNER_STEPS // 2
+    velocities = np.pad(np.diff(states[..., :2], axis=1) / TIME_STEP, ((0, 0), (half, half + 1), (0, 0)))
+    return CUTTING_SECONDS * np.linalg.norm(velocities[:, 2 * half :] - velocities[:, : -2 * half], axis=2)
+
+
+def stay(plan: Plan, end: int, robot: int, point: tuple[float, ...], within: float, wait: float = 0) -> Visit:
+    """That which is done at the step `end`. One without a wait ends where the plan comes nearest."""
     x, y, heading = (*point, math.nan)[:3]
     angle = plan.mission.tolerance["heading"]
-    end = item.last or 0
     first = max(end - math.ceil(wait / TIME_STEP - 1e-9), 0)
     states = plan.states[robot, first:]
     shares = np.fmax(
         np.hypot(*(states[:, :2] - (x, y)).T) / within, np.abs(wrap(states[:, 2] - heading)) / angle
     )
-    length = end - first + 1 + int(np.append(shares[end - first + 1 :] > 1, True).argmax())
-    well = first + np.flatnonzero(shares[:length] <= max(WELL_WITHIN, shares[:length].min() + 0.05))
-    return Visit(robot, x, y, heading, within, angle, first, int(well[0]), int(well[-1]), wait)
+    shares = shares[: end - first + 1 + int(np.append(shares[end - first + 1 :] > 1, True).argmax())]
+    well = first + np.flatnonzero(shares <= max(WELL_WITHIN, shares.min() + 0.05))
+    last = well[-1] if wait else first + np.flatnonzero(shares <= shares.min() + 0.05)[-1]
+    return Visit(robot, x, y, heading, within, angle, first, int(well[0]), int(last), wait)

@@ -94,7 +94,6 @@ def test_after_a_gap_room_to_stop_comes_before_a_deadline():
     x, y, _ = plain.mission.states[0, 200]
     hurried = replace(plain, visits=(Visit(0, x, y, np.nan, 0.02, 0.1, 197, 198, 220, before=8.0),))
     quick, slow, wary = (
-        deaf(program, 5, gap).mission_tick
-        for program, seconds in ((hurried, 0), (plain, 0), (hurried, 1))
+        deaf(program, 5, gap).mission_tick for program, gap in ((hurried, 0), (plain, 0), (hurried, 1))
     )
     assert quick + 100 < slow < wary

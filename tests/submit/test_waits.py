@@ -3,7 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from robodeploy import Mission, Plan, certify
 from robodeploy.comparison import Disturbances, RobotEstimate
+from robodeploy.comparison.trials import Trials
 from robodeploy.submit.experiment import Experiment
 from robodeploy.upload import program_for
 from tests.submit import scenes
@@ -13,7 +15,7 @@ STATION, OTHER = (-0.505, -0.6), (-0.406, 0.6)
 
 def stay(run, robot, point, within=0.02):
     """The first and the last tick of the mission in the robot's longest unbroken stay at a point."""
-    poses = np.array(run.true[len(run.true) - run.mission_tick - 1 :])[:, robot]
+    poses = np.array(run.true[len(run.true) - run.mission_tick - 2 :])[:, robot]
     there = np.concatenate([[0], np.linalg.norm(poses[:, :2] - point, axis=1) <= within, [0]])
     arrivals, departures = np.flatnonzero(np.diff(there)).reshape(-1, 2).T
     longest = (departures - arrivals).argmax()
@@ -79,3 +81,40 @@ def test_no_phase_passes_a_robots_own_limits(seed):
     speed, turn_rate = np.array(run.sent).T
     assert run.trace.outcome == "completed"
     assert 0 <= speed.min() < speed.max() <= 0.15 and np.abs(turn_rate).max() <= 0.8
+
+
+def lone(pieces, waypoints):
+    """A program of one robot, whose waypoints are made from its planned poses."""
+    way = scenes.leg([(-0.5, 0, 0)], *pieces, (10, 0, 0))
+    robot = {"start": way.states[0, 0], "waypoints": waypoints(way.states[0])}
+    mission = Mission.from_dict({"robots": [robot], "steps": way.steps})
+    states, certificate = certify(mission, way.controls)
+    return program_for(Plan(mission, states, way.controls, way.gains, "by-hand", {}, certificate), "closed")
+
+
+THERE_AND_BACK = (60, 0.18, 0), (60, -0.18, 0)
+GRAZES = {
+    "a point where it turns back": (THERE_AND_BACK, lambda way: [way[60, :2] + (0.01, 0)]),
+    "a path that turns back": (THERE_AND_BACK, lambda way: [{"path": way[[0, 60, 120], :2]}]),
+    "a heading held for one step": (
+        ((40, 0.15, 0), (15, 0, 3.2), (40, 0.15, -0.5)),
+        lambda way: [way[55] + (0.016, 0, 0.06)],
+    ),
+}
+
+
+@pytest.mark.parametrize("name", GRAZES)
+def test_lagging_robots_do_what_the_plan_only_grazes(name):
+    assert Trials(lone(*GRAZES[name]), Disturbances(), 20, seed=0).result("closed", 0.03).success.all()
+
+
+def test_a_robot_that_was_bound_for_its_point_and_missed_it_is_called_back():
+    def push(run, poses):
+        if run.mission_tick == 66:
+            run.plant.poses[1, 0] -= 0.015
+
+    program = lone([(150, 0.18, 0)], lambda way: [way[60, :2] + (0, 0.008)])
+    run = scenes.Rehearsal(program, Disturbances(lag=0.33, lag_model="delay", jitter=0), meddle=push).run()
+    (visit,) = program.visits
+    assert visit.passing and len(run.trace.pauses) == 1
+    assert np.linalg.norm(np.array(run.true)[:, 0, :2] - (visit.x, visit.y), axis=1).min() < 0.01

@@ -18,11 +18,11 @@ from tests.submit import scenes
 
 def test_the_visits_are_the_plans_stays_and_survive_the_text():
     program = program_for(scenes.errand({"after": 2, "before": 9}), "closed")
-    station, through, end, other, *places = Program.from_text(program.to_text()).visits
+    station, through, start, end, other, *places = Program.from_text(program.to_text()).visits
     assert (station.robot, station.wait, station.heading) == (0, 2, 0)
     assert station.first <= station.due <= 100 and 161 <= station.last <= 167
-    assert through.due < 190 < through.last and through.wait == 0
-    assert end.due < 331 <= end.last and end.within == 0.03
+    assert through.due < 190 == through.last and through.passing and not station.passing
+    assert start.due < 211 == start.last and end.due < 331 <= end.last and end.within == 0.03
     assert (other.robot, other.after, other.before) == (1, 2, 9)
     assert [(each.robot, each.together, each.last) for each in places] == [(0, True, 362), (1, True, 362)]
 
