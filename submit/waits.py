@@ -73,9 +73,8 @@ class Waits:
         self._missed *= ~over
         self._since = np.where(over, now + TIME_STEP, self._since)
         ticks = np.maximum((early + left) / TIME_STEP, 1.0)
-        return np.where(
-            over | self._passed, np.inf, np.maximum(last + PAST_ROUNDING - lead, 0.0) / ticks
-        ).min(axis=0)
+        paces = np.maximum(last + PAST_ROUNDING - lead, 0.0) / ticks
+        return np.where(over | self._passed, np.inf, paces).min(axis=0)
 
     def _times(self, tracker: Tracker) -> Floats:
         """Seconds since the start, by the ticks and by the wall clock, since a wait must last by both.

@@ -11,6 +11,7 @@ from ..planfile import Plan
 from ..submit.program import Visit
 from ..submit.robot import TIME_STEP, Floats, wrap
 
+Point = tuple[float, ...]
 WELL_WITHIN = 0.7  # of the tolerance
 # A lagging robot cuts a corner by about this time, multiplied by the change of velocity over so many steps.
 CUTTING_SECONDS = 0.12
@@ -26,9 +27,9 @@ def visits_of(plan: Plan) -> tuple[Visit, ...]:
     for item in read_tasks(mission, plan.states).items:
         if item.kind == "formation":
             formation = mission.formations[item.index]
-            for robot, place in zip(item.robots, formation.places or (), strict=True):
-                found = stay(plan, item.last or 0, robot, place, formation.within or 0.0, formation.wait)
-                visits.append(found._replace(together=True))
+            places = dict(zip(item.robots, formation.places or (), strict=True))
+            found = stays(plan, item.last or 0, places, formation.within or 0.0, formation.wait)
+            visits += [each._replace(together=True) for each in found]
         elif item.kind != "goal":
             visits += waypoint_visits(plan, item, cuts[item.robots[0]])
     return tuple(visits)
@@ -41,16 +42,15 @@ def waypoint_visits(plan: Plan, item: Item, cuts: Floats) -> list[Visit]:
     robot, first, last = item.robots[0], item.first or 0, item.last or 0
     waypoint = plan.mission.robots[robot].waypoints[item.index]
     within, points = waypoint.within or 0.0, waypoint.points(2)
-    end = stay(plan, last, robot, waypoint.at or tuple(points[-1]), within, waypoint.wait)
+    (end,) = stays(plan, last, {robot: waypoint.at or tuple(points[-1])}, within, waypoint.wait)
     visits = [end._replace(after=waypoint.after, before=waypoint.deadline)]
     if not waypoint.at:
         begin = first + CORNER_STEPS
         span = cuts[begin : max(int(end.first) - CORNER_STEPS, 0)]
         corners = begin + find_peaks(span, height=within / 2, distance=CORNER_STEPS)[0]
-        visits[:0] = [
-            stay(plan, first, robot, tuple(points[0]), within),
-            *(stay(plan, k, robot, tuple(plan.states[robot, k, :2]), within / 2) for k in corners.tolist()),
-        ]
+        for step in corners[::-1].tolist():
+            visits[:0] = stays(plan, step, {robot: tuple(plan.states[robot, step, :2])}, within / 2)
+        visits[:0] = stays(plan, first, {robot: tuple(points[0])}, within)
     return [
         each._replace(passing=bool(cuts[int(each.last)] < each.within / 2))
         if math.isnan(each.heading) and not each.wait + each.after
@@ -66,16 +66,22 @@ def corner_cuts(states: Floats) -> Floats:
     return CUTTING_SECONDS * np.linalg.norm(velocities[:, 2 * half :] - velocities[:, : -2 * half], axis=2)
 
 
-def stay(plan: Plan, end: int, robot: int, point: tuple[float, ...], within: float, wait: float = 0) -> Visit:
-    """That which is done at the step `end`. One without a wait ends where the plan comes nearest."""
-    x, y, heading = (*point, math.nan)[:3]
+def stays(plan: Plan, end: int, points: dict[int, Point], within: float, wait: float = 0.0) -> list[Visit]:
+    """Of robots that are at their points together, until the step `end` or later.
+
+    They share their steps, or one might hold the clock before another has come. A stay without a wait ends
+    where the plan comes nearest.
+    """
+    poses = np.array([(*point, math.nan)[:3] for point in points.values()])
     angle = plan.mission.tolerance["heading"]
     first = max(end - math.ceil(wait / TIME_STEP - 1e-9), 0)
-    states = plan.states[robot, first:]
-    shares = np.fmax(
-        np.hypot(*(states[:, :2] - (x, y)).T) / within, np.abs(wrap(states[:, 2] - heading)) / angle
-    )
+    errors = plan.states[list(points), first:] - poses[:, None]
+    shares = np.fmax(np.hypot(errors[..., 0], errors[..., 1]) / within, np.abs(wrap(errors[..., 2])) / angle)
+    shares = shares.max(axis=0)
     shares = shares[: end - first + 1 + int(np.append(shares[end - first + 1 :] > 1, True).argmax())]
     well = first + np.flatnonzero(shares <= max(WELL_WITHIN, shares.min() + 0.05))
     last = well[-1] if wait else first + np.flatnonzero(shares <= shares.min() + 0.05)[-1]
-    return Visit(robot, x, y, heading, within, angle, first, int(well[0]), int(last), wait)
+    return [
+        Visit(robot, x, y, heading, within, angle, first, int(well[0]), int(last), wait)
+        for robot, (x, y, heading) in zip(points, poses.tolist(), strict=True)
+    ]

@@ -118,3 +118,13 @@ def test_a_robot_that_was_bound_for_its_point_and_missed_it_is_called_back():
     (visit,) = program.visits
     assert visit.passing and len(run.trace.pauses) == 1
     assert np.linalg.norm(np.array(run.true)[:, 0, :2] - (visit.x, visit.y), axis=1).min() < 0.01
+
+
+def test_a_formation_that_one_robot_leaves_as_another_comes_is_taken():
+    way = scenes.errand().states
+    formations = [{"places": [way[0, 60, :2], way[1, 68, :2]]}]
+    plan = scenes.errand(robots=[{"start": start} for start in way[:, 0]], formations=formations)
+    trials = Trials(program_for(plan, "closed"), Disturbances(), 10, seed=0)
+    assert trials.result("closed", 0.03).success.all()
+        Trials(program_for(plan, "closed"), Disturbances(), 10, seed=0).result("closed", 0.03).success.all()
+    )
