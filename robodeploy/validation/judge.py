@@ -11,6 +11,7 @@ from ..submit.robot import (
     ARENA_X,
     ARENA_Y,
     COLLISION_DISTANCE,
+    HOLD_TICKS,
     NOSE,
     TIME_STEP,
     WHEEL_LIMIT,
@@ -113,7 +114,19 @@ def doubts(experiment: Experiment) -> list[str]:
             f"A pass of the loop takes {1000 * work:.0f} ms here, more than the time step of "
             f"{1000 * TIME_STEP:.0f} ms. Real robots keep moving meanwhile, and the run takes longer."
         )
+    elif breach := rules.excess(coasting(experiment), LONGEST_STRIDE):
+        found.append(
+            f"{breach} is under way when the script sleeps or computes for long. A real robot drives on, by "
+            f"up to {1000 * breach.worst:.0f} mm, and a simulated one stands. Send zero velocities first."
+        )
     return found
+
+
+def coasting(experiment: Experiment) -> Floats:
+    """(M, T-1): how far each command would carry a real robot while the next is awaited for too long."""
+    hold = HOLD_TICKS * TIME_STEP
+    speeds = np.minimum(abs(experiment.replay().commands[:, :-1, 0]), WHEEL_LIMIT * WHEEL_RADIUS)
+    return speeds * hold * (np.array(experiment.work[1:]) > hold)
 
 
 def figure_faults(recording: Recording, log: str) -> list[str]:

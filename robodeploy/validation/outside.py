@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import sys
 from collections.abc import Iterable
+from importlib.util import source_from_cache
 from typing import Any
 
 import matplotlib
@@ -12,7 +14,7 @@ import matplotlib
 from .recording import Recording
 
 SYSTEM = ("/dev", "/etc", "/proc", "/sys", "/usr/lib", "/usr/share", "/System")
-OF_LIBRARIES = (".py", ".pyc", ".ttf", ".ttc", ".otf", ".afm")  # modules have checks of their own
+FONTS = (".ttf", ".ttc", ".otf", ".afm")  # which matplotlib replaces where they are missing
 
 
 class Outside:
@@ -29,7 +31,10 @@ class Outside:
         if event != "open" or isinstance(arguments[0], int):
             return
         path = os.path.realpath(os.fsdecode(arguments[0]))
-        if path.startswith(self._known) or path in self._written or path.lower().endswith(OF_LIBRARIES):
+        if path.endswith(".pyc"):
+            with contextlib.suppress(ValueError):
+                path = source_from_cache(path)
+        if path.startswith(self._known) or path in self._written or is_a_librarys(path):
             return
         if not arguments[2] & os.O_CREAT:
             if os.path.isfile(path):
@@ -39,3 +44,12 @@ class Outside:
         folder = os.path.dirname(path)
         if "__pycache__" not in path and folder not in self._anywhere and os.path.isdir(folder):
             self._recording.written_outside.add(folder)
+
+
+def is_a_librarys(path: str) -> bool:
+    """Imports have checks of their own. A loose module that is run by its path has none."""
+    folder = os.path.dirname(path)
+    if path.endswith(".py"):
+        searched = map(os.path.realpath, os.environ["PYTHONPATH"].split(os.pathsep))
+        return folder in searched or os.path.isfile(os.path.join(folder, "__init__.py"))
+    return path.lower().endswith(FONTS)

@@ -223,8 +223,10 @@ def test_a_packaged_mission_passes_with_the_drive_in(planned, tmp_path, checkout
 def test_files_that_only_this_machine_has_are_named(script, tmp_path_factory):
     mine = tmp_path_factory.mktemp("mine").resolve()
     np.save(mine / "gains.npy", [0.1])
+    (mine / "settings.py").write_text("GAIN = 1")
     body = f"""\
-        import pathlib, tempfile
+        import pathlib, runpy, tempfile
+        runpy.run_path({str(mine / "settings.py")!r})
         np.save({str(mine / "result.npy")!r}, np.load(pathlib.Path({str(mine)!r}) / "gains.npy"))
         np.load({str(mine / "result.npy")!r})
         with tempfile.TemporaryDirectory() as scratch:
@@ -232,7 +234,8 @@ def test_files_that_only_this_machine_has_are_named(script, tmp_path_factory):
         drive(3)
     """
     result = validate(script(body))
-    only(result.errors, "reads .*gains.npy, which is not in the upload")
+    only(result.errors[:1], "reads .*gains.npy, which is not in the upload")
+    only(result.errors[1:], "reads .*settings.py")
     only(result.warnings[1:], f"writes to {re.escape(str(mine))}, a folder")
 
 
@@ -248,3 +251,8 @@ def test_an_upload_alone_still_carries_its_missions_doubts(tmp_path):
     verdict = judge(validation=result)
     assert result.ok and not verdict.ready and verdict.headline.startswith("Check the mission first")
     assert "tolerance.position is 2, in metres, not centimetres." in result.warnings
+
+
+def test_sleeping_while_the_robots_drive_is_a_warning(script):
+    body = "import time\ndrive(5)\ndrive(1, 0)\ntime.sleep(2)\ndrive(5)\ntime.sleep(2)\ndrive(5)"
+    only(validate(script(body)).warnings[1:], r"Robot 0 at .*step 10\) is under way.* up to (49|50) mm")
