@@ -65,7 +65,7 @@ def test_the_simulators_own_count_is_heeded(script):
         ("raise SystemExit(3)", "exited with 3"),
         ("import os; os._exit(4)", "ended abruptly, with status 4"),
         ("drive(3); drive(1, np.nan)", r"Robot 0 at 0\.10 s .* NaN"),
-        ("while True:\n try: drive(1, 0)\n except BaseException: pass", "never ends.* 900 simulated seconds"),
+        ("while True:\n try: drive(1, 0)\n except BaseException: pass", "never ends.* 90 simulated seconds"),
         ("import time\nwhile True: time.sleep(1)", "never ends.* slept"),
         ("input()", "EOFError"),
         ("import threading as t; t.Timer(0.1, lambda: 1 / 0).start()", "raised ZeroDivisionError"),
@@ -74,7 +74,8 @@ def test_the_simulators_own_count_is_heeded(script):
         ("from rps.utilities.misc import generate_random_poses", "for today's, validate it with --rps"),
     ],
 )
-def test_a_bad_script_fails_with_the_cause(script, body, pattern):
+def test_a_bad_script_fails_with_the_cause(script, body, pattern, monkeypatch):
+    monkeypatch.setattr(launch, "DURATION_LIMITS", (60, 90))
     result = validate(script(body))
     assert not result.ok
     only(result.errors, pattern)
