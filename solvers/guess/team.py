@@ -80,7 +80,7 @@ class Team:
         rng: Generator,
         closest: Closest,
     ) -> None:
-        for motion, breach in motions(problem, gait, attempt, resolve.patience, setoff, rng, self._poll):
+        for motion, breach in motions(problem, gait, attempt, resolve, setoff, rng, self._poll):
             finish, clock = max(route.end for route in motion.routes), motion.clock
             closest.offer(motion, breach, max(0.0, clock.squeeze * finish / clock.deadline - 1.0))
 

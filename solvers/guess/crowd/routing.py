@@ -14,6 +14,7 @@ from ..gait import PACE, Gait
 from ..roadmap import region
 from ..route import Motion
 from ..scene import spatial
+from ..settling import Resolve
 from .ends import ends, places_of
 from .lattice import FAR, Lattice, Poll
 from .ramps import Ramps, ramps
@@ -36,7 +37,7 @@ def motions(
     problem: Problem,
     gait: Gait,
     attempt: int,
-    patience: float,
+    resolve: Resolve,
     setoff: int,
     rng: Generator,
     poll: Poll,
@@ -62,7 +63,7 @@ def motions(
     clock, legs = _clock(problem, gait, on, off), [[leg] for leg in last[1]]
     headings = np.array([problem.starts[:, heading or 0], [leg.heading for leg in last[1]]])
     schedule = Schedule(lattice, clock, (1.0 + SLACK) * least, (on, off), headings, setoff * clock.step)
-    walking = Walking(lattice, on.nodes, off.nodes, table, patience, rng, poll)
+    walking = Walking(lattice, on.nodes, off.nodes, table, resolve, rng, poll)
     overrun = 1.0
     while (walks := walking.improve(overrun)) is not None:
         motion = Motion(schedule.routes(walks), legs, clock)

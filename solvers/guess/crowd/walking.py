@@ -1,4 +1,4 @@
-"""Walks for all agents: the best of a few searches over configurations, which is then shortened."""
+"""Walks for all agents: the best of a few searches over configurations, or a bargain, and then shortened."""
 
 from __future__ import annotations
 
@@ -7,6 +7,8 @@ import math
 import numpy as np
 from numpy.random import Generator
 
+from ..settling import Resolve
+from .bargaining import bargain
 from .bookings import EFFORT, Bookings
 from .configurations import explore
 from .lattice import Lattice, Nodes, Poll, Table
@@ -14,11 +16,15 @@ from .shortening import GROUP, book_all, shorten
 
 TOLLS = ((1, 1), (2, 3), (1, 3))  # the costs of an edge along its street and against it: lanes ease a jam
 FIRST = 30  # the effort of the first searches, in the agents times the longest shortest walk
-EXPLORING = 10_000_000  # the most effort for any walks, for each unit of patience
+EXPLORING = 20_000_000  # the most effort for any walks, for each unit of patience
 SPELL = 30  # the effort of shortening between two timings, in the agents times the rounds
 SHORTEST, LONGEST = 20_000, 2_000_000  # and its limits
 GAIN = 0.01  # the share of the sum of arrivals that a spell must win, for another to follow on time
-SPELLS, URGENT_SPELLS = 6, 40  # the most for each unit of patience, on time and late
+SPELLS, URGENT_SPELLS = 4, 40  # the most for each unit of polish on time, and of patience when late
+BARGAINING = 150_000_000  # the effort of one bargain, for each unit of patience
+SWEEPS = 30  # the turns of each agent that it must pay for
+AMPLE = 3  # its rounds at first, in longest shortest walks
+FAILURES = 2
 
 
 class Walking:
@@ -28,27 +34,34 @@ class Walking:
         starts: Nodes,
         goals: Nodes,
         table: Table,
-        patience: float,
+        resolve: Resolve,
         rng: Generator,
         poll: Poll,
     ) -> None:
         self.lattice, self.starts, self.goals, self.table = lattice, starts, goals, table
-        self.patience, self.rng, self.poll = patience, rng, poll
+        self.patience, self.polish, self.rng, self.poll = resolve.patience, resolve.polish, rng, poll
         self.longest = int(table[np.arange(len(starts)), starts].max())
         self.walks: Nodes | None = None
-        self._spells, self._gain = 0, 1.0
+        self._ample = AMPLE * (self.longest + 2)  # the rounds of a bargain
+        self._spells, self._failures, self._gain = 0, 0, 1.0
 
     def improve(self, overrun: float) -> Nodes | None:
         """Better walks, or None if not worth the work. The last took `overrun` times the time allowed."""
         if self.walks is None:
             self.walks = self._any()
             return self.walks
+        rounds, late = self.walks.shape[1] - 1, overrun > 1.0
         self._spells += 1
-        if self._spells > self.patience * (URGENT_SPELLS if overrun > 1.0 else SPELLS * (self._gain > GAIN)):
+        if self._spells > (
+            self.patience * URGENT_SPELLS if late else self.polish * SPELLS * (self._gain > GAIN)
+        ):
             return None
-        before, rounds = arrivals(self.walks).sum(), self.walks.shape[1] - 1
-        self.walks = self._shortened(self.walks, max(self.longest, math.ceil(rounds / overrun) - 1))
-        self._gain = 1.0 - arrivals(self.walks).sum() / max(before, 1)
+        before, due = arrivals(self.walks).sum(), max(self.longest, math.ceil(rounds / overrun) - 1)
+        if (late and self._gain < GAIN) or rounds > 2 * self._ample:
+            fresh = self._bargained(min(due, self._ample))
+            self.walks = self.walks if fresh is None else fresh
+        self.walks = self._shortened(self.walks, due)
+        self._gain = abs(1.0 - arrivals(self.walks).sum() / max(before, 1))
         return self.walks
 
     def _any(self) -> Nodes | None:
@@ -60,10 +73,27 @@ class Walking:
                 walks, used = explore(
                     self.lattice, self.starts, self.goals, table, effort, self.rng, self.poll
                 )
-                spent += used
+                spent += max(used, effort // 4)
                 found += [] if walks is None else [walks]
+            if not found and (walks := self._bargained(self._ample)) is not None:
+                return walks
             effort *= 4
         return min(found, key=lambda walks: walks.shape[1] + arrivals(walks).mean(), default=None)
+
+    def _bargained(self, rounds: int) -> Nodes | None:
+        """Not where that is hopeless, or has failed too often."""
+        effort = int(self.patience * BARGAINING)
+        if (
+            self._failures >= FAILURES
+            or SWEEPS * len(self.starts) * rounds * len(self.lattice.points) > effort
+        ):
+            return None
+        walks = bargain(
+            self.lattice, self.starts, self.goals, self.table, rounds, effort, self.rng, self.poll
+        )
+        if walks is None:
+            self._failures, self._ample = self._failures + 1, self._ample * 3 // 2
+        return walks
 
     def _shortened(self, walks: Nodes, due: int) -> Nodes:
         bookings = Bookings.empty(len(self.lattice.points), walks.copy())
