@@ -110,7 +110,7 @@ def witnessed_corridors(seed: int) -> tuple[dict[str, Any], Array]:
 
 
 def mazes(seed: int) -> dict[str, Any]:
-    """Sliding puzzles: 12 to 50 such robots on a quarter to a half of the cells of a maze one robot wide."""
+    """Sliding puzzles: 12 to 52 such robots on a quarter to a half of the cells of a maze one robot wide."""
     return witnessed_mazes(seed)[0]
 
 

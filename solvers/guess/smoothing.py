@@ -33,9 +33,14 @@ def rounded(problem: Problem, routes: Array, half: int, leashes: Array) -> Array
     least = problem.separation.least
     margin = MARGIN * (least or problem.obstacles.clearance or MARGIN * extent)
     obstacles, shifts = walled(problem.obstacles, problem.arena.box, extent), smooth - routes
+    stride = float(np.linalg.norm(np.diff(routes, axis=1), axis=-1).max()) or 1.0
     for sweep in range(SWEEPS):
         width = max(1.0, 3.0 * half * NARROWING**sweep)
-        if _push_back(obstacles, least, margin, routes, leashes, width, shifts) <= SETTLED * margin:
+        sight = margin + float(np.linalg.norm(shifts, axis=-1).max())
+        if (
+            _push_back(obstacles, least, margin, routes, leashes, width, sight, stride, shifts)
+            <= SETTLED * margin
+        ):
             break
     off = np.linalg.norm(shifts, axis=-1)
     loose = off > leashes
@@ -67,24 +72,31 @@ def _push_back(
     routes: Array,
     leashes: Array,
     width: float,
+    sight: float,
+    stride: float,
     shifts: Array,
 ) -> float:
     """One sweep of bumps, which returns the largest.
 
     A plane parts each sample of a route from each obstacle and each other agent. Its shift stays behind it.
+    Samples are at most `stride` apart, and those that have more room than `sight` are skipped.
     """
-    worst = 0.0
+    worst, last = 0.0, routes.shape[1] - 1
     for i in range(len(routes)):
-        for k in range(1, routes.shape[1] - 1):
-            x, y, z = routes[i, k, 0], routes[i, k, 1], routes[i, k, 2]
-            for o in range(len(obstacles.radii)):
-                spare, a, b, c = room(obstacles, o, x, y, z)
+        for o in range(len(obstacles.radii)):
+            k = 1
+            while k < last:
+                spare, a, b, c = room(obstacles, o, routes[i, k, 0], routes[i, k, 1], routes[i, k, 2])
                 lack = min(margin - spare, 0.0) - _along(shifts, i, k, a, b, c)
                 if lack > 0.0:
                     worst = max(worst, lack)
                     _bump(shifts, i, k, width, lack * a, lack * b, lack * c)
-            for j in range(i if least > 0.0 else 0):
-                a, b, c = x - routes[j, k, 0], y - routes[j, k, 1], z - routes[j, k, 2]
+                k += max(1, int(min((spare - sight) / stride, last)))
+        for j in range(i if least > 0.0 else 0):
+            k = 1
+            while k < last:
+                a, b = routes[i, k, 0] - routes[j, k, 0], routes[i, k, 1] - routes[j, k, 1]
+                c = routes[i, k, 2] - routes[j, k, 2]
                 gap = math.sqrt(a * a + b * b + c * c)
                 closing = (_along(shifts, j, k, a, b, c) - _along(shifts, i, k, a, b, c)) / gap
                 lack = min(least + margin - gap, 0.0) + closing
@@ -92,6 +104,8 @@ def _push_back(
                     worst, share = max(worst, lack), 0.5 * lack / gap
                     _bump(shifts, i, k, width, share * a, share * b, share * c)
                     _bump(shifts, j, k, width, -share * a, -share * b, -share * c)
+                k += max(1, int(min((0.5 * (gap - least) - sight) / stride, last)))
+        for k in range(1, last):
             a, b, c = shifts[i, k, 0], shifts[i, k, 1], shifts[i, k, 2]
             off = math.sqrt(a * a + b * b + c * c)
             if off > leashes[i, k]:

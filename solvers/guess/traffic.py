@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from ..kernels.compiler import kernel
 from ..models import Array, Indices
@@ -66,7 +67,7 @@ class Traffic(NamedTuple):
         starts, least = roadmap.points[nodes], problem.separation.least
         goals = roadmap.points[[own[-1].targets[0] for own in legs]]
         goals[[own[-1].center is None for own in legs]] = math.nan
-        first, last = (np.linalg.norm(ends[:, None] - ends, axis=-1) for ends in (starts, goals))
+        first, last = (cdist(ends, ends) for ends in (starts, goals))
         # Two agents that are this far apart at two ticks keep their distance between them.
         gap = max((1.0 + slack) * least, math.hypot(least, clock.stride)) if least else 0.0
         nearest = np.fmin(first, last)

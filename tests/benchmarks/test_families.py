@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
-from benchmarks.families import FAMILIES, scattered, witnessed_corridors
+from benchmarks.families import FAMILIES, scattered, witnessed_corridors, witnessed_mazes
 from robodeploy import Mission, certify
 from robodeploy.mission.feasibility import refuse_impossible
 
@@ -13,6 +13,14 @@ def test_corridor_missions_come_with_controls_that_certify(seed):
     mission = Mission.from_dict(described)
     assert len(mission.obstacles) >= 24
     assert 2 <= len(mission.robots) <= 16
+    assert certify(mission, controls)[1].ok
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_mazes_come_with_controls_that_certify(seed):
+    described, controls = witnessed_mazes(seed)
+    mission = Mission.from_dict(described)
+    assert 12 <= len(mission.robots) <= 52
     assert certify(mission, controls)[1].ok
 
 
