@@ -126,5 +126,3 @@ def test_a_formation_that_one_robot_leaves_as_another_comes_is_taken():
     plan = scenes.errand(robots=[{"start": start} for start in way[:, 0]], formations=formations)
     trials = Trials(program_for(plan, "closed"), Disturbances(), 10, seed=0)
     assert trials.result("closed", 0.03).success.all()
-        Trials(program_for(plan, "closed"), Disturbances(), 10, seed=0).result("closed", 0.03).success.all()
-    )
