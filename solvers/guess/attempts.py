@@ -51,7 +51,7 @@ def guesses(problem: Problem, seed: int, expired: Callable[[], bool]) -> Iterato
                 seen.add(kind)
                 left = ATTEMPTS + 1
         patience, left = patience + 1.0, left - 1
-        if team.expired or team.walled_in or not left:
+        if team.expired or (team.walled_in and not guess) or not left:
             return
 
 

@@ -24,8 +24,10 @@ def move(problem: Problem, motion: Motion) -> Guess:
     routes, d = motion.routes, problem.model.dimensions
     ticks = motion.clock.schedule(max(route.end for route in routes))
     if motion.clock.turnings.any():
-        headings = np.array([route.column(HEADING, ticks) for route in routes])
-        return Guess(np.array([route.at(ticks)[:, :d] for route in routes]), headings)
+        positions, headings = np.empty((len(routes), len(ticks), d)), np.empty((len(routes), len(ticks)))
+        for i, route in enumerate(routes):
+            positions[i], headings[i] = route.at(ticks)[:, :d], route.column(HEADING, ticks)
+        return Guess(positions, headings)
     split = _split(np.diff(ticks).max(), len(routes) * problem.steps)
     positions = np.array([route.at(_finer(ticks, split)) for route in routes])
     half = int(ROUNDING * (problem.steps + 1)) * split
@@ -38,15 +40,16 @@ def experiment(problem: Problem, motions: Sequence[Motion], firsts: Sequence[int
     steps = firsts[-1] if problem.tasks and problem.tasks.open_ended else problem.steps
     pivots = motions[0].clock.turnings.any()
     split = 1 if pivots else _split(max(motion.clock.step for motion in motions), agents * steps)
-    positions, headings = np.empty((agents, steps * split + 1, 3)), np.empty((agents, steps * split + 1))
+    headings, axes = np.empty((agents, steps * split + 1)), d if pivots else 3
+    positions = np.empty((*headings.shape, axes))
     for motion, first, last in zip(motions, firsts, [*firsts[1:-1], steps], strict=False):
         ticks = np.arange((last - first) * split + 1) * motion.clock.step / split
         for i, route in enumerate(motion.routes):
-            positions[i, first * split : last * split + 1] = route.at(ticks)
+            positions[i, first * split : last * split + 1] = route.at(ticks)[:, :axes]
             headings[i, first * split : last * split + 1] = route.column(HEADING, ticks)
     table = timetable(problem, motions, firsts, ramp, positions[:, ::split, :d])
     if pivots:
-        return Guess(positions[..., :d].copy(), headings, table)
+        return Guess(positions, headings, table)
     left = LEEWAY * table.radii - np.linalg.norm(positions[:, ::split, :d] - table.centers, axis=-1)
     leashes = np.full(positions.shape[:2], math.inf)
     leashes[:, ::split] = LEASH * np.maximum(left, 0.0)

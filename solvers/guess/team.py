@@ -21,8 +21,9 @@ from .settling import Closest, Resolve, settle
 NODES = 5000  # the most on a first roadmap
 VISITS = 8_000_000  # the most nodes times agents on any
 FINER, FINEST = 4, 16  # times as many nodes when something is out of reach: each time, and at most
-CROWD, SWARM = 48, 256  # more agents begin on the lattice: of those that pivot, and of those with inertia
-ROADMAP_TURN = 3  # the one attempt of each round of styles in which even they begin on the roadmap
+CROWD = 128  # more agents that pivot begin on the lattice, whose ways are longer but far quicker to find
+SWARM = 256  # and more than this of any kind, in every attempt
+TURN = 2  # the attempt, in each round of styles, in which a smaller team begins on the other
 SCRATCH = 1.0  # the breach of a crowd, in separations, that is left to the solver
 LABEL, NODE = 5.0, 30.0  # about the microseconds of a label expanded, and of a node of a roadmap
 WAVE = 20.0  # the spacings between two slow stretches of a roughened roadmap
@@ -61,7 +62,7 @@ class Team:
     ) -> Closest:
         """The agents leave at step `setoff`. The number `attempt` picks the style and the random choices."""
         closest, rng = Closest(problem.tasks is not None), np.random.default_rng([self.seed, attempt])
-        crowded = problem.agents > (CROWD if gait.pivots else SWARM) and attempt % len(STYLES) != ROADMAP_TURN
+        crowded = _lattice_first(problem, gait, attempt)
         try:
             for way in (self._on_lattice, self._on_roadmap)[:: 1 if crowded else -1]:
                 if not self.expired and (closest.breach > SCRATCH if crowded else closest.flaw > 0):
@@ -134,3 +135,12 @@ class Team:
         return Fleet(
             problem, roadmap, nodes[: problem.agents], legs, clock, slack, setoff * clock.step, self._poll
         )
+
+
+def _lattice_first(problem: Problem, gait: Gait, attempt: int) -> bool:
+    if problem.agents > SWARM:
+        return True
+    if problem.agents > CROWD and gait.pivots:
+        return attempt % len(STYLES) != TURN
+    # Unless time is the objective, later guesses are asked for because the solver failed on the earlier.
+    return attempt % len(STYLES) == TURN and not (problem.tasks and problem.tasks.quickest)

@@ -64,10 +64,11 @@ def motions(
     headings = np.array([problem.starts[:, heading or 0], [leg.heading for leg in last[1]]])
     schedule = Schedule(lattice, clock, (1.0 + SLACK) * least, (on, off), headings, setoff * clock.step)
     walking = Walking(lattice, on.nodes, off.nodes, table, resolve, rng, poll)
-    overrun = 1.0
-    while (walks := walking.improve(overrun)) is not None:
+    overrun, timely = 1.0, False
+    while (walks := walking.improve(1.0 if timely else overrun)) is not None:
         motion = Motion(schedule.routes(walks), legs, clock)
         overrun = max(route.end for route in motion.routes) / clock.deadline
+        timely = timely or overrun <= 1.0
         yield motion, on.breach + off.breach
 
 

@@ -12,6 +12,7 @@ from ..scene import bounding_boxes, clear, spatial, walled
 
 ALIKE = 1e-3  # coordinates that differ by less are the same, in pitches
 FILLERS = 8  # the places for a line, in each pitch, that nothing asks for
+TIGHT = 0.68  # the least share of the pitch to which rows of pins may narrow it
 WIDEST = 3  # the most lanes of a passage that asks for lines
 PIN, DOOR, LANE = 1e3, 10.0, 0.3  # the votes of pins in rows, and of passages with one lane and with more
 
@@ -30,7 +31,7 @@ def streets(problem: Problem, pins: Array, box: Array, pitch: float) -> list[Arr
     least = problem.separation.least
     pinned = rows(pins, least)
     nearest = min(np.diff(each).min(initial=math.inf) for each in pinned)
-    if math.isfinite(nearest):
+    if TIGHT * pitch <= nearest < math.inf:
         pitch = nearest / max(1, math.floor(nearest / pitch))
     lines = []
     for axis, (low, high) in enumerate(box.T):
