@@ -58,7 +58,8 @@ def plan(
     from .solvers.network import Network
     from .solvers.solve import solve
 
-    began, network = clock(), Network(world)
+    began, axes = clock(), mission.dynamics.dimensions
+    network = Network(world, np.hstack([mission.starts[:, :axes], mission.goals[:, :axes]]))
     judge = _Judge(mission, patient=time_limit is not None, elapsed=lambda: clock() - began)
     limit = default_time_limit(mission, solver) if time_limit is None else time_limit
     with ranks.all_or_none(world), _compiling(mission):

@@ -17,7 +17,7 @@ from .models import Array
 from .neighbours import Neighbours
 from .network import Network
 from .problem import Guess, Problem
-from .scales import scales_of
+from .scales import Scales, scales_of
 from .schedule import Attempt, step_counts
 from .settings import SOLVERS, Settings
 from .tuning import TUNING, Style
@@ -28,7 +28,7 @@ class Attempts:
         module, name = SOLVERS[solver].split(":")
         self.method = getattr(importlib.import_module(module, __package__), name)
         self.settings, self.seed, self.ledger, self.network = settings, seed, ledger, network
-        self.count = 0
+        self.count, self.effort = 0, 0.0
 
     def make(self, problem: Problem, guess: Guess | None, style: Style) -> Candidate:
         """One attempt, and how it ended. Without a guess it starts from every agent's plan alone."""
@@ -41,11 +41,11 @@ class Attempts:
         """The first half of one: the whole team's rough trajectories, or None if they stay tangled."""
         with np.errstate(all="ignore"):
             points = self._begin(problem, guess, style)[0].shape(problem.steps, tangled=guess is None)
-        return None if points is None else self.gathered(points)
+        return None if points is None else self.network.gather(points)
 
     def _begin(self, problem: Problem, guess: Guess | None, style: Style) -> tuple[Attempt, list[int]]:
         settings, scales = self.settings, scales_of(problem)
-        stiffness = np.full(len(scales.metric), style.stiffness)
+        stiffness = np.full(len(scales.metric), style.stiffness * self._reach(problem, scales))
         stiffness[: problem.model.dimensions] *= style.firmness
         scales = replace(scales, metric=stiffness * scales.metric)
         fine = Grid(problem, scales, self.network, problem.steps, style.margin, settings.second_order)
@@ -55,16 +55,19 @@ class Attempts:
         points = warm_start.following(grid, guess) if guess else alone(grid)
         return Attempt(self.method(grid, neighbours, points, settings), settings, self.ledger, style), counts
 
-    def gathered(self, points: Array) -> Array:
-        """The whole team's, on every rank."""
-        return np.concatenate(self.network.share(points)) if self.network.size > 1 else points
+    def _reach(self, problem: Problem, scales: Scales) -> float:
+        """The force against the limits grows with the square of a way, and the metric only with the way."""
+        pulled = problem.state_weights[:, : problem.model.dimensions].any()
+        return max(1.0, scales.travel / scales.length / TUNING.stiff_way) if pulled else 1.0
 
     def sated(self, guesses: int) -> bool:
         """Whether a plan is good enough after so many. Counting work gives one plan on any machine."""
         if self.ledger.thorough:
             return False
         agents = self.ledger.best.grid.problem.agents if self.ledger.best else 0
-        work = sum(agents * each.steps + TUNING.overhead for each in self.ledger.history)
+        work = self.effort + sum(
+            TUNING.step_effort * agents * each.steps + TUNING.overhead for each in self.ledger.history
+        )
         return guesses >= TUNING.guesses or work * (guesses + 1) / guesses > TUNING.work
 
     def pressed_for_time(self) -> bool:
@@ -79,12 +82,13 @@ class Attempts:
         failed = self.count > 0 and not self.ledger.accepted
         return failed and self.network.announce(self.network.rank == 0 and self.ledger.judge.gives_up())
 
-    def guesses(self, problem: Problem) -> Iterator[Guess]:
+    def guesses(self, problem: Problem, **options: int) -> Iterator[Guess]:
         """The search's, on every rank."""
         from .guess import guesses
 
         logging.getLogger("solvers").info("Searching for who passes where, and who waits")
-        found = guesses(problem, self.seed, lambda: clock() > self.ledger.deadline)
+        found = guesses(problem, self.seed, lambda: clock() > self.ledger.deadline, **options)
         while guess := self.network.announce(next(found, None) if self.network.rank == 0 else None):
+            self.effort += guess.effort
             yield guess
         self.ledger.expired = self.network.announce(clock() > self.ledger.deadline)

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
-from typing import Any, TypeVar
 
 import numpy as np
 
-from .kernels.agents import improve_agents, resample_agents, track_agents
-from .kernels.compiler import kernel, specialised
+from .kernels.agents import Following, follow_agents, resample_agents
+from .kernels.blocks import Bench, Costs, padded
+from .kernels.compiler import Kernels, kernel
 from .kernels.constraints import Constraints
-from .kernels.ddp import Objective, workspace
-from .kernels.rows import empty_rows
+from .kernels.shape import LANES
 from .limits.terms import Tightening
 from .models import Array
 from .network import Network
@@ -21,10 +21,7 @@ from .scales import Scales
 from .threads import each
 from .tuning import TUNING
 
-F = TypeVar("F", bound=Callable[..., Any])
-
 _resample = kernel(resample_agents)
-NO_ROWS = empty_rows(0, 0, 0)
 
 
 class Grid:
@@ -41,6 +38,7 @@ class Grid:
         steps: int,
         margin: float,
         second_order: bool,
+        kernels: Kernels | None = None,
     ) -> None:
         self.problem, self.scales, self.network, self.steps = problem, scales, network, steps
         self.margin, self.second_order = margin, second_order
@@ -48,24 +46,31 @@ class Grid:
         self.dt = problem.dt * self.stride
         self.n, self.m = len(problem.model.states), len(problem.model.controls)
         self.d, self.width = problem.model.dimensions, self.n + self.m
-        first, last = network.borders(problem.agents)[network.rank : network.rank + 2]
-        self.own, self.count = slice(int(first), int(last)), int(last - first)
+        self.own, self.count, self.blocks = network.own, len(network.own), padded(network.own)
         self.weights = np.zeros((problem.agents, 2, self.width))
         self.weights[:, 0, : self.n] = problem.state_weights
         self.weights[:, 0, self.n :] = problem.control_weights
         self.weights[:, 1, : self.n] = problem.terminal_weights / self.stride
-        self._kernels: dict[Any, Any] = {}
+        self.costs = Costs(problem.goals, self.weights)
+        self.kernel = kernels or Kernels(problem.model)
+        self._benches: list[Bench] = []
 
     def resized(self, steps: int) -> Grid:
-        return Grid(self.problem, self.scales, self.network, steps, self.margin, self.second_order)
+        if steps == self.steps:
+            return self
+        return Grid(
+            self.problem, self.scales, self.network, steps, self.margin, self.second_order, self.kernel
+        )
 
-    def kernel(self, function: F, *, group: bool = False, second_order: bool = False) -> F:
-        key = function, group, second_order
-        if key not in self._kernels:
-            self._kernels[key] = specialised(
-                function, self.problem.model, group=group, second_order=second_order
-            )
-        return self._kernels[key]
+    @contextmanager
+    def bench(self) -> Iterator[Bench]:
+        """Lends one to a thread."""
+        try:
+            bench = self._benches.pop()
+        except IndexError:
+            bench = Bench.of(self.steps, self.n, self.m)
+        yield bench
+        self._benches.append(bench)
 
     def tightening(self, share: float) -> Tightening:
         """The margin is a share: of the problem's length for distances, and of its own range for the rest."""
@@ -81,62 +86,67 @@ class Grid:
     def constraints(self) -> Constraints:
         return self.tightened(self.margin)
 
-    def objectives(self, penalties: Array, anchors: Array, duals: Array) -> Objective:
-        """The own agents' costs, with ADMM's pull."""
-        return Objective(
-            self.problem.goals[self.own, None], self.weights[self.own, None], penalties, anchors, duals
+    def fit(self, points: Array, penalties: Array, aims: Array | None = None) -> Array:
+        """A DDP iteration for each row of `penalties`, in place: on the cost, or towards some positions."""
+        following = self._nothing._replace(fits=penalties, aims=self._nothing.aims if aims is None else aims)
+        return self._follow(points, following)
+
+    def track(self, points: Array, *, limited: bool = True, explain: bool = False) -> Array:
+        """Makes `points` obey the dynamics and, if `limited`, the own agents' limits. In place where it can.
+
+        With `explain`, their controls are first fitted to their states.
+        """
+        actuators = self.problem.actuators.on(self.tightening(0.0)) if limited else self._nothing.actuators
+        return self._follow(
+            points, self._nothing._replace(explain=explain, feedback=self._feedback, actuators=actuators)
         )
 
-    def improve(
-        self, points: Array, objectives: Objective, paths: Array | None = None
-    ) -> tuple[Array, Array]:
-        """One DDP iteration on each agent alone. Returns their costs, and how far their `paths` moved."""
-        costs, moves = np.zeros((2, self.count))
-        paths = np.zeros((self.count, self.steps + 1, self.d)) if paths is None else paths
-        step = self.kernel(improve_agents, second_order=self.second_order)
+    def gains(self, points: Array, out: Array) -> None:
+        """Writes those with which `points` are tracked."""
+        self._follow(points.copy(), self._nothing._replace(feedback=self._feedback, gains=out))
 
-        def improve(first: int, last: int) -> None:
-            work = workspace(self.steps, 1, self.n, self.m)
-            step(first, last, work, points, self.dt, objectives, NO_ROWS, costs, paths, moves)
-
-        each(improve, self.count, self.steps)
-        return costs, moves
-
-    def track(self, points: Array, *, limited: bool = True, gains: Array | None = None) -> Array:
-        """Trajectories close to `points` that obey the dynamics and, if `limited`, the own agents' limits."""
+    @cached_property
+    def _feedback(self) -> Array:
         feedback = self.problem.model.feedback
-        weights = np.concatenate(feedback) if feedback else self.scales.tracking
-        penalties = np.tile(weights.astype(float), (self.steps + 1, 1, 1))
-        zeros = np.zeros((self.steps + 1, 1, self.width))
-        tracking = Objective(np.zeros((1, self.n)), np.zeros((1, 2, self.width)), penalties, zeros, zeros)
-        actuators = self.problem.actuators
-        actuators = actuators.on(self.tightening(0.0)) if limited else actuators.unlimited()
-        names = np.arange(self.own.start, self.own.stop) if limited else np.zeros(len(points), dtype=np.int64)
-        out = np.zeros_like(points)
-        kept = np.zeros((0, 0, 0, 0)) if gains is None else gains
-        track = self.kernel(track_agents)
+        return np.concatenate(feedback, dtype=float) if feedback else self.scales.tracking
+
+    @cached_property
+    def _nothing(self) -> Following:
+        rest, unlimited = (
+            np.zeros(self.m) + (self.problem.model.rest or 0.0),
+            self.problem.actuators.unlimited(),
+        )
+        return Following(
+            False, np.zeros(0), unlimited, np.zeros((0,) * 4), np.zeros((0, 0)), np.zeros((0,) * 3), rest
+        )
+
+    def _follow(self, points: Array, following: Following) -> Array:
+        """For the own agents; or for any others, where neither limits nor costs count."""
+        points, blocks = np.ascontiguousarray(points), -(-len(points) // LANES)
+        names = self.blocks if len(points) == self.count else np.zeros((blocks, LANES), dtype=np.int64)
+        kernel = self.kernel(follow_agents, wide=True, second_order=self.second_order)
 
         def follow(first: int, last: int) -> None:
-            work = workspace(self.steps, 1, self.n, self.m)
-            track(first, last, work, points, self.dt, tracking, NO_ROWS, actuators, names, out, kept)
+            with self.bench() as bench:
+                kernel(first, last, bench, points, names, self.dt, self.costs, following)
 
-        each(follow, len(points), self.steps)
-        return out
+        each(follow, blocks, LANES * self.steps * max(1, len(following.fits)) // 2)
+        return points
 
-    def resample(self, points: Array, states: int | None = None) -> Array:
+    def resample(self, points: Array, states: int | None = None, out: Array | None = None) -> Array:
         """Interpolates axis 1 onto this grid. Columns from `states` on hold for a step, like controls."""
-        if points.shape[1] == self.steps + 1:
+        if points.shape[1] == self.steps + 1 and out is None:
             return points.copy()
         values = np.ascontiguousarray(points).reshape(*points.shape[:2], -1, points.shape[-1])
-        out = np.zeros((len(values), self.steps + 1, *values.shape[2:]))
+        out = np.zeros((len(values), self.steps + 1, *values.shape[2:])) if out is None else out
         states = min(self.n if states is None else states, values.shape[3])
-        each(_resample, len(values), self.steps // 8 + 1, values, states, out)
+        each(_resample, len(values), out[0].size // 64 + 1, values, states, out)
         return out.reshape(len(points), self.steps + 1, *points.shape[2:])
 
-    def resample_duals(self, duals: Array, states: int | None = None) -> Array:
+    def resample_duals(self, duals: Array, states: int | None = None, out: Array | None = None) -> Array:
         """Likewise. The last step's dual holds the arrival, and so belongs to that step alone."""
         running = duals.copy()
         running[:, -1] = 0.0
-        out = self.resample(running, states)
+        out = self.resample(running, states, out)
         out[:, -1] = duals[:, -1] * self.steps / (duals.shape[1] - 1)
         return out

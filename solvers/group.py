@@ -48,12 +48,11 @@ class Group:
         stiffening = TUNING.row_stiffening * level**TUNING.row_stiffening_power
         lagrangian = Lagrangian(self.multipliers, level * penalties, units, stiffening, TUNING.cap)
         planes = np.empty((constraints.slots, grid.d + 4))
-        notes = np.empty((len(self.names), constraints.slots), dtype=np.int64)
         members, kernel = Members(self.points, self.names, self.linked), grid.kernel(list_rows)
         while True:
             count = self.room * len(self.points) * len(self.names) + self.multipliers.shape[2]
             rows = empty_rows(grid.steps, count, max(2 * grid.d, grid.m))
-            if kernel(members, constraints, lagrangian, planes, notes, rows):
+            if kernel(members, constraints, lagrangian, planes, rows):
                 return rows
             self.room *= 2
 

@@ -12,10 +12,8 @@ import numpy as np
 from .grid import Grid
 from .kernels.compiler import clock
 from .models import Array
-from .results import Results
+from .results import Totals
 from .solution import Iteration
-
-STRAIN = 0.5  # what a breach of the actuators' limits counts, since tracking mends it
 
 
 class Judge(Protocol):
@@ -39,7 +37,9 @@ class Candidate(NamedTuple):
     grid: Grid
     points: Array  # the own agents'
     excess: float  # zero if they were accepted
-    untracked: Array | None  # as the solver left them, which may ask too much of the actuators
+    untracked: (
+        Array | None
+    )  # under a timetable: as the solver left them, which may ask too much of the actuators
 
     @property
     def accepted(self) -> bool:
@@ -65,30 +65,29 @@ class Ledger:
     """The one that came closest and, of those accepted, the earliest."""
     expired: bool = False
 
-    def record(self, grid: Grid, results: Results, levels: Array) -> Standing:
-        """Reports an iteration that ran at these levels of the penalties."""
-        own = (
-            float(results.cost.sum()),
-            float(results.primal.sum()),
-            float(np.vdot(results.dual, levels * levels)),
+    def record(self, grid: Grid, totals: Totals) -> Standing:
+        """Reports some iterations."""
+        self.expired, size = (
+            any(grid.network.share(clock() > self.deadline)),
+            grid.problem.agents * grid.steps,
         )
-        breach = max(float(results.breach.max()), STRAIN * float(results.strain.max()))
-        totals, breaches, late = zip(*grid.network.share((own, breach, clock() > self.deadline)), strict=True)
-        cost, primal, dual = map(sum, zip(*totals, strict=True))
-        self.expired, size = any(late), grid.problem.agents * grid.steps
-        self.history.append(
-            Iteration(len(self.history) + 1, grid.steps, cost, (primal / size) ** 0.5, (dual / size) ** 0.5)
-        )
-        if self.callback:
-            self.callback(self.history[-1])
-        return Standing(cost, math.inf if self.expired or not math.isfinite(cost + primal) else max(breaches))
+        for cost, primal, dual in zip(*(column.tolist() for column in totals[:3]), strict=True):
+            number = len(self.history) + 1
+            self.history.append(
+                Iteration(number, grid.steps, cost, (primal / size) ** 0.5, (dual / size) ** 0.5)
+            )
+            if self.callback:
+                self.callback(self.history[-1])
+        sound = math.isfinite(cost + primal) and not self.expired
+        return Standing(cost, float(totals.breach[-1]) if sound else math.inf)
 
     def submit(self, grid: Grid, points: Array) -> Candidate:
-        """Brings trajectories inside the actuators' limits and has them judged."""
-        untracked, points = points, grid.track(points)
-        parts = grid.network.collect(points[:, :-1, 0, grid.n :])
-        excess = grid.network.announce(self.judge(np.concatenate(parts)) if parts else math.inf)
-        sound = all(grid.network.share(bool(np.isfinite(untracked).all())))
+        """Brings trajectories inside the actuators' limits in place, and has them judged."""
+        untracked = points.copy() if grid.problem.arrival.timetable else None
+        points = grid.track(points)
+        controls = grid.network.collect(points[:, :-1, 0, grid.n :])
+        excess = grid.network.announce(math.inf if controls is None else self.judge(controls))
+        sound = all(grid.network.share(untracked is not None and bool(np.isfinite(untracked).all())))
         new, best = Candidate(grid, points, max(excess, 0.0), untracked if sound else None), self.best
         if best is None or (new.excess, new.lateness) < (best.excess, best.lateness):
             self.best = new._replace(untracked=None)

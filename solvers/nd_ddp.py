@@ -27,8 +27,7 @@ class NestedDDP:
         self.grid, self.neighbours = grid, neighbours
         self.metric = starting_penalties(grid, settings)[0]
         self.stiffens = settings.penalties is None
-        names = np.arange(grid.problem.agents)[grid.own]
-        self.groups = [Group(grid, names[i : i + 1], 1, points[i]) for i in range(grid.count)]
+        self.groups = [Group(grid, grid.own[i : i + 1], 1, points[i]) for i in range(grid.count)]
         self._connect(points[:, :, 0].copy(), [np.zeros_like(own) for own in points])
 
     def iterate(self, levels: Array) -> Results:
@@ -43,12 +42,12 @@ class NestedDDP:
         each(solve, grid.count, 20 * grid.steps)
         self.consensus.average()
         self.consensus.update_duals()
-        results.primal[:, STATES], results.dual[:, STATES] = self.consensus.gaps, self.consensus.moves
-        np.maximum(results.breach, np.sqrt(self.consensus.widest), out=results.breach)
+        results.dual[:, STATES], results.primal[:, STATES], widest = self.consensus.sums
+        np.maximum(results.breach, np.sqrt(widest), out=results.breach)
         return results
 
     def trajectories(self) -> Array:
-        return self.consensus.agreed[: self.grid.count, :, None]
+        return self.consensus.agreed[: self.grid.count, :, None].copy()
 
     def extrapolated(self) -> list[Array]:
         return [self.consensus.agreed, self.consensus.duals]
@@ -94,7 +93,7 @@ class NestedDDP:
     def _refresh_neighbours(self) -> None:
         grid, agreed = self.grid, self.consensus.agreed[: self.grid.count]
         drift = np.linalg.norm(agreed[..., : grid.d] - self.connected_at, axis=2).max()
-        if self.neighbours.radius and max(grid.network.share(drift)) > self.neighbours.skin / 2:
+        if max(grid.network.share(drift)) > self.neighbours.skin / 2:
             self._connect(agreed, [self._held(self.consensus.duals, i) for i in range(grid.count)])
 
     def _connect(self, agreed: Array, duals: list[Array]) -> None:
@@ -102,7 +101,7 @@ class NestedDDP:
         grid, length = self.grid, self.grid.steps + 1
         self.connected_at = np.ascontiguousarray(agreed[..., : grid.d])
         held = np.unique(np.concatenate([group.names for group in self.groups]))
-        known = self.neighbours.meet(grid, self.connected_at, agreed, held)
+        known = self.neighbours.meet(grid, self.connected_at, agreed, held=held)
         contacts = self.neighbours.contacts(grid, known)
         self.places = known.places
         for i, group in enumerate(self.groups):

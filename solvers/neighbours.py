@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from .grid import Grid
-from .kernels.contacts import Contacts, Radii, find_contacts
-from .limits.terms import STRETCH
+from .kernels.contacts import LONGEST_SPAN, Contacts, Declared, Radii, Spans, bound_spans, find_contacts
 from .models import Array, Indices
 from .problem import Problem
 from .threads import each
 from .tuning import TUNING
+
+SHORTEST_SPAN = 8
 
 
 @dataclass(frozen=True)
@@ -28,80 +30,113 @@ class Known:
 
 class Neighbours:
     def __init__(self, problem: Problem, length: float, fixed: int | None) -> None:
-        self.skin = TUNING.skin * length
+        self.skin = math.inf if fixed else TUNING.skin * length
+        self.thinnest = TUNING.thin_skin * length
         self.radius = 0.0 if fixed else problem.separation.least + self.skin
-        lists: list[list[int]] = [[i] for i in range(problem.agents)]
+        lists: list[list[int]] = [[] for _ in range(problem.agents)]
         for i, j in problem.links.pairs.tolist():
             lists[i].append(j)
             lists[j].append(i)
-        self.link_counts = np.array([len(members) - 1 for members in lists], dtype=np.int64)
+        self.link_counts = [len(members) for members in lists]
         if fixed:
             positions = problem.starts[:, : problem.model.dimensions]
-            for members, nearest in zip(lists, _nearest(positions, fixed), strict=True):
-                members.extend([j for j in nearest if j not in members][: max(0, fixed - len(members))])
-        self.starts = np.cumsum([0, *map(len, lists)], dtype=np.int64)
-        self.declared = np.array([j for members in lists for j in members], dtype=np.int64)
+            for i, (members, nearest) in enumerate(zip(lists, _nearest(positions, fixed), strict=True)):
+                members.extend(
+                    [j for j in nearest if j != i and j not in members][: max(0, fixed - 1 - len(members))]
+                )
+        self.lists = lists
+        self._declared: Declared | None = None
 
-    def meet(self, grid: Grid, paths: Array, agreed: Array, held: Indices | None = None) -> Known:
-        """Fetches other ranks' agents: those declared, those already `held`, and those that come near."""
-        network, agents = grid.network, grid.problem.agents
-        names = np.arange(agents)[grid.own]
+    def thin(self) -> None:
+        """For agents that will not move far any more."""
+        if self.radius:
+            self.radius, self.skin = self.radius - self.skin + self.thinnest, self.thinnest
+
+    def declared(self, grid: Grid) -> Declared:
+        """The own agents' neighbours at every step, by name."""
+        if self._declared is None:
+            lists = [(self.lists[i], self.link_counts[i]) for i in grid.own.tolist()]
+            self._declared = Declared(
+                np.cumsum([0, *(len(members) for members, _ in lists)], dtype=np.int64),
+                np.array([j for members, _ in lists for j in members], dtype=np.int64),
+                np.array(
+                    [entry < links for members, links in lists for entry in range(len(members))], dtype=bool
+                ),
+            )
+        return self._declared
+
+    def meet(
+        self, grid: Grid, paths: Array, agreed: Array, *, held: Indices | None = None, whole: bool = True
+    ) -> Known:
+        """Fetches other ranks' agents: those declared, those already `held`, and those that come near.
+
+        Their global variables are left as zeros unless `whole`.
+        """
+        network, names = grid.network, grid.own
         peers: list[int] = []
         if network.size > 1:
-            edges = np.arange(0, grid.steps + 1, STRETCH)
-            stride = np.linalg.norm(np.diff(paths, axis=1), axis=2).max(axis=1)[:, None, None]
-            low = np.minimum.reduceat(paths, edges, axis=1) - self.radius / 2 - stride
-            high = np.maximum.reduceat(paths, edges, axis=1) + self.radius / 2 + stride
-            declared = self.declared[self.starts[grid.own.start] : self.starts[grid.own.stop]]
+            boxes = self._spans(grid, paths).boxes.swapaxes(0, 1)
+            low, high = boxes[..., : grid.d] - self.radius / 2, boxes[..., grid.d : -1] + self.radius / 2
+            declared = self.declared(grid).places
             wanted = np.setdiff1d(declared if held is None else np.concatenate([declared, held]), names)
-            box, borders = (low.min(axis=0), high.max(axis=0)), network.borders(agents)
-            outgoing = {}
+            box, outgoing = (low.min(axis=0), high.max(axis=0)), {}
             for rank, (their_box, they_want) in enumerate(network.share((box, wanted))):
-                asked = np.isin(names, they_want)
-                asking = (borders[rank] <= wanted) & (wanted < borders[rank + 1])
+                asked, asking = np.isin(names, they_want), network.owners[wanted] == rank
                 if rank != network.rank and (asked.any() or asking.any() or _touch(*box, *their_box)):
                     chosen = asked | _touch(low, high, *their_box)
-                    outgoing[rank] = names[chosen], paths[chosen], agreed[chosen]
+                    outgoing[rank] = names[chosen], paths[chosen], agreed[chosen & whole]
             peers = list(outgoing)
             incoming = network.swap(outgoing, peers).values()
             names = np.concatenate([names, *(part[0] for part in incoming)])
             paths = np.concatenate([paths, *(part[1] for part in incoming)])
-            agreed = np.concatenate([agreed, *(part[2] for part in incoming)])
-        places = np.full(agents, -1)
+            parts, agreed = (
+                [agreed, *(part[2] for part in incoming)],
+                np.zeros((len(names), *agreed.shape[1:])),
+            )
+            np.concatenate(parts, out=agreed[: sum(map(len, parts))])
+        places = np.full(grid.problem.agents, -1)
         places[names] = np.arange(len(names))
         return Known(names, places, paths, agreed, peers)
 
-    def contacts(self, grid: Grid, known: Known) -> Contacts:
-        kernel, length = grid.kernel(find_contacts), grid.steps + 1
-        declared_starts = self.starts[grid.own.start : grid.own.stop + 1]
-        buckets = 1 << (2 * len(known.names)).bit_length()
-        give = grid.tightening(grid.margin).give(grid.problem.separation.least)
-        radii = Radii(self.radius, float(self.radius - self.skin / 2 - give))
+    def contacts(self, grid: Grid, known: Known, slack_links: bool = True) -> Contacts:
+        """Without `slack_links`, a link counts only at the steps where it is nearly taut."""
+        problem, declared, kernel = grid.problem, self.declared(grid), grid.kernel(find_contacts)
+        declared = declared._replace(places=known.places[declared.places])
+        radii = Radii(0.0, 0.0, 0.0)
+        if self.radius:
+            between = (
+                self.radius - self.skin / 2 - grid.tightening(grid.margin).give(problem.separation.least)
+            )
+            radii = Radii(
+                self.radius, float(between), 0.0 if slack_links else max(0.0, problem.links.reach - self.skin)
+            )
+        arguments = known.paths, known.names, declared, radii, self._spans(grid, known.paths)
 
         def search(first: int, last: int) -> None:
-            table = np.empty((3, buckets), dtype=np.int64)
-            kernel(
-                first,
-                last,
-                known.paths,
-                known.names,
-                declared_starts,
-                self.declared,
-                radii,
-                table,
-                found,
-            )
+            kernel(first, last, *arguments, np.empty((2, len(known.names)), dtype=np.int64), found)
 
-        found = Contacts(np.zeros(grid.count * length + 1, dtype=np.int32), np.zeros(0, dtype=np.int32))
-        each(search, length, grid.count // 4 + 1, agents=False)
-        np.cumsum(found.starts, out=found.starts)
-        found = Contacts(found.starts, np.empty(found.starts[-1], dtype=np.int32))
-        each(search, length, grid.count // 4 + 1, agents=False)
+        starts = np.zeros(grid.count * (grid.steps + 1) + 1, dtype=np.int32)
+        found = Contacts(starts, np.zeros(0, dtype=np.int32), np.zeros(0, dtype=bool))
+        each(search, grid.count, grid.steps // 8 + 1, agents=False)
+        np.cumsum(starts, out=starts)
+        if starts[-1]:
+            found = Contacts(starts, np.empty(starts[-1], dtype=np.int32), np.empty(starts[-1], dtype=bool))
+            each(search, grid.count, grid.steps // 8 + 1, agents=False)
         return found
+
+    def _spans(self, grid: Grid, paths: Array) -> Spans:
+        steps = int(min(max(TUNING.span * grid.scales.response / grid.dt, SHORTEST_SPAN), LONGEST_SPAN))
+        count, known = -(-grid.steps // steps), len(paths)
+        tables = (np.empty((count, size), dtype=np.int32) for size in (2 << known.bit_length(), known))
+        spans = Spans(steps, np.empty((count, known, 2 * grid.d + 1)), np.empty((count, grid.d)), *tables)
+        each(
+            grid.kernel(bound_spans), count, known * steps // 16 + 1, paths, self.radius, spans, agents=False
+        )
+        return spans
 
 
 def _touch(low: Array, high: Array, other_low: Array, other_high: Array) -> np.ndarray:
-    """Whether boxes (..., stretches, d) overlap in some stretch."""
+    """Whether boxes (..., spans, d) overlap in some span."""
     return np.asarray(((low <= other_high) & (other_low <= high)).all(axis=-1).any(axis=-1))
 
 

@@ -8,32 +8,61 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .models import Indices
+from .models import Array, Indices
 
 T = TypeVar("T")
 
 
 class Network:
-    """One process alone, or the ranks of an mpi4py communicator. Each owns a run of consecutive agents."""
+    """One process alone, or the ranks of an mpi4py communicator. Each owns agents that go the same way."""
 
-    def __init__(self, communicator: Any = None) -> None:
+    def __init__(self, communicator: Any, ways: Array) -> None:
+        """`ways` (M, columns) say where each agent starts and ends."""
         self.communicator = communicator
         self.rank: int = communicator.rank if communicator else 0
         self.size: int = communicator.size if communicator else 1
+        self.owners = np.zeros(len(ways), dtype=np.int64)
+        self._divide(ways, np.arange(len(ways)), 0, self.size)
+        self.own = np.flatnonzero(self.owners == self.rank)
         self.sent = 0  # bytes, to neighbouring ranks
         self.partners: set[int] = set()  # the ranks that were sent anything
 
-    def borders(self, agents: int) -> Indices:
-        """Rank r owns the agents from `borders[r]` up to `borders[r + 1]`."""
-        return np.arange(self.size + 1) * agents // self.size
+    def _divide(self, ways: Array, agents: Indices, first: int, ranks: int) -> None:
+        """Cuts the agents in two where their ways differ most, until each rank has a part."""
+        self.owners[agents] = first
+        if ranks > 1:
+            agents = agents[np.argsort(ways[agents, ways[agents].var(axis=0).argmax()], kind="stable")]
+            half = ranks // 2
+            self._divide(ways, agents[: len(agents) * half // ranks], first, half)
+            self._divide(ways, agents[len(agents) * half // ranks :], first + half, ranks - half)
 
     def share(self, value: T) -> list[T]:
         """Every rank's value, on every rank."""
         return self.communicator.allgather(value) if self.communicator else [value]
 
-    def collect(self, value: T) -> list[T] | None:
-        """Every rank's value, on the first rank only."""
-        return self.communicator.gather(value) if self.communicator else [value]
+    def collect(self, rows: Array) -> Array | None:
+        """The whole team's rows from each rank's own, on the first rank only."""
+        if not self.communicator:
+            return np.ascontiguousarray(rows)
+        if self.rank:
+            self.communicator.Send(np.ascontiguousarray(rows), 0)
+            return None
+        whole = np.empty((len(self.owners), *rows.shape[1:]))
+        whole[self.own] = rows
+        for rank in range(1, self.size):
+            part = np.empty((np.count_nonzero(self.owners == rank), *rows.shape[1:]))
+            self.communicator.Recv(part, rank)
+            whole[self.owners == rank] = part
+        return whole
+
+    def gather(self, rows: Array) -> Array:
+        """Likewise, on every rank."""
+        whole = self.collect(rows)
+        if whole is None:
+            whole = np.empty((len(self.owners), *rows.shape[1:]))
+        for row in whole if self.communicator else ():  # a message holds at most 2^31 numbers
+            self.communicator.Bcast(row)
+        return whole
 
     def announce(self, value: T) -> T:
         """The first rank's value, on every rank."""

@@ -20,7 +20,7 @@ def pressed(grid: Grid, points: Array) -> Array:
     """
     exact = Grid(grid.problem, grid.scales, grid.network, grid.steps, 0.0, False)
     points = points.copy()
-    for name, own in zip(np.arange(grid.own.start, grid.own.stop)[:, None], points, strict=True):
+    for name, own in zip(grid.own[:, None], points, strict=True):
         group, zeros = Group(exact, name, 1, own), np.zeros_like(own)
         stay = Objective(
             grid.problem.goals[name], 0 * grid.weights[name], zeros + grid.scales.metric, own, zeros

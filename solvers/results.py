@@ -1,4 +1,4 @@
-"""What one iteration of any solver leaves behind."""
+"""What any solver's iterations are asked for, and what they leave behind."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from .models import Array
 
 # The paper's three blocks of copies, each with its own penalty and residuals.
 CONTROLS, STATES, CONSENSUS = range(3)
+STRAIN = 0.5  # what a breach of the actuators' limits counts, since tracking mends it
 
 
 class Results(NamedTuple):
@@ -25,3 +26,29 @@ class Results(NamedTuple):
     def zeros(cls, agents: int) -> Results:
         cost, breach, strain = np.zeros((3, agents))
         return cls(cost, breach, strain, np.zeros((agents, 3)), np.zeros((agents, 3)))
+
+
+class Batch(NamedTuple):
+    """Iterations in a row. They end after one whose breach is not between its gate and the ceiling."""
+
+    levels: Array  # (iterations,), of the penalties
+    sizes: Array  # the share of their full size to which the agents have swollen
+    gates: Array
+    ceiling: float
+
+    @classmethod
+    def single(cls, size: float) -> Batch:
+        return cls(np.ones(1), np.full(1, size), np.zeros(1), np.inf)
+
+
+class Totals(NamedTuple):
+    """The whole team's results, (iterations,)."""
+
+    cost: Array
+    primal: Array
+    dual: Array  # with the penalty levels
+    breach: Array  # with the strain
+
+    @classmethod
+    def zeros(cls, iterations: int) -> Totals:
+        return cls(*np.zeros((4, iterations)))

@@ -12,13 +12,21 @@ from .ledger import Candidate, Ledger, Standing
 from .models import Array
 from .penalties import Momentum, balanced
 from .pressing import pressed
-from .results import Results
+from .results import STRAIN, Batch, Results, Totals
 from .settings import Settings
+from .threads import timing
 from .tuning import TUNING, Style
+
+HEARD = (
+    20_000_000  # agent-steps times states squared in a batch, after which Ctrl-C and the callback are heard
+)
 
 
 class Method(Protocol):
-    """A solver's iteration. The schedule around it is the same for all."""
+    """A solver's iteration. The schedule around it is the same for all.
+
+    One that can do a whole `Batch` faster on one process also has `run(batch) -> Totals`.
+    """
 
     grid: Grid
     iterations_per_round: int
@@ -28,7 +36,7 @@ class Method(Protocol):
         """Takes the levels of the penalties, (agents, blocks)."""
 
     def trajectories(self) -> Array:
-        """The own agents' points, (agents, K+1, 1, w)."""
+        """A copy of the own agents' points, (agents, K+1, 1, w)."""
 
     def extrapolated(self) -> list[Array]:
         """The variables that Nesterov's step moves."""
@@ -58,14 +66,15 @@ class Attempt:
         self.levels: Array = np.ones((method.grid.count, 3))
         self.level = 1.0
         self.count = 0
+        plain = self.adaptation == "none" and not settings.momentum and not timing()
+        self.batches = getattr(method, "run", None) if plain and method.grid.network.size == 1 else None
         self.closing = max(TUNING.closing_growth, TUNING.closing_growth_each * method.iterations_per_round)
 
     def run(self, counts: list[int], tangled: bool) -> Candidate:
         """The trajectories that the judge accepted, or else the last ones."""
         method = self.method
         if self.exactly:
-            while self.count < self.exactly and self._iterate(0.0).breach < math.inf:
-                pass
+            self._iterate(self.exactly, 0.0)
         elif (not tangled or self._swell()) and self._explore():
             for steps in counts[1:]:
                 method.regrid(method.grid.resized(steps))
@@ -88,12 +97,9 @@ class Attempt:
 
     def _swell(self) -> bool:
         """Grows the agents from points to their full size, so that they settle their order gently."""
-        grid, iterations = self.method.grid, TUNING.swell_rounds * self.method.iterations_per_round
-        for size in np.clip(np.linspace(TUNING.swell_from, 1, iterations), TUNING.smallest_size, 1):
-            grid.constraints = grid.constraints._replace(size=float(size))
-            if not self._iterate(0.0).breach < TUNING.diverged:
-                return False
-        return True
+        iterations = TUNING.swell_rounds * self.method.iterations_per_round
+        sizes = np.clip(np.linspace(TUNING.swell_from, 1, iterations), TUNING.smallest_size, 1)
+        return self._iterate(iterations, 0.0, sizes=sizes, ceiling=TUNING.diverged).breach < TUNING.diverged
 
     def _explore(self) -> bool:
         """Lets the cost settle under soft penalties. False where the agents stay tangled."""
@@ -115,14 +121,15 @@ class Attempt:
 
     def _finish(self) -> Candidate | None:
         """Stiffens the penalties until the breach fits inside the margin, and the judge agrees."""
-        grid, pressings = self.method.grid, 0
+        grid, pressings, each, began = self.method.grid, 0, self.method.iterations_per_round, self.count
         gate = TUNING.gate * grid.constraints.margin / grid.scales.length
-        for count in range(self.style.finish_rounds * self.method.iterations_per_round):
-            rounds, into = divmod(count, self.method.iterations_per_round)
+        while (done := self.count - began) < self.style.finish_rounds * each:
+            rounds, into = divmod(done, each)
             if rounds >= TUNING.full_margin_rounds and not into:
                 grid.constraints = grid.tightened(grid.margin / 2 ** (1 + rounds - TUNING.full_margin_rounds))
-            breach = self._iterate(self.closing).breach
-            gate *= TUNING.gate_growth
+            gates = gate * TUNING.gate_growth ** np.arange(1, each - into + 1)
+            breach = self._iterate(len(gates), self.closing, gates=gates, ceiling=TUNING.hopeless).breach
+            gate = gates[self.count - began - done - 1]
             if breach <= gate:
                 judged = self.ledger.submit(grid, self.method.trajectories())
                 if not judged.accepted and breach < TUNING.pressing_below and pressings < TUNING.pressings:
@@ -135,22 +142,46 @@ class Attempt:
         return None
 
     def _round(self, growth: float) -> Standing:
-        for _ in range(self.method.iterations_per_round):
-            standing = self._iterate(growth)
-            if standing.breach == math.inf:
+        return self._iterate(self.method.iterations_per_round, growth)
+
+    def _iterate(
+        self,
+        count: int,
+        growth: float,
+        *,
+        sizes: Array | None = None,
+        gates: Array | None = None,
+        ceiling: float = math.inf,
+    ) -> Standing:
+        """Up to `count` iterations: `results.Batch` says when they end."""
+        grid, rate = self.method.grid, self.automatic * growth / self.method.iterations_per_round
+        levels = np.minimum(self.level * np.exp(rate * np.arange(count + 1)), TUNING.top_level)
+        sizes = np.ones(count) if sizes is None else sizes
+        gates = np.full(count, -1.0) if gates is None else gates
+        most = max(1, HEARD // (grid.count * grid.steps * grid.n**2)) if self.batches else 1
+        done = 0
+        while done < count:
+            part = slice(done, min(done + most, count))
+            batch = Batch(levels[part], sizes[part], gates[part], ceiling)
+            totals = self.batches(batch) if self.batches else self._one(batch)
+            standing, done = self.ledger.record(grid, totals), done + len(totals.cost)
+            self.count, self.level = self.count + len(totals.cost), levels[done]
+            if not gates[done - 1] < standing.breach < ceiling:
                 break
         return standing
 
-    def _iterate(self, growth: float) -> Standing:
-        method, levels = self.method, self.level * self.levels
+    def _one(self, batch: Batch) -> Totals:
+        method, grid, levels = self.method, self.method.grid, batch.levels[0] * self.levels
+        grid.constraints = grid.constraints._replace(size=float(batch.sizes[0]))
         results = method.iterate(levels)
         self.momentum.step(method.extrapolated())
-        self.count += 1
-        if self.adaptation != "none" and self.count % method.iterations_per_round == 0:
-            self.levels = balanced(self.levels, results, method.grid, self.adaptation == "centralised")
-        if self.automatic:
-            self.level = min(self.level * math.exp(growth / method.iterations_per_round), TUNING.top_level)
-        return self.ledger.record(method.grid, results, levels)
+        if self.adaptation != "none" and (self.count + 1) % method.iterations_per_round == 0:
+            self.levels = balanced(self.levels, results, grid, self.adaptation == "centralised")
+        breach = np.maximum(results.breach, STRAIN * results.strain).max()
+        own = results.cost.sum(), results.primal.sum(), np.vdot(results.dual, levels * levels), breach
+        columns = np.array(grid.network.share(own)).T
+        cost, primal, dual = columns[:3].sum(axis=1, keepdims=True)
+        return Totals(cost, primal, dual, columns[3].max(keepdims=True))
 
 
 def _stalled(breaches: list[float]) -> bool:

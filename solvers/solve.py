@@ -27,18 +27,17 @@ def solve(
     time_limit: float = np.inf,
     thorough: bool = False,
     callback: Callable[[Iteration], object] | None = None,
-    network: Network | None = None,
+    network: Network,
 ) -> Solution:
-    network, ledger = network or Network(), Ledger(judge, clock() + time_limit, callback, thorough)
+    ledger = Ledger(judge, clock() + time_limit, callback, thorough)
     attempts = Attempts(solver, settings, seed, ledger, network)
     (do_tasks if problem.tasks else _one_move)(problem, attempts)
 
     assert ledger.best is not None
     grid, points = ledger.best.grid, ledger.best.points
     gains = np.zeros((grid.count, grid.steps, grid.m, grid.n))
-    grid.track(points, gains=gains)
-    parts = network.share((points[:, :-1, 0, grid.n :], gains))
-    controls, gains = (np.concatenate(part) for part in zip(*parts, strict=True))
+    grid.gains(points, gains)
+    controls, gains = network.gather(points[:, :-1, 0, grid.n :]), network.gather(gains)
     return Solution(ledger.expired, controls, gains, ledger.history, attempts.count)
 
 

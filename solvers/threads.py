@@ -52,16 +52,38 @@ def each(task: Callable[..., object], count: int, size: int, *arguments: object,
             while batch := _next(take):
                 task(*batch, *arguments)
 
-    helpers = [_pool(os.getpid()).submit(drain, own) for own in range(1, threads)]
-    try:
-        drain(0)
-    finally:
+    def stop() -> None:
         for queue in queues:
             queue.clear()
+
+    _share(drain, threads, stop)
+
+
+def together(task: Callable[[], object], count: int, size: int) -> None:
+    """Runs one task on as many threads as `count` items of that size are worth. They divide the work."""
+    threads = min(numba.config.NUMBA_NUM_THREADS, count, count * size // SHARE)
+    if threads <= 1:
+        task()
+    else:
+        _share(lambda _: task(), threads, lambda: None)
+
+
+def _share(task: Callable[[int], object], threads: int, stop: Callable[[], None]) -> None:
+    """The caller's thread alone must be able to finish the work: the others may come too late."""
+    helpers = [_pool(os.getpid()).submit(task, own) for own in range(1, threads)]
+    try:
+        task(0)
+    finally:
+        stop()
         started = [helper for helper in helpers if not helper.cancel()]
         wait(started)
     for helper in started:
         helper.result()
+
+
+def timing() -> bool:
+    """Whether `slowest_agent` is listening."""
+    return _local.slowest is not None
 
 
 def _batches(first: int, last: int, size: int) -> deque[tuple[int, int]]:

@@ -29,6 +29,8 @@ class _Tuning:
     alone: Style = Style(1.0)  # from every agent's plan alone
     guided: Style = Style(3.0)  # from a searched guess
     tight: Style = Style(30.0, margin=0.0025, coarse=False)  # stays close to it, and fits narrower gaps
+    long_way: float = 20.0  # lengths beyond which the first guess is the straight line
+    stiff_way: float = 30.0  # lengths beyond which the first penalties grow with the square of the way
     ramp: float = 0.5  # the margin sets in while an agent covers this many lengths: a start may touch a limit
 
     # Timetables. A *pace* is the share of the actuators' limits that a timetable asks for.
@@ -55,11 +57,15 @@ class _Tuning:
     next_cut: float = 0.4  # times that, after a failure
     least_cut: float = 0.02
     cuts: int = 8  # the most in a row
-    trial: Style = replace(timed, finish_rounds=6)  # of a cut, which often fails
+    trial_rounds: int = 6  # in which a cut must finish: many fail
     horizons: tuple[float, ...] = (1.5, 3.0, 6.0)  # times the least, for a single move without a search
-    guesses: int = 2  # the most from which a plan is shortened, unless the caller sets the time
-    work: float = 8e6  # likewise the agent-steps of all iterations
-    overhead: int = 1000  # of an iteration, in those
+    guesses: int = 6  # the most from which a plan is shortened, unless the caller sets the time
+    work: float = 2.5e6  # likewise the effort, which is counted in about microseconds
+    step_effort: float = 0.15  # of an agent, step and iteration
+    overhead: float = 200.0  # of an iteration, with its share of the retiming
+    deadline_share: float = 0.62  # of a `before` that the search first aims at: real robots run late
+    deadline_room: float = 1.25  # but no less than this many times the straight lines' time
+    eager_tries: int = 3
 
     # Time grids
     resolution: float = 2.3  # coarse steps while an agent covers one length: fewer miss the cheap optima
@@ -116,9 +122,9 @@ class _Tuning:
     trust: float = 0.3  # the centralised solvers' pull to their last points, times the level
 
     # Neighbours
-    skin: float = (
-        0.4  # lengths beyond the least distance: thicker is chosen less often, but holds idle copies
-    )
+    span: float = 3.0  # lengths that an agent covers in one bounding box: longer has more false pairs
+    skin: float = 0.4  # lengths beyond the least distance: thicker lasts longer, but holds idle copies
+    thin_skin: float = 0.1  # after the coarsest grid
 
 
 TUNING = _Tuning()

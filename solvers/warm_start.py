@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from .grid import Grid
-from .kernels.dynamics import linearise_all
 from .models import Array
 from .problem import Guess
 from .schedule import step_counts
+from .tuning import TUNING
 
 ROUGH_STEPS = 100  # of the grid on which a first guess is shaped
 FITS = 12
@@ -17,20 +17,17 @@ MOVING = 0.1  # of its top speed, below which a guess's direction says nothing o
 
 def unconstrained(grid: Grid) -> Array:
     """Each agent's plan alone and without any constraint: the paper's warm start."""
-    points = _follow(grid, _straight(grid))
-    for turn in range(8):
-        damping = np.zeros_like(points) + 0.1 * 0.5**turn * grid.scales.metric
-        grid.improve(points, grid.objectives(damping, points.copy(), np.zeros_like(points)))
-    return points
+    return grid.fit(_follow(grid, _straight(grid)), 0.1 * 0.5 ** np.arange(8)[:, None] * grid.scales.metric)
 
 
 def slowed(grid: Grid) -> Array:
     """The same paths at a pace within the limits. From the plans as they are, the duals would overshoot.
 
-    Only a robot without momentum can drive a path at any pace. The others take the straight line.
+    Only a robot without momentum can drive a path at any pace. The others take the straight line,
+    and so do all on long ways, where the plan without limits is a leap that no grid resolves.
     """
     bounds = grid.problem.bounds
-    if not bounds.pivot_rate:
+    if not bounds.pivot_rate or grid.scales.travel > TUNING.long_way * grid.scales.length:
         return _follow(grid, _straight(grid))
     rough = grid.resized(min(grid.steps, ROUGH_STEPS))
     points = unconstrained(rough)[:, :, 0]
@@ -60,25 +57,12 @@ def following(grid: Grid, guess: Guess) -> Array:
         points = _steered(grid, positions)
     else:
         return _follow(grid, Guess(positions))
-    penalties = _fit_penalties(grid, points)  # a coarse step cannot turn and drive: feedback cuts corners
-    for _ in range(FITS // 2):
-        _fit(grid, points, positions, penalties)
-    return points
+    return grid.fit(points, _fit_penalties(grid, FITS // 2), positions)  # feedback alone cuts corners
 
 
-def _fit_penalties(grid: Grid, points: Array) -> Array:
+def _fit_penalties(grid: Grid, fits: int) -> Array:
     """The positions count ten times as much as the rest."""
-    penalties = np.zeros_like(points) + 0.1 * grid.scales.metric
-    penalties[..., : grid.d] *= 10
-    return penalties
-
-
-def _fit(grid: Grid, points: Array, positions: Array, penalties: Array) -> None:
-    """One DDP step towards some positions, and towards controls at rest."""
-    anchors = _resting(grid)
-    anchors[:, :, 0, : grid.d], anchors[..., grid.d : grid.n] = positions, points[..., grid.d : grid.n]
-    objectives = grid.objectives(penalties, anchors, np.zeros_like(points))
-    grid.improve(points, objectives._replace(weights=np.zeros_like(objectives.weights)))
+    return np.tile(np.where(np.arange(grid.width) < grid.d, 1.0, 0.1) * grid.scales.metric, (fits, 1))
 
 
 def _follow(grid: Grid, guess: Guess) -> Array:
@@ -86,15 +70,12 @@ def _follow(grid: Grid, guess: Guess) -> Array:
     if guess.headings is not None:
         return _pivoting(grid, guess)
     rough = grid.resized(min(grid.steps, max(2 * ROUGH_STEPS, step_counts(grid)[0])))
-    points, positions = _coasting(rough), rough.resample(guess.positions)
-    penalties = _fit_penalties(grid, points)
+    penalties, turns = _fit_penalties(grid, FITS), np.arange(FITS)[:, None]
     # Angles are held at first: a small turn at rest is a large miss once the robot is up to speed.
-    angles, hold = list(grid.problem.model.angles), (grid.scales.travel / grid.scales.length) ** 2
-    penalties[..., angles] *= hold
-    for _ in range(FITS):
-        _fit(rough, points, positions, penalties)
-        penalties[..., grid.d : grid.n] *= 0.7
-        penalties[..., angles] /= hold ** (1 / FITS)
+    hold = (grid.scales.travel / grid.scales.length) ** 2
+    penalties[:, list(grid.problem.model.angles)] *= hold ** (1 - turns / FITS)
+    penalties[:, grid.d : grid.n] *= 0.7**turns
+    points = rough.fit(_coasting(rough), penalties, rough.resample(guess.positions))
     return grid.track(grid.resample(points), limited=False)
 
 
@@ -165,7 +146,7 @@ def _pivoting(grid: Grid, guess: Guess) -> Array:
     points = _resting(grid)
     points[:, :, 0, : grid.d] = guess.positions
     points[:, :, 0, grid.problem.model.heading] = guess.headings
-    return _explained(grid, points)
+    return grid.track(points, limited=False, explain=True)
 
 
 def _steered(grid: Grid, positions: Array) -> Array:
@@ -181,18 +162,4 @@ def _steered(grid: Grid, positions: Array) -> Array:
         bearings = np.unwrap(bearings, period=np.pi if reverse else 2 * np.pi)
         own[:, model.heading] = np.interp(np.arange(len(own)), np.append(0, moving), bearings)
         own[1:, model.speed_state] = (velocity * np.exp(-1j * own[:, model.heading])).real[1:]
-    return _explained(grid, points)
-
-
-def _explained(grid: Grid, points: Array) -> Array:
-    """With the controls that best explain each step between the points' states, mended by feedback."""
-    n = grid.n
-    flat = points[:, :-1].reshape(-1, grid.width)
-    reached, slopes = np.empty((len(flat), n)), np.empty((len(flat), n, grid.width))
-    grid.kernel(linearise_all)(flat, grid.dt, reached, slopes)
-    b = slopes[:, :, n:]
-    normal = b.transpose(0, 2, 1) @ b + 1e-12 * grid.dt**2 * np.eye(grid.m)
-    missing = points[:, 1:, 0, :n].reshape(-1, n) - reached
-    controls = np.linalg.solve(normal, b.transpose(0, 2, 1) @ missing[:, :, None])
-    points[:, :-1, 0, n:] += controls.reshape(grid.count, grid.steps, grid.m)
-    return grid.track(points, limited=False)
+    return grid.track(points, limited=False, explain=True)

@@ -42,7 +42,7 @@ class CentralisedDDP:
         return results
 
     def trajectories(self) -> Array:
-        return np.ascontiguousarray(self.team.points.swapaxes(0, 1)[:, :, None])
+        return self.team.points.swapaxes(0, 1)[:, :, None].copy()
 
     def extrapolated(self) -> list[Array]:
         return []

@@ -23,7 +23,9 @@ WATCHED = 32  # the agents, and the obstacles, by which the kinds of guesses are
 LATER = Resolve(PATIENCE, polish=0.4, whim=0.4)  # once there has been a clean guess
 
 
-def guesses(problem: Problem, seed: int, expired: Callable[[], bool]) -> Iterator[Guess]:
+def guesses(
+    problem: Problem, seed: int, expired: Callable[[], bool], tries: int = ATTEMPTS
+) -> Iterator[Guess]:
     """Different timed motions of all agents that do the tasks and keep the distances, lanes and speeds.
 
     A search that ends with a flaw yields its motion only if that is the closest so far, and until one ends
@@ -31,7 +33,7 @@ def guesses(problem: Problem, seed: int, expired: Callable[[], bool]) -> Iterato
     finds new kinds. It depends on `seed` alone: `expired` cuts it short, after the closest motion if there
     has been no other.
     """
-    team, least, patience, left = Team(seed, expired), math.inf, PATIENCE, ATTEMPTS
+    team, least, patience, left = Team(seed, expired), math.inf, PATIENCE, tries
     seen: set[bytes] = set()
     for attempt in itertools.count():
         resolve = LATER if least == 0 else Resolve(patience, 1.0)
@@ -49,7 +51,7 @@ def guesses(problem: Problem, seed: int, expired: Callable[[], bool]) -> Iterato
                 and (kind := _kind(problem, guess)) not in seen
             ):
                 seen.add(kind)
-                left = ATTEMPTS + 1
+                left = tries + 1
         patience, left = patience + 1.0, left - 1
         if team.expired or (team.walled_in and not guess) or not left:
             return

@@ -1,14 +1,118 @@
-"""DDP for a run of single agents, `first` to `last`. Their trajectories are `points` (agents, K+1, 1, NW)."""
+"""Work on single agents' trajectories, `points` (agents, K+1, 1, NW), outside the solvers' iterations."""
 
 from __future__ import annotations
 
-from ..limits.actuators import Actuators, saturate
+from typing import NamedTuple
+
+from ..limits.actuators import Actuators, drive_of, saturate
 from ..models import Array, Indices
-from .ddp import Objective, Workspace, backward, improve, steer
-from .dynamics import advance, error
-from .rows import Rows
-from .shape import NP, NU, NW, NX
+from .blocks import Bench, Costs, objective_of, workspace_of
+from .ddp import NO_ROWS, Objective, Workspace, backward, improve, steer
+from .dynamics import advance, linearise
+from .shape import LANES, NP, NU, NW, NX, across, number, wide_stack
 from .vectors import clamp
+
+SWEEPS = 3  # of a least-squares fit of the controls, which one does where each drives other states
+
+
+class Following(NamedTuple):
+    """What to do with the trajectories, in this order. An empty array leaves its part out."""
+
+    explain: bool  # find the controls that best explain the states
+    feedback: Array  # (NW,), weights of the LQR that follows the points inside the actuators' limits
+    actuators: Actuators
+    gains: Array  # (agents, K, NU, NX), gets that LQR's
+    fits: Array  # (F, NW): for each row, one DDP iteration that keeps to the points under these penalties
+    aims: Array  # (agents, K+1, NP), positions for the fits to seek, with the controls at rest and no cost
+    rest: Array  # (NU,)
+
+
+def follow_agents(
+    first: int,
+    last: int,
+    bench: Bench,
+    points: Array,
+    names: Indices,
+    dt: float,
+    costs: Costs,
+    following: Following,
+) -> None:
+    """For blocks `first` to `last`, in place. `names` (blocks, LANES) are the agents' numbers."""
+    own, anchors, duals = bench.spare[0], bench.spare[1], across(bench.spare[2])
+    work, steps = workspace_of(bench), points.shape[1] - 1
+    for b in range(first, last):
+        live = min(LANES, len(points) - b * LANES)
+        gather(points[:, :, 0], b, NW, own)
+        costed = live if len(following.fits) and not len(following.aims) else 0
+        objective = objective_of(bench, costs, names[b], costed, across(anchors), duals)
+        if following.explain:
+            explain(across(own), dt)
+        if len(following.feedback):
+            track(across(own), dt, objective, following, names[b], work)
+        for penalties in following.fits:
+            hold(across(own), penalties, objective)
+            if len(following.aims):
+                gather(following.aims, b, NP, anchors)
+                for k in range(steps + 1):
+                    for c in range(NU):
+                        objective.anchors[k, 0, NX + c] = following.rest[c]
+            improve(across(own), dt, objective, NO_ROWS, work)
+        for lane in range(live):
+            for k in range(steps + 1):
+                for c in range(NW):
+                    points[b * LANES + lane, k, 0, c] = own[k, 0, c, lane]
+            for k in range(steps if len(following.gains) else 0):
+                for c in range(NU):
+                    for r in range(NX):
+                        following.gains[b * LANES + lane, k, c, r] = bench.policy[k, c, r, lane]
+
+
+def gather(values: Array, b: int, columns: int, block: Array) -> None:
+    for lane in range(LANES):
+        own = values[min(b * LANES + lane, len(values) - 1)]
+        for k in range(len(own)):
+            for c in range(columns):
+                block[k, 0, c, lane] = own[k, c]
+
+
+def hold(points: Array, penalties: Array, objective: Objective) -> None:
+    """Anchors an objective to the points as they are."""
+    for k in range(len(points)):
+        for c in range(NW):
+            objective.penalties[k, 0, c], objective.duals[k, 0, c] = penalties[c], 0.0
+            objective.anchors[k, 0, c] = points[k, 0, c]
+
+
+def explain(points: Array, dt: float) -> None:
+    slopes, missing = wide_stack(NX, NW), wide_stack(1, NX)[0]
+    for k in range(len(points) - 1):
+        linearise(points[k, 0], dt, slopes)
+        advance(points[k, 0], dt, missing)
+        for r in range(NX):
+            missing[r] = points[k + 1, 0, r] - missing[r]
+        for _ in range(SWEEPS):
+            for c in range(NX, NW):
+                along, square = number(0.0), number(1e-12 * dt * dt)
+                for r in range(NX):
+                    along, square = along + slopes[r, c] * missing[r], square + slopes[r, c] * slopes[r, c]
+                points[k, 0, c] += along / square
+                for r in range(NX):
+                    missing[r] -= slopes[r, c] * along / square
+
+
+def track(
+    points: Array, dt: float, objective: Objective, following: Following, names: Indices, work: Workspace
+) -> None:
+    """The points need not obey the dynamics."""
+    drive = drive_of(following.actuators, names, wide_stack(2, NU), wide_stack(2, NU))
+    hold(points, following.feedback, objective)
+    backward(objective.anchors, dt, objective, NO_ROWS, number(0.0), work)
+    for k in range(len(points) - 1):
+        steer(objective.anchors, k, work.policy, 0.0, points)
+        saturate(drive, objective.penalties[0, 0, NX:], points[k, 0, NX:])
+        advance(points[k, 0], dt, points[k + 1, 0])
+    for c in range(NX, NW):
+        points[-1, 0, c] = 0.0
 
 
 def resample_agents(first: int, last: int, values: Array, states: int, out: Array) -> None:
@@ -17,83 +121,10 @@ def resample_agents(first: int, last: int, values: Array, states: int, out: Arra
     for i in range(first, last):
         for k in range(steps + 1):
             for held in range(1 if k == steps else 2):
-                at = clamp((k + 0.5 * held) * before / steps - 0.5 * held, 0.0, float(before - held))
+                at = clamp((k + 0.5 * held) * before / steps - 0.5 * held, 0.0, before - held)
                 below = int(at)
                 above, share = below + 1 if below < before - held else below, at - below
                 for a in range(values.shape[2]):
-                    for c in range(states if held else 0, values.shape[3] if held else states):
-                        out[i, k, a, c] = (1 - share) * values[i, below, a, c] + share * values[
-                            i, above, a, c
-                        ]
-
-
-def objective_of(objectives: Objective, i: int) -> Objective:
-    goals, weights, penalties, anchors, duals = objectives
-    return Objective(goals[i], weights[i], penalties[i], anchors[i], duals[i])
-
-
-def improve_agents(
-    first: int,
-    last: int,
-    work: Workspace,
-    points: Array,
-    dt: float,
-    objectives: Objective,
-    rows: Rows,
-    costs: Array,
-    paths: Array,
-    moves: Array,
-) -> None:
-    """One DDP iteration each. Writes their own costs and positions, and how far those moved at most."""
-    steps = points.shape[1] - 1
-    for i in range(first, last):
-        objective = objective_of(objectives, i)
-        improve(points[i], dt, objective, rows, work)
-        cost, farthest = 0.0, 0.0
-        for k in range(steps + 1):
-            stage, moved = 0.0, 0.0
-            for c in range(NP):
-                moved += (points[i, k, 0, c] - paths[i, k, c]) ** 2
-                paths[i, k, c] = points[i, k, 0, c]
-            farthest = moved if moved > farthest else farthest
-            for c in range(NW):
-                miss = error(points[i, k, 0, c], objective.goals[0, c], c) if c < NX else points[i, k, 0, c]
-                stage += objective.weights[0, 1 if k == steps else 0, c] * miss * miss
-            cost += stage
-        costs[i] = cost
-        moves[i] = farthest**0.5
-
-
-def track_agents(
-    first: int,
-    last: int,
-    work: Workspace,
-    points: Array,
-    dt: float,
-    tracking: Objective,
-    rows: Rows,
-    actuators: Actuators,
-    names: Indices,
-    out: Array,
-    gains: Array,
-) -> None:
-    """Follows `points`, which need not obey the dynamics, by LQR inside the actuators' limits.
-
-    `tracking` holds one agent's weights as its penalties. The gains are kept where `gains` has room.
-    """
-    steps = points.shape[1] - 1
-    for i in range(first, last):
-        objective = Objective(tracking.goals, tracking.weights, tracking.penalties, points[i], tracking.duals)
-        backward(points[i], dt, objective, rows, 0.0, work)
-        trial = out[i]
-        for r in range(NX):
-            trial[0, 0, r] = points[i, 0, 0, r]
-        for k in range(steps):
-            steer(points[i], k, work.policy, 0.0, trial)
-            saturate(actuators, names[i], tracking.penalties[0, 0, NX:], trial[k, 0, NX:])
-            advance(trial[k, 0], dt, trial[k + 1, 0])
-        if len(gains):
-            for k in range(steps):
-                for c in range(NU):
-                    for r in range(NX):
-                        gains[i, k, c, r] = work.policy[k, c, r]
+                    low, high, new = values[i, below, a], values[i, above, a], out[i, k, a]
+                    for c in range(states if held else 0, len(new) if held else states):
+                        new[c] = (1 - share) * low[c] + share * high[c]

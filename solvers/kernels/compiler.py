@@ -3,47 +3,49 @@
 from __future__ import annotations
 
 import functools
+import gc
 import hashlib
 import logging
 import pickle
 import time
 from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any, TypeGuard, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import cgutils, event, types
+from numba.core import event, types
 from numba.core.compiler_lock import global_compiler_lock
-from numba.extending import intrinsic
 
 from ..models import Model
-from . import shape
+from . import dynamics, lanes, shape
+from .pipeline import INNER, OUTER
+from .tracing import trial
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# Without reference counting a kernel cannot allocate, and passing it a tuple of arrays costs nothing.
-# Infinities and NaNs keep their meaning: open bounds and failed line searches rely on them.
-FASTMATH = {"contract", "nsz", "arcp"}
-OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "fastmath": FASTMATH}
-INNER = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+TOOLS = "atomics", "dynamics", "lanes", "pipeline", "shortcuts", "tracing"
 
 
 class _Watch(event.Listener):
-    """Adds up the time that Numba spends loading and compiling."""
+    """Adds up the time that Numba spends loading and compiling, and spares it the garbage collector."""
 
     seconds = 0.0
     depth = 0
 
     def on_start(self, _: Any) -> None:
         if self.depth == 0:
-            self.began = time.perf_counter()
+            self.began, self.collecting = time.perf_counter(), gc.isenabled()
+            gc.disable()
         self.depth += 1
 
     def on_end(self, _: Any) -> None:
         self.depth -= 1
         if self.depth == 0:
             self.seconds += time.perf_counter() - self.began
+            if self.collecting:
+                gc.enable()
 
 
 class _Notice(event.Listener):
@@ -61,6 +63,7 @@ class _Notice(event.Listener):
 
 
 _loaded: dict[tuple[Any, str], Any] = {}
+_bound: dict[str, tuple[dict[str, Any], dict[Any, Any]]] = {}  # the constants, and the inner functions
 _watch = _Watch()
 event.register("numba:compiler_lock", _watch)
 event.register("numba:compile", _Notice())
@@ -71,79 +74,89 @@ def clock() -> float:
     return time.perf_counter() - _watch.seconds
 
 
-def _stack_of(number: Any) -> Any:
-    """What `shape.stack` stands for, with one type of number."""
-
-    @intrinsic
-    def stack(_: Any, rows: Any, columns: Any) -> Any:
-        if not isinstance(rows, types.IntegerLiteral) or not isinstance(columns, types.IntegerLiteral):
-            raise numba.errors.RequireLiteralValue("the size of a stack array must be a constant")
-        kind = types.Array(number, 2, "C")
-        sizes = (rows.literal_value, columns.literal_value)
-
-        def build(context: Any, builder: Any, *_: Any) -> Any:
-            array = context.make_array(kind)(context, builder)
-            data = cgutils.alloca_once(builder, context.get_data_type(number), size=sizes[0] * sizes[1])
-            constant = functools.partial(context.get_constant, types.intp)
-            lengths, strides = [constant(size) for size in sizes], [constant(8 * sizes[1]), constant(8)]
-            context.populate_array(
-                array, data=data, shape=lengths, strides=strides, itemsize=constant(8), meminfo=None
-            )
-            return array._getvalue()
-
-        return kind(rows, columns), build
-
-    return stack
-
-
-_STACKS = {"stack": _stack_of(types.float64), "whole_stack": _stack_of(types.int64)}
+_PLAIN = {
+    "stack": lanes.stack_of(types.float64),
+    "whole_stack": lanes.stack_of(types.int64),
+    "across": lanes.across,
+    "bits": lanes.bits,
+}
+_NUMBERS = {
+    wide: {"wide_stack": lanes.stack_of(kind), "number": lanes.number_of(kind)}
+    for wide, kind in ((False, types.float64), (True, lanes.WIDE))
+}
 
 
 def kernel(function: F) -> F:
     """A function that suits every model, and all the plain functions that it calls, compiled on first use."""
-    return cast(F, _specialised(function, _STACKS))
+    return cast(F, _specialised(function, "", lambda: _PLAIN))
+
+
+class Kernels:
+    """Likewise, with the names of `shape` bound for a model as it is now."""
+
+    def __init__(self, model: Model) -> None:
+        n, m = len(model.states), len(model.controls)
+        self.model = model
+        self.sizes = {
+            **{"NX": n, "NU": m, "NW": n + m, "NX1": n + 1, "NW1": n + m + 1, "NP": model.dimensions},
+            "HEADING": -1 if model.heading is None else model.heading,
+            "WRAPS": tuple(state in model.angles for state in range(n)),
+        }
+        digest = hashlib.sha256()
+        _fingerprint([*self.sizes.values(), model.rates, model.jacobians], digest, set())
+        self.tag = digest.hexdigest()[:12]
+
+    def __call__(
+        self, function: F, *, wide: bool = False, group: bool = False, second_order: bool = False
+    ) -> F:
+        def constants() -> dict[str, Any]:
+            modes = {"GROUP": group, "SECOND_ORDER": second_order, **_NUMBERS[wide]}
+            return {**self.sizes, **_PLAIN, **modes, **self._dynamics(wide)}
+
+        return cast(F, _specialised(function, f"{self.tag}{wide:d}{group:d}{second_order:d}", constants))
+
+    def _dynamics(self, wide: bool) -> dict[str, Any]:
+        n, m = len(self.model.states), len(self.model.controls)
+        found: dict[str, Any] = {"jacobians": dynamics.differences, "SLOPED": np.ones((n, n + m), dtype=bool)}
+        shapes: list[Any]
+        for name, shapes, by_lane in (
+            ("rates", [(n,)], dynamics.rates_by_lane),
+            ("jacobians", [(n, n), (n, m)], dynamics.jacobians_by_lane),
+        ):
+            if own := getattr(self.model, name):
+                filled = trial(own, [n, m], shapes)
+                found[name] = (
+                    own if not wide else lanes.traced(own, [n, m], shapes) if filled else by_lane(own)
+                )
+                if filled and name == "jacobians":
+                    found["SLOPED"] = np.hstack(filled) | np.eye(n, n + m, dtype=bool)
+        return found
 
 
 @functools.cache
 def _source_digest(function: FunctionType) -> bytes:
-    digest = hashlib.sha256(repr((sorted(FASTMATH), INNER)).encode())
+    digest = hashlib.sha256(_own_digest())
     _fingerprint([function], digest, set())
     return digest.digest()
 
 
-def _specialised(function: Any, constants: dict[str, Any]) -> Any:
-    # Numba notices changes to a function's own file only. The tag covers all that the function reads.
-    digest = hashlib.sha256(_source_digest(function))
-    _fingerprint(constants.values(), digest, set())
-    tag = digest.hexdigest()[:12]
-    with global_compiler_lock:  # the first dispatcher imports much of Numba, which counts as loading
-        if (function, tag) not in _loaded:
-            bound = _bind(function, constants, tag, {})
-            _loaded[function, tag] = _cached(bound, no_cfunc_wrapper=True, **OPTIONS)
-        return _loaded[function, tag]
+@functools.cache
+def _own_digest() -> bytes:
+    """Of the code that kernels are made with, but do not name."""
+    sources = (Path(__file__).with_name(f"{name}.py").read_bytes() for name in TOOLS)
+    return hashlib.sha256(b"".join(sources) + repr(list(INNER)).encode()).digest()
 
 
-def specialised(function: F, model: Model, *, group: bool = False, second_order: bool = False) -> F:
-    """Likewise, with the names of `shape` bound for a model."""
-    from .dynamics import differences
-
-    n, m = len(model.states), len(model.controls)
-    constants = {
-        "NX": n,
-        "NU": m,
-        "NW": n + m,
-        "NX1": n + 1,
-        "NW1": n + m + 1,
-        "NP": model.dimensions,
-        "HEADING": -1 if model.heading is None else model.heading,
-        "WRAPS": tuple(state in model.angles for state in range(n)),
-        "GROUP": group,
-        "SECOND_ORDER": second_order,
-        "rates": model.rates,
-        "jacobians": model.jacobians or differences,
-        **_STACKS,
-    }
-    return cast(F, _specialised(function, constants))
+def _specialised(function: Any, tag: str, constants: Callable[[], dict[str, Any]]) -> Any:
+    if (function, tag) not in _loaded:
+        with global_compiler_lock:  # the first dispatcher imports much of Numba, which counts as loading
+            if tag not in _bound:
+                _bound[tag] = constants(), {}
+            # Numba notices changes to a function's own file only. The name covers all that it reads.
+            bound = _bind(function, *_bound[tag], tag)
+            bound.__qualname__ += f"_{_source_digest(function).hex()[:12]}"
+            _loaded.setdefault((function, tag), _cached(bound, **OUTER))
+    return _loaded[function, tag]
 
 
 def _cached(function: Any, **options: Any) -> Any:
@@ -188,12 +201,15 @@ def _fingerprint(values: Iterable[Any], digest: Any, seen: set[Any]) -> None:
             _fingerprint(read, digest, seen)
 
 
-def _bind(function: FunctionType, constants: dict[str, Any], tag: str, done: dict[Any, Any]) -> Any:
+def _bind(function: FunctionType, constants: dict[str, Any], done: dict[Any, Any], tag: str) -> Any:
     """A copy of a function that sees the constants, and compiled copies of the functions that it calls."""
 
     def bound(value: Any) -> Any:
         if _plain(value) and value not in done:
-            done[value] = numba.njit(**OPTIONS, **INNER)(_bind(value, constants, tag, done))
+            if hasattr(value, "primitive"):
+                done[value] = lanes.primitive(value)
+            else:
+                done[value] = numba.njit(**INNER)(_bind(value, constants, done, tag))
         return done[value] if _plain(value) else value
 
     scope = {name: bound(value) for name, value in _reads(function, constants).items()}

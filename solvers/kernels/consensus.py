@@ -41,7 +41,7 @@ def average(
     gauge: Array,
     moves: Array,
 ) -> None:
-    """Sets each agent's global variable z to the weighted mean of the offers about it.
+    """Sets each agent's global variable z to the weighted mean of the offers about it, where there are any.
 
     `moves` (agents,) gets the sum of the changes' squares, weighed by `gauge`.
     """
@@ -50,6 +50,8 @@ def average(
     for i in range(first, last):
         squares = 0.0
         for k in range(length):
+            if starts[i * length + k] == starts[i * length + k + 1]:
+                continue
             weight = 0.0
             for c in range(width):
                 totals[c] = 0.0

@@ -11,10 +11,11 @@ from typing import Any, NamedTuple, get_type_hints
 import numpy as np
 
 from ..limits import Actuators, Limits
+from ..limits.passing import stretch_reach
 from ..limits.terms import FORCE, LEVEL, OPPOSED, Pair, Room, Site, Tightening
 from ..models import Array
 from .shape import NP, NX, stack
-from .vectors import clamp, dot, larger, normalise, smaller
+from .vectors import clamp, dot, larger, normalise, root, smaller
 
 EASED = 0.25  # of the room in a narrow gap, the most that a margin takes: at a half its mouth would be shut
 KINDS = {name: kind for name, kind in get_type_hints(Limits).items() if kind is not Actuators}
@@ -25,18 +26,18 @@ class Constraints(NamedTuple):
 
     actuators: Actuators
     kinds: tuple[Any, ...]  # the record of each of KINDS
+    states: Array  # (M, 2, n), the intervals on single states once more, for the steps near nothing else
     slots: int  # that they reserved
     margin: float  # on distances; the other limits come tightened
     ramp: float  # steps over which that margin sets in, since a start may lie on a limit
-    size: float  # the share of their full size to which the agents have swollen
     units: Array  # (w,), a large change of each state and control
+    size: float  # the share of their full size to which the agents have swollen
 
     @classmethod
     def of(cls, limits: Limits, tightening: Tightening, ramp: float, units: Array) -> Constraints:
-        kinds = tuple(getattr(limits, name).on(tightening) for name in KINDS)
-        return cls(
-            limits.actuators.on(tightening), kinds, tightening.slots, tightening.margin, ramp, 1.0, units
-        )
+        kinds = {name: getattr(limits, name).on(tightening) for name in KINDS}
+        records = limits.actuators.on(tightening), tuple(kinds.values()), kinds["states"].boxes
+        return cls(*records, tightening.slots, tightening.margin, ramp, units, 1.0)
 
 
 def _in_turn(method: str) -> Callable[..., None]:
@@ -66,11 +67,14 @@ def margin_at(constraints: Constraints, k: int) -> float:
     return constraints.margin * (k / constraints.ramp if k < constraints.ramp else 1.0)
 
 
-def confine(constraints: Constraints, site: Site, room: Room) -> None:
-    """Fills in where one agent may be at one step, with the margin."""
+def open_up(room: Room) -> None:
     for c in range(NX):
         room.box[0, c], room.box[1, c] = -np.inf, np.inf
-    room.radius[0], room.filled[0] = np.inf, 0
+    room.radius[0], room.filled[0], room.unseen[0] = np.inf, 0, np.inf
+
+
+def confine(constraints: Constraints, site: Site, room: Room) -> None:
+    """Narrows an open room to where one agent may be at one step, with the margin."""
     _confine(constraints.kinds, (site, room))
     add_margin(room, site.state, margin_at(constraints, site.k))
 
@@ -97,6 +101,23 @@ def add_margin(room: Room, position: Array, margin: float) -> None:
         planes[p, LEVEL], planes[p, FORCE] = planes[p, LEVEL] + planes[p, FORCE], 0.0
     for c in range(NP):
         box[0, c], box[1, c] = box[0, c] + insets[0, c], box[1, c] - insets[1, c]
+
+
+def leeway(constraints: Constraints, site: Site, room: Room) -> float:
+    """How far the path round a step can move before any limit binds there, other than the states' own."""
+    position, offset = site.state, stack(1, NP)[0]
+    least = room.unseen[0] - constraints.margin
+    for p in range(room.filled[0]):
+        least = smaller(least, dot(room.planes[p], position) - room.planes[p, LEVEL])
+    least -= stretch_reach(site.path, site.k)
+    for c in range(NP):
+        least = smaller(least, smaller(position[c] - room.box[0, c], room.box[1, c] - position[c]))
+        offset[c] = position[c] - room.center[c] if room.radius[0] < np.inf else 0.0
+    own = constraints.states[site.agent]
+    for c in range(NP, NX):
+        if room.box[0, c] > own[0, c] or room.box[1, c] < own[1, c]:
+            return 0.0
+    return smaller(least, room.radius[0] - root(dot(offset, offset)))
 
 
 def couple(constraints: Constraints, pair: Pair, normal: Array) -> tuple[float, float]:

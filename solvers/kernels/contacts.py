@@ -1,71 +1,133 @@
-"""Who is near whom at each step, in time linear in the number of agents."""
+"""Who is near whom at each step, in time linear in the number of agents.
+
+The steps come in *spans*. A hash grid over each span's bounding boxes finds the pairs worth a closer look.
+"""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..models import Array, Indices
 from .consensus import Table
 from .shape import NP
-from .vectors import larger, smaller
+from .vectors import larger, root, smaller
+
+LONGEST_SPAN = 32
 
 
 class Contacts(NamedTuple):
-    """The copies that each agent holds at each step: itself, its declared neighbours, then those nearby."""
+    """The copies that each agent holds at each step after the start.
+
+    They are itself, its declared neighbours and then those nearby; or none, where it has no neighbour.
+    """
 
     starts: Table  # (agents * (K+1) + 1,), the first copy of each agent and step
     members: Table  # (C,), whom a copy is of, numbered as in the problem
+    linked: NDArray[np.bool_]  # (C,)
 
 
 class Radii(NamedTuple):
-    """Agents are near each other within one of these."""
-
-    at_steps: float  # zero finds nobody
-    between: float  # along the lines for which a step answers
-
-
-def are_near(path: Array, other: Array, k: int, radii: Radii, farthest: float) -> bool:
-    squared = 0.0
-    for c in range(NP):
-        squared += (path[k, c] - other[k, c]) ** 2
-    if squared < radii.at_steps**2 or squared >= farthest**2 or k == 0:
-        return squared < radii.at_steps**2
-    before, after, ahead = 0.0, 0.0, k + 1 if k + 1 < len(path) else k
-    for c in range(NP):
-        before += (path[k - 1, c] - path[k, c] - other[k - 1, c] + other[k, c]) ** 2
-        after += (path[ahead, c] - path[k, c] - other[ahead, c] + other[k, c]) ** 2
-    return np.sqrt(squared) - share_of(k) * np.sqrt(larger(before, after)) < radii.between
+    at_steps: float  # within which agents are near each other; zero finds nobody
+    between: float  # likewise along the lines for which a step answers
+    taut: float  # beyond which declared neighbours count though they are not near
 
 
-def share_of(k: int) -> float:
-    """Of the lines beside it, for which step k answers at most."""
-    return 1.0 if k == 1 else 0.5
+class Declared(NamedTuple):
+    starts: Indices  # (own agents + 1,), into the next two
+    places: Indices  # of the neighbours among the known agents
+    linked: NDArray[np.bool_]
 
 
-def stir(paths: Array, k: int) -> float:
-    """More than any two agents can close in on each other along the lines for which step k answers."""
-    most = 0.0
-    for beside in range(k - 1 if k else 1, k + 2 if k + 1 < paths.shape[1] else k, 2):
-        squared = 0.0
+class Spans(NamedTuple):
+    """Span s has `steps` steps from `1 + s * steps` on. Its boxes cover the steps beside it too."""
+
+    steps: int
+    boxes: Array  # (spans, known, 2 * NP + 1): low, high, and the longest stride
+    cells: Array  # (spans, NP), the sides of the grid's cells
+    heads: Table  # (spans, a power of two), the first agent in each bucket
+    chains: Table  # (spans, known), the next one
+
+
+def bound_spans(first: int, last: int, paths: Array, radius: float, spans: Spans) -> None:
+    """Fills in spans `first` to `last`, from the `paths` (known, K+1, NP)."""
+    for s in range(first, last):
+        begin, end, cell = s * spans.steps, min((s + 1) * spans.steps + 2, paths.shape[1]), spans.cells[s]
         for c in range(NP):
-            low, high = np.inf, -np.inf
-            for j in range(len(paths)):
-                move = paths[j, beside, c] - paths[j, k, c]
-                low, high = smaller(low, move), larger(high, move)
-            squared += (high - low) ** 2
-        most = larger(most, squared)
-    return 1.001 * share_of(k) * np.sqrt(most)
+            cell[c] = 1e-300
+        for j in range(len(paths)):
+            box, stride = spans.boxes[s, j], 0.0
+            for c in range(NP):
+                low, high, most = paths[j, begin, c], paths[j, begin, c], 0.0
+                for k in range(begin + 1, end):
+                    low, high = smaller(paths[j, k, c], low), larger(paths[j, k, c], high)
+                    most = larger(abs(paths[j, k, c] - paths[j, k - 1, c]), most)
+                box[c], box[NP + c], stride = low, high, stride + most * most
+                cell[c] = larger(2.001 * (high - low + radius), cell[c])
+            box[2 * NP] = root(stride)
+        for bucket in range(spans.heads.shape[1]):
+            spans.heads[s, bucket] = -1
+        for j in range(len(paths)):
+            bucket = bucket_of(spans, s, j, -1)
+            spans.chains[s, j], spans.heads[s, bucket] = spans.heads[s, bucket], j
 
 
-def cell_key(position: Array, size: float, corner: int) -> int:
-    """The grid cell of a position (corner -1), or one of the 2^NP cells within half a cell of it."""
+def bucket_of(spans: Spans, s: int, j: int, corner: int) -> int:
+    """Of the cell of a box's low end (corner -1), or of one of the 2^NP cells within half a cell of it."""
     key = 0
     for c in range(NP):
         shift = 0.0 if corner < 0 else ((corner >> c) & 1) - 0.5
-        key = key * 1000003 + int(np.floor(position[c] / size + shift))
-    return key
+        key = key * 92821 + int(np.floor(spans.boxes[s, j, c] / spans.cells[s, c] + shift))
+    return key & (spans.heads.shape[1] - 1)
+
+
+def overlap(boxes: Array, i: int, j: int, radius: float) -> bool:
+    gap = -np.inf
+    for c in range(NP):
+        gap = larger(gap, larger(boxes[i, c] - boxes[j, NP + c], boxes[j, c] - boxes[i, NP + c]))
+    return gap < radius
+
+
+def near_steps(
+    path: Array, other: Array, begin: int, end: int, stride: float, radii: Radii, taut: float
+) -> int:
+    """A bit for each step from `begin` on at which two agents are near each other, or farther than `taut`."""
+    found, farthest = 0, radii.between + (1.0 if begin == 1 else 0.5) * stride
+    for k in range(begin, end):
+        squared = 0.0
+        for c in range(NP):
+            squared += (path[k, c] - other[k, c]) ** 2
+        near = squared < radii.at_steps**2 or squared >= taut**2
+        if not near and squared < farthest**2:
+            before, after, ahead = 0.0, 0.0, k + 1 if k + 1 < len(path) else k
+            for c in range(NP):
+                before += (path[k - 1, c] - path[k, c] - other[k - 1, c] + other[k, c]) ** 2
+                after += (path[ahead, c] - path[k, c] - other[ahead, c] + other[k, c]) ** 2
+            near = root(squared) - (1.0 if k == 1 else 0.5) * root(larger(before, after)) < radii.between
+        found |= near << (k - begin)
+    return found
+
+
+def candidates(
+    spans: Spans, s: int, i: int, names: Indices, radius: float, found: Indices, count: int
+) -> int:
+    """Adds to the first `count` agents those whose box is near agent i's, in order of name on any rank."""
+    declared = count
+    for corner in range(2**NP if radius > 0.0 else 0):
+        j = spans.heads[s, bucket_of(spans, s, i, corner)]
+        while j >= 0:
+            new = j != i and overlap(spans.boxes[s], i, j, radius)
+            for entry in range(count if new else 0):
+                new = new and found[entry] != j
+            if new:
+                entry, count = count, count + 1
+                while entry > declared and names[found[entry - 1]] > names[j]:
+                    found[entry], entry = found[entry - 1], entry - 1
+                found[entry] = j
+            j = spans.chains[s, j]
+    return count
 
 
 def find_contacts(
@@ -73,74 +135,41 @@ def find_contacts(
     last: int,
     paths: Array,
     names: Indices,
-    declared_starts: Indices,
-    declared: Indices,
+    declared: Declared,
     radii: Radii,
-    table: Indices,
+    spans: Spans,
+    scratch: Indices,
     contacts: Contacts,
 ) -> None:
-    """For steps `first` to `last`: counts the copies into `starts`, or lists them once `members` has room.
+    """For agents `first` to `last`: counts the copies into `starts`, or lists them once `members` has room.
 
-    `paths` (known, K+1, >= NP) holds our own agents first, and `names` their numbers in the problem. `table`
-    (3, a power of two >= 2 * known) is scratch: a hash grid's buckets, chains and keys.
+    `paths` (known, K+1, NP) holds our own agents first, and `names` their numbers in the problem. `scratch`
+    is (2, known).
     """
-    length, mask = paths.shape[1], table.shape[1] - 1
-    listing = len(contacts.members) > 0
-    for k in range(first, last):
-        for bucket in range(mask + 1):
-            table[0, bucket] = -1
-        radius = larger(radii.at_steps, radii.between + stir(paths, k)) if radii.at_steps > 0.0 else 0.0
-        for j in range(len(paths) if radius > 0.0 else 0):
-            key = cell_key(paths[j, k], 2 * radius, -1)
-            table[1, j], table[2, j] = table[0, key & mask], key
-            table[0, key & mask] = j
-        for i in range(len(declared_starts) - 1):
-            begin = contacts.starts[i * length + k] if listing else 0
-            own = declared[declared_starts[i] : declared_starts[i + 1]]
-            count = len(own)
-            if listing:
-                for entry in range(count):
-                    contacts.members[begin + entry] = own[entry]
-            for corner in range(2**NP if radius > 0.0 else 0):
-                key = cell_key(paths[i, k], 2 * radius, corner)
-                j = table[0, key & mask]
-                while j >= 0:
-                    near = table[2, j] == key and are_near(paths[i], paths[j], k, radii, radius)
-                    for entry in range(len(own) if near else 0):
-                        near = near and own[entry] != names[j]
-                    if near:
-                        if listing:  # in order of name, so that the order is the same on any number of ranks
-                            entry = begin + count
-                            while entry > begin + len(own) and contacts.members[entry - 1] > names[j]:
-                                contacts.members[entry] = contacts.members[entry - 1]
-                                entry -= 1
-                            contacts.members[entry] = names[j]
-                        count += 1
-                    j = table[1, j]
-            if not listing:
-                contacts.starts[i * length + k + 1] = count
-
-
-def inherit(
-    first: int,
-    last: int,
-    contacts: Contacts,
-    places: Indices,
-    subjects: Table,
-    duals: Array,
-    old: Contacts,
-    old_steps: Indices,
-    old_duals: Array,
-) -> None:
-    """Points each copy at its subject, and gives it the dual of the old copy at `old_steps[k]`, if any."""
-    length, old_length = len(old_steps), old_steps[-1] + 1
+    length, listing, found, steps = paths.shape[1], len(contacts.members) > 0, scratch[0], scratch[1]
     for i in range(first, last):
-        for k in range(length):
-            slot = i * old_length + old_steps[k]
-            for row in range(contacts.starts[i * length + k], contacts.starts[i * length + k + 1]):
-                subjects[row] = places[contacts.members[row]] * length + k
-                if len(old_duals):
-                    for old_row in range(old.starts[slot], old.starts[slot + 1]):
-                        if old.members[old_row] == contacts.members[row]:
-                            for c in range(NP):
-                                duals[row, c] = old_duals[old_row, c]
+        starts, own = contacts.starts[i * length :], declared.starts[i]
+        told = declared.starts[i + 1] - own
+        for s in range(len(spans.boxes)):
+            begin, end, anyone = 1 + s * spans.steps, min(1 + (s + 1) * spans.steps, length), 0
+            if listing and starts[begin] == starts[end]:
+                continue
+            for entry in range(told):
+                found[entry] = declared.places[own + entry]
+            count = candidates(spans, s, i, names, radii.at_steps, found, told)
+            for entry in range(count):
+                j, taut = found[entry], radii.taut if entry < told else np.inf
+                stride = spans.boxes[s, i, 2 * NP] + spans.boxes[s, j, 2 * NP]
+                steps[entry] = near_steps(paths[i], paths[j], begin, end, stride, radii, taut)
+                anyone |= steps[entry]
+            for k in range(begin, end if anyone else begin):
+                if anyone >> (k - begin) & 1:
+                    row = starts[k] if listing else 0
+                    for entry in range(-1, count):
+                        if entry < 0 or steps[entry] >> (k - begin) & 1:
+                            if listing:
+                                contacts.members[row] = names[found[entry] if entry >= 0 else i]
+                                contacts.linked[row] = 0 <= entry < told and declared.linked[own + entry]
+                            row += 1
+                    if not listing:
+                        starts[k + 1] = row

@@ -1,4 +1,4 @@
-"""The one DDP, for a single agent or for a group of g agents stacked into one system.
+"""The one DDP: for a block of single agents side by side, or for a group of g stacked into one system.
 
 A group's trajectory is `points` (K+1, g, NW). Its policy is `policy` (K, g*NU, g*NX + 1): the feedback gains
 K with the feed-forward step k as the last column.
@@ -6,17 +6,19 @@ K with the feed-forward step k as the last column.
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..models import Array
 from .dynamics import advance, curvature, error, linearise
 from .rows import Rows, overshoot
-from .shape import GROUP, NU, NW, NW1, NX, NX1, SECOND_ORDER, stack
+from .shape import GROUP, NU, NW, NW1, NX, NX1, SECOND_ORDER, SLOPED, bits, number, wide_stack
+from .vectors import larger, where
 
 BACKTRACKS = 8
 REGULARISATIONS = 12
+NO_ROWS: Any = None  # single agents have none
 
 
 class Objective(NamedTuple):
@@ -32,16 +34,16 @@ class Objective(NamedTuple):
 class Workspace(NamedTuple):
     policy: Array
     trial: Array  # (K+1, g, NW)
-    # A single agent keeps the rest on the stack.
-    value: Array  # (g*NX, g*NX + 1), V_xx with V_x as the last column
-    pulled: Array  # (g*NW, g*NX + 1), f' times `value`
-    q: Array  # (g*NW, g*NW + 1), Q's Hessian with its gradient as the last column; controls come first
-    slopes: Array  # (g*NX, NW), each member's [f_x f_u]
+    # Single agents keep the rest on the stack.
+    value: Any = None  # (g*NX, g*NX + 1), V_xx with V_x as the last column
+    pulled: Any = None  # (g*NX + 1, g*NW), `value` times f
+    q: Any = None  # (g*NW, g*NW + 1), Q's Hessian with its gradient as the last column; controls come first
+    slopes: Any = None  # (g*NX, NW), each member's [f_x f_u]
 
 
 def workspace(steps: int, g: int, n: int, m: int) -> Workspace:
     w = n + m
-    sizes = (steps, g * m, g * n + 1), (steps + 1, g, w), (g * n, g * n + 1), (g * w, g * n + 1)
+    sizes = (steps, g * m, g * n + 1), (steps + 1, g, w), (g * n, g * n + 1), (g * n + 1, g * w)
     return Workspace(*map(np.zeros, (*sizes, (g * w, g * w + 1), (g * n, w))))
 
 
@@ -58,12 +60,13 @@ def subtract(q: Array, row: int, factor: float, other: int, first: int) -> None:
             target[c] -= factor * source[c]
     else:  # constant bounds, so that the loop unrolls and q stays in registers
         for c in range(NW1):
-            q[row, c] -= factor * q[other, c] if c >= first else 0.0
+            if c >= first:
+                q[row, c] -= factor * q[other, c]
 
 
 def objective_value(points: Array, objective: Objective, rows: Rows) -> float:
     steps = len(points) - 1
-    total = 0.0
+    total = number(0.0)
     for k in range(steps + 1):
         end = 1 if k == steps else 0
         for a in range(points.shape[1] if GROUP else 1):
@@ -112,6 +115,17 @@ def add_stage(points: Array, k: int, g: int, objective: Objective, rows: Rows, q
                     )
 
 
+def mix_rows(slopes: Array, member: int, c: int, source: Array, width: int, out: Array) -> None:
+    """Adds up a member's rows of `source`, weighed by column c of its slopes."""
+    for column in range(width):
+        out[column] = 0.0
+    for r in range(NX):
+        if SLOPED[r, c]:
+            slope, row = slopes[member * NX + r, c], source[member * NX + r]
+            for column in range(width):
+                out[column] += slope * row[column]
+
+
 def pull_back(points: Array, dt: float, g: int, value: Array, slopes: Array, pulled: Array, q: Array) -> None:
     """Sets Q to the next step's value function seen through the dynamics, which are block diagonal."""
     for a in range(g):
@@ -119,21 +133,20 @@ def pull_back(points: Array, dt: float, g: int, value: Array, slopes: Array, pul
     for a in range(g):
         for c in range(NW):
             p = place(g, a, c)
+            row = q[p] if GROUP else wide_stack(1, NX1)[0]
+            mix_rows(slopes, a, c, value, g * NX + 1, row)
             for column in range(g * NX + 1):
-                total = 0.0
-                for r in range(NX):
-                    total += slopes[a * NX + r, c] * value[a * NX + r, column]
-                pulled[p, column] = total
-    for p in range(g * NW):
-        for a in range(g):
-            for c in range(NW):
-                total = 0.0
-                for r in range(NX):
-                    total += pulled[p, a * NX + r] * slopes[a * NX + r, c]
-                q[p, place(g, a, c)] = total
-        q[p, g * NW] = pulled[p, g * NX]
+                pulled[column, p] = row[column]
+    for a in range(g):
+        for c in range(NW):
+            p = place(g, a, c)
+            row = q[p] if GROUP else wide_stack(1, NW)[0]
+            mix_rows(slopes, a, c, pulled, g * NW, row)
+            for column in range(0 if GROUP else NW):
+                q[p, column] = row[column]
+            q[p, g * NW] = pulled[g * NX, p]
     if SECOND_ORDER:
-        costate, bend = stack(1, NX)[0], stack(NW, NW)
+        costate, bend = wide_stack(1, NX)[0], wide_stack(NW, NW)
         for a in range(g):
             for r in range(NX):
                 costate[r] = value[a * NX + r, g * NX]
@@ -146,16 +159,14 @@ def pull_back(points: Array, dt: float, g: int, value: Array, slopes: Array, pul
 def minimise(q: Array, g: int, damping: float, policy: Array) -> float:
     """Eliminates the controls from Q, which leaves the value function in its upper triangle.
 
-    Returns the decrease that a full step promises, or -inf where Q_uu is not positive definite.
+    Returns the decrease that a full step promises, or NaN where Q_uu is not positive definite.
     """
     controls, size = g * NU, g * NW
-    decrease = 0.0
+    decrease = number(0.0)
     for j in range(controls):
         q[j, j] += damping * abs(q[j, j])
-        if not q[j, j] > 0.0:
-            return -np.inf
-        q[j, j] = 1.0 / q[j, j]
-        decrease += 0.5 * q[j, size] ** 2 * q[j, j]
+        q[j, j] = where(q[j, j] > 0.0, 1.0 / q[j, j], np.nan)
+        decrease += 0.5 * q[j, size] * q[j, size] * q[j, j]
         for p in range(size):
             if p > j:
                 subtract(q, p, q[j, p] * q[j, j], j, p)
@@ -176,9 +187,15 @@ def backward(
     if GROUP:
         g, value, pulled, q, slopes = points.shape[1], work.value, work.pulled, work.q, work.slopes
     else:
-        g, value, pulled, q, slopes = 1, stack(NX, NX1), stack(NW, NX1), stack(NW, NW1), stack(NX, NW)
+        g, value, pulled, q, slopes = (
+            1,
+            wide_stack(NX, NX1),
+            wide_stack(NX1, NW),
+            wide_stack(NW, NW1),
+            wide_stack(NX, NW),
+        )
     steps = len(points) - 1
-    decrease = 0.0
+    decrease = number(0.0)
     for p in range(g * NW):
         for c in range(g * NW + 1):
             q[p, c] = 0.0
@@ -190,7 +207,7 @@ def backward(
         pull_back(points[k], dt, g, value, slopes, pulled, q)
         add_stage(points, k, g, objective, rows, q)
         decrease += minimise(q, g, damping, work.policy[k])
-        if decrease == -np.inf:
+        if not bits(decrease >= 0.0):
             break
     return decrease
 
@@ -218,26 +235,23 @@ def forward(points: Array, dt: float, policy: Array, step: float, trial: Array) 
             advance(trial[k, a], dt, trial[k + 1, a])
 
 
-def improve(points: Array, dt: float, objective: Objective, rows: Rows, work: Workspace) -> float:
-    """One DDP iteration, in place, with regularisation and a line search. Returns the decrease."""
-    damping, promised = 0.0, 0.0
+def improve(points: Array, dt: float, objective: Objective, rows: Rows, work: Workspace) -> None:
+    """One DDP iteration, in place, with regularisation and a line search."""
+    damping, promised = number(0.0), number(0.0)
     for _ in range(REGULARISATIONS):
         promised = backward(points, dt, objective, rows, damping, work)
-        if promised >= 0.0:
+        if not bits(~(promised >= 0.0)):
             break
-        damping = max(4 * damping, 0.1)
-    before = objective_value(points, objective, rows)
-    if not promised > 1e-15 * abs(before):
-        return 0.0
-    step = 1.0
+        damping = where(promised >= 0.0, damping, larger(4 * damping, 0.1))
+    before, step = objective_value(points, objective, rows), 1.0
+    pending = promised > 1e-13 * abs(before)
     for _ in range(BACKTRACKS):
+        if not bits(pending):
+            break
         forward(points, dt, work.policy, step, work.trial)
-        decrease = before - objective_value(work.trial, objective, rows)
-        if decrease > 0.1 * step * promised:
-            for k in range(len(points)):
-                for a in range(points.shape[1] if GROUP else 1):
-                    for c in range(NW):
-                        points[k, a, c] = work.trial[k, a, c]
-            return decrease
-        step *= 0.4
-    return 0.0
+        better = pending & (before - objective_value(work.trial, objective, rows) > 0.1 * step * promised)
+        for k in range(len(points) if bits(better) else 0):
+            for a in range(points.shape[1] if GROUP else 1):
+                for c in range(NW):
+                    points[k, a, c] = where(better, work.trial[k, a, c], points[k, a, c])
+        pending, step = pending & ~better, 0.4 * step

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import numpy as np
+from collections.abc import Callable
 
 from ..models import Array
-from .shape import NU, NW, NX, WRAPS, jacobians, rates, stack
+from .shape import LANES, NU, NW, NX, WRAPS, across, jacobians, rates, stack, wide_stack
+from .vectors import wrap
 
 DIFFERENCE = 1e-5
-
-
-def wrap(angle: float) -> float:
-    return angle - 2 * np.pi * np.rint(angle / (2 * np.pi))
 
 
 def error(value: float, reference: float, state: int) -> float:
@@ -20,20 +17,24 @@ def error(value: float, reference: float, state: int) -> float:
 
 def advance(point: Array, dt: float, following: Array) -> None:
     """Writes the state that `point` leads to."""
-    rate = stack(1, NX)[0]
+    rate = wide_stack(1, NX)[0]
     rates(point[:NX], point[NX:], rate)
     for r in range(NX):
         following[r] = point[r] + dt * rate[r]
 
 
-def linearise(point: Array, dt: float, out: Array) -> None:
-    """Writes [f_x f_u], (NX, NW)."""
-    a, b = stack(NX, NX), stack(NX, NU)
+def clear(a: Array, b: Array) -> None:
     for r in range(NX):
         for c in range(NX):
             a[r, c] = 0.0
         for c in range(NU):
             b[r, c] = 0.0
+
+
+def linearise(point: Array, dt: float, out: Array) -> None:
+    """Writes [f_x f_u], (NX, NW)."""
+    a, b = wide_stack(NX, NX), wide_stack(NX, NU)
+    clear(a, b)
     jacobians(point[:NX], point[NX:], a, b)
     for r in range(NX):
         for c in range(NX):
@@ -44,7 +45,7 @@ def linearise(point: Array, dt: float, out: Array) -> None:
 
 def curvature(point: Array, dt: float, costate: Array, out: Array) -> None:
     """Writes the Hessian of `costate . f`, (NW, NW), by central differences of the Jacobians."""
-    moved, ahead, behind = stack(1, NW)[0], stack(NX, NW), stack(NX, NW)
+    moved, ahead, behind = wide_stack(1, NW)[0], wide_stack(NX, NW), wide_stack(NX, NW)
     for c in range(NW):
         moved[c] = point[c]
     for c in range(NW):
@@ -62,7 +63,7 @@ def curvature(point: Array, dt: float, costate: Array, out: Array) -> None:
 
 def differences(x: Array, u: Array, a: Array, b: Array) -> None:
     """The Jacobians of a model that brings none."""
-    moved, ahead, behind = stack(1, NW)[0], stack(1, NX)[0], stack(1, NX)[0]
+    moved, ahead, behind = wide_stack(1, NW)[0], wide_stack(1, NX)[0], wide_stack(1, NX)[0]
     for c in range(NW):
         moved[c] = x[c] if c < NX else u[c - NX]
     for c in range(NW):
@@ -85,3 +86,38 @@ def linearise_all(points: Array, dt: float, following: Array, out: Array) -> Non
     for p in range(len(points)):
         advance(points[p], dt, following[p])
         linearise(points[p], dt, out[p])
+
+
+def rates_by_lane(own: Callable[..., None]) -> Callable[..., None]:
+    """For dynamics that cannot be traced, and so are called for one agent after the other."""
+
+    def wide_rates(x: Array, u: Array, out: Array) -> None:
+        point, rate = stack(1, NW)[0], stack(1, NX)[0]
+        for lane in range(LANES):
+            take_lane(x, u, lane, point)
+            own(point[:NX], point[NX:], rate)
+            for r in range(NX):
+                across(out)[r, lane] = rate[r]
+
+    return wide_rates
+
+
+def jacobians_by_lane(own: Callable[..., None]) -> Callable[..., None]:
+    def wide_jacobians(x: Array, u: Array, a: Array, b: Array) -> None:
+        point, own_a, own_b = stack(1, NW)[0], stack(NX, NX), stack(NX, NU)
+        for lane in range(LANES):
+            take_lane(x, u, lane, point)
+            clear(own_a, own_b)
+            own(point[:NX], point[NX:], own_a, own_b)
+            for r in range(NX):
+                for c in range(NX):
+                    across(a)[r, c, lane] = own_a[r, c]
+                for c in range(NU):
+                    across(b)[r, c, lane] = own_b[r, c]
+
+    return wide_jacobians
+
+
+def take_lane(x: Array, u: Array, lane: int, point: Array) -> None:
+    for c in range(NW):
+        point[c] = across(x)[c, lane] if c < NX else across(u)[c - NX, lane]

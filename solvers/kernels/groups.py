@@ -9,7 +9,7 @@ import numpy as np
 from ..limits.actuators import Actuators
 from ..limits.terms import LEVEL, SLOT, Pair, Room, Site
 from ..models import Array, Indices
-from .constraints import Constraints, confine, couple
+from .constraints import Constraints, confine, couple, open_up
 from .rows import Rows, overshoot, row_value
 from .shape import NP, NU, NW, NX, stack, whole_stack
 from .vectors import clamp
@@ -113,15 +113,14 @@ def list_rows(
     constraints: Constraints,
     lagrangian: Lagrangian,
     planes: Array,
-    notes: Indices,
     rows: Rows,
 ) -> bool:
     """Linearises a group's constraints round its points. False if `rows` has too little room.
 
-    `planes` (slots, NP + 4) and `notes` (g, slots) are scratch.
+    `planes` (slots, NP + 4) is scratch.
     """
     points, steps, row = members.points, len(members.points) - 1, 0
-    room = Room(stack(2, NX), stack(1, NP)[0], stack(1, 1)[0], planes, whole_stack(1, 1)[0])
+    room = Room(stack(2, NX), stack(1, NP)[0], stack(1, 1)[0], planes, whole_stack(1, 1)[0], stack(1, 1)[0])
     for k in range(steps + 1):
         rows.starts[k] = row
         for a in range(points.shape[1]):
@@ -130,7 +129,8 @@ def list_rows(
             if k < steps:
                 row = control_rows(rows, row, members, a, k, constraints.actuators, lagrangian)
             if k > 0:
-                confine(constraints, Site(members.names[a], k, points[:, a], points[k, a], notes[a]), room)
+                open_up(room)
+                confine(constraints, Site(members.names[a], k, points[:, a], points[k, a]), room)
                 row = room_rows(rows, row, members, a, k, room, lagrangian)
                 row = pair_rows(rows, row, members, a, k, constraints, lagrangian)
     rows.starts[steps + 1] = row

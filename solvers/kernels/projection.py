@@ -1,220 +1,145 @@
-"""MD-DDP's safe updates: each agent projects its own point and its neighbours' positions, step by step."""
+"""MD-DDP's safe updates for a block of agents, step by step.
+
+Most steps are near nothing: only the actuators and the states' own intervals hold there, and all lanes are
+projected at once. The others go on to `sites`, one agent at a time.
+"""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..limits.actuators import overload, saturate
-from ..limits.terms import FORCE, GIVE, LEVEL, Pair, Room, Site, fence
+from ..limits.actuators import drive_of, overload, saturate
 from ..models import Array, Indices
-from ..results import CONTROLS, STATES, Results
-from .consensus import Table
-from .constraints import Constraints, confine, couple
-from .contacts import Contacts
-from .shape import NP, NW, NX, stack, whole_stack
-from .stiffening import Penalties, copy_weight, stiffen, unstiffened
-from .vectors import clamp, dot, larger, normalise
-
-SWEEPS = 60
-PRECISION = 1e-5  # of a projected position, in lengths
+from ..results import CONSENSUS, CONTROLS, STATES, Results
+from .constraints import Constraints
+from .shape import LANES, NP, NU, NW, NX, across, bits, number, stack, wide_stack
+from .sites import Copies, Spot, project_site
+from .stiffening import Penalties, stiffen, unstiffened
+from .vectors import clamp, larger
 
 
 class Own(NamedTuple):
-    """The agents' own variables, each (agents, K+1, 1, NW)."""
+    """The agents' own variables, in blocks: (blocks, K+1, 1, NW, LANES)."""
 
-    first: int  # the first agent's number in the problem
+    names: Indices  # (blocks, LANES), their numbers in the problem
     points: Array  # from DDP: the paper's x and u
     safe: Array  # their copies, which keep the limits: x~ and u~
     duals: Array  # lambda and xi
+    leeways: Array  # (blocks, K+1, LANES), how far a step can still move before a limit of its own binds
+    held: NDArray[np.uint8]  # (blocks, K+1), a bit for each lane whose agent holds copies there
     gauge: Array  # (NW,), what the squares weigh in a residual
 
 
-class Copies(NamedTuple):
-    """The positions that the agents hold of themselves and their neighbours."""
-
-    contacts: Contacts
-    link_counts: Indices  # (agents,), how many of an agent's declared neighbours, the first, are links
-    subjects: Table  # (C,)
-    offers: Array  # (C, NP + 1)
-    duals: Array  # (C, NP), the paper's y
-    agreed: Array  # (known agents, K+1, NP), the paper's z
-    paths: Array  # (known agents, K+1, NP), the positions from DDP, round which the constraints are linear
-
-
-class Scratch(NamedTuple):
-    planes: Array  # (most copies + slots + 1, NP + 4)
-    notes: Indices  # (slots,)
-
-
-def project_agents(
-    first: int,
-    last: int,
-    scratch: Scratch,
+def project_block(
+    b: int,
+    level: float,
+    planes: Array,
     own: Own,
     copies: Copies,
     penalties: Penalties,
     constraints: Constraints,
     results: Results,
 ) -> None:
-    """Updates the safe points, their duals and the steps' penalties, and writes the offers."""
-    steps = own.points.shape[1] - 1
-    wanted, squares, unstiff = stack(1, NW)[0], stack(2, NW), stack(2, NW)
-    for i in range(first, last):
-        breach, strain = 0.0, 0.0
-        unstiffened(penalties, i, unstiff)
+    """Updates the safe points and their duals, and writes the offers. `planes` is scratch."""
+    points, safe, duals = across(own.points[b]), across(own.safe[b]), across(own.duals[b])
+    steps, live = len(points) - 1, min(LANES, len(results.cost) - b * LANES)
+    drive = drive_of(constraints.actuators, own.names[b], wide_stack(2, NU), wide_stack(2, NU))
+    unstiff, box, squares = wide_stack(3, NW), wide_stack(2, NX), wide_stack(2, NW)
+    penalty, wanted, worst = wide_stack(1, NW)[0], wide_stack(1, NW)[0], wide_stack(1, 2)[0]
+    unstiffened(penalties, b, level, unstiff)
+    for side in range(2):
+        worst[side] = 0.0
         for c in range(NW):
-            squares[0, c], squares[1, c] = 0.0, 0.0
-        for k in range(steps + 1):
-            penalty = penalties.steps[i, k, 0]
-            aim(own, copies, penalties, i, k, wanted)
-            if k < steps:
-                strain = larger(
-                    strain, overload(constraints.actuators, own.first + i, own.points[i, k, 0, NX:])
-                )
-                saturate(constraints.actuators, own.first + i, penalty[NX:], wanted[NX:])
-            if k > 0:
-                breach = larger(
-                    breach, project_state(scratch, own, copies, constraints, i, k, penalty, wanted)
-                )
-            offer_own(copies, i, k, wanted)
-            ascend(own, i, k, penalty, wanted, squares)
-            stiffen(unstiff, penalties.cap, own.duals[i, k, 0], penalty)
-        results.breach[i], results.strain[i] = breach, strain
-        for c in range(NW):
-            block = STATES if c < NX else CONTROLS
-            results.primal[i, block] += own.gauge[c] * squares[0, c]
-            results.dual[i, block] += own.gauge[c] * squares[1, c]
+            squares[side, c] = 0.0
+        for lane in range(LANES):
+            for c in range(NX):
+                across(box)[side, c, lane] = constraints.states[own.names[b, lane], side, c]
+    for lane in range(live):
+        results.breach[b * LANES + lane] = 0.0
+    for k in range(steps + 1):
+        point = points[k, 0]
+        stiffen(unstiff, penalties.cap, safe[k, 0], duals[k, 0], penalty)
+        shift = aim(point, safe[k, 0], duals[k, 0], penalty, unstiff[2, 0], wanted)
+        if k < steps:
+            worst[1] = larger(overload(drive, point[NX:]), worst[1])
+            saturate(drive, penalty[NX:], wanted[NX:])
+        if k > 0:
+            worst[0] = larger(keep_inside(box, constraints.units, point, wanted), worst[0])
+            leeway = larger(across(own.leeways[b])[k], 0.0)
+            near = bits(~(shift < leeway * leeway))
+            for lane in range(live if near | own.held[b, k] else 0):
+                if (near | own.held[b, k]) >> lane & 1:
+                    i, spot = b * LANES + lane, Spot(stack(1, NX)[0], stack(1, NX)[0], stack(1, NP)[0])
+                    take(lane, point, duals[k, 0], penalty, wanted, spot)
+                    breach, left = project_site(
+                        i,
+                        own.names[b, lane],
+                        k,
+                        near >> lane & 1 > 0,
+                        spot,
+                        across(penalty)[0, lane],
+                        level * penalties.levels[i, CONSENSUS],
+                        planes,
+                        copies,
+                        penalties,
+                        constraints,
+                    )
+                    results.breach[i] = larger(breach, results.breach[i])
+                    if near >> lane & 1:
+                        own.leeways[b, k, lane] = left
+                    for c in range(NX):
+                        across(wanted)[c, lane] = spot.wanted[c]
+        ascend(point, safe[k, 0], duals[k, 0], penalty, wanted, squares)
+    report(b, live, across(worst), across(squares), own.gauge, results)
 
 
-def rows_of(copies: Copies, i: int, k: int) -> tuple[int, int]:
-    """The row of agent i's copy of itself at step k, and the row after those of its neighbours."""
-    at = i * copies.paths.shape[1] + k
-    return copies.contacts.starts[at], copies.contacts.starts[at + 1]
-
-
-def aim(own: Own, copies: Copies, penalties: Penalties, i: int, k: int, wanted: Array) -> None:
-    """Where the point and the copies would go without constraints."""
-    (itself, beyond), length = rows_of(copies, i, k), copies.paths.shape[1]
-    for row in range(itself, beyond):
-        for c in range(NP):
-            copies.offers[row, c] = copies.agreed[copies.subjects[row] // length, k, c]
-        copies.offers[row, NP] = copy_weight(penalties, i, copies.duals[row])
-    weight, penalty = copies.offers[itself, NP], penalties.steps[i, k, 0]
+def aim(point: Array, safe: Array, dual: Array, penalty: Array, weight: Any, wanted: Array) -> Any:
+    """Where a point would go without constraints or neighbours. Returns its position's squared shift."""
+    shift = number(0.0)
     for c in range(NW):
-        wanted[c] = own.points[i, k, 0, c] + own.duals[i, k, 0, c] / penalty[c]
-    for c in range(NP):
-        pull = weight * copies.agreed[i, k, c] - copies.duals[itself, c]
-        wanted[c] = (penalty[c] * wanted[c] + pull) / (penalty[c] + weight)
+        if c < NP:  # the consensus of an agent with itself is its last safe position
+            step = (dual[c] + weight * (safe[c] - point[c])) / (penalty[c] + weight)
+            wanted[c], shift = point[c] + step, shift + step * step
+        else:
+            wanted[c] = point[c] + dual[c] / penalty[c]
+    return shift
 
 
-def project_state(
-    scratch: Scratch,
-    own: Own,
-    copies: Copies,
-    constraints: Constraints,
-    i: int,
-    k: int,
-    penalty: Array,
-    wanted: Array,
-) -> float:
-    """Moves `wanted` and the offers about the neighbours onto the constraints. Returns DDP's breach."""
-    (itself, beyond), point, planes = rows_of(copies, i, k), own.points[i, k, 0], scratch.planes
-    neighbours, over = beyond - itself - 1, 0.0
-    for p in range(neighbours):
-        over = larger(over, neighbour_plane(copies, constraints, i, k, p, planes[p]))
-        planes[p, GIVE] = (penalty[0] + copies.offers[itself, NP]) / copies.offers[itself + 1 + p, NP]
-    room = Room(stack(2, NX), stack(1, NP)[0], stack(1, 1)[0], planes[neighbours:], whole_stack(1, 1)[0])
-    confine(constraints, Site(own.first + i, k, copies.paths[i], point, scratch.notes), room)
-    flatten_ball(room, wanted)
-    for p in range(room.filled[0]):
-        over = larger(over, room.planes[p, LEVEL] - dot(room.planes[p], point))
-    breach = over / constraints.units[0]
-    for c in range(NX):
-        outside = abs(point[c] - clamp(point[c], room.box[0, c], room.box[1, c]))
-        breach = larger(breach, outside / constraints.units[c])
-
-    project_position(wanted, room.box, planes, neighbours + room.filled[0], PRECISION * constraints.units[0])
+def keep_inside(box: Array, units: Array, point: Array, wanted: Array) -> Any:
+    """Clamps the states other than the position. Returns DDP's breach."""
+    breach = number(0.0)
     for c in range(NP, NX):
-        wanted[c] = clamp(wanted[c], room.box[0, c], room.box[1, c])
-    for p in range(neighbours):
-        for c in range(NP):
-            copies.offers[itself + 1 + p, c] -= planes[p, GIVE] * planes[p, FORCE] * planes[p, c]
+        wanted[c] = clamp(wanted[c], box[0, c], box[1, c])
+        breach = larger(abs(point[c] - clamp(point[c], box[0, c], box[1, c])) * (1.0 / units[c]), breach)
     return breach
 
 
-def neighbour_plane(copies: Copies, constraints: Constraints, i: int, k: int, p: int, plane: Array) -> float:
-    """Writes the plane between agent i and its p-th neighbour. Returns how far their paths break it."""
-    itself, paths, members = rows_of(copies, i, k)[0], copies.paths, copies.contacts.members
-    row = itself + 1 + p
-    other = copies.subjects[row] // paths.shape[1]
-    pair = Pair(
-        paths[i], paths[other], k, p < copies.link_counts[i], members[itself] < members[row], constraints.size
-    )
-    level, most = couple(constraints, pair, plane)
-    distance = dot(plane, paths[i, k]) - dot(plane, paths[other, k])
-    if most - distance < distance - level:  # only the nearer end of the interval is kept
-        level, distance = -most, -distance
-        for c in range(NP):
-            plane[c] = -plane[c]
-    wanted = dot(plane, copies.agreed[other, k]) - dot(plane, copies.duals[row]) / copies.offers[row, NP]
-    plane[LEVEL], plane[FORCE] = level + wanted, 0.0
-    return level - distance
-
-
-def flatten_ball(room: Room, position: Array) -> None:
-    """Adds the plane that touches the room's ball on the side of `position`."""
-    if room.radius[0] < np.inf:
-        normal = stack(1, NP)[0]
-        for c in range(NP):
-            normal[c] = room.center[c] - position[c]
-        normalise(normal)
-        fence(room, 0, normal, dot(normal, room.center) - room.radius[0])
-
-
-def project_position(position: Array, box: Array, planes: Array, count: int, tolerance: float) -> None:
-    """The nearest position inside a box and above some planes, by Hildreth's ascent on their forces.
-
-    A neighbour's copy meets one active plane at most, so it is eliminated: it makes that plane give way.
-    """
-    pressed = stack(1, NP)[0]
+def take(lane: int, point: Array, dual: Array, penalty: Array, wanted: Array, spot: Spot) -> None:
+    for c in range(NX):
+        spot.state[c], spot.wanted[c] = across(point)[c, lane], across(wanted)[c, lane]
     for c in range(NP):
-        pressed[c] = 0.0
-    for _ in range(SWEEPS):
-        change = 0.0
-        for p in range(count):
-            plane = planes[p]
-            step = plane[LEVEL] - dot(plane, position) - plane[GIVE] * plane[FORCE]
-            if step <= 0.0 and plane[FORCE] == 0.0:
-                continue
-            step /= 1.0 + plane[GIVE]
-            if step < -plane[FORCE]:
-                step = -plane[FORCE]
-            plane[FORCE] += step
-            change += abs(step)
-            for c in range(NP):
-                position[c] += step * plane[c]
-        for c in range(NP):
-            free = position[c] - pressed[c]
-            held = clamp(free, box[0, c], box[1, c])
-            change += abs(held - position[c])
-            position[c], pressed[c] = held, held - free
-        if change <= tolerance:
-            break
+        spot.pull[c] = across(penalty)[c, lane] * spot.state[c] + across(dual)[c, lane]
 
 
-def offer_own(copies: Copies, i: int, k: int, safe: Array) -> None:
-    itself = rows_of(copies, i, k)[0]
-    for c in range(NP):
-        copies.offers[itself, c] = safe[c] + copies.duals[itself, c] / copies.offers[itself, NP]
-
-
-def ascend(own: Own, i: int, k: int, penalty: Array, safe: Array, squares: Array) -> None:
+def ascend(point: Array, safe: Array, dual: Array, penalty: Array, wanted: Array, squares: Array) -> None:
     """Keeps the new safe point and raises its dual. Adds its gap and its move to `squares` (2, NW)."""
     for c in range(NW):
-        gap = own.points[i, k, 0, c] - safe[c]
+        gap, move = point[c] - wanted[c], wanted[c] - safe[c]
         squares[0, c] += gap * gap
-        squares[1, c] += (safe[c] - own.safe[i, k, 0, c]) ** 2
-        own.safe[i, k, 0, c] = safe[c]
-        own.duals[i, k, 0, c] += penalty[c] * gap
+        squares[1, c] += move * move
+        safe[c] = wanted[c]
+        dual[c] += penalty[c] * gap
+
+
+def report(b: int, live: int, worst: Array, squares: Array, gauge: Array, results: Results) -> None:
+    for lane in range(live):
+        i = b * LANES + lane
+        results.breach[i], results.strain[i] = larger(worst[0, lane], results.breach[i]), worst[1, lane]
+        for block in (STATES, CONTROLS):
+            results.primal[i, block], results.dual[i, block] = 0.0, 0.0
+        for c in range(NW):
+            results.primal[i, STATES if c < NX else CONTROLS] += gauge[c] * squares[0, c, lane]
+            results.dual[i, STATES if c < NX else CONTROLS] += gauge[c] * squares[1, c, lane]

@@ -14,9 +14,18 @@ NX1 = 0  # NX + 1, for the size of a stack array, which cannot be an expression
 NW1 = 0  # NW + 1
 HEADING = -1  # index of the heading, if there is one
 WRAPS: tuple[bool, ...] = ()  # for each state, whether it is an angle
+SLOPED: Any = None  # (NX, NW), which entries of [f_x f_u] can be other than zero
 GROUP = False  # whether DDP runs on several agents at once, under constraints
 SECOND_ORDER = False
 rates: Any = None
 jacobians: Any = None
 stack: Any = None  # stack(rows, columns): an uninitialised array, which the optimiser can keep in registers
 whole_stack: Any = None  # likewise, of whole numbers
+
+# A kernel for single agents takes a *block* of them at once, one in each lane of a vector register. Its
+# numbers are then *wide*, and comparing them gives a mask. For a group, they are plain numbers and truths.
+LANES = 4
+wide_stack: Any = None  # like `stack`, of such numbers
+number: Any = None  # number(value): one such
+across: Any = None  # across(array): its last axis becomes the lanes, or the reverse
+bits: Any = None  # bits(mask): a bit for each lane, so zero if it holds nowhere

@@ -7,12 +7,10 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import numpy as np
-
 from ..models import Array
 from ..results import CONSENSUS, CONTROLS, STATES
-from .shape import NP, NW, NX, stack
-from .vectors import clamp, dot
+from .shape import LANES, NP, NW, NX, WRAPS, across, number, wide_stack
+from .vectors import dot, root, smaller
 
 LAG = 0.3  # as levels rise, controls stiffen a little less than states, and so give way to them
 
@@ -20,33 +18,49 @@ LAG = 0.3  # as levels rise, controls stiffen a little less than states, and so 
 class Penalties(NamedTuple):
     metric: Array  # (NW,), on the safe states and controls, at level one
     weight: float  # likewise on a copy of a position
-    levels: Array  # (agents, blocks)
+    levels: Array  # (agents, blocks), each times the iteration's level
     stiffening: Array  # (NW,), penalty for each unit of dual, at level one
-    cap: float  # of the added part, as a multiple of the agent's own
-    steps: Array  # (agents, K+1, 1, NW), what the next DDP step uses
+    cap: float  # of the added part, as a multiple of the agent's own. Zero keeps all penalties constant
 
 
-def copy_weight(penalties: Penalties, i: int, dual: Array) -> float:
-    extra = penalties.stiffening[0] * np.sqrt(dot(dual, dual)) / penalties.weight
-    return penalties.levels[i, CONSENSUS] * penalties.weight * (1.0 + clamp(extra, 0.0, penalties.cap))
+def copy_weight(penalties: Penalties, level: float, dual: Array) -> float:
+    """At an agent's level for the consensus."""
+    extra = penalties.stiffening[0] / penalties.weight * root(dot(dual, dual))
+    return level * penalties.weight * (1.0 + smaller(extra, penalties.cap))
 
 
-def unstiffened(penalties: Penalties, i: int, out: Array) -> None:
-    """Writes (2, NW): agent i's own penalties, and the multiple of them that a unit of dual adds."""
+def unstiffened(penalties: Penalties, b: int, level: float, out: Array) -> None:
+    """Writes a block's own penalties, the multiple of them that a unit of dual adds, and a copy's weight."""
+    for lane in range(LANES):
+        own = penalties.levels[min(b * LANES + lane, len(penalties.levels) - 1)]
+        lag = (level * own[CONTROLS]) ** -LAG
+        for c in range(NW):
+            across(out)[0, c, lane] = level * own[STATES if c < NX else CONTROLS] * penalties.metric[c]
+            across(out)[1, c, lane] = penalties.stiffening[c] / penalties.metric[c] * (1.0 if c < NX else lag)
+        across(out)[2, 0, lane] = level * own[CONSENSUS] * penalties.weight
+
+
+def stiffen(unstiff: Array, cap: float, safe: Array, dual: Array, out: Array) -> None:
+    """The position's components stiffen together, and so do the control's.
+
+    Turning an agent that strains against its limits wastes that strain. iLQR leaves this curvature out, and
+    on a long way it is many times the angles' penalty: without it here, their steps overshoot and diverge.
+    """
+    pushes = wide_stack(1, NW)[0]
+    position, control, strain = number(0.0), number(0.0), number(0.0)
     for c in range(NW):
-        level = penalties.levels[i, STATES if c < NX else CONTROLS]
-        out[0, c] = level * penalties.metric[c]
-        out[1, c] = penalties.stiffening[c] / penalties.metric[c] * (1.0 if c < NX else level**-LAG)
-
-
-def stiffen(unstiff: Array, cap: float, dual: Array, out: Array) -> None:
-    """The position's components stiffen together, and so do the control's."""
-    squares = stack(1, NW)[0]
-    position, control = 0.0, 0.0
+        pushes[c] = abs(unstiff[1, c] * dual[c])
+        if c < NP:
+            position += pushes[c] * pushes[c]
+        elif c >= NX or not WRAPS[c]:
+            strain += abs(dual[c] * safe[c])
+        if c >= NX:
+            control += pushes[c] * pushes[c]
+    position, control = root(position), root(control)
     for c in range(NW):
-        squares[c] = (unstiff[1, c] * dual[c]) ** 2
-        position += squares[c] if c < NP else 0.0
-        control += squares[c] if c >= NX else 0.0
-    for c in range(NW):
-        square = position if c < NP else control if c >= NX else squares[c]
-        out[c] = unstiff[0, c] * (1.0 + (clamp(np.sqrt(square), 0.0, cap) if square > 0.0 else 0.0))
+        out[c] = unstiff[0, c] * (
+            1.0 + smaller(position if c < NP else control if c >= NX else pushes[c], cap)
+        )
+    for c in range(NX):
+        if WRAPS[c] and cap > 0.0:
+            out[c] += strain

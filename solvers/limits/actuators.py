@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..kernels.shape import NU, stack
-from ..kernels.vectors import clamp, larger
-from ..models import Array, Bounds
+from ..kernels.shape import LANES, NU, across, bits, number, wide_stack
+from ..kernels.vectors import clamp, larger, where
+from ..models import Array, Bounds, Indices
 from .terms import Tightening, inset
 
 MARGIN = 0.3  # times the common share
 ROUNDING = 1e-12
+SWEEPS = 200
 
 
 class Actuators(NamedTuple):
@@ -39,7 +40,7 @@ class Actuators(NamedTuple):
         idle = np.clip(0.0, self.boxes[:, :1], self.boxes[:, 1:])
         return self._replace(ranges=inset(self.ranges, share), boxes=idle + (1 - share) * (self.boxes - idle))
 
-    def loads(self, controls: Array, agents: slice = slice(None)) -> Array:
+    def loads(self, controls: Array, agents: slice | Indices = slice(None)) -> Array:
         """How many times as slowly each control (agents, K, m) must act to fit, whatever its signs."""
         values = np.concatenate([controls @ self.mixing.T, controls], axis=2)
         low, high = np.concatenate([self.ranges, self.boxes], axis=2)[agents, :, None].swapaxes(0, 1)
@@ -51,90 +52,109 @@ class Actuators(NamedTuple):
         return self._replace(ranges=everything, boxes=everything)
 
 
-def overload(actuators: Actuators, agent: int, control: Array) -> float:
+class Drive(NamedTuple):
+    """The actuators of a block of agents."""
+
+    mixing: Array
+    unmixing: Array
+    ranges: Array  # (2, m), wide
+    boxes: Array
+    boxed: bool  # whether any control has an interval of its own
+
+
+def drive_of(actuators: Actuators, names: Indices, ranges: Array, boxes: Array) -> Drive:
+    boxed = False
+    for lane in range(LANES):
+        for side in range(2):
+            for c in range(NU):
+                across(ranges)[side, c, lane] = actuators.ranges[names[lane], side, c]
+                across(boxes)[side, c, lane] = actuators.boxes[names[lane], side, c]
+                boxed = boxed or abs(actuators.boxes[names[lane], side, c]) < np.inf
+    return Drive(actuators.mixing, actuators.unmixing, ranges, boxes, boxed)
+
+
+def overload(drive: Drive, control: Array) -> Any:
     """How far a control breaks the actuators' limits at most, as a share of half their range."""
-    most = 0.0
+    most = number(0.0)
     for r in range(NU):
-        value, low, high = 0.0, actuators.ranges[agent, 0, r], actuators.ranges[agent, 1, r]
+        value, low, high = number(0.0), drive.ranges[0, r], drive.ranges[1, r]
         for c in range(NU):
-            value += actuators.mixing[r, c] * control[c]
-        most = larger(most, 2 * abs(value - clamp(value, low, high)) / (high - low))
-        low, high = actuators.boxes[agent, 0, r], actuators.boxes[agent, 1, r]
-        if not low <= control[r] <= high:
-            most = larger(most, abs(control[r] - clamp(control[r], low, high)) / larger(-low, high))
+            value += drive.mixing[r, c] * control[c]
+        most = larger(2 * abs(value - clamp(value, low, high)) / (high - low), most)
+        if drive.boxed:
+            low, high = drive.boxes[0, r], drive.boxes[1, r]
+            most = larger(abs(control[r] - clamp(control[r], low, high)) / larger(-low, high), most)
     return most
 
 
-def saturate(actuators: Actuators, agent: int, metric: Array, control: Array) -> None:
+def saturate(drive: Drive, metric: Array, control: Array) -> None:
     """Projects a control onto its limits in a diagonal metric: exactly where they form a box, or for two.
 
     The projection lies on the box alone, on the actuators' ranges alone, or on an edge where the two meet.
     """
-    box, boxed, cut = actuators.boxes[agent], stack(1, NU)[0], False
+    boxed = wide_stack(1, NU)[0]
     for c in range(NU):
-        boxed[c] = clamp(control[c], box[0, c], box[1, c])
-        cut = cut or boxed[c] != control[c]
-    if cut and overload(actuators, agent, boxed) == 0.0:
+        boxed[c] = clamp(control[c], drive.boxes[0, c], drive.boxes[1, c])
+    onto_ranges(drive, metric, control)
+    if drive.boxed:
         for c in range(NU):
-            control[c] = boxed[c]
-        return
-    onto_ranges(actuators, agent, metric, control)
-    for c in range(NU):
-        if not box[0, c] <= control[c] <= box[1, c]:
-            control[c] = clamp(control[c], box[0, c], box[1, c])
+            held = clamp(control[c], drive.boxes[0, c], drive.boxes[1, c])
+            inside, control[c] = held == control[c], held
             for other in range(NU):
                 if other != c:
-                    control[other] = nearest_allowed(actuators, agent, control, other, boxed[other])
+                    allowed = nearest_allowed(drive, control, other, boxed[other])
+                    control[other] = where(inside, control[other], allowed)
+        fits = overload(drive, boxed) == 0.0
+        for c in range(NU):
+            control[c] = where(fits, boxed[c], control[c])
 
 
-def nearest_allowed(actuators: Actuators, agent: int, control: Array, c: int, wanted: float) -> float:
+def nearest_allowed(drive: Drive, control: Array, c: int, wanted: Any) -> Any:
     """The value of control c, with the others as they are."""
     for r in range(NU):
-        weight, rest = actuators.mixing[r, c], 0.0
+        weight, rest = drive.mixing[r, c], number(0.0)
         for other in range(NU):
-            rest += actuators.mixing[r, other] * control[other] if other != c else 0.0
+            if other != c:
+                rest += drive.mixing[r, other] * control[other]
         if weight != 0.0:
-            value = clamp(
-                rest + weight * wanted, actuators.ranges[agent, 0, r], actuators.ranges[agent, 1, r]
-            )
-            wanted = (value - rest) / weight
+            wanted = (clamp(rest + weight * wanted, drive.ranges[0, r], drive.ranges[1, r]) - rest) / weight
     return wanted
 
 
-def onto_ranges(actuators: Actuators, agent: int, metric: Array, control: Array) -> None:
+def onto_ranges(drive: Drive, metric: Array, control: Array) -> None:
     """Coordinate descent over the actuators: exact in a few sweeps where they form a box, or are two."""
-    wanted, held = stack(1, NU)[0], stack(1, NU)[0]
-    inside = True
+    held, cut, change = wide_stack(1, NU)[0], wide_stack(1, NU)[0], number(0.0)
     for r in range(NU):
-        wanted[r] = 0.0
+        wanted = number(0.0)
         for c in range(NU):
-            wanted[r] += actuators.mixing[r, c] * control[c]
-        held[r] = clamp(wanted[r], actuators.ranges[agent, 0, r], actuators.ranges[agent, 1, r])
-        inside = inside and held[r] == wanted[r]
-    if inside:
+            wanted += drive.mixing[r, c] * control[c]
+        held[r] = clamp(wanted, drive.ranges[0, r], drive.ranges[1, r])
+        cut[r] = held[r] - wanted
+        change += abs(cut[r])
+    going = change > 0.0
+    if not bits(going):
         return
-    moved, give = stack(1, NU)[0], stack(1, NU)[0]
+    moved, give = wide_stack(1, NU)[0], wide_stack(1, NU)[0]
     for c in range(NU):
-        moved[c], bend = 0.0, 0.0
+        moved[c], bend = 0.0, number(0.0)
         for r in range(NU):
-            moved[c] += actuators.unmixing[c, r] * (held[r] - wanted[r])
-            bend += actuators.unmixing[r, c] ** 2 * metric[r]
+            moved[c] += drive.unmixing[c, r] * cut[r]
+            bend += drive.unmixing[r, c] * drive.unmixing[r, c] * metric[r]
         give[c] = 1.0 / bend
-    for _ in range(200):
-        change = 0.0
+    for _ in range(SWEEPS):
+        change = number(0.0)
         for r in range(NU):
-            slope = 0.0
+            slope = number(0.0)
             for c in range(NU):
-                slope += actuators.unmixing[c, r] * metric[c] * moved[c]
-            step = (
-                clamp(held[r] - slope * give[r], actuators.ranges[agent, 0, r], actuators.ranges[agent, 1, r])
-                - held[r]
-            )
+                slope += drive.unmixing[c, r] * metric[c] * moved[c]
+            step = clamp(held[r] - slope * give[r], drive.ranges[0, r], drive.ranges[1, r]) - held[r]
+            step = where(going, step, 0.0)
             held[r] += step
             change += abs(step)
             for c in range(NU):
-                moved[c] += actuators.unmixing[c, r] * step
-        if change < 1e-11:
+                moved[c] += drive.unmixing[c, r] * step
+        going = change >= 1e-11
+        if not bits(going):
             break
     for c in range(NU):
         control[c] += moved[c]

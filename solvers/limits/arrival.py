@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.dynamics import wrap
 from ..kernels.shape import HEADING
+from ..kernels.vectors import wrap
 from ..models import Array
 from ..tasks import Timetable
 from .terms import Room, Site, Tightening, narrow, tether

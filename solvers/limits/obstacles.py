@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..kernels.shape import NP, stack
-from ..kernels.vectors import clamp
+from ..kernels.vectors import larger, root, smaller
 from ..models import Array, Indices
+from .cells import Cells, cells_along, listed_in
+from .passing import stretch_reach
 from .tangents import tangent
-from .terms import STRETCH, Room, Site, Tightening, fence
+from .terms import Room, Site, Tightening, fence, leave_out
+
+HORIZON = 3.0  # lengths within which a cell lists an obstacle: fewer wake the agents more often
 
 
 class Obstacles(NamedTuple):
@@ -30,7 +34,8 @@ class Obstacles(NamedTuple):
     gives: Array = np.zeros(0)  # (O,), how much nearer an agent may come between the steps
     margin: float = 0.0
     slot: int = 0
-    sight: float = 0.0  # an obstacle farther than this from a part of a path is left out
+    sight: float = 0.0  # an obstacle farther than this from a step's stretch is left out
+    cells: Any = None
 
     @classmethod
     def of(
@@ -49,33 +54,35 @@ class Obstacles(NamedTuple):
         return cls(centers, half_sizes, radii, float(clearance), corners, firsts)
 
     def on(self, tightening: Tightening) -> Obstacles:
-        gives, slot = tightening.give(self.radii + self.clearance), tightening.reserve(len(self.radii) + 1)
-        return self._replace(gives=gives, margin=tightening.margin, slot=slot, sight=tightening.length)
+        gives, slot = tightening.give(self.radii + self.clearance), tightening.reserve(len(self.radii))
+        horizon = HORIZON * tightening.length
+        reach = self.half_sizes[:, :2] + (self.radii + self.clearance + horizon)[:, None]
+        cells = Cells.of(self.centers[:, :2] - reach, self.centers[:, :2] + reach, horizon)
+        sight = tightening.length
+        return self._replace(gives=gives, margin=tightening.margin, slot=slot, sight=sight, cells=cells)
 
     def confine(self, site: Site, room: Room) -> None:
-        nearby, normal = site.notes[self.slot :], stack(1, NP)[0]  # how many, and then which
-        if site.k == 1 or site.k % STRETCH == 0:
-            nearby[0] = list_nearby(self, site.path[site.k - 1 : site.k + STRETCH + 1], nearby[1:])
-        for obstacle in nearby[1 : 1 + nearby[0]]:
-            fence(room, self.slot + obstacle, normal, tangent(self, obstacle, site.path, site.k, normal))
+        cells, position, normal = self.cells, site.path[site.k], stack(1, NP)[0]
+        reach, beyond = stretch_reach(site.path, site.k), cells.beyond
+        left, right = cells_along(cells, 0, position[0], reach)
+        bottom, top = cells_along(cells, 1, position[1], reach)
+        for x in range(left, right + 1):
+            for y in range(bottom, top + 1):
+                first, last = listed_in(cells, x, y)
+                for o in cells.listed[first:last]:
+                    if x != max(left, cells.firsts[o, 0]) or y != max(bottom, cells.firsts[o, 1]):
+                        continue  # it was met in an earlier cell
+                    distance = box_distance(self, o, position) - self.radii[o] - self.clearance
+                    if distance < self.sight + reach:
+                        fence(room, self.slot + o, normal, tangent(self, o, site.path, site.k, normal))
+                    else:
+                        beyond = smaller(beyond, distance)
+        leave_out(room, beyond)
 
 
-def list_nearby(obstacles: Obstacles, path: Array, nearby: Indices) -> int:
-    """Lists the obstacles that come within a length of touching the box round a part of a path."""
-    box = stack(2, NP)
+def box_distance(obstacles: Obstacles, o: int, position: Array) -> float:
+    squared = 0.0
     for c in range(NP):
-        box[0, c], box[1, c] = np.inf, -np.inf
-        for k in range(len(path)):
-            box[0, c] = path[k, c] if path[k, c] < box[0, c] else box[0, c]
-            box[1, c] = path[k, c] if path[k, c] > box[1, c] else box[1, c]
-    count = 0
-    for obstacle in range(len(obstacles.radii)):
-        squared = 0.0
-        for c in range(NP):
-            center = obstacles.centers[obstacle, c]
-            gap = abs(center - clamp(center, box[0, c], box[1, c])) - obstacles.half_sizes[obstacle, c]
-            squared += gap * gap if gap > 0.0 else 0.0
-        if squared < (obstacles.radii[obstacle] + obstacles.clearance + obstacles.sight) ** 2:
-            nearby[count] = obstacle
-            count += 1
-    return count
+        gap = larger(0.0, abs(position[c] - obstacles.centers[o, c]) - obstacles.half_sizes[o, c])
+        squared += gap * gap
+    return root(squared)

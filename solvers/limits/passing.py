@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..kernels.shape import NP, stack
-from ..kernels.vectors import clamp, dot, larger, normalise, smaller
+from ..kernels.vectors import clamp, dot, larger, normalise, root, smaller
 from ..models import Array
 
 DEEP = 0.8  # closer than this share of the least distance, a pass is resolved sideways
@@ -24,6 +24,13 @@ def strides_of(path: Array, k: int, strides: Array) -> None:
             0.5 * (path[k - 1, c] - path[k, c]),
             0.5 * (path[after, c] - path[k, c]),
         )
+
+
+def stretch_reach(path: Array, k: int) -> float:
+    """How far from its position step k answers for the lines."""
+    strides = stack(2, NP)
+    strides_of(path, k, strides)
+    return (2.0 if k == 1 else 1.0) * root(larger(dot(strides[0], strides[0]), dot(strides[1], strides[1])))
 
 
 def cover_start(strides: Array, outward: Array) -> None:

@@ -3,7 +3,8 @@
 A kind is a NamedTuple. Its `on(tightening)` gives the record that the kernels get on one time grid, and it
 has one of two methods, which are compiled into every solver:
 
-- `confine(record, site, room)` limits one agent at one step, by `narrow`, `fence` or `tether`;
+- `confine(record, site, room)` limits one agent at one step, by `narrow`, `fence` or `tether`, and tells
+  `leave_out` of what is too far away to matter;
 - `couple(record, pair, normal, interval)` limits `normal . offset` to an interval, for the offset from one
   agent's position to another's. The normal comes as that offset, or as an earlier kind has turned it.
 
@@ -18,11 +19,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..kernels.shape import NP
-from ..kernels.vectors import clamp
+from ..kernels.vectors import clamp, smaller
 from ..models import Array, Indices, Model
 from ..tuning import TUNING
 
-STRETCH = 16  # steps that share one search for what is nearby
 OPPOSED = -0.5  # the cosine below which two normals face each other
 # The columns of a plane, after its normal: `normal . position + give * force >= level`.
 LEVEL, GIVE, FORCE, SLOT = -4, -3, -2, -1
@@ -48,7 +48,7 @@ class Tightening:
         return np.maximum(TUNING.fine_give * self.margin, TUNING.coarse_give * (self.stride > 1) * least)
 
     def reserve(self, count: int) -> int:
-        """The first of `count` slots. Each holds a plane's multiplier, and an entry of `Site.notes`."""
+        """The first of `count` slots. Each holds a plane's multiplier."""
         self.slots += count
         return self.slots - count
 
@@ -60,7 +60,6 @@ class Site(NamedTuple):
     k: int
     path: Array  # (K+1, >= d)
     state: Array  # (>= n,), at step k
-    notes: Indices  # (slots,), kept from one of the agent's steps to the next
 
 
 class Room(NamedTuple):
@@ -71,6 +70,7 @@ class Room(NamedTuple):
     radius: Array  # (1,), infinite without a ball
     planes: Array  # (slots, d + 4)
     filled: Indices  # (1,), how many of the planes there are
+    unseen: Array  # (1,), how near a limit that was left out may be
 
 
 class Pair(NamedTuple):
@@ -105,6 +105,11 @@ def tether(room: Room, center: Array, radius: float) -> None:
         room.radius[0] = radius
         for c in range(NP):
             room.center[c] = center[c]
+
+
+def leave_out(room: Room, distance: float) -> None:
+    """Passes over a limit that is at least this far from the position."""
+    room.unseen[0] = smaller(room.unseen[0], distance)
 
 
 def inset(intervals: Array, share: float) -> Array:

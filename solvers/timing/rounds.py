@@ -41,7 +41,30 @@ def _guesses(problem: Problem, attempts: Attempts) -> Iterator[Guess]:
     single = not problem.tasks.formations and not any(problem.tasks.tours)
     if single and (guess := _unsearched(problem, attempts)):
         yield guess
+    deadlines = any(math.isfinite(stop.before) for tour in problem.tasks.tours for stop in tour)
+    if deadlines and problem.model.differential:
+        yield from attempts.guesses(_eager(problem), tries=TUNING.eager_tries)
+        if attempts.ledger.accepted:
+            return
     yield from attempts.guesses(problem)
+
+
+def _eager(problem: Problem) -> Problem:
+    """With earlier deadlines, so that who has one goes first and leaves a real robot time to spare."""
+    assert problem.tasks
+    tours = []
+    for start, speed, tour in zip(
+        problem.starts, problem.paces[:, :2].max(axis=1), problem.tasks.tours, strict=True
+    ):
+        stops, here, seconds = [], start[: problem.model.dimensions], 0.0
+        for stop in tour:
+            way = np.linalg.norm(np.diff(np.vstack([here, stop.points]), axis=0), axis=1).sum()
+            seconds = max(seconds + TUNING.deadline_room * way / speed, stop.after)
+            before = min(stop.before, max(TUNING.deadline_share * stop.before, seconds + TUNING.tail))
+            stops.append(replace(stop, before=before))
+            here, seconds = stop.points[-1], seconds + stop.wait
+        tours.append(tuple(stops))
+    return replace(problem, tasks=replace(problem.tasks, tours=tuple(tours)))
 
 
 def _unsearched(problem: Problem, attempts: Attempts) -> Guess | None:
@@ -127,7 +150,7 @@ def _certify(problem: Problem, course: Course, attempts: Attempts) -> None:
         if last.accepted or attempts.ledger.expired:
             return
         if last.untracked is not None:
-            course = course.driven(attempts.gathered(last.untracked))
+            course = course.driven(attempts.network.gather(last.untracked))
 
 
 def _squeeze(problem: Problem, course: Course, attempts: Attempts) -> None:
@@ -140,7 +163,7 @@ def _squeeze(problem: Problem, course: Course, attempts: Attempts) -> None:
         if last.accepted or attempts.ledger.expired:
             break
     if last.accepted and problem.tasks.quickest:
-        course = trial.driven(attempts.gathered(last.points))
+        course = trial.driven(attempts.network.gather(last.points))
         for together in (True, False)[: problem.agents]:
             course = _cut(problem, course, attempts, together)
 
@@ -152,8 +175,10 @@ def _cut(problem: Problem, course: Course, attempts: Attempts, together: bool) -
         trial = retimed(problem, course, np.repeat(1 - cuts[:, None], course.steps, axis=1))
         if trial.lateness > (1 - TUNING.least_cut) * course.lateness or attempts.ledger.expired:
             break
-        last = _attempt(problem, trial, attempts, 1.0, TUNING.trial)
-        points = attempts.gathered(last.points)
+        last = _attempt(
+            problem, trial, attempts, 1.0, replace(TUNING.timed, finish_rounds=TUNING.trial_rounds)
+        )
+        points = attempts.network.gather(last.points)
         if last.accepted:
             course = trial.driven(points)
             continue

@@ -18,7 +18,9 @@ def grid_of():
 
     def build(mission, margin=0.0, second_order=False):
         problem = to_problem(mission)
-        return Grid(problem, scales_of(problem), Network(), problem.steps, margin, second_order)
+        return Grid(
+            problem, scales_of(problem), Network(None, problem.starts), problem.steps, margin, second_order
+        )
 
     return build
 

@@ -5,8 +5,8 @@ from robodeploy import Mission, Robot
 from robodeploy.solvers.neighbours import Neighbours
 
 
-def held(grid, neighbours, paths):
-    contacts = neighbours.contacts(grid, neighbours.meet(grid, paths, paths))
+def held(grid, neighbours, paths, **options):
+    contacts = neighbours.contacts(grid, neighbours.meet(grid, paths, paths), **options)
     return [part.tolist() for part in np.split(contacts.members, contacts.starts[1:-1])]
 
 
@@ -20,9 +20,10 @@ def test_contacts_are_the_links_and_everyone_near(model, axes, grid_of, rng):
     expected = []
     for i in range(60):
         declared = [i] + [1 - i] * (i < 2)
-        expected += [
-            declared + [j for j in np.flatnonzero(near[i, :, k]) if j not in declared] for k in range(6)
+        lists = [
+            declared + [j for j in np.flatnonzero(near[i, :, k]) if j not in declared] for k in range(1, 6)
         ]
+        expected += [[], *(members * (len(members) > 1) for members in lists)]
     assert held(grid, neighbours, paths) == expected and near.sum() > 2 * 60 * 6
 
 
@@ -38,7 +39,7 @@ def test_agents_that_meet_only_between_steps_are_contacts_at_the_nearer_step(mod
         for i, j in np.argwhere(
             np.linalg.norm(points[:, None] - points, axis=2) < grid.problem.separation.least
         ):
-            assert j in contacts[6 * i + max(1, round(time))]
+            assert i == j or j in contacts[6 * i + max(1, round(time))]
             met += i != j
     assert met > 100
 
@@ -46,4 +47,13 @@ def test_agents_that_meet_only_between_steps_are_contacts_at_the_nearer_step(mod
 def test_fixed_neighbourhoods_are_the_nearest_at_the_start_and_need_not_be_mutual(grid_of):
     grid = grid_of(Mission([Robot((x, 0), (x, 0)) for x in (0, 1, 3)], model="car", steps=1))
     together = np.zeros((3, 2, 2))
-    assert held(grid, Neighbours(grid.problem, 0.3, 2), together)[::2] == [[0, 1], [1, 0], [2, 1]]
+    assert held(grid, Neighbours(grid.problem, 0.3, 2), together)[1::2] == [[0, 1], [1, 0], [2, 1]]
+
+
+def test_a_link_is_left_out_while_it_is_slack(grid_of):
+    grid = grid_of(Mission([Robot((0, 0), (0, 0), links=[1]), Robot((1, 0), (1, 0))], model="car", steps=200))
+    paths = np.zeros((2, 201, 2))
+    paths[1, :, 0] = np.linspace(0.105, 2.105, 201)
+    contacts = held(grid, Neighbours(grid.problem, 0.3, None), paths, slack_links=False)
+    expected = (paths[1, :, 0] < 0.3 + 0.12) | (paths[1, :, 0] > 2.0 - 0.12)
+    assert contacts[1:201] == [[0, 1] if each else [] for each in expected[1:]]

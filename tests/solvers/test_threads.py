@@ -13,7 +13,7 @@ def three_threads(monkeypatch):
     monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 3)
 
 
-@pytest.mark.parametrize(("name", "solver"), [("swap", "md-ddp"), ("head-on", "nd-ddp")])
+@pytest.mark.parametrize(("name", "solver"), [("formation", "md-ddp"), ("head-on", "nd-ddp")])
 def test_the_plan_is_the_same_on_any_number_of_threads(name, solver, monkeypatch):
     shared = robodeploy.plan(name, solver)
     monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 1)

@@ -27,7 +27,7 @@ def head_on(steps):
     """Two unicycles whose first trajectories pass through each other, with a pull towards those."""
     robots = [Robot((-0.3, 0, 0), (0.3, 0, 0)), Robot((0.3, 0, np.pi), (-0.3, 0, np.pi))]
     problem = to_problem(Mission(robots, dt=0.3, steps=steps))
-    grid = Grid(problem, scales_of(problem), Network(), steps, 0.01, False)
+    grid = Grid(problem, scales_of(problem), Network(None, problem.starts), steps, 0.01, False)
     speeds = np.tile([0.6 / (0.3 * steps), 0.0], (steps + 1, 2, 1))
     speeds[-1] = 0.0
     team = Group(

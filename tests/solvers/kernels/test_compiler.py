@@ -7,7 +7,7 @@ from types import ModuleType
 import numpy as np
 
 import robodeploy
-from robodeploy.solvers.kernels.compiler import specialised
+from robodeploy.solvers.kernels.compiler import Kernels
 from robodeploy.solvers.kernels.dynamics import linearise_all
 from robodeploy.solvers.models import UNICYCLE
 
@@ -25,7 +25,7 @@ def blown(x, u, out):
 
 def first_step(model):
     following = np.zeros((1, 3))
-    specialised(linearise_all, model)(np.zeros((1, 5)), 0.5, following, np.zeros((1, 3, 5)))
+    Kernels(model)(linearise_all)(np.zeros((1, 5)), 0.5, following, np.zeros((1, 3, 5)))
     return following[0, 0]
 
 
@@ -64,7 +64,7 @@ def rates(x, u, out):
     out[0], out[1], out[2] = 7.0, 0.0, 0.0
 
 model, following = dataclasses.replace(UNICYCLE, rates=rates), np.zeros((1, 3))
-compiler.specialised(dynamics.linearise_all, model)(np.zeros((1, 5)), 1.0, following, np.zeros((1, 3, 5)))
+compiler.Kernels(model)(dynamics.linearise_all)(np.zeros((1, 5)), 1.0, following, np.zeros((1, 3, 5)))
 print(following[0, 0])
 """
     environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}

@@ -15,8 +15,8 @@ def glide(x, u, out):
 
 
 def plain_step(grid, points):
-    zeros = np.zeros_like(points)
-    return grid.improve(points, grid.objectives(zeros, zeros, zeros))[0]
+    grid.fit(points, np.zeros((1, grid.width)))
+    return grid.problem.costs(points[:, :, 0, : grid.n], points[:, :-1, 0, grid.n :])
 
 
 def test_one_iteration_solves_an_lqr_problem(grid_of, rolled_out, rng):
@@ -42,7 +42,7 @@ def test_one_iteration_solves_an_lqr_problem(grid_of, rolled_out, rng):
     )
     assert points[0, :50, 0, 4:] == pytest.approx(points[0, :50, 0, :4] @ gain.T, abs=1e-6)
     gains = np.zeros((1, 300, 2, 4))
-    grid.track(points, gains=gains)
+    grid.gains(points, gains)
     assert gains[0, 0] == pytest.approx(gain, abs=1e-8)
 
 
@@ -75,9 +75,9 @@ def test_second_order_ddp_converges_quadratically_to_a_stationary_point(grid_of,
 def test_a_group_without_constraints_is_its_members_side_by_side(grid_of, rolled_out, rng):
     grid = grid_of(Mission([Robot((0, y, 0), (0.5, -y, 0)) for y in (-0.4, 0.1, 0.5)], steps=40, dt=0.1))
     apart = rolled_out(grid.problem, 0.15 + 0.01 * rng.normal(size=(3, 40, 2)))
-    penalties, anchors, duals = np.full_like(apart, 5e3), apart.copy(), rng.normal(size=apart.shape)
+    penalties, anchors, duals = np.full_like(apart, 5e3), apart.copy(), np.zeros_like(apart)
     together, *pull = (each[:, :, 0].swapaxes(0, 1).copy() for each in (apart, penalties, anchors, duals))
-    grid.improve(apart, grid.objectives(penalties, anchors, duals))
+    grid.fit(apart, np.full((1, 5), 5e3))
     objective = Objective(grid.problem.goals, grid.weights, *pull)
     grid.kernel(improve, group=True)(together, 0.1, objective, empty_rows(40, 0, 0), workspace(40, 3, 3, 2))
     assert np.abs(apart - anchors).max() > 1e-3

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from robodeploy.solvers.kernels.compiler import specialised
+from robodeploy.solvers.kernels.compiler import Kernels
 from robodeploy.solvers.kernels.dynamics import linearise_all
 from robodeploy.solvers.models import CAR, QUADROTOR, UNICYCLE
 
@@ -25,7 +25,7 @@ def test_compiled_jacobians_match_finite_differences(model, rng):
     n, width, dt = len(model.states), len(model.states) + len(model.controls), 0.1
     points = rng.uniform(-1, 1, (20, width))
     following, slopes = np.empty((20, n)), np.empty((20, n, width))
-    specialised(linearise_all, model)(points, dt, following, slopes)
+    Kernels(model)(linearise_all)(points, dt, following, slopes)
 
     def step(point):
         return point[:n] + dt * rates(model, point)

@@ -1,0 +1,119 @@
+"""Several agents in one register: the same numbers as one at a time, from packed instructions."""
+
+import os
+import re
+import subprocess
+import sys
+from dataclasses import replace
+
+import numba
+import numpy as np
+import pytest
+
+import robodeploy
+from robodeploy import Mission, Robot
+from robodeploy.solvers.grid import Grid
+from robodeploy.solvers.kernels import pipeline
+from robodeploy.solvers.kernels.compiler import Kernels
+from robodeploy.solvers.kernels.dynamics import advance, linearise
+from robodeploy.solvers.kernels.shape import LANES
+from robodeploy.solvers.kernels.tracing import trial
+from robodeploy.solvers.models import UNICYCLE
+
+
+def step(points, following, slopes):
+    for p in range(len(points)):
+        advance(across(points[p]), 1.0, across(following[p]))
+        linearise(across(points[p]), 1.0, across(slopes[p]))
+
+
+def stepped(model, points):
+    following, slopes = np.zeros((len(points), 3, LANES)), np.zeros((len(points), 3, 5, LANES))
+    Kernels(model)(step, wide=True)(points, following, slopes)
+    return following, slopes
+
+
+def test_sines_and_cosines_are_numpys_to_the_rounding(rng):
+    points = np.zeros((3000, 5, LANES))
+    points[:, 2], points[:, 3] = rng.normal(size=(3000, LANES)) * 10 ** rng.uniform(-8, 5, (3000, 1)), 1.0
+    following, _ = stepped(UNICYCLE, points)
+    assert np.abs(following[:, 0] - np.cos(points[:, 2])).max() < 1e-15
+    assert np.abs(following[:, 1] - np.sin(points[:, 2])).max() < 1e-15
+
+
+def slipping(x, u, out):
+    grip = 1.0 if x[0] > 0 else 0.5
+    out[0], out[1], out[2] = grip * u[0] * np.cos(x[2]), np.exp(x[1]), u[1]
+
+
+def slipping_jacobians(x, u, a, b):
+    grip = 1.0 if x[0] > 0 else 0.5
+    a[0, 2], a[1, 1], b[0, 0], b[2, 1] = -grip * u[0] * np.sin(x[2]), np.exp(x[1]), grip * np.cos(x[2]), 1.0
+
+
+def test_dynamics_that_branch_are_called_lane_by_lane(rng):
+    assert trial(slipping, [3, 2], [(3,)]) is None and trial(UNICYCLE.rates, [3, 2], [(3,)])
+    points = rng.normal(size=(5, 5, LANES))
+    following, slopes = stepped(replace(UNICYCLE, rates=slipping, jacobians=slipping_jacobians), points)
+    for p, lane in np.ndindex(5, LANES):
+        x, u, rate, both = points[p, :3, lane], points[p, 3:, lane], np.zeros(3), np.zeros((3, 5))
+        slipping(x, u, rate)
+        slipping_jacobians(x, u, both[:, :3], both[:, 3:])
+        assert following[p, :, lane] == pytest.approx(x + rate)
+        assert slopes[p, :, :, lane] == pytest.approx(np.eye(3, 5) + both)
+
+
+def test_an_agents_step_does_not_depend_on_its_lane_or_company(grid_of, rolled_out, rng):
+    """Far from their optima, the agents' line searches end at different steps."""
+    robots = [
+        Robot((0, 0.2 * i - 0.8, i), rng.uniform(-0.8, 0.8, 2) * 0.1 + (1, 0.2 * i - 0.8)) for i in range(7)
+    ]
+    team = grid_of(Mission(robots, steps=60, dt=0.2))
+    points = rolled_out(team.problem, rng.normal(size=(7, 60, 2)) * (0.2, 2))
+    together = team.track(team.fit(points.copy(), np.zeros((3, 5))))
+    for i in (0, 2, 6):
+        own = grid_of(Mission(robots[i : i + 1], steps=60, dt=0.2))
+        alone = Grid(own.problem, team.scales, own.network, 60, 0.0, False)
+        assert (alone.track(alone.fit(points[i : i + 1].copy(), np.zeros((3, 5))))[0] == together[i]).all()
+
+
+def test_the_machine_code_of_ddp_is_packed(tmp_path):
+    script = """
+import numpy as np, robodeploy
+from robodeploy.solvers.kernels import blocks, compiler
+from robodeploy.solvers.kernels.ddp import forward
+from robodeploy.solvers.kernels.lanes import across
+from robodeploy.solvers.models import UNICYCLE
+
+def roll(points, policy, trial):
+    forward(across(points), 0.1, across(policy), 1.0, across(trial))
+
+roll = compiler.Kernels(UNICYCLE)(roll, wide=True)
+points, trial = blocks.aligned(3, 1, 5) + 0.5, blocks.aligned(3, 1, 5)
+roll(points, blocks.aligned(2, 2, 4), trial)
+assert np.allclose(trial[1, 0, 0], 0.5 + 0.05 * np.cos(0.5), rtol=0, atol=1e-15)
+print(roll.inspect_asm(roll.signatures[0]))
+"""
+    (tmp_path / "roll.py").write_text(script)
+    oldest = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}  # on x86 that is SSE2, without AVX
+    for name, processor in (("own", {}), ("oldest", oldest)):
+        environment = {**os.environ, **processor, "NUMBA_CACHE_DIR": str(tmp_path / name)}
+        code = subprocess.check_output([sys.executable, "roll.py"], cwd=tmp_path, env=environment, text=True)
+        packed = len(re.findall(r"mulpd|fmadd\d+pd|f(?:mul|mla)\S*\s.*\.2d|f(?:mul|mla)\.2d", code))
+        assert packed > 20 and packed > 5 * len(re.findall(r"mulsd|fmadd\d+sd|fmul\s+d", code))
+        assert name == "own" or "ymm" not in code
+
+
+def test_an_untested_numba_gets_none_of_its_private_parts_and_says_so(monkeypatch, caplog):
+    monkeypatch.setattr(numba, "version_info", numba.version_info._replace(short=(0, 99)))
+    for options in pipeline.options():
+        assert not {"_nrt", "pipeline_class"} & set(options)
+    assert "not a version that robodeploy was tested with" in caplog.text
+
+
+def test_a_whole_round_in_compiled_code_is_its_iterations_one_by_one(monkeypatch):
+    from robodeploy.solvers.md_ddp import MergedDDP
+
+    compiled = robodeploy.plan("swap")
+    monkeypatch.delattr(MergedDDP, "run")
+    assert (robodeploy.plan("swap").controls == compiled.controls).all()
