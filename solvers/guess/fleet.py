@@ -129,6 +129,13 @@ class Fleet:
         other = self.navigator.route(i, past, errands, 0, prices, pace, True)
         return other if other and len(other.stays) == len(route.stays) and other.end < route.end else route
 
+    def blocks(self, i: int) -> bool:
+        """Whether agent i has a tour, and a goal that is in the way of another's tasks."""
+        *tour, last = self.legs[i]
+        if not tour or last.center is None or self.until < self.clock.horizon:
+            return False
+        return bool(np.delete(self._needed[:, last.targets[0]], i).any())
+
     def burden(self) -> int:
         """The price of all breaches."""
         broken = np.where(self.depths > 0, self.prices, 0)

@@ -18,6 +18,7 @@ from .wayfinding import Query, Scratch, knots, search
 
 CALL = 50  # the effort of a step outside the search, in labels
 BACKTRACKING = 20_000  # the effort of finding a later time for earlier stops, for one leg without a way
+LEAP = 4.0  # the first delay of the stop before it once that is spent, in the time to drive out of sight
 DEAR = 1.0  # turns are dear if a radian takes longer than this many of the longest edges
 SECTORS = 16  # the headings that a search then tells apart
 
@@ -121,6 +122,12 @@ class Navigator:
                 way, opens = [*way, reached], 0.0
                 if len(way) > len(stuck):
                     return way
+        # A path may stay shut for as long as others circle on it: leap ever further ahead.
+        opens, delay = stuck[-1].stay.begin, LEAP * self.traffic.sight / self.clock.stride
+        while opens + delay <= self.clock.horizon and (reached := onward(stuck[:-1], 0, opens + delay)):
+            if further := onward([*stuck[:-1], reached], 0, 0.0):
+                return [*stuck[:-1], reached, further]
+            delay *= 2.0
         return None
 
     def _search(self, errand: Errand, query: Query, spent: int, last: bool) -> _Reached | None:

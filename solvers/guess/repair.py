@@ -22,14 +22,20 @@ EARLY = 0.7  # the share of a window's time to aim for, because real runs fall b
 
 
 def route_all(fleet: Fleet, order: Sequence[int], since: int, rng: Generator) -> None:
-    """Route each agent from tick `since` on, past those before it."""
+    """Route each agent from tick `since` on, past those before it. Goals that block others are taken last."""
     for i in order:
         if i not in fleet.routes:
             fleet.withdraw(i, _grace(fleet))
+    postponed = []
     for i in order:
         before = fleet.routes.get(i, fleet.free[i])
         fleet.withdraw(i, 0, since)
         fleet.assign(i, fleet.find(i, 0, pace=_pace(fleet, i, rng)) or fleet.find(i) or before)
+        if fleet.blocks(i):
+            postponed.append((i, fleet.routes[i]))
+            fleet.withdraw(i, _grace(fleet), math.inf)
+    for i, before in postponed:
+        fleet.assign(i, fleet.find(i, 0) or fleet.find(i) or before)
 
 
 def untangle(fleet: Fleet, rng: Generator) -> None:

@@ -26,6 +26,7 @@ from .scene import spatial_bounds
 
 LANE = 62  # the bit of an agent's own lane
 UNKNOWN = -1
+LONG = 5.0  # a wait is long if an agent could drive this many separations in it
 
 
 class Spells(NamedTuple):
@@ -72,7 +73,7 @@ class Traffic(NamedTuple):
         gap = max((1.0 + slack) * least, math.hypot(least, clock.stride)) if least else 0.0
         nearest = np.fmin(first, last)
         if problem.tasks:
-            _neighbouring_stops(legs, least, gap, nearest)
+            _neighbouring_stops(legs, least, gap, LONG * least / clock.stride / clock.step, nearest)
         gaps = np.minimum(gap, (1.0 - 1e-6) * nearest)
         reaches = np.full_like(gaps, math.inf)
         i, j = problem.links.pairs.T
@@ -97,9 +98,17 @@ class Traffic(NamedTuple):
         )
 
 
-def _neighbouring_stops(legs: Sequence[Sequence[Leg]], least: float, gap: float, nearest: Array) -> None:
-    """Lower `nearest` (M, M) to the distance of two stops that can be held at once, within `gap`."""
-    stops = {(i, *leg.center) for i, own in enumerate(legs) for leg in own if leg.center is not None}
+def _neighbouring_stops(legs: Sequence[Sequence[Leg]], least: float, gap: float, long: float, nearest: Array) -> None:
+    """Lower `nearest` (M, M) to the distance of two stops that can be held at once, within `gap`.
+
+    On stops without a window or a `long` wait, agents take turns and keep their margin.
+    """
+    stops = {
+        (i, *leg.center)
+        for i, own in enumerate(legs)
+        for leg in own
+        if leg.center is not None and (leg is own[-1] or leg.before < math.inf or leg.wait > long)
+    }
     table = np.array(sorted(stops)).reshape(-1, 4)
     agents, centers = table[:, 0].astype(int), table[:, 1:]
     a, b = KDTree(centers).query_pairs(gap, output_type="ndarray").T

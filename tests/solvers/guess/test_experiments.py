@@ -76,3 +76,11 @@ def test_the_judge_sees_faults():
     problem, (guess,) = clean_guesses(mission)
     guess.positions[0, 1:] = guess.positions[1, 1:]
     assert {"pins", "wheels", "separation 0.0000"} <= set(faults(mission, problem, guess))
+
+
+def test_robots_take_turns_on_a_path_that_runs_back_along_itself_past_their_homes():
+    hairpin = [[-1, 0], [1, 0], [1, 0.1], [-1, 0.1], [-1, 0]]
+    homes = [[-0.5, 0.2], [0.5, -0.1], [0, 0.6], [0, -0.6]]
+    paths = [hairpin, hairpin[2:] + hairpin[1:3]] * 2
+    robots = [errand(home, {"path": path, "laps": 2}) for home, path in zip(homes, paths, strict=True)]
+    clean_guesses({"robots": robots})
