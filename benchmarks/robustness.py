@@ -83,7 +83,8 @@ def gaps_row(plan: robodeploy.Plan) -> list[str]:
     staged = Trials(program, GAPS, TRIALS, seed=0)
     staged.run_through(ALIGN)
     result = staged.fork("closed").result("closed", goal_tolerance(program))
-    counts = (result.success, result.stop, result.collision, np.array(result.missed) != "")
+    late = result.late & ~result.stop
+    counts = (result.success | late, late, result.stop, result.collision)
     return [
         plan.mission.name,
         *(str(flags.sum()) for flags in counts),
@@ -104,7 +105,7 @@ def main(sources: list[str]) -> None:
         ["mission", "policy", *outcomes, *measures],
         [policy_row(each.name, result) for each in comparisons for result in each.policies],
     )
-    counts = ["success", "safety stop", "collision", "missed a task"]
+    counts = ["complete", "of them late", "safety stop", "collision"]
     table(
         ["mission", *counts, "least margin, mm", "pauses", "plan, s", "median and longest run, s"],
         [gaps_row(plan) for plan in plans],

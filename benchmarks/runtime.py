@@ -1,12 +1,13 @@
 """The time of one pass of the uploaded loop and of a frame, the sizes of main.py and its log, and `compare`.
 
-Run as `python -m benchmarks.runtime`.
+Run as `python -m benchmarks.runtime [MISSION | PLAN ...]`.
 """
 
 from __future__ import annotations
 
 import base64
 import io
+import sys
 import time
 from dataclasses import replace
 
@@ -16,7 +17,6 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 import robodeploy
-from benchmarks.experiments import shifts
 from robodeploy.comparison import Disturbances
 from robodeploy.comparison.rehearsal import SimulatedTestbed
 from robodeploy.submit.experiment import Experiment
@@ -45,8 +45,8 @@ class TimedTestbed(SimulatedTestbed):
         super().step()
 
 
-def loop_rows(program: Program, disturbances: Disturbances) -> None:
-    testbed, lines = TimedTestbed(program, disturbances, seed=0), []
+def loop_rows(program: Program) -> None:
+    testbed, lines = TimedTestbed(program, Disturbances(), seed=0), []
     testbed.passes = []
     Experiment(program, lines.append, lambda: testbed.plant.seconds[0]).conduct(lambda: testbed)
     what = f"`{program.name}`, {program.robots} robots for {program.mission.steps * TIME_STEP:.0f} s"
@@ -79,12 +79,13 @@ def floor_row(program: Program) -> None:
     print(f"| what a floor with image and trails adds to a frame | {np.mean(frames[1:]) - bare:.1f} ms |")
 
 
-def main() -> None:
+def main(sources: list[str]) -> None:
     print("| what | measured |\n|---|---|")
-    loop_rows(program_for(robodeploy.plan("formation"), "closed"), Disturbances())
-    long = program_for(robodeploy.plan(robodeploy.Mission.from_dict(shifts(0))), "closed")
-    loop_rows(long, Disturbances())
-    floor_row(long)
+    for source in sources:
+        plan = robodeploy.load_plan(source) if source.endswith(".npz") else robodeploy.plan(source)
+        program = program_for(plan, "closed")
+        loop_rows(program)
+        floor_row(program)
 
     plan = robodeploy.plan("swap")
     program_for(plan, "closed")
@@ -95,4 +96,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:] or ["formation"])
