@@ -1,16 +1,18 @@
-"""The built-in missions: the files beside this one, and the paper's simulated tasks, which are generated."""
+"""The built-in missions: the files beside this one, and the paper's tasks and crowds, which are generated."""
 
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from . import cars, drones
+from . import cars, crowds, drones
 
 GENERATED: dict[str, Callable[[], dict[str, Any]]] = {
     "car-intersection-16": cars.intersection,
     "car-swap-24": cars.swap,
     "car-bottleneck-40": cars.bottleneck,
     **{f"car-formation-{count}": partial(cars.formation, count) for count in (16, 64, 256, 1024, 4096)},
+    **{f"car-squeeze-{count}": partial(cars.squeeze, count) for count in (16, 64, 256, 1024, 4096)},
+    **{f"crowd-{count}": partial(crowds.crowd, count) for count in (256, 1024, 2048)},
     "drone-gate-12": drones.gate,
     **{f"drone-formation-{count}": partial(drones.formation, count) for count in (64, 256)},
 }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from typing import Any
 
@@ -74,4 +75,28 @@ def formation(count: int) -> dict[str, Any]:
         "steps": max(200, round(12.5 * math.sqrt(count))),
         "robots": robots,
         "obstacles": [{"center": [0.0, row + 1.1 - middle], "radius": 0.3} for row in range(0, rows, 4)],
+    }
+
+
+def squeeze(count: int) -> dict[str, Any]:
+    """The paper's formation: a square grid, each car linked to the eight round it, passes a line of obstacles.
+
+    Four rows share each gap, which is just as wide as they are, and the links across an obstacle pull taut.
+    So every car bears on every other.
+    """
+    side, spacing, robots = math.isqrt(count), 0.7, []
+    middle = (side - 1) / 2
+    for row, column in itertools.product(range(side), repeat=2):
+        around = [(row, column + 1), *((row + 1, column + step) for step in (-1, 0, 1))]
+        links = [r * side + c for r, c in around if r < side and 0 <= c < side]
+        x, y = spacing * (column - side + 1) - 6.0, spacing * (row - middle)
+        robots.append({"start": [x, y, 0.0, 0.0], "goal": [6.0 + spacing * column, y], "links": links})
+    return {
+        "description": f"{count} cars, each linked to the eight round it, squeeze past a line of obstacles.",
+        "model": "car",
+        "steps": max(200, round(12.5 * side)),
+        "robots": robots,
+        "obstacles": [
+            {"center": [0.0, spacing * (row + 1.5 - middle)], "radius": 0.65} for row in range(0, side, 4)
+        ],
     }

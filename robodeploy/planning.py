@@ -142,10 +142,12 @@ class _Judge:
         self.mission, self.patient, self.elapsed = mission, patient, elapsed
         self.passed: tuple[Array, Array, Certificate] | None = None
         self.closest: tuple[float, tuple[Violation, ...]] = math.inf, ()
+        self.violations: tuple[Violation, ...] = ()
         self.failures = 0
 
     def __call__(self, controls: Array) -> float:
         states, certificate = certify(self.mission, controls)
+        self.violations = certificate.violations
         if certificate.ok:
             self.passed = controls, states, certificate
             return 0.0
@@ -153,6 +155,9 @@ class _Judge:
         if excess < self.closest[0]:
             self.closest = excess, certificate.violations
         return excess
+
+    def faults(self) -> list[tuple[tuple[int, ...], int]]:
+        return [(violation.robots, violation.step) for violation in self.violations]
 
     def gives_up(self) -> bool:
         """Only once a searched guess has failed too, and unless the caller has set the time."""

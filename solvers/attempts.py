@@ -28,7 +28,7 @@ class Attempts:
         module, name = SOLVERS[solver].split(":")
         self.method = getattr(importlib.import_module(module, __package__), name)
         self.settings, self.seed, self.ledger, self.network = settings, seed, ledger, network
-        self.count, self.effort = 0, 0.0
+        self.count, self.searched = 0, 0.0
 
     def make(self, problem: Problem, guess: Guess | None, style: Style) -> Candidate:
         """One attempt, and how it ended. Without a guess it starts from every agent's plan alone."""
@@ -62,13 +62,17 @@ class Attempts:
 
     def sated(self, guesses: int) -> bool:
         """Whether a plan is good enough after so many. Counting work gives one plan on any machine."""
-        if self.ledger.thorough:
-            return False
-        agents = self.ledger.best.grid.problem.agents if self.ledger.best else 0
-        work = self.effort + sum(
-            TUNING.step_effort * agents * each.steps + TUNING.overhead for each in self.ledger.history
-        )
-        return guesses >= TUNING.guesses or work * (guesses + 1) / guesses > TUNING.work
+        enough = guesses >= TUNING.guesses or self.effort * (guesses + 1) / guesses > TUNING.work
+        return enough and not self.ledger.thorough
+
+    def spent(self) -> bool:
+        return self.effort > TUNING.most_work and not self.ledger.thorough
+
+    @property
+    def effort(self) -> float:
+        iterations = self.ledger.history
+        steps = len(self.network.owners) * sum(each.steps for each in iterations)
+        return self.searched + TUNING.step_effort * steps + TUNING.overhead * len(iterations)
 
     def pressed_for_time(self) -> bool:
         """Whether half the time has gone without a plan."""
@@ -89,6 +93,6 @@ class Attempts:
         logging.getLogger("solvers").info("Searching for who passes where, and who waits")
         found = guesses(problem, self.seed, lambda: clock() > self.ledger.deadline, **options)
         while guess := self.network.announce(next(found, None) if self.network.rank == 0 else None):
-            self.effort += guess.effort
+            self.searched += guess.effort
             yield guess
         self.ledger.expired = self.network.announce(clock() > self.ledger.deadline)

@@ -79,12 +79,24 @@ class Grid:
         return Tightening(problem.model, self.steps, self.stride, share, distance, length)
 
     def tightened(self, share: float) -> Constraints:
+        """The margin sets in over the first steps, since a start may lie on a limit."""
         ramp = max(1.0, TUNING.ramp * self.scales.response / self.dt)
-        return Constraints.of(self.problem, self.tightening(share), ramp, self.scales.units)
+        shares = np.minimum(np.arange(self.steps + 1) / ramp, 1.0)
+        return Constraints.of(self.problem, self.tightening(share), shares, self.scales.units)
 
     @cached_property
     def constraints(self) -> Constraints:
         return self.tightened(self.margin)
+
+    def ease(self, steps: list[int]) -> None:
+        """Halves the margin round some steps, where it may leave no room. Once that is used up, everywhere."""
+        shares, reach = self.constraints.shares, int(TUNING.easing * self.scales.response / self.dt) + 1
+        near = np.abs(np.arange(self.steps + 1) - np.array(steps)[:, None]).min(axis=0) <= reach
+        if shares[steps].max() > 3 * TUNING.fine_give:
+            shares[near & (shares > 3 * TUNING.fine_give)] /= 2
+        else:
+            self.margin /= 2
+            self.constraints = self.tightened(self.margin)._replace(shares=shares)
 
     def fit(self, points: Array, penalties: Array, aims: Array | None = None) -> Array:
         """A DDP iteration for each row of `penalties`, in place: on the cost, or towards some positions."""

@@ -20,6 +20,9 @@ class Judge(Protocol):
     def __call__(self, controls: Array) -> float:
         """How far the whole team's controls break the limits: zero or less accepts them."""
 
+    def faults(self) -> list[tuple[tuple[int, ...], int]]:
+        """The agents and the step of the worst breaches that it last saw."""
+
     def gives_up(self) -> bool:
         """Asked after an attempt that failed: whether more of them would be in vain."""
 
@@ -37,9 +40,8 @@ class Candidate(NamedTuple):
     grid: Grid
     points: Array  # the own agents'
     excess: float  # zero if they were accepted
-    untracked: (
-        Array | None
-    )  # under a timetable: as the solver left them, which may ask too much of the actuators
+    faults: list[tuple[tuple[int, ...], int]]  # the judge's
+    untracked: Array | None  # under a timetable: as the solver left them, perhaps past the actuators' limits
 
     @property
     def accepted(self) -> bool:
@@ -64,6 +66,7 @@ class Ledger:
     best: Candidate | None = None
     """The one that came closest and, of those accepted, the earliest."""
     expired: bool = False
+    standing: Standing = Standing(math.inf, math.inf)  # noqa: RUF009 - a tuple
 
     def record(self, grid: Grid, totals: Totals) -> Standing:
         """Reports some iterations."""
@@ -79,16 +82,19 @@ class Ledger:
             if self.callback:
                 self.callback(self.history[-1])
         sound = math.isfinite(cost + primal) and not self.expired
-        return Standing(cost, float(totals.breach[-1]) if sound else math.inf)
+        self.standing = Standing(cost, float(totals.breach[-1]) if sound else math.inf)
+        return self.standing
 
     def submit(self, grid: Grid, points: Array) -> Candidate:
         """Brings trajectories inside the actuators' limits in place, and has them judged."""
         untracked = points.copy() if grid.problem.arrival.timetable else None
         points = grid.track(points)
         controls = grid.network.collect(points[:, :-1, 0, grid.n :])
-        excess = grid.network.announce(math.inf if controls is None else self.judge(controls))
+        excess, faults = grid.network.announce(
+            (0.0, []) if controls is None else (self.judge(controls), self.judge.faults())
+        )
         sound = all(grid.network.share(untracked is not None and bool(np.isfinite(untracked).all())))
-        new, best = Candidate(grid, points, max(excess, 0.0), untracked if sound else None), self.best
+        new, best = Candidate(grid, points, max(excess, 0.0), faults, untracked if sound else None), self.best
         if best is None or (new.excess, new.lateness) < (best.excess, best.lateness):
             self.best = new._replace(untracked=None)
         return new

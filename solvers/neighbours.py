@@ -104,9 +104,7 @@ class Neighbours:
         declared = declared._replace(places=known.places[declared.places])
         radii = Radii(0.0, 0.0, 0.0)
         if self.radius:
-            between = (
-                self.radius - self.skin / 2 - grid.tightening(grid.margin).give(problem.separation.least)
-            )
+            between = self.radius - self.skin / 2 - problem.separation.on(grid.tightening(grid.margin)).give
             radii = Radii(
                 self.radius, float(between), 0.0 if slack_links else max(0.0, problem.links.reach - self.skin)
             )

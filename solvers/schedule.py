@@ -65,7 +65,7 @@ class Attempt:
         self.momentum = Momentum(settings.momentum or 0.0)
         self.levels: Array = np.ones((method.grid.count, 3))
         self.level = 1.0
-        self.count = 0
+        self.count = self.pressings = 0
         plain = self.adaptation == "none" and not settings.momentum and not timing()
         self.batches = getattr(method, "run", None) if plain and method.grid.network.size == 1 else None
         self.closing = max(TUNING.closing_growth, TUNING.closing_growth_each * method.iterations_per_round)
@@ -115,31 +115,50 @@ class Attempt:
         return breach < self.style.tangled
 
     def _refine(self) -> None:
-        growth = TUNING.refine_growth * self.closing
-        if TUNING.close < self._round(growth).breach < TUNING.diverged:
-            self._round(growth)
+        for _ in range(TUNING.refine_rounds):
+            if not TUNING.close < self._round(TUNING.refine_growth * self.closing).breach < TUNING.diverged:
+                break
 
     def _finish(self) -> Candidate | None:
         """Stiffens the penalties until the breach fits inside the margin, and the judge agrees."""
-        grid, pressings, each, began = self.method.grid, 0, self.method.iterations_per_round, self.count
-        gate = TUNING.gate * grid.constraints.margin / grid.scales.length
+        grid, each, began = self.method.grid, self.method.iterations_per_round, self.count
+        gate, ends = (
+            TUNING.gate * grid.constraints.margin / grid.scales.length,
+            [math.inf] * TUNING.stall_rounds,
+        )
         while (done := self.count - began) < self.style.finish_rounds * each:
-            rounds, into = divmod(done, each)
-            if rounds >= TUNING.full_margin_rounds and not into:
-                grid.constraints = grid.tightened(grid.margin / 2 ** (1 + rounds - TUNING.full_margin_rounds))
-            gates = gate * TUNING.gate_growth ** np.arange(1, each - into + 1)
+            gates = gate * TUNING.gate_growth ** np.arange(1, each - done % each + 1)
             breach = self._iterate(len(gates), self.closing, gates=gates, ceiling=TUNING.hopeless).breach
-            gate = gates[self.count - began - done - 1]
-            if breach <= gate:
+            if not breach < TUNING.hopeless:
+                break
+            gate, stuck = gates[self.count - began - done - 1], False
+            if (self.count - began) % each == 0:
+                stuck = self.level >= TUNING.top_level and breach > TUNING.stall * ends[-TUNING.stall_rounds]
+                ends.append(breach)
+            if breach <= gate or (stuck and breach < TUNING.rough):
                 judged = self.ledger.submit(grid, self.method.trajectories())
-                if not judged.accepted and breach < TUNING.pressing_below and pressings < TUNING.pressings:
-                    judged, pressings = self.ledger.submit(grid, pressed(grid, judged.points)), pressings + 1
+                if breach < TUNING.pressing_below:
+                    judged = self._press(judged)
                 if judged.accepted:
                     return judged
                 gate = TUNING.gate_retry * breach
-            if not breach < TUNING.hopeless:
-                break
+                if stuck:
+                    grid.ease([step for _, step in judged.faults])
         return None
+
+    def _press(self, judged: Candidate) -> Candidate:
+        """Mends one agent after the other, as long as no two are at fault together."""
+        done: set[int] = set()
+        while judged.faults and self.pressings < TUNING.pressings:
+            agents = {agent for agents, _ in judged.faults for agent in agents}
+            if agents & done or any(len(agents) > 1 for agents, _ in judged.faults):
+                break
+            judged, done = (
+                self.ledger.submit(judged.grid, pressed(judged.grid, judged.points, agents)),
+                done | agents,
+            )
+        self.pressings += bool(done)
+        return judged
 
     def _round(self, growth: float) -> Standing:
         return self._iterate(self.method.iterations_per_round, growth)

@@ -61,6 +61,7 @@ class _Tuning:
     horizons: tuple[float, ...] = (1.5, 3.0, 6.0)  # times the least, for a single move without a search
     guesses: int = 6  # the most from which a plan is shortened, unless the caller sets the time
     work: float = 2.5e6  # likewise the effort, which is counted in about microseconds
+    most_work: float = 30e6  # after which even the first guess is shaped no further
     step_effort: float = 0.15  # of an agent, step and iteration
     overhead: float = 200.0  # of an iteration, with its share of the retiming
     deadline_share: float = 0.62  # of a `before` that the search first aims at: real robots run late
@@ -71,9 +72,10 @@ class _Tuning:
     resolution: float = 2.3  # coarse steps while an agent covers one length: fewer miss the cheap optima
     fewest_steps: int = 40  # of a coarse grid, below which an iteration gets no cheaper
     coarse_ratio: int = 2  # a coarse grid pays once the mission has this many times its steps
-    middle_ratio: int = 5  # and one between the two from this many
+    middle_ratio: int = 4  # and one between the two from this many
     fine_give: float = 0.1  # margins by which the lines between steps may cut a limit: less is more work
-    coarse_give: float = 0.5  # likewise on a coarse grid, in least distances: less closes narrow bends
+    obstacle_give: float = 0.5  # likewise on a coarse grid, in least distances: less closes narrow bends
+    pair_give: float = 0.03  # more leaves a crowd's overlaps to the dearest grid
 
     # Swelling
     swell_rounds: int = 3  # faster swelling wedges agents in the order in which they happen to meet
@@ -91,7 +93,8 @@ class _Tuning:
     diverged: float = 100.0
 
     # Refining and finishing
-    close: float = 0.012  # the breach above which the middle grid gets a second round
+    close: float = 0.012  # the breach above which the middle grid gets another round
+    refine_rounds: int = 4  # the most
     refine_growth: float = 0.8  # times the closing growth
     closing_growth: float = 0.5  # the least: faster freezes the trajectories before they are feasible
     closing_growth_each: float = 0.1  # or this for each iteration in a round, if that is more
@@ -99,7 +102,9 @@ class _Tuning:
     gate: float = 0.95  # the breach, in margins, at which the judge is first asked
     gate_growth: float = 1.03  # an iteration: a margin that cannot be kept need not keep the judge waiting
     gate_retry: float = 0.7  # the share of a refused breach at which it is asked again
-    full_margin_rounds: int = 6  # after these the margin halves each round, in case it leaves no room
+    stall: float = 0.7  # a breach that does not shrink to this share, at the top level, may have no room
+    stall_rounds: int = 2
+    easing: float = 3.0  # the margin then halves while an agent covers this many lengths, before and after
     hopeless: float = 1.0  # a breach on the mission's own grid
     pressing_below: float = 0.001  # a breach so small that a refusal shows a gap with no margin
     pressings: int = 3  # the most in an attempt: each costs about as much as a round

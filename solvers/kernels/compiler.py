@@ -118,11 +118,11 @@ class Kernels:
     def _dynamics(self, wide: bool) -> dict[str, Any]:
         n, m = len(self.model.states), len(self.model.controls)
         found: dict[str, Any] = {"jacobians": dynamics.differences, "SLOPED": np.ones((n, n + m), dtype=bool)}
-        shapes: list[Any]
-        for name, shapes, by_lane in (
+        parts: tuple[Any, ...] = (
             ("rates", [(n,)], dynamics.rates_by_lane),
             ("jacobians", [(n, n), (n, m)], dynamics.jacobians_by_lane),
-        ):
+        )
+        for name, shapes, by_lane in parts:
             if own := getattr(self.model, name):
                 filled = trial(own, [n, m], shapes)
                 found[name] = (

@@ -29,15 +29,15 @@ class Constraints(NamedTuple):
     states: Array  # (M, 2, n), the intervals on single states once more, for the steps near nothing else
     slots: int  # that they reserved
     margin: float  # on distances; the other limits come tightened
-    ramp: float  # steps over which that margin sets in, since a start may lie on a limit
+    shares: Array  # (K+1,), of that margin, at each step
     units: Array  # (w,), a large change of each state and control
     size: float  # the share of their full size to which the agents have swollen
 
     @classmethod
-    def of(cls, limits: Limits, tightening: Tightening, ramp: float, units: Array) -> Constraints:
+    def of(cls, limits: Limits, tightening: Tightening, shares: Array, units: Array) -> Constraints:
         kinds = {name: getattr(limits, name).on(tightening) for name in KINDS}
         records = limits.actuators.on(tightening), tuple(kinds.values()), kinds["states"].boxes
-        return cls(*records, tightening.slots, tightening.margin, ramp, units, 1.0)
+        return cls(*records, tightening.slots, tightening.margin, shares, units, 1.0)
 
 
 def _in_turn(method: str) -> Callable[..., None]:
@@ -64,7 +64,7 @@ _confine, _couple = _in_turn("confine"), _in_turn("couple")
 
 
 def margin_at(constraints: Constraints, k: int) -> float:
-    return constraints.margin * (k / constraints.ramp if k < constraints.ramp else 1.0)
+    return constraints.margin * constraints.shares[k]
 
 
 def open_up(room: Room) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 from ..kernels.shape import NP, stack
 from ..kernels.vectors import larger, root, smaller
 from ..models import Array, Indices
+from ..tuning import TUNING
 from .cells import Cells, cells_along, listed_in
 from .passing import stretch_reach
 from .tangents import tangent
@@ -54,7 +55,10 @@ class Obstacles(NamedTuple):
         return cls(centers, half_sizes, radii, float(clearance), corners, firsts)
 
     def on(self, tightening: Tightening) -> Obstacles:
-        gives, slot = tightening.give(self.radii + self.clearance), tightening.reserve(len(self.radii))
+        gives, slot = (
+            tightening.give(self.radii + self.clearance, TUNING.obstacle_give),
+            tightening.reserve(len(self.radii)),
+        )
         horizon = HORIZON * tightening.length
         reach = self.half_sizes[:, :2] + (self.radii + self.clearance + horizon)[:, None]
         cells = Cells.of(self.centers[:, :2] - reach, self.centers[:, :2] + reach, horizon)

@@ -9,6 +9,7 @@ import numpy as np
 from ..kernels.shape import NP, stack
 from ..kernels.vectors import dot, larger, normalise
 from ..models import Array
+from ..tuning import TUNING
 from .passing import closest_approach, cover_start, lean, sidestep, strides_of
 from .terms import Pair, Tightening
 
@@ -21,7 +22,7 @@ class Separation(NamedTuple):
     give: float = 0.0  # how much nearer two agents may come between the steps of a grid
 
     def on(self, tightening: Tightening) -> Separation:
-        return Separation(float(self.least), float(tightening.give(self.least)))
+        return Separation(float(self.least), float(tightening.give(self.least, TUNING.pair_give)))
 
     def couple(self, pair: Pair, normal: Array, interval: Array) -> None:
         least = pair.size * self.least

@@ -40,12 +40,12 @@ class Tightening:
     length: float  # of the gaps that agents keep
     slots: int = 0
 
-    def give(self, least: Any) -> Any:
+    def give(self, least: Any, coarse: float) -> Any:
         """How far the lines between steps may cut into some least distances.
 
-        A coarse grid's lines are chords of the true paths. They may cut deep, but never through.
+        A coarse grid's lines are chords of the true paths. They may cut by the share `coarse`.
         """
-        return np.maximum(TUNING.fine_give * self.margin, TUNING.coarse_give * (self.stride > 1) * least)
+        return np.maximum(TUNING.fine_give * self.margin, coarse * (self.stride > 1) * least)
 
     def reserve(self, count: int) -> int:
         """The first of `count` slots. Each holds a plane's multiplier."""

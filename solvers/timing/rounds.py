@@ -124,7 +124,7 @@ def _shaped(problem: Problem, course: Course, attempts: Attempts) -> Course:
         idle = 0 if quicker.lateness < (1 - TUNING.paying) * least else idle + 1
         if quicker.lateness < least:
             best, least = course, quicker.lateness
-        if idle >= TUNING.idle_rounds or attempts.pressed_for_time():
+        if idle >= TUNING.idle_rounds or attempts.pressed_for_time() or attempts.spent():
             break
         course = quicker
     return best

@@ -16,6 +16,7 @@ from robodeploy.solvers.grid import Grid
 from robodeploy.solvers.kernels import pipeline
 from robodeploy.solvers.kernels.compiler import Kernels
 from robodeploy.solvers.kernels.dynamics import advance, linearise
+from robodeploy.solvers.kernels.lanes import across
 from robodeploy.solvers.kernels.shape import LANES
 from robodeploy.solvers.kernels.tracing import trial
 from robodeploy.solvers.models import UNICYCLE
