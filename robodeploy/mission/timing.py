@@ -64,9 +64,12 @@ def ample_seconds(
 ) -> float:
     """More than any robot needs, if each free leg of its way is longer by the detour. Waits are left out."""
     boxes = [np.array([np.min(each.places, axis=0), np.max(each.places, axis=0)]) for each in formations]
-    return AMPLE * max(
-        seconds_alone(*each, boxes, model, detour) for each in zip(robots, bounds, strict=True)
+    times = [seconds_alone(*each, boxes, model, detour) for each in zip(robots, bounds, strict=True)]
+    # Robots that cannot pass each other on their paths take turns.
+    turns = sum(
+        time for time, robot in zip(times, robots, strict=True) if any(w.path for w in robot.waypoints)
     )
+    return max(AMPLE * max(times), min(turns, 2 * AMPLE * max(times)))
 
 
 def seconds_alone(robot: Robot, bounds: Bounds, boxes: Sequence[Array], model: Model, detour: float) -> float:

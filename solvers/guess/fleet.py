@@ -130,11 +130,16 @@ class Fleet:
         return other if other and len(other.stays) == len(route.stays) and other.end < route.end else route
 
     def blocks(self, i: int) -> bool:
-        """Whether agent i has a tour, and a goal that is in the way of another's tasks."""
+        """Whether agent i has a tour, and a goal that is in the way of another's path."""
         *tour, last = self.legs[i]
         if not tour or last.center is None or self.until < self.clock.horizon:
             return False
-        return bool(np.delete(self._needed[:, last.targets[0]], i).any())
+        return any(
+            np.linalg.norm(leg.trail.roadmap.points - last.center, axis=1).min() < self.traffic.gaps[i, j]
+            for j, own in enumerate(self.legs)
+            for leg in own
+            if leg.trail and j != i
+        )
 
     def burden(self) -> int:
         """The price of all breaches."""

@@ -18,7 +18,7 @@ from .wayfinding import Query, Scratch, knots, search
 
 CALL = 50  # the effort of a step outside the search, in labels
 BACKTRACKING = 20_000  # the effort of finding a later time for earlier stops, for one leg without a way
-LEAP = 4.0  # the first delay of the stop before it once that is spent, in the time to drive out of sight
+LEAP = 4.0  # the first delay before a path that is shut, in the time to drive out of sight
 DEAR = 1.0  # turns are dear if a radian takes longer than this many of the longest edges
 SECTORS = 16  # the headings that a search then tells apart
 
@@ -102,7 +102,9 @@ class Navigator:
             left = budget - way[-1].cost
             if reached := onward(way, 0 if len(way) > 1 else left):
                 way.append(reached)
-            elif len(way) > 1 and (later := self._backtrack(way, onward)):
+            elif (len(way) > 1 and (later := self._backtrack(way, onward))) or (
+                errands[len(way) - 1].leg.trail and len(way) > 1 and (later := self._leap(way, onward))
+            ):
                 way = later
             elif len(way) > 1 and left > 0 and (reached := onward(way, left)):
                 way.append(reached)
@@ -122,12 +124,17 @@ class Navigator:
                 way, opens = [*way, reached], 0.0
                 if len(way) > len(stuck):
                     return way
-        # A path may stay shut for as long as others circle on it: leap ever further ahead.
+        return None
+
+    def _leap(
+        self, stuck: list[_Reached], onward: Callable[[list[_Reached], int, float], _Reached | None]
+    ) -> list[_Reached] | None:
+        """Likewise, by ever longer delays: a path may stay shut for as long as others circle on it."""
         opens, delay = stuck[-1].stay.begin, LEAP * self.traffic.sight / self.clock.stride
         while opens + delay <= self.clock.horizon and (reached := onward(stuck[:-1], 0, opens + delay)):
             if further := onward([*stuck[:-1], reached], 0, 0.0):
                 return [*stuck[:-1], reached, further]
-            delay *= 2.0
+            delay *= math.sqrt(2.0)
         return None
 
     def _search(self, errand: Errand, query: Query, spent: int, last: bool) -> _Reached | None:

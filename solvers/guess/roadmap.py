@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
+from scipy.spatial import KDTree
 
 from ..kernels.compiler import kernel
 from ..models import Array, Indices
@@ -95,12 +96,12 @@ def build(
     ends, nodes = np.unique(pins, axis=0, return_inverse=True)
     points = np.concatenate([ends, points])
     pairs = _close_pairs(points, EDGE[d] * spacing)
-    tails, heads = points[np.sort(pairs, axis=1).T]
-    from_end = pairs.min(axis=1) < len(ends)
+    tails, heads = points[pairs.T]
+    from_end = pairs[:, 0] < len(ends)
     needed = np.where(from_end, 0.0, least) - GRAZE * min(margin, problem.obstacles.clearance)
     # An end may touch an obstacle, and so lie within its skin.
     offset = np.where(from_end, STEP_OFF, 0.0)[:, None] * (heads - tails)
-    tails, heads = tails + offset, heads - offset * (pairs.max(axis=1) < len(ends))[:, None]
+    tails, heads = tails + offset, heads - offset * (pairs[:, 1] < len(ends))[:, None]
     pairs = pairs[clear(obstacles, tails, heads, needed, poll)]
 
     pairs = np.concatenate([pairs, pairs[:, ::-1]])
@@ -150,38 +151,17 @@ def _thin(points: Array, rooms: Array, problem: Problem, radius: float) -> Array
     """Of points closer than `radius`, keep the one in more lanes, and then the one with less room."""
     lanes = sum(inside(points, lane) for lane in spatial_bounds(np.unique(problem.lanes.boxes, axis=0)))
     points = points[np.lexsort((rooms, -np.asarray(lanes)))]
-    pairs = np.sort(_close_pairs(points, radius), axis=1)
     kept = np.ones(len(points), bool)
-    for better, worse in pairs[np.argsort(pairs[:, 0], kind="stable")].tolist():
+    for better, worse in _close_pairs(points, radius).tolist():
         if kept[better]:
             kept[worse] = False
     return points[kept]
 
 
 def _close_pairs(points: Array, radius: float) -> Indices:
-    axis = int(np.ptp(points, axis=0).argmax()) if len(points) else 0
-    order = np.argsort(points[:, axis], kind="stable")
-    swept = np.roll(points[order], -axis, axis=1)
-    pairs = np.empty((16 * len(points), 2), np.int64)
-    while (count := _sweep(swept, radius, pairs)) > len(pairs):
-        pairs = np.empty((count, 2), np.int64)
-    return order[pairs[:count]].astype(np.int64)
-
-
-@kernel
-def _sweep(points: Array, radius: float, pairs: Indices) -> int:
-    """Count the pairs within `radius` among points sorted along their first axis; store those that fit."""
-    count = 0
-    for p in range(len(points)):
-        for q in range(p + 1, len(points)):
-            x, y, z = points[q, 0] - points[p, 0], points[q, 1] - points[p, 1], points[q, 2] - points[p, 2]
-            if x > radius:
-                break
-            if x * x + y * y + z * z <= radius * radius:
-                if count < len(pairs):
-                    pairs[count, 0], pairs[count, 1] = p, q
-                count += 1
-    return count
+    """Sorted, each with its lower number first."""
+    pairs = KDTree(points).query_pairs(radius, output_type="ndarray").astype(np.int64)
+    return pairs[np.lexsort(pairs.T[::-1])]
 
 
 @kernel

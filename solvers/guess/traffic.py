@@ -98,7 +98,9 @@ class Traffic(NamedTuple):
         )
 
 
-def _neighbouring_stops(legs: Sequence[Sequence[Leg]], least: float, gap: float, long: float, nearest: Array) -> None:
+def _neighbouring_stops(
+    legs: Sequence[Sequence[Leg]], least: float, gap: float, long: float, nearest: Array
+) -> None:
     """Lower `nearest` (M, M) to the distance of two stops that can be held at once, within `gap`.
 
     On stops without a window or a `long` wait, agents take turns and keep their margin.

@@ -150,17 +150,13 @@ def _discover(traffic: Traffic, i: int, points: Array, node: int, slots: int, wo
     return True
 
 
-def _opening(roadmap: Roadmap, traffic: Traffic, query: Query, work: Scratch, speed: float) -> float:
+def _opening(traffic: Traffic, query: Query, work: Scratch, speed: float) -> float:
     """The first tick from which a target is free for the whole stay, as far as that is quickly told."""
     if len(query.targets) > WATCHED:
         return 0.0
     horizon, opening = traffic.tracks.shape[1] - 1, math.inf
     earliest = max(query.time + query.remaining[query.source] / speed, query.after)
     for v in query.targets:
-        if work.nodes[v, RECORDS] < 0 and not _discover(
-            traffic, query.agent, roadmap.points, v, query.gears * query.sectors, work
-        ):
-            return 0.0
         for there in range(work.nodes[v, FIRST], work.nodes[v, END]):
             first, last, contacts = (
                 work.intervals[there, 0],
@@ -205,9 +201,11 @@ def search(roadmap: Roadmap, traffic: Traffic, query: Query, work: Scratch) -> t
     used[1] = 0
     for node in range(len(points)):
         nodes[node, RECORDS] = -1
-    if not _discover(traffic, i, points, source, slots, work):
-        return -1, 0, 0, 0
-    opening = _opening(roadmap, traffic, query, work, speed)
+    for k in range(-1, len(query.targets) if len(query.targets) <= WATCHED else 0):
+        node = source if k < 0 else query.targets[k]
+        if nodes[node, RECORDS] < 0 and not _discover(traffic, i, points, node, slots, work):
+            return -1, 0, 0, 0
+    opening = _opening(traffic, query, work, speed)
     if opening == math.inf and budget <= 0:
         return -1, 0, 0, 0
     floor = opening - APPROACH * traffic.sight / speed if opening < math.inf else 0.0
