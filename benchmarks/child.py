@@ -25,7 +25,7 @@ def measure(
             env=environment,
             capture_output=True,
             text=True,
-            timeout=3 * options.get("limit", 600) + 60,
+            timeout=3 * (options.get("limit") or 600) + 60,
         )
     except subprocess.TimeoutExpired:
         return {"ok": False}
@@ -36,20 +36,23 @@ def measure(
 
 
 def mission_named(name: str) -> Any:
-    """A built-in mission, or a car formation of any size."""
+    """A built-in mission, a car formation of any size, or `crowd-ROBOTS[-AREA-SEED]`."""
     from robodeploy.builtin_missions.cars import formation
+    from robodeploy.builtin_missions.crowds import crowd
 
     import robodeploy
 
     if name.startswith("car-formation-"):
         return robodeploy.Mission.from_dict({"name": name, **formation(int(name.rpartition("-")[2]))})
+    if name.startswith("crowd-"):
+        return robodeploy.Mission.from_dict({"name": name, **crowd(*map(json.loads, name.split("-")[1:]))})
     return robodeploy.load_mission(name)
 
 
 def _plan(
     name: str,
     solver: str,
-    limit: float = 600,
+    limit: float | None = 600,
     reserve: float | None = None,
     repeats: int = 1,
     slowest: bool = False,
@@ -73,10 +76,9 @@ def _plan(
         began, wall = clock(), time.perf_counter()
         with slowest_agent() if slowest else contextlib.nullcontext([]) as times:
             try:
-                result = {
-                    "ok": True,
-                    "cost": robodeploy.plan(mission, solver, time_limit=limit, callback=seen.append).cost,
-                }
+                plan = robodeploy.plan(mission, solver, time_limit=limit, callback=seen.append)
+                result = {"ok": True, "cost": plan.cost, "attempts": plan.statistics["attempts"]}
+                del plan
             except robodeploy.RobodeployError:
                 result = {"ok": False}
         seconds, wall = clock() - began, time.perf_counter() - wall

@@ -79,7 +79,7 @@ def formation(count: int) -> dict[str, Any]:
 
 
 def squeeze(count: int) -> dict[str, Any]:
-    """The paper's formation: a square grid, each car linked to the eight round it, passes a line of obstacles.
+    """The paper's formation: a square grid of cars, each linked to the eight round it, passes obstacles.
 
     Four rows share each gap, which is just as wide as they are, and the links across an obstacle pull taut.
     So every car bears on every other.

@@ -92,10 +92,17 @@ def plan(
             states, certificate = certify(mission, solution.controls)
         mission = mission.with_steps(solution.controls.shape[1])
 
+    if not solution.optimised:
+        logging.getLogger("robodeploy").warning(
+            "This plan is certified, but it is the search's own: %s did not improve on it in the time that it "
+            "had. A longer --time-limit may give a cheaper and smoother one.",
+            solver,
+        )
     statistics: dict[str, Any] = {
         "cost": float(problem.costs(states, solution.controls).sum()),
         "iterations": len(solution.history),
         "attempts": solution.attempts,
+        "optimised": solution.optimised,
         "seed": int(seed),
         "settings": vars(settings).copy(),
         "history": {

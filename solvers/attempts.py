@@ -28,7 +28,7 @@ class Attempts:
         module, name = SOLVERS[solver].split(":")
         self.method = getattr(importlib.import_module(module, __package__), name)
         self.settings, self.seed, self.ledger, self.network = settings, seed, ledger, network
-        self.count, self.searched = 0, 0.0
+        self.count = 0
 
     def make(self, problem: Problem, guess: Guess | None, style: Style) -> Candidate:
         """One attempt, and how it ended. Without a guess it starts from every agent's plan alone."""
@@ -43,16 +43,30 @@ class Attempts:
             points = self._begin(problem, guess, style)[0].shape(problem.steps, tangled=guess is None)
         return None if points is None else self.network.gather(points)
 
+    def keep(self, problem: Problem, guess: Guess) -> None:
+        """Has a guess judged as it stands. If it passes, improving on it gets a limited effort."""
+        grid = Grid(problem, scales_of(problem), self.network, problem.steps, 0.0, False)
+        if (
+            self.ledger.submit(grid, warm_start.driven(grid, guess), optimised=False).accepted
+            and not self.ledger.thorough
+        ):
+            self.ledger.allowance = self.ledger.effort + TUNING.improving_work
+
     def _begin(self, problem: Problem, guess: Guess | None, style: Style) -> tuple[Attempt, list[int]]:
         settings, scales = self.settings, scales_of(problem)
+        style = style if guess or settings.penalties else _for_crowding(style, problem)
         stiffness = np.full(len(scales.metric), style.stiffness * self._reach(problem, scales))
         stiffness[: problem.model.dimensions] *= style.firmness
         scales = replace(scales, metric=stiffness * scales.metric)
         fine = Grid(problem, scales, self.network, problem.steps, style.margin, settings.second_order)
         counts = step_counts(fine) if style.coarse and not settings.iterations else [problem.steps]
         grid, neighbours = fine.resized(counts[0]), Neighbours(problem, scales.length, settings.neighbours)
-        alone = warm_start.unconstrained if settings.penalties else warm_start.slowed
-        points = warm_start.following(grid, guess) if guess else alone(grid)
+        if guess:
+            points = warm_start.following(grid, guess)
+        else:
+            points = (
+                warm_start.unconstrained(grid) if settings.penalties else warm_start.slowed(grid, style.pace)
+            )
         return Attempt(self.method(grid, neighbours, points, settings), settings, self.ledger, style), counts
 
     def _reach(self, problem: Problem, scales: Scales) -> float:
@@ -61,18 +75,12 @@ class Attempts:
         return max(1.0, scales.travel / scales.length / TUNING.stiff_way) if pulled else 1.0
 
     def sated(self, guesses: int) -> bool:
-        """Whether a plan is good enough after so many. Counting work gives one plan on any machine."""
-        enough = guesses >= TUNING.guesses or self.effort * (guesses + 1) / guesses > TUNING.work
+        """Whether a plan is good enough after so many."""
+        enough = guesses >= TUNING.guesses or self.ledger.effort * (guesses + 1) / guesses > TUNING.work
         return enough and not self.ledger.thorough
 
     def spent(self) -> bool:
-        return self.effort > TUNING.most_work and not self.ledger.thorough
-
-    @property
-    def effort(self) -> float:
-        iterations = self.ledger.history
-        steps = len(self.network.owners) * sum(each.steps for each in iterations)
-        return self.searched + TUNING.step_effort * steps + TUNING.overhead * len(iterations)
+        return self.ledger.effort > TUNING.most_work and not self.ledger.thorough
 
     def pressed_for_time(self) -> bool:
         """Whether half the time has gone without a plan."""
@@ -81,7 +89,11 @@ class Attempts:
 
     def over(self) -> bool:
         """Whether no further attempt is to be made, even if none has been accepted."""
-        if self.ledger.expired or (self.settings.iterations and self.count):
+        if (
+            self.ledger.expired
+            or self.ledger.effort >= self.ledger.allowance
+            or (self.settings.iterations and self.count)
+        ):
             return True
         failed = self.count > 0 and not self.ledger.accepted
         return failed and self.network.announce(self.network.rank == 0 and self.ledger.judge.gives_up())
@@ -93,6 +105,21 @@ class Attempts:
         logging.getLogger("solvers").info("Searching for who passes where, and who waits")
         found = guesses(problem, self.seed, lambda: clock() > self.ledger.deadline, **options)
         while guess := self.network.announce(next(found, None) if self.network.rank == 0 else None):
-            self.searched += guess.effort
+            self.ledger.effort += guess.effort
             yield guess
         self.ledger.expired = self.network.announce(clock() > self.ledger.deadline)
+
+
+def _for_crowding(style: Style, problem: Problem) -> Style:
+    """A crowd that all rushes through the middle at top speed jams there, with no speed left to dodge."""
+    least, d = problem.separation.least, problem.model.dimensions
+    if problem.agents < TUNING.crowd or not least or not problem.bounds.pivot_rate:
+        return style
+    from scipy.spatial import cKDTree
+
+    halfway = cKDTree((problem.starts + problem.goals)[:, :d] / 2)
+    density = (halfway.count_neighbors(halfway, 3 * least) / problem.agents - 1) / (9 * np.pi)
+    share, crowded = float(np.interp(density, TUNING.densities, (0, 1))), TUNING.crowded
+    fields = ("stiffness", "pace", "swell_rounds")
+    blend = {name: (1 - share) * getattr(style, name) + share * getattr(crowded, name) for name in fields}
+    return replace(style, **blend)

@@ -89,7 +89,7 @@ class Grid:
         return self.tightened(self.margin)
 
     def ease(self, steps: list[int]) -> None:
-        """Halves the margin round some steps, where it may leave no room. Once that is used up, everywhere."""
+        """Halves the margin round some steps, where it may leave no room; once it is thin, everywhere."""
         shares, reach = self.constraints.shares, int(TUNING.easing * self.scales.response / self.dt) + 1
         near = np.abs(np.arange(self.steps + 1) - np.array(steps)[:, None]).min(axis=0) <= reach
         if shares[steps].max() > 3 * TUNING.fine_give:
@@ -114,8 +114,8 @@ class Grid:
         )
 
     def gains(self, points: Array, out: Array) -> None:
-        """Writes those with which `points` are tracked."""
-        self._follow(points.copy(), self._nothing._replace(feedback=self._feedback, gains=out))
+        """Writes those with which `points` are tracked, which may change in their last digits."""
+        self._follow(points, self._nothing._replace(feedback=self._feedback, gains=out))
 
     @cached_property
     def _feedback(self) -> Array:

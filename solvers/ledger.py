@@ -14,6 +14,7 @@ from .kernels.compiler import clock
 from .models import Array
 from .results import Totals
 from .solution import Iteration
+from .tuning import TUNING
 
 
 class Judge(Protocol):
@@ -32,6 +33,7 @@ class Standing(NamedTuple):
 
     cost: float
     breach: float  # infinite once the time is up
+    primal: float
 
 
 class Candidate(NamedTuple):
@@ -42,10 +44,15 @@ class Candidate(NamedTuple):
     excess: float  # zero if they were accepted
     faults: list[tuple[tuple[int, ...], int]]  # the judge's
     untracked: Array | None  # under a timetable: as the solver left them, perhaps past the actuators' limits
+    optimised: bool
 
     @property
     def accepted(self) -> bool:
         return self.excess == 0
+
+    @property
+    def rank(self) -> tuple[float, bool, int]:
+        return self.excess, not self.optimised, self.lateness
 
     @property
     def lateness(self) -> int:
@@ -61,12 +68,17 @@ class Ledger:
     callback: Callable[[Iteration], object] | None
     thorough: bool = False
     """Whether the time until the deadline is to be spent on an earlier plan."""
+    steps: int = 0
+    """The judge's. Fewer are filled up with controls of zero."""
     began: float = field(default_factory=clock)
     history: list[Iteration] = field(default_factory=list)
     best: Candidate | None = None
     """The one that came closest and, of those accepted, the earliest."""
     expired: bool = False
-    standing: Standing = Standing(math.inf, math.inf)  # noqa: RUF009 - a tuple
+    effort: float = 0.0
+    """The work so far, counted in about microseconds. Unlike time, it gives one plan on any machine."""
+    allowance: float = math.inf
+    """The effort at which the iterations end as if the time were up."""
 
     def record(self, grid: Grid, totals: Totals) -> Standing:
         """Reports some iterations."""
@@ -81,21 +93,26 @@ class Ledger:
             )
             if self.callback:
                 self.callback(self.history[-1])
-        sound = math.isfinite(cost + primal) and not self.expired
-        self.standing = Standing(cost, float(totals.breach[-1]) if sound else math.inf)
-        return self.standing
+        self.effort += len(totals.cost) * (TUNING.step_effort * size + TUNING.overhead)
+        sound = math.isfinite(cost + primal) and not self.expired and self.effort < self.allowance
+        return Standing(cost, float(totals.breach[-1]) if sound else math.inf, self.history[-1].primal)
 
-    def submit(self, grid: Grid, points: Array) -> Candidate:
+    def submit(self, grid: Grid, points: Array, optimised: bool = True) -> Candidate:
         """Brings trajectories inside the actuators' limits in place, and has them judged."""
         untracked = points.copy() if grid.problem.arrival.timetable else None
         points = grid.track(points)
         controls = grid.network.collect(points[:, :-1, 0, grid.n :])
+        if controls is not None and self.steps > grid.steps:
+            controls = np.pad(controls, ((0, 0), (0, self.steps - grid.steps), (0, 0)))
         excess, faults = grid.network.announce(
             (0.0, []) if controls is None else (self.judge(controls), self.judge.faults())
         )
         sound = all(grid.network.share(untracked is not None and bool(np.isfinite(untracked).all())))
-        new, best = Candidate(grid, points, max(excess, 0.0), faults, untracked if sound else None), self.best
-        if best is None or (new.excess, new.lateness) < (best.excess, best.lateness):
+        new, best = (
+            Candidate(grid, points, max(excess, 0.0), faults, untracked if sound else None, optimised),
+            self.best,
+        )
+        if best is None or new.rank < best.rank:
             self.best = new._replace(untracked=None)
         return new
 

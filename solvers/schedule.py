@@ -66,12 +66,16 @@ class Attempt:
         self.levels: Array = np.ones((method.grid.count, 3))
         self.level = 1.0
         self.count = self.pressings = 0
+        self.breach = math.inf
+        self.closest: tuple[float, Array] | None = (
+            None  # the least breach after a round, and its trajectories
+        )
         plain = self.adaptation == "none" and not settings.momentum and not timing()
         self.batches = getattr(method, "run", None) if plain and method.grid.network.size == 1 else None
         self.closing = max(TUNING.closing_growth, TUNING.closing_growth_each * method.iterations_per_round)
 
     def run(self, counts: list[int], tangled: bool) -> Candidate:
-        """The trajectories that the judge accepted, or else the last ones."""
+        """The trajectories that the judge accepted, or else the closest."""
         method = self.method
         if self.exactly:
             self._iterate(self.exactly, 0.0)
@@ -83,7 +87,8 @@ class Attempt:
             if accepted := self._finish():
                 return accepted
         grid = method.grid.resized(counts[-1])
-        return self.ledger.submit(grid, grid.resample(method.trajectories()))
+        points = self.closest[1] if self.closest and self.closest[0] < self.breach else method.trajectories()
+        return self.ledger.submit(grid, grid.resample(points))
 
     def shape(self, steps: int, tangled: bool) -> Array | None:
         """Trajectories that roughly keep the limits, unjudged. None where the agents stay tangled."""
@@ -97,20 +102,20 @@ class Attempt:
 
     def _swell(self) -> bool:
         """Grows the agents from points to their full size, so that they settle their order gently."""
-        iterations = TUNING.swell_rounds * self.method.iterations_per_round
+        iterations = round(self.style.swell_rounds * self.method.iterations_per_round)
         sizes = np.clip(np.linspace(TUNING.swell_from, 1, iterations), TUNING.smallest_size, 1)
         return self._iterate(iterations, 0.0, sizes=sizes, ceiling=TUNING.diverged).breach < TUNING.diverged
 
     def _explore(self) -> bool:
         """Lets the cost settle under soft penalties. False where the agents stay tangled."""
-        breaches, costs = [], []
+        seen: list[Standing] = []
         for rounds in range(self.style.explore_rounds):
-            cost, breach = self._round(0.0 if rounds < TUNING.soft_rounds else TUNING.explore_growth)
-            breaches.append(breach)
-            costs.append(cost)
-            if _stalled(breaches) or not breach < TUNING.diverged:
+            seen.append(self._round(0.0 if rounds < TUNING.soft_rounds else TUNING.explore_growth))
+            cost, breach, _ = seen[-1]
+            if _stalled(seen) or not breach < TUNING.diverged:
                 return False
-            if breach < TUNING.rough and rounds >= 2 and np.ptp(costs[-3:]) <= TUNING.settled * cost:
+            costs = [each.cost for each in seen[-3:]]
+            if breach < TUNING.rough and rounds >= 2 and max(costs) - min(costs) <= TUNING.settled * cost:
                 break
         return breach < self.style.tangled
 
@@ -161,7 +166,10 @@ class Attempt:
         return judged
 
     def _round(self, growth: float) -> Standing:
-        return self._iterate(self.method.iterations_per_round, growth)
+        standing = self._iterate(self.method.iterations_per_round, growth)
+        if standing.breach < (self.closest[0] if self.closest else math.inf):
+            self.closest = standing.breach, self.method.trajectories()
+        return standing
 
     def _iterate(
         self,
@@ -185,6 +193,7 @@ class Attempt:
             totals = self.batches(batch) if self.batches else self._one(batch)
             standing, done = self.ledger.record(grid, totals), done + len(totals.cost)
             self.count, self.level = self.count + len(totals.cost), levels[done]
+            self.breach = standing.breach
             if not gates[done - 1] < standing.breach < ceiling:
                 break
         return standing
@@ -203,9 +212,15 @@ class Attempt:
         return Totals(cost, primal, dual, columns[3].max(keepdims=True))
 
 
-def _stalled(breaches: list[float]) -> bool:
-    """Whether the last rounds are tangled, and hardly less so than some round before them."""
-    earlier, recent = breaches[: -TUNING.patience], breaches[-TUNING.patience :]
-    return len(earlier) > TUNING.patience and min(recent) > max(
-        TUNING.tangled, TUNING.shrinking * min(earlier)
+def _stalled(seen: list[Standing]) -> bool:
+    """Whether the last rounds are tangled, and hardly less so than some round before them.
+
+    In a crowd the worst breach can stay for long while all the others shrink, which the residual shows.
+    """
+    if len(seen) <= 2 * TUNING.patience:
+        return False
+    before, now = (
+        min(each.breach for each in part) for part in (seen[: -TUNING.patience], seen[-TUNING.patience :])
     )
+    easing = seen[-1].primal < TUNING.easing_residual * seen[-TUNING.patience - 1].primal
+    return now > max(TUNING.tangled, TUNING.shrinking * before) and not easing

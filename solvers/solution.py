@@ -27,3 +27,4 @@ class Solution:
     gains: Array  # (M, K, m, n)
     history: list[Iteration]
     attempts: int
+    optimised: bool  # false for a guess of the search's that no attempt improved on

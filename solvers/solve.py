@@ -7,14 +7,15 @@ from collections.abc import Callable
 import numpy as np
 
 from .attempts import Attempts
+from .grid import Grid
 from .kernels.compiler import clock
 from .ledger import Judge, Ledger
+from .moving import move
 from .network import Network
 from .problem import Problem
 from .settings import Settings
 from .solution import Iteration, Solution
 from .timing import do_tasks
-from .tuning import TUNING
 
 
 def solve(
@@ -29,23 +30,21 @@ def solve(
     callback: Callable[[Iteration], object] | None = None,
     network: Network,
 ) -> Solution:
-    ledger = Ledger(judge, clock() + time_limit, callback, thorough)
+    steps = 0 if problem.tasks else problem.steps
+    ledger = Ledger(judge, clock() + time_limit, callback, thorough, steps)
     attempts = Attempts(solver, settings, seed, ledger, network)
-    (do_tasks if problem.tasks else _one_move)(problem, attempts)
+    (do_tasks if problem.tasks else move)(problem, attempts)
 
     assert ledger.best is not None
-    grid, points = ledger.best.grid, ledger.best.points
+    grid, points, optimised = ledger.best.grid, ledger.best.points, ledger.best.optimised
+    if steps > grid.steps:
+        points = np.pad(points, ((0, 0), (0, steps - grid.steps), (0, 0), (0, 0)), mode="edge")
+        grid = Grid(problem, grid.scales, network, steps, grid.margin, False, grid.kernel)
+    ledger.best = None
     gains = np.zeros((grid.count, grid.steps, grid.m, grid.n))
+    controls = network.gather(points[:, :-1, 0, grid.n :])
     grid.gains(points, gains)
-    controls, gains = network.gather(points[:, :-1, 0, grid.n :]), network.gather(gains)
-    return Solution(ledger.expired, controls, gains, ledger.history, attempts.count)
-
-
-def _one_move(problem: Problem, attempts: Attempts) -> None:
-    """From the starts to the goals at the least cost: first with no search, then twice from each guess."""
-    if attempts.make(problem, None, TUNING.alone).accepted or attempts.over():
-        return
-    for guess in attempts.guesses(problem):
-        for style in (TUNING.guided, TUNING.tight):
-            if attempts.make(problem, guess, style).accepted or attempts.over():
-                return
+    del points
+    return Solution(
+        ledger.expired, controls, network.gather(gains), ledger.history, attempts.count, optimised
+    )

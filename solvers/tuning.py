@@ -17,6 +17,8 @@ class Style:
     stiffness: float  # of the first penalties: softer finds cheaper optima, but forgets who passes where
     margin: float = 0.01  # the share by which limits are tightened: more ends sooner, and costs more
     coarse: bool = True  # whether it begins on coarser grids, which is quicker but cuts corners
+    pace: float = 1.0  # of the top speed, without a guess: slower costs more, but leaves room to dodge
+    swell_rounds: float = 3  # faster swelling wedges agents in the order in which they happen to meet
     explore_rounds: int = 40  # the most
     finish_rounds: int = 20  # likewise
     firmness: float = 1.0  # the positions' penalties times the rest's: who gives way where not all can hold
@@ -27,8 +29,17 @@ class Style:
 class _Tuning:
     # Attempts
     alone: Style = Style(1.0)  # from every agent's plan alone
+    crowded: Style = Style(3.0, pace=0.6, swell_rounds=6)  # likewise, in the densest crowds
+    crowd: int = 64  # agents
+    densities: tuple[float, float] = (
+        0.2,
+        0.45,
+    )  # halfway, to a square of the least distance: alone to crowded
     guided: Style = Style(3.0)  # from a searched guess
     tight: Style = Style(30.0, margin=0.0025, coarse=False)  # stays close to it, and fits narrower gaps
+    large: int = 200_000  # agent-steps, from which an attempt that cannot succeed is worth avoiding
+    settling: float = 10.0  # lengths' time after a guess's last move, for which a large team is still planned
+    improving_work: float = 20e6  # the effort for improving on a guess that is a plan already
     long_way: float = 20.0  # lengths beyond which the first guess is the straight line
     stiff_way: float = 30.0  # lengths beyond which the first penalties grow with the square of the way
     ramp: float = 0.5  # the margin sets in while an agent covers this many lengths: a start may touch a limit
@@ -78,7 +89,6 @@ class _Tuning:
     pair_give: float = 0.03  # more leaves a crowd's overlaps to the dearest grid
 
     # Swelling
-    swell_rounds: int = 3  # faster swelling wedges agents in the order in which they happen to meet
     swell_from: float = -0.3  # below zero, the agents stay points while they learn their own limits
     smallest_size: float = 0.01
 
@@ -90,6 +100,7 @@ class _Tuning:
     tangled: float = 0.2  # a breach that stiffer penalties will not undo
     patience: int = 6  # rounds in which a tangle must shrink; longer delays the next guess
     shrinking: float = 0.7  # to this share
+    easing_residual: float = 0.5  # or else the whole team's residual to this
     diverged: float = 100.0
 
     # Refining and finishing

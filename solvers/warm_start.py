@@ -20,15 +20,15 @@ def unconstrained(grid: Grid) -> Array:
     return grid.fit(_follow(grid, _straight(grid)), 0.1 * 0.5 ** np.arange(8)[:, None] * grid.scales.metric)
 
 
-def slowed(grid: Grid) -> Array:
+def slowed(grid: Grid, pace: float = 1.0) -> Array:
     """The same paths at a pace within the limits. From the plans as they are, the duals would overshoot.
 
     Only a robot without momentum can drive a path at any pace. The others take the straight line,
     and so do all on long ways, where the plan without limits is a leap that no grid resolves.
     """
     bounds = grid.problem.bounds
-    if not bounds.pivot_rate or grid.scales.travel > TUNING.long_way * grid.scales.length:
-        return _follow(grid, _straight(grid))
+    if not bounds.pivot_rate or pace < 1 or grid.scales.travel > TUNING.long_way * grid.scales.length:
+        return _follow(grid, _straight(grid, pace))
     rough = grid.resized(min(grid.steps, ROUGH_STEPS))
     points = unconstrained(rough)[:, :, 0]
     loads = grid.constraints.actuators.loads(points[:, :-1, grid.n :], grid.own)
@@ -52,12 +52,19 @@ def following(grid: Grid, guess: Guess) -> Array:
     if guess.points is not None:
         return grid.track(grid.resample(guess.points[grid.own]), limited=False)
     if guess.headings is not None:
-        points = _pivoting(grid, Guess(positions, grid.resample(guess.headings[grid.own, :, None])[..., 0]))
+        points = driven(grid, guess)
     elif grid.problem.model.speed_state is not None:
         points = _steered(grid, positions)
     else:
         return _follow(grid, Guess(positions))
     return grid.fit(points, _fit_penalties(grid, FITS // 2), positions)  # feedback alone cuts corners
+
+
+def driven(grid: Grid, guess: Guess) -> Array:
+    """The same for agents that pivot, with no smoothing."""
+    assert guess.headings is not None
+    headings = grid.resample(guess.headings[grid.own, :, None])[..., 0]
+    return _pivoting(grid, Guess(grid.resample(guess.positions[grid.own]), headings))
 
 
 def _fit_penalties(grid: Grid, fits: int) -> Array:
@@ -79,12 +86,13 @@ def _follow(grid: Grid, guess: Guess) -> Array:
     return grid.track(grid.resample(points), limited=False)
 
 
-def _straight(grid: Grid) -> Guess:
-    """The line to the goal, as fast as the limits allow, and faster where the horizon is too short."""
+def _straight(grid: Grid, pace: float = 1.0) -> Guess:
+    """The line to the goal, at a share of the top speed, and faster where the horizon is too short."""
     starts, goals = grid.problem.starts[grid.own], grid.problem.goals[grid.own]
     way = (goals - starts)[:, : grid.d]
     times = np.linspace(0, grid.steps * grid.dt, grid.steps + 1, dtype=np.float64)
-    done, headings = (_turn_drive_turn if grid.problem.bounds.pivot_rate else _trapezoid)(grid, way, times)
+    pivots = grid.problem.bounds.pivot_rate
+    done, headings = _turn_drive_turn(grid, way, times, pace) if pivots else _trapezoid(grid, way, times)
     return Guess(starts[:, None, : grid.d] + done[..., None] * way[:, None], headings)
 
 
@@ -108,7 +116,7 @@ def _trapezoid(grid: Grid, way: Array, times: Array) -> tuple[Array, None]:
     return (top * (t - early) + acceleration * (early**2 - late**2) / 2 - run_up) / distance, None
 
 
-def _turn_drive_turn(grid: Grid, way: Array, times: Array) -> tuple[Array, Array]:
+def _turn_drive_turn(grid: Grid, way: Array, times: Array, pace: float) -> tuple[Array, Array]:
     """The share of the way covered, and the heading: in reverse if that is as fast and turns less."""
     problem, (forwards, backwards, pivot_rate) = grid.problem, grid.problem.paces[grid.own].T
     start, goal = (poses[grid.own, problem.model.heading] for poses in (problem.starts, problem.goals))
@@ -121,7 +129,7 @@ def _turn_drive_turn(grid: Grid, way: Array, times: Array) -> tuple[Array, Array
     spells = np.array(
         [abs(first) / pivot_rate, distance / np.maximum(forwards, backwards), abs(last) / pivot_rate]
     )
-    spells = np.maximum(spells, grid.dt)[..., None]
+    spells = np.maximum(spells / pace, grid.dt)[..., None]
     spells *= np.minimum(1.0, times[-1] / spells.sum(axis=0))
     turning, driving, aligning = np.clip((times - np.cumsum(spells, axis=0)) / spells + 1, 0, 1)
     return driving, start[:, None] + turning * first[:, None] + aligning * last[:, None]
