@@ -12,12 +12,14 @@ from pathlib import Path
 
 from .errors import InputError
 from .mission import Mission
+from .mission.timing import AUTO
 
 SYSTEM = Path("/")
 # The least that a solver takes for each robot and step, in bytes: a fixed part, a part for each state and
 # control, and a part for each gain. Robots that meet take more, up to several times as much in ND-DDP.
-FIXED_BYTES, POINT_BYTES, GAIN_BYTES = 100, 50, 16
+FIXED_BYTES, POINT_BYTES, GAIN_BYTES = 40, 32, 8
 NESTED = 1.5  # the solvers that hold copies of neighbours, against MD-DDP
+OPEN_END = 10  # how many times too high the most steps of an open duration may well be
 START_UP_BYTES = 100e6  # of Numba and the kernels
 # Of each version of Linux's control groups: where they are, and their files for the limit.
 CGROUPS = {"": ("sys/fs/cgroup", "memory.max"), "memory": ("sys/fs/cgroup/memory", "memory.limit_in_bytes")}
@@ -28,7 +30,8 @@ def check_memory(mission: Mission, solver: str, ranks: int = 1) -> None:
     states, controls = len(mission.dynamics.states), len(mission.dynamics.controls)
     each = FIXED_BYTES + POINT_BYTES * (states + controls) + GAIN_BYTES * states * controls
     robots = len(mission.robots)
-    needed = robots * mission.steps * each * (1.0 if solver == "md-ddp" else NESTED) / ranks
+    steps = mission.steps / (OPEN_END if mission.duration == AUTO else 1)
+    needed = robots * steps * each * (1.0 if solver == "md-ddp" else NESTED) / ranks
     needed += 0.0 if "numba" in sys.modules else START_UP_BYTES
     free, bound = min(allowances(), default=(math.inf, ""))
     if needed > free:

@@ -76,26 +76,23 @@ def plan(
             network=network,
         )
         traffic = network.share((network.sent, sorted(network.partners)))
-    states, certificate = judge.verdict(solution.controls)
+        verdict: Any = judge.verdict(solution.controls) if network.rank == 0 else None
+        states, certificate = network.announce(verdict)
     if not certificate.ok:
         failure = _failure(mission, solution, certificate, limit, settings)
         raise NoPlanError(failure, mission.with_steps(states.shape[1] - 1), states, certificate.violations)
 
     if mission.duration == AUTO:
-        ending = round(max(filter(None, certificate.arrivals), default=0.0) / mission.dt) + int(
-            TAIL / mission.dt
-        )
-        if 0 < ending < solution.controls.shape[1]:
-            solution = replace(
-                solution, controls=solution.controls[:, :ending], gains=solution.gains[:, :ending]
-            )
+        last = max(filter(None, certificate.arrivals), default=0.0)
+        if 0 < (end := round(last / mission.dt) + int(TAIL / mission.dt)) < solution.controls.shape[1]:
+            solution = replace(solution, controls=solution.controls[:, :end], gains=solution.gains[:, :end])
             states, certificate = certify(mission, solution.controls)
         mission = mission.with_steps(solution.controls.shape[1])
 
     if not solution.optimised:
         logging.getLogger("robodeploy").warning(
-            "This plan is certified, but it is the search's own: %s did not improve on it in the time that it "
-            "had. A longer --time-limit may give a cheaper and smoother one.",
+            "This plan is certified, but it is the search's own: %s did not improve on it in the time "
+            "that it had. A longer --time-limit may give a cheaper and smoother one.",
             solver,
         )
     statistics: dict[str, Any] = {
@@ -113,7 +110,7 @@ def plan(
     }
     if world:
         statistics["ranks"] = [
-            {"bytes_per_iteration": sent / len(solution.history), "partners": partners}
+            {"bytes_per_iteration": sent / max(len(solution.history), 1), "partners": partners}
             for sent, partners in traffic
         ]
     return Plan(mission, states, solution.controls, solution.gains, solver, statistics, certificate)
@@ -122,7 +119,7 @@ def plan(
 def default_time_limit(mission: Mission, solver: str) -> float:
     """A minute for what fits the testbed, and more for larger missions and slower solvers."""
     size = len(mission.robots) * mission.steps * len(mission.dynamics.states) ** 2
-    return max(60.0, size / (5e4 if solver == "md-ddp" else 1e3))
+    return max(60.0, size / (1e5 if solver == "md-ddp" else 1e3))
 
 
 @contextmanager
@@ -184,11 +181,13 @@ def _failure(
     mission: Mission, solution: Solution, certificate: Certificate, limit: float, settings: Settings
 ) -> str:
     tries = f"{solution.attempts} attempt{'s' * (solution.attempts > 1)}"
-    cure = (
-        f"The search ran out of its {limit:g} s: raise --time-limit, or give the robots more steps or room."
-        if solution.expired
-        else "Give the robots more steps or more room there, or try another --seed."
-    )
+    kinds = {violation.kind for violation in certificate.violations}
+    if solution.expired:
+        cure = f"The search ran out of its {limit:g} s: raise --time-limit, or give the robots more steps or room."
+    elif kinds <= {"position", "heading"} and mission.duration != AUTO:
+        cure = 'The robots keep every limit but do not arrive: give them more steps, or duration = "auto".'
+    else:
+        cure = "Give the robots more steps or more room there, or try another --seed."
     if spots := tight_spots(mission, certificate.violations):
         cure = "\n".join(spots)
     if fixed := [name for name in ("iterations", "neighbours", "penalties") if getattr(settings, name)]:

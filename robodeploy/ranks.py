@@ -1,4 +1,4 @@
-"""Planning under `mpiexec`. Without it, nothing here imports MPI."""
+"""Planning under `mpiexec` or `srun`. Without them, nothing here imports MPI."""
 
 from __future__ import annotations
 
@@ -12,17 +12,24 @@ from typing import Any
 
 from .errors import InputError
 
-# (rank, size) as MPICH and Intel MPI, and then Open MPI, tell them to the processes that they start
-LAUNCHERS = (("PMI_RANK", "PMI_SIZE"), ("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"))
+# The variables that give a process its rank and the job's size: from MPICH, Intel MPI and Slurm's PMI-2, from
+# Open MPI, and from any PMIx server. That tells the size to MPI alone, though Slurm has a variable for it.
+LAUNCHERS = (
+    ("PMI_RANK", "PMI_SIZE"),
+    ("OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"),
+    ("PMIX_RANK", "SLURM_STEP_NUM_TASKS"),
+)
 
 _alone = ContextVar("alone", default=False)
 
 
-def _launched() -> tuple[int, int]:
+def _launched() -> tuple[int, int | None]:
+    """The rank, and the size if it is known."""
     for names in LAUNCHERS:
-        if all(os.environ.get(name, "").isdigit() for name in names):
+        if all(os.environ.get(name, "").isdecimal() for name in names):
             return int(os.environ[names[0]]), int(os.environ[names[1]])
-    return 0, 1
+    given = os.environ.get("PMIX_RANK", "")
+    return (int(given), None) if given.isdecimal() else (0, 1)
 
 
 def rank() -> int:
@@ -32,21 +39,24 @@ def rank() -> int:
 
 def world() -> Any:
     """MPI's communicator, or None for a process that runs alone."""
-    size = _launched()[1]
+    own, size = _launched()
     if size == 1 or _alone.get():
         return None
     try:
         from mpi4py import MPI
     except (ImportError, RuntimeError) as error:
+        if size is None and own == 0:  # it may be the only one, and any other says what is missing
+            return None
         raise InputError(
-            f"Planning on {size} ranks needs mpi4py and an MPI library ({error}). "
+            f"Planning on {size or 'several'} ranks needs mpi4py and an MPI library ({error}). "
             'Install robodeploy with its extra: pip install ".[mpi]"'
         ) from None
-    if MPI.COMM_WORLD.size != size:
+    if MPI.COMM_WORLD.rank != own or size not in (None, MPI.COMM_WORLD.size):
         raise InputError(
-            "This mpiexec belongs to another MPI than mpi4py's. Use the one installed beside it."
+            "This launcher does not suit mpi4py's MPI library. Use the mpiexec installed beside that, or "
+            "install an mpi4py that is built for the cluster's MPI."
         )
-    return MPI.COMM_WORLD
+    return MPI.COMM_WORLD if MPI.COMM_WORLD.size > 1 else None
 
 
 @contextmanager

@@ -4,12 +4,14 @@ import os
 import shutil
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import robodeploy
 from robodeploy import InputError, Mission, Robot, ranks
+from robodeploy.solvers.network import Network
 
 PLAN = [sys.executable, "-m", "robodeploy", "plan"]
 
@@ -76,3 +78,29 @@ def test_a_launch_without_mpi4py_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "mpi4py", None)
     with pytest.raises(InputError, match=r"\[mpi\]"):
         ranks.world()
+
+
+@pytest.mark.parametrize("size", [{}, {"SLURM_STEP_NUM_TASKS": "2"}])
+def test_a_launch_through_pmix_is_recognised(size, monkeypatch):
+    for name, value in {"PMIX_RANK": "1", **size}.items():
+        monkeypatch.setenv(name, value)
+    world = SimpleNamespace(rank=1, size=2)
+    monkeypatch.setitem(sys.modules, "mpi4py", SimpleNamespace(MPI=SimpleNamespace(COMM_WORLD=world)))
+    assert ranks.rank() == 1 and ranks.world() is world
+    world.rank, world.size = 0, 1  # an MPI without PMIx starts every process as a job of its own
+    with pytest.raises(InputError, match="does not suit"):
+        ranks.world()
+
+
+def test_a_batch_jobs_own_script_runs_alone(monkeypatch):
+    for name in ("SLURM_PROCID", "SLURM_NTASKS"):
+        monkeypatch.setenv(name, "2")
+    assert ranks.world() is None and ranks.rank() == 0
+
+
+def test_ranks_get_robots_by_where_they_go():
+    order = np.random.default_rng(0).permutation(64)
+    places = np.column_stack(np.divmod(order, 8)).astype(float)
+    for rank in range(4):
+        own = Network(SimpleNamespace(rank=rank, size=4), np.hstack([places, places + 20])).own
+        assert len(own) == 16 and (np.ptp(places[own], axis=0) == 3).all()
