@@ -77,7 +77,7 @@ def _plan(
         with slowest_agent() if slowest else contextlib.nullcontext([]) as times:
             try:
                 plan = robodeploy.plan(mission, solver, time_limit=limit, callback=seen.append)
-                result = {"ok": True, "cost": plan.cost, "attempts": plan.statistics["attempts"]}
+                result = {"ok": True, "cost": plan.cost, "searched": plan.statistics["searched"]}
                 del plan
             except robodeploy.RobodeployError:
                 result = {"ok": False}

@@ -22,7 +22,7 @@ def density_rows(counts: list[int], seeds: int) -> Iterator[list[object]]:
     for count, area in itertools.product(counts, AREAS):
         runs = [measure(f"crowd-{count}-{area}-{seed}", limit=None) for seed in range(seeds)]
         good = [run for run in runs if run["ok"]]
-        searched = sum(run["attempts"] > 1 for run in good)
+        searched = sum(run["searched"] for run in good)
         seconds = [run["seconds"] for run in good] or [float("nan")]
         times = f"{statistics.median(seconds):.1f}", f"{max(seconds):.1f}"
         yield [count, area, f"{len(good)} of {len(runs)}", searched, *times]

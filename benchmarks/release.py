@@ -24,14 +24,14 @@ WORKER = """
 import json, logging, sys, time
 import robodeploy
 logging.disable(logging.WARNING)
-loaded = set()
+loaded, first = set(), {"unicycle": "doorway", "car": "car-swap-24", "quadrotor": "drone-gate-12"}
 for line in sys.stdin:
     given, seconds = json.loads(line), []
     try:
-        mission = robodeploy.load_mission(given) if isinstance(given, str) else robodeploy.Mission.from_dict(given)
+        mission = (robodeploy.load_mission if isinstance(given, str) else robodeploy.Mission.from_dict)(given)
         if mission.model not in loaded:
             loaded.add(mission.model)
-            robodeploy.plan({"unicycle": "doorway", "car": "car-swap-24", "quadrotor": "drone-gate-12"}[mission.model])
+            robodeploy.plan(first[mission.model])
         while not seconds or (isinstance(given, str) and len(seconds) < 9 and sum(seconds) < 1):
             began = time.perf_counter()
             plan = robodeploy.plan(mission)

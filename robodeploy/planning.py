@@ -99,6 +99,7 @@ def plan(
         "cost": float(problem.costs(states, solution.controls).sum()),
         "iterations": len(solution.history),
         "attempts": solution.attempts,
+        "searched": solution.searched,
         "optimised": solution.optimised,
         "seed": int(seed),
         "settings": vars(settings).copy(),
@@ -183,7 +184,7 @@ def _failure(
     tries = f"{solution.attempts} attempt{'s' * (solution.attempts > 1)}"
     kinds = {violation.kind for violation in certificate.violations}
     if solution.expired:
-        cure = f"The search ran out of its {limit:g} s: raise --time-limit, or give the robots more steps or room."
+        cure = f"The search ran out of its {limit:g} s: raise --time-limit, or give more steps or room."
     elif kinds <= {"position", "heading"} and mission.duration != AUTO:
         cure = 'The robots keep every limit but do not arrive: give them more steps, or duration = "auto".'
     else:

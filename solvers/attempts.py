@@ -28,7 +28,7 @@ class Attempts:
         module, name = SOLVERS[solver].split(":")
         self.method = getattr(importlib.import_module(module, __package__), name)
         self.settings, self.seed, self.ledger, self.network = settings, seed, ledger, network
-        self.count = 0
+        self.count, self.searched = 0, False
 
     def make(self, problem: Problem, guess: Guess | None, style: Style) -> Candidate:
         """One attempt, and how it ended. Without a guess it starts from every agent's plan alone."""
@@ -102,6 +102,7 @@ class Attempts:
         """The search's, on every rank."""
         from .guess import guesses
 
+        self.searched = True
         logging.getLogger("solvers").info("Searching for who passes where, and who waits")
         found = guesses(problem, self.seed, lambda: clock() > self.ledger.deadline, **options)
         while guess := self.network.announce(next(found, None) if self.network.rank == 0 else None):

@@ -28,3 +28,4 @@ class Solution:
     history: list[Iteration]
     attempts: int
     optimised: bool  # false for a guess of the search's that no attempt improved on
+    searched: bool  # whether the search was asked for a guess

@@ -46,5 +46,11 @@ def solve(
     grid.gains(points, gains)
     del points
     return Solution(
-        ledger.expired, controls, network.gather(gains), ledger.history, attempts.count, optimised
+        ledger.expired,
+        controls,
+        network.gather(gains),
+        ledger.history,
+        attempts.count,
+        optimised,
+        attempts.searched,
     )
