@@ -1,6 +1,6 @@
 """Nesterov's momentum and penalty adaptation: the paper's ablations, and the choice of the defaults.
 
-python -m benchmarks.ablations [paper] [defaults] [--cars N] [--iterations MOST]
+python -m benchmarks.ablations [settings] [paper] [defaults] [--cars N] [--iterations MOST]
 """
 
 from __future__ import annotations
@@ -11,9 +11,14 @@ import math
 import statistics
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
+from unittest.mock import patch
 
 import robodeploy
 from robodeploy import Iteration, Mission, Settings
+from robodeploy.mission.geometry import closest_pair
+from robodeploy.solvers import md_ddp, warm_start
+from robodeploy.solvers.kernels.merged import IMPROVE
 
 from .builtin import FILES
 from .child import mission_named, table
@@ -58,6 +63,49 @@ def paper_rows(mission: Mission, base: Settings, names: list[str]) -> Iterator[l
         yield [name, last.number if converged else f"not in {last.number}", change, f"{last.primal:.2g}"]
 
 
+def setting_rows() -> Iterator[list[object]]:
+    """The paper's penalties and neighbourhoods, with one thing changed at a time."""
+    step, penalties = md_ddp.MergedDDP._step, md_ddp.starting_penalties
+
+    def in_full(self: Any, which: int, *arguments: Any) -> None:
+        for _ in range(8 if which == IMPROVE else 1):
+            step(self, which, *arguments)
+
+    def with_heading(*arguments: Any) -> Any:
+        metric, weight = penalties(*arguments)
+        metric[2] = metric[0]
+        return metric, weight
+
+    variants: dict[str, list[Any]] = {
+        "as they are": [],
+        "eight DDP iterations in each": [
+            patch.object(md_ddp.MergedDDP, "_step", in_full),
+            patch.object(md_ddp.MergedDDP, "run", None),
+        ],
+        "a warm start within the limits": [patch.object(warm_start, "unconstrained", warm_start.slowed)],
+        "a penalty on the heading": [patch.object(md_ddp, "starting_penalties", with_heading)],
+        "penalties times 8": [],
+    }
+    runs = [("car-intersection-16", 16, "as they are", count) for count in (200, 600)]
+    for name, neighbours, variant, count in runs + [("car-formation-16", 9, each, 800) for each in variants]:
+        scale, seen = 8 if variant.endswith("times 8") else 1, []
+        settings = Settings(
+            penalties=(2 * scale, 8 * scale, 8 * scale), neighbours=neighbours, iterations=count
+        )
+        with contextlib.ExitStack() as stack:
+            for each in variants[variant]:
+                stack.enter_context(each)
+            try:
+                states, certified = (
+                    robodeploy.plan(name, settings=settings, callback=seen.append).states,
+                    "yes",
+                )
+            except robodeploy.NoPlanError as error:
+                states, certified = error.states, "no"
+        closest = closest_pair(states[..., :2].transpose(2, 0, 1)).distance
+        yield [name, variant, count, f"{seen[-1].primal:.2g}", f"{closest:.3f}", certified]
+
+
 def default_rows() -> Iterator[list[object]]:
     """Whole plans. Work is steps summed over iterations; both columns are geometric means of ratios."""
     missions = [*map(mission_named, FILES), *(Mission.from_dict(scattered(seed)) for seed in range(20))]
@@ -81,10 +129,15 @@ def default_rows() -> Iterator[list[object]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Momentum and penalty adaptation.")
-    parser.add_argument("parts", nargs="*", default=["paper", "defaults"])
+    parser.add_argument("parts", nargs="*", default=["settings", "paper", "defaults"])
     parser.add_argument("--cars", type=int, default=256)
     parser.add_argument("--iterations", type=int, default=400)
     options = parser.parse_args()
+    if "settings" in options.parts:
+        table(
+            ["mission", "variant", "iterations", "primal residual", "closest pair, m", "certified"],
+            setting_rows(),
+        )
     if "paper" in options.parts:
         mission, fixed = (
             mission_named(f"car-formation-{options.cars}"),

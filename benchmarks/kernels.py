@@ -39,7 +39,7 @@ def machine() -> tuple[float, float]:
 def rows(bandwidth: float, flops: float) -> Iterator[list[object]]:
     for name in ("swap", "car-formation-256", "drone-formation-64"):
         problem = to_problem(mission_named(name))
-        grid = Grid(problem, scales_of(problem), Network(), problem.steps, 0.01, False)
+        grid = Grid(problem, scales_of(problem), Network(None, problem.starts), problem.steps, 0.01, False)
         neighbours = Neighbours(problem, grid.scales.length, None)
         method, times = MergedDDP(grid, neighbours, warm_start.slowed(grid), Settings()), []
         for _ in range(80):
@@ -48,9 +48,9 @@ def rows(bandwidth: float, flops: float) -> Iterator[list[object]]:
             times.append(time.perf_counter() - began)
         size, n, m, w, d = grid.count * grid.steps, grid.n, grid.m, grid.width, grid.d
         copies = len(method.contacts.members) / size
-        # DDP reads four arrays of points and writes one; the projection reads four and writes three. A copy's
+        # DDP reads three arrays of points and writes one; the projection reads three and writes two. A copy's
         # offer is written once and read twice, and its dual read twice and written once.
-        traffic = 8 * (12 * w + 6 * d + copies * (3 * (d + 1) + 3 * d + 2))
+        traffic = 8 * (9 * w + d + 3 + copies * (3 * (d + 1) + 3 * d + 2))
         arithmetic = 2 * n * w * (n + 1) + 2 * n * w * w + m * w * w + 2 * m * n
         took, floor = np.median(times[40:]) / size, max(traffic / bandwidth, arithmetic / flops)
         yield [
