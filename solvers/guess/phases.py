@@ -17,6 +17,7 @@ from .settling import Closest, Resolve
 from .team import Team
 
 RETRIES = 4  # searches for one phase without a breach
+DELAY = 3.0  # a formation that takes this many times its longest way gets another assignment
 HASTES = 6  # runs through all phases, each faster than the last, for tasks that are on time
 HASTE = 1.03  # the least by which one is faster
 FASTEST = 3.0  # and the most
@@ -82,12 +83,15 @@ def _phases(
 
 
 def _search(phase: Problem, team: Team, gait: Gait, attempt: int, resolve: Resolve, setoff: int) -> Closest:
+    assert phase.tasks is not None
+    assigned = any(each.assign for each in phase.tasks.formations) and not any(phase.tasks.tours)
+    bearable = DELAY if assigned else math.inf
     tries: list[Closest] = []
-    while len(tries) < RETRIES and all(each.breach > 0 for each in tries):
+    while len(tries) < RETRIES and all(each.breach > 0 or each.delay > bearable for each in tries):
         # Retries take the styles in turn, and no two attempts share a number.
         number = attempt * (RETRIES + 1) + len(tries)
         tries.append(team.search(phase, gait, number, resolve, setoff))
-    return min(tries, key=lambda each: each.breach)
+    return min(tries, key=lambda each: (each.breach, each.delay))
 
 
 def _steps(motion: Motion, formation: bool) -> int:

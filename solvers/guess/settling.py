@@ -41,18 +41,19 @@ class Closest:
         self._hastened = hastened
         self.breach = self.lateness = math.inf
         self.motion: Motion | None = None
+        self.delay = 1.0  # the times as long that it takes as the slowest agent would alone, if that is known
 
     @property
     def flaw(self) -> float:
         return self.breach + self.lateness
 
-    def offer(self, motion: Motion, breach: float, lateness: float) -> None:
+    def offer(self, motion: Motion, breach: float, lateness: float, delay: float = 1.0) -> None:
         if (
             (breach, lateness) <= (self.breach, self.lateness)
             if self._hastened
             else breach + lateness <= self.flaw
         ):
-            self.motion, self.breach, self.lateness = motion, breach, lateness
+            self.motion, self.breach, self.lateness, self.delay = motion, breach, lateness, delay
 
 
 def settle(fleet: Fleet, attempt: int, resolve: Resolve, rng: Generator, closest: Closest) -> None:
@@ -106,4 +107,5 @@ def _offer(fleet: Fleet, closest: Closest) -> None:
     if fleet.until == fleet.clock.horizon:
         motion = Motion([fleet.routes[i] for i in range(fleet.problem.agents)], fleet.legs, fleet.clock)
         breach = np.triu(fleet.depths).sum() / (fleet.problem.separation.least or fleet.clock.stride)
-        closest.offer(motion, breach, fleet.lateness(fleet.routes))
+        delay = fleet.finish() / max(1.0, *(route.end for route in fleet.free))
+        closest.offer(motion, breach, fleet.lateness(fleet.routes), delay)

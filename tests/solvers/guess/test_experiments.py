@@ -84,3 +84,11 @@ def test_robots_take_turns_on_a_path_that_runs_back_along_itself_past_their_home
     paths = [hairpin, hairpin[2:] + hairpin[1:3]] * 2
     robots = [errand(home, {"path": path, "laps": 2}) for home, path in zip(homes, paths, strict=True)]
     clean_guesses({"robots": robots})
+
+
+def test_a_tight_formation_that_is_slow_to_fill_gets_another_assignment():
+    """With the first assignment, this show takes nearly four times its bound."""
+    mission = shows(224)
+    problem, (guess,) = clean_guesses(mission)
+    bound = least_duration(mission, [formation.places for formation in problem.tasks.formations])
+    assert guess.timetable.arrivals.max() * problem.dt <= 2.5 * bound
