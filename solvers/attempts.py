@@ -74,10 +74,11 @@ class Attempts:
         pulled = problem.state_weights[:, : problem.model.dimensions].any()
         return max(1.0, scales.travel / scales.length / TUNING.stiff_way) if pulled else 1.0
 
-    def sated(self, guesses: int) -> bool:
-        """Whether a plan is good enough after so many."""
-        enough = guesses >= TUNING.guesses or self.ledger.effort * (guesses + 1) / guesses > TUNING.work
-        return enough and not self.ledger.thorough
+    def sated(self, guesses: int, useful: int) -> bool:
+        """Whether a plan is good enough after so many, of which number `useful` was the last to gain."""
+        if self.ledger.thorough:
+            return guesses - useful >= max(TUNING.idle_guesses, 2 * useful)
+        return guesses >= TUNING.guesses or self.ledger.effort * (guesses + 1) / guesses > TUNING.work
 
     def spent(self) -> bool:
         return self.ledger.effort > TUNING.most_work and not self.ledger.thorough

@@ -71,7 +71,8 @@ class _Tuning:
     trial_rounds: int = 6  # in which a cut must finish: many fail
     horizons: tuple[float, ...] = (1.5, 3.0, 6.0)  # times the least, for a single move without a search
     guesses: int = 6  # the most from which a plan is shortened, unless the caller sets the time
-    work: float = 2.5e6  # likewise the effort, which is counted in about microseconds
+    idle_guesses: int = 20  # in a row that gain nothing end it even then; or twice as many as came before
+    work: float = 2.5e6  # the most effort, in about microseconds, unless the caller sets the time
     most_work: float = 30e6  # after which even the first guess is shaped no further
     step_effort: float = 0.15  # of an agent, step and iteration
     overhead: float = 200.0  # of an iteration, with its share of the retiming

@@ -2,6 +2,8 @@
 
 import functools
 import os
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -9,6 +11,15 @@ import pytest
 import robodeploy
 
 os.environ.setdefault("MPLBACKEND", "Agg")
+
+
+def pytest_sessionstart(session):
+    """Compiles the common kernels once, side by side. Otherwise each worker would compile them all."""
+    if getattr(session.config.option, "numprocesses", None) and "PYTEST_XDIST_WORKER" not in os.environ:
+        code = "import robodeploy, sys; [robodeploy.plan(*each.split()) for each in sys.argv[1:]]"
+        shares = ("doorway", "delivery", "head-on nd-ddp"), ("car-intersection-16", "drone-gate-12")
+        for process in [subprocess.Popen([sys.executable, "-c", code, *share]) for share in shares]:
+            process.wait()
 
 
 @pytest.fixture(scope="session")

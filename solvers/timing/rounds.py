@@ -23,13 +23,17 @@ def do_tasks(problem: Problem, attempts: Attempts) -> None:
     """Leaves the earliest plan in the ledger. The cost takes the first that is found."""
     assert problem.tasks
     ledger, finish = attempts.ledger, _certify if problem.bounds.pivot_rate else _squeeze
+    useful, least = 0, math.inf
     for count, guess in enumerate(_guesses(problem, attempts), 1):
         course = Course.of(problem, guess)
         if attempts.settings.iterations:
             attempts.make(course.problem(problem, 1.0, not problem.tasks.quickest), guess, TUNING.timed)
             return
         finish(problem, _shaped(problem, course, attempts) if problem.bounds.pivot_rate else course, attempts)
-        if attempts.over() or (ledger.accepted and (not problem.tasks.quickest or attempts.sated(count))):
+        if ledger.best and ledger.accepted and ledger.best.lateness < (1 - TUNING.paying) * least:
+            useful, least = count, ledger.best.lateness
+        enough = not problem.tasks.quickest or attempts.sated(count, useful)
+        if attempts.over() or (ledger.accepted and enough):
             return
     if ledger.best is None:
         attempts.make(replace(problem, tasks=None), None, TUNING.alone)

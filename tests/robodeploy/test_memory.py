@@ -5,7 +5,7 @@ import pytest
 
 from robodeploy import InputError, Mission, Robot, memory
 
-TEAM = Mission([Robot((i, 0), (i, 1)) for i in range(200)], model="car", steps=20_000)  # about 2 GB
+TEAM = Mission([Robot((i, 0), (i, 1)) for i in range(400)], model="car", steps=20_000)  # about 2 GB
 PLENTY = "MemTotal: 99000000 kB\nMemAvailable: 90000000 kB\n"
 
 
@@ -36,7 +36,7 @@ def test_a_mission_is_refused_by_the_tightest_limit(tmp_path, monkeypatch, files
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
     monkeypatch.setattr(memory, "SYSTEM", tmp_path)
-    with pytest.raises(InputError, match=f"200 robots for 20,000 steps need 2.* {bound}"):
+    with pytest.raises(InputError, match=f"400 robots for 20,000 steps need 2.* {bound}"):
         memory.check_memory(TEAM, "md-ddp")
     memory.check_memory(TEAM, "md-ddp", ranks=4)
 

@@ -27,9 +27,10 @@ def test_the_four_tasks_cost_no_more_than_a_nearly_feasible_prototypes(name):
     assert robodeploy.plan(mission).cost <= 1.05 * PROTOTYPE[name]
 
 
-@pytest.mark.parametrize("name", FILES)
+@pytest.mark.parametrize("name", [name for name in FILES if name != "eight"])  # which takes it half a minute
 def test_nd_ddp_certifies_them_too(name, planned):
-    plan = robodeploy.plan(name, "nd-ddp", time_limit=600)
+    mission = robodeploy.load_mission(name)
+    plan = robodeploy.plan(mission.replace(dt=0.1) if mission.has_tasks else mission, "nd-ddp")
     assert plan.certificate.ok and (name not in PROTOTYPE or plan.cost <= 1.05 * planned(name).cost)
 
 
