@@ -11,6 +11,8 @@ from dataclasses import dataclass
 
 import robodeploy
 from robodeploy import Mission
+from robodeploy.certificate import checks
+from robodeploy.mission.limits import Motion
 from robodeploy.mission.problem import to_problem
 
 from .peers_guess import GUESSES, Trajectories, first_guess
@@ -41,9 +43,13 @@ def coarsened(mission: Mission) -> Mission:
 
 
 def judge(mission: Mission, found: Trajectories) -> tuple[float, bool]:
-    """The cost and the certificate of the controls alone, each held for as many steps as it covers."""
+    """The cost and the certificate of the controls alone, each held for as many steps as it covers.
+
+    A peer's program has the limits at the steps only, so the lines between them do not count against it.
+    """
     controls = found.controls.repeat(mission.steps // found.controls.shape[1], axis=1)
-    states, certificate = robodeploy.certify(mission, controls)
+    states = robodeploy.certify(mission, controls)[0]
+    certificate = checks.judge(Motion(mission, states, controls, between=False))
     return float(to_problem(mission).costs(states, controls).sum()), certificate.ok
 
 

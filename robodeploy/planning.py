@@ -169,7 +169,8 @@ class _Judge:
         self.failures += 1
         if self.patient or self.failures < 3 or self.elapsed() < PATIENCE:
             return False
-        return bool(tight_spots(self.mission, self.closest[1]))
+        # Two robots that meet in a narrow place may yet take turns.
+        return bool(tight_spots(self.mission, [each for each in self.closest[1] if len(each.robots) == 1]))
 
     def verdict(self, controls: Array) -> tuple[Array, Certificate]:
         """Without a second roll-out, where these controls were the last to pass."""
@@ -190,7 +191,7 @@ def _failure(
     else:
         cure = "Give the robots more steps or more room there, or try another --seed."
     if spots := tight_spots(mission, certificate.violations):
-        cure = "\n".join(spots)
+        cure = "\n".join([cure] * solution.expired + list(spots))
     if fixed := [name for name in ("iterations", "neighbours", "penalties") if getattr(settings, name)]:
         cure = f"Leave out --{' and --'.join(fixed)}: the defaults adapt to the mission."
     breaches = "".join(f"\n  {violation}" for violation in certificate.violations)

@@ -36,7 +36,7 @@ def test_a_mission_is_refused_by_the_tightest_limit(tmp_path, monkeypatch, files
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
     monkeypatch.setattr(memory, "SYSTEM", tmp_path)
-    with pytest.raises(InputError, match=f"400 robots for 20,000 steps need 2.* {bound}"):
+    with pytest.raises(InputError, match=f"400 robots for 20,000 steps need about 2.* {bound}"):
         memory.check_memory(TEAM, "md-ddp")
     memory.check_memory(TEAM, "md-ddp", ranks=4)
 

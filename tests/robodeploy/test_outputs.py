@@ -1,5 +1,6 @@
 """An output folder changes as a whole, keeps the user's files, and never holds a report of another upload."""
 
+import gc
 import hashlib
 import os
 import re
@@ -137,9 +138,13 @@ def test_two_runs_at_once_leave_one_of_them_whole(run, folder, results, monkeypa
     monkeypatch.setattr(outputs, "_move", yielding)
     monkeypatch.setattr(threading, "excepthook", errors.append)
     threads = [threading.Thread(target=run, args=(folder, seed)) for seed in (0, 1)]
-    for action in (threading.Thread.start, threading.Thread.join):
-        for thread in threads:
-            action(thread)
+    gc.disable()  # Python 3.11's ast.parse fails if a collection hands over to another thread that parses
+    try:
+        for action in (threading.Thread.start, threading.Thread.join):
+            for thread in threads:
+                action(thread)
+    finally:
+        gc.enable()
     assert not errors and contents(folder) in results
 
 

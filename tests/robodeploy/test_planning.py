@@ -4,11 +4,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from robodeploy.builtin_missions.crowds import crowd
 
 import robodeploy
 from benchmarks.families import corridors
 from robodeploy import InputError, Mission, NoPlanError, Robot, Settings
+from robodeploy.solvers.attempts import Attempts
+from robodeploy.solvers.md_ddp import MergedDDP
 from robodeploy.solvers.models import MODELS
+from robodeploy.solvers.tuning import TUNING
 
 ROOT = Path(__file__).parents[2]
 FILES = sorted(path.stem for path in (ROOT / "missions").glob("*.toml"))
@@ -138,7 +142,7 @@ def test_the_example_plans_with_a_model_from_outside(monkeypatch, tmp_path):
 
 def test_dynamics_that_numba_cannot_compile_are_bad_input(monkeypatch):
     def rates(x, u, out):
-        out[:] = np.array([u[0], u[0], u[1]])
+        out[:] = np.array([np.tanh(u[0]), u[0], u[1]])
 
     monkeypatch.setitem(
         MODELS, "arrays", replace(MODELS["unicycle"], name="arrays", rates=rates, jacobians=None)
@@ -149,3 +153,40 @@ def test_dynamics_that_numba_cannot_compile_are_bad_input(monkeypatch):
 
 def test_a_guess_full_of_pivots_survives_the_coarse_grid():
     assert robodeploy.plan(Mission.from_dict(corridors(1069)), time_limit=600).certificate.ok
+
+
+def test_ways_of_two_hundred_robot_lengths_need_no_search():
+    plan = robodeploy.plan(Mission.from_dict(crowd(16, area=64.0)))
+    assert plan.statistics["attempts"] == 1 and not plan.statistics["searched"]
+    ways = np.linalg.norm((plan.mission.goals - plan.mission.starts)[:, :2], axis=1)
+    alone = (100 * ways**3 / (3 * 0.18 * 0.1)).sum()  # the running cost of straight lines at top speed
+    assert alone < plan.cost < 1.03 * alone
+
+
+def test_a_dense_open_crowd_needs_no_search():
+    plan = robodeploy.plan(Mission.from_dict(crowd(96, area=0.13)))
+    assert not plan.statistics["searched"] and plan.certificate.separation < 0.21
+
+
+def test_a_guess_that_can_be_driven_is_the_plan_where_the_solver_gets_no_time(monkeypatch, caplog):
+    for name, value in {"large": 0, "improving_work": 0.0}.items():
+        monkeypatch.setitem(vars(TUNING), name, value)
+    content = crowd(140, area=0.5) | {"obstacles": [{"center": [0, 20], "radius": 0.1}]}
+    plan = robodeploy.plan(Mission.from_dict(content))
+    assert not plan.statistics["optimised"] and "the search's own" in caplog.text
+    assert robodeploy.certify(plan.mission, plan.controls)[1].ok and not plan.controls[:, -10:].any()
+
+
+def test_a_failed_attempt_hands_back_its_closest_round_and_not_its_last(monkeypatch):
+    run = MergedDDP.run
+
+    def diverging(method, batch):
+        if batch.levels[0] > 1:
+            method.own.duals[...] = 1e12
+        return run(method, batch)
+
+    monkeypatch.setattr(MergedDDP, "run", diverging)
+    monkeypatch.setattr(Attempts, "guesses", lambda *_: iter(()))
+    with pytest.raises(NoPlanError) as caught:
+        robodeploy.plan("swap")
+    assert np.abs(caught.value.states[:, -1, :2] - caught.value.mission.goals[:, :2]).max() < 0.1

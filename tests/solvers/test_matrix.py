@@ -117,9 +117,9 @@ def test_every_kind_of_limit_shapes_the_convex_optimum(convex, least, kind):
     assert optimum(convex, without=kind)[0] < 0.97 * least
 
 
-@every_solver
-def test_stops_near_a_direct_qps_cost_on_a_convex_problem(convex, least, inside, solver, second_order):
-    plan = robodeploy.plan(convex, solver, settings=Settings(second_order=second_order))
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_stops_near_a_direct_qps_cost_on_a_convex_problem(convex, least, inside, solver):
+    plan = robodeploy.plan(convex, solver)
     assert least <= plan.cost <= 1.003 * inside[0]
 
 

@@ -107,7 +107,8 @@ class Room:
         if owners[0] == BORDER:
             what = "Their lane" if set(robots) & set(self.lanes.lanes) else "The arena"
         kept = sum(j != BORDER for j in owners) * max(self.mission.distances["obstacles"] - MARGIN, 0)
-        return self.sentence(what, free, kept, robots)
+        turns = " If they could take turns there, give them more steps instead." if len(robots) > 1 else ""
+        return self.sentence(what, free, kept, robots) + turns
 
     def sentence(self, what: str, free: float, kept: float, robots: tuple[int, ...]) -> str:
         """`free` is the room for centres, and `kept` the clearance on top of it."""
