@@ -11,6 +11,7 @@ from ...solvers.models import Array, Indices
 from .boxes import CHUNK, NOISE, Extreme, length, share_of
 
 ALL_PAIRS = 2**23  # distances that take less time than importing a search tree
+LEAF = 16  # lines that share a bounding box
 LONGEST_SPELL = 64  # steps that share one search for neighbours
 
 
@@ -57,12 +58,33 @@ def closer(best: Extreme, paths: Array, pairs: Indices, between: bool, first_ste
     return best
 
 
+def by_leaves(paths: Array, pairs: Indices, between: bool) -> Extreme:
+    """Looks closely only at the runs of steps whose bounding boxes are no farther apart than some pair is."""
+    steps = np.minimum(
+        np.arange(0, paths.shape[2] - 1, LEAF)[:, None] + np.arange(LEAF + 1), paths.shape[2] - 1
+    )
+    leaves, (a, b) = paths[:, :, steps], pairs.T
+    low, high, first = leaves.min(axis=3), leaves.max(axis=3), leaves[..., 0].copy()
+    gaps = (np.maximum(np.maximum(low[:, a] - high[:, b], low[:, b] - high[:, a]), 0) ** 2).sum(axis=0)
+    near = np.argwhere(gaps <= ((first[:, a] - first[:, b]) ** 2).sum(axis=0).min())
+    best = Extreme(math.inf, 0, 1, 0)
+    for begin in range(0, len(near), CHUNK // LEAF):
+        rows, runs = near[begin : begin + CHUNK // LEAF].T
+        both = np.concatenate([leaves[:, a[rows], runs], leaves[:, b[rows], runs]], axis=1)
+        found = closer(best, both, np.arange(2 * len(rows)).reshape(2, -1).T, between)
+        if found is not best:
+            i, j = pairs[rows[found.robot]].tolist()
+            best = Extreme(found.distance, i, j, int(runs[found.robot]) * LEAF + found.step)
+    return best
+
+
 def closest_pair(paths: Array, between: bool = True) -> Extreme:
     """Over every pair of two or more robots, at the steps and `between` them."""
     _, robots, steps = paths.shape
     best = Extreme(math.inf, 0, 1, 0)
     if robots <= 32 or robots**2 / 2 * (steps + 8) <= ALL_PAIRS:
-        return closer(best, paths, np.transpose(np.triu_indices(robots, 1)), between)
+        pairs = np.transpose(np.triu_indices(robots, 1))
+        return closer(best, paths, pairs, between) if steps <= 2 * LEAF else by_leaves(paths, pairs, between)
     from scipy.spatial import cKDTree
 
     starts = paths[:, :, 0].T

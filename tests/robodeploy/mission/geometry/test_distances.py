@@ -101,3 +101,18 @@ def test_convex_pieces_tile_their_polygon(seed):
 def test_an_l_is_two_pieces():
     corners = np.array([[0, 0], [0.2, 0], [0.4, 0], [0.4, 0.1], [0.1, 0.1], [0.1, 0.4], [0, 0.4]])
     assert len(convex_pieces(corners)) == 2
+
+
+@pytest.mark.parametrize("between", [True, False])
+def test_passing_over_far_boxes_finds_what_all_pairs_at_all_steps_find(between):
+    for seed in range(60):
+        rng = np.random.default_rng(seed)
+        shape = rng.integers(2, 4), rng.integers(2, 9), rng.integers(33, 100)
+        paths = rng.normal(size=(*shape[:2], 1)) + np.cumsum(
+            rng.normal(size=shape) * 10 ** rng.uniform(-3, 0), axis=2
+        )
+        if seed % 3 == 0:
+            paths[:, 0, -1] = paths[:, 1, -1] + 1e-4  # on the last step, in a run that is cut short
+        everyone = np.transpose(np.triu_indices(shape[1], 1))
+        expected = pairs.closer(pairs.Extreme(np.inf, 0, 1, 0), paths, everyone, between)
+        assert pairs.closest_pair(paths, between) == pytest.approx(expected, abs=1e-12)
