@@ -112,12 +112,12 @@ def default_rows() -> Iterator[list[object]]:
     missions += map(
         mission_named, ["car-intersection-16", "car-swap-24", "car-bottleneck-40", "car-formation-16"]
     )
-    first = None
+    missions, first = [mission for mission in missions if not mission.has_tasks], None
     for name, fields in VARIANTS.items():
         runs = []
         for mission in missions:
             try:
-                plan = robodeploy.plan(mission, settings=replace(PLAIN, **fields), time_limit=5)
+                plan = robodeploy.plan(mission, settings=replace(PLAIN, **fields), time_limit=60)
                 runs.append((sum(plan.statistics["history"]["steps"]), plan.cost))
             except robodeploy.NoPlanError:
                 runs.append((math.nan, math.nan))

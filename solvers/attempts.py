@@ -70,8 +70,11 @@ class Attempts:
         return Attempt(self.method(grid, neighbours, points, settings), settings, self.ledger, style), counts
 
     def _reach(self, problem: Problem, scales: Scales) -> float:
-        """The force against the limits grows with the square of a way, and the metric only with the way."""
-        pulled = problem.state_weights[:, : problem.model.dimensions].any()
+        """The force against the limits grows with the square of a way, and the metric only with the way.
+
+        Agents with momentum converge as they are, and to cheaper optima.
+        """
+        pulled = problem.bounds.pivot_rate and problem.state_weights[:, : problem.model.dimensions].any()
         return max(1.0, scales.travel / scales.length / TUNING.stiff_way) if pulled else 1.0
 
     def sated(self, guesses: int, useful: int) -> bool:
@@ -121,6 +124,7 @@ def _for_crowding(style: Style, problem: Problem) -> Style:
 
     halfway = cKDTree((problem.starts + problem.goals)[:, :d] / 2)
     density = (halfway.count_neighbors(halfway, 3 * least) / problem.agents - 1) / (9 * np.pi)
+    density *= max(1.0, problem.agents / TUNING.deep_crowd)
     share, crowded = float(np.interp(density, TUNING.densities, (0, 1))), TUNING.crowded
     fields = ("stiffness", "pace", "swell_rounds")
     blend = {name: (1 - share) * getattr(style, name) + share * getattr(crowded, name) for name in fields}

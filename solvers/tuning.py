@@ -31,6 +31,7 @@ class _Tuning:
     alone: Style = Style(1.0)  # from every agent's plan alone
     crowded: Style = Style(3.0, pace=0.6, swell_rounds=6)  # likewise, in the densest crowds
     crowd: int = 64  # agents
+    deep_crowd: int = 1024  # beyond so many, the pressure in the middle counts like a higher density
     densities: tuple[float, float] = (
         0.2,
         0.45,
