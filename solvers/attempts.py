@@ -6,6 +6,7 @@ import importlib
 import logging
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -102,7 +103,7 @@ class Attempts:
         failed = self.count > 0 and not self.ledger.accepted
         return failed and self.network.announce(self.network.rank == 0 and self.ledger.judge.gives_up())
 
-    def guesses(self, problem: Problem, **options: int) -> Iterator[Guess]:
+    def guesses(self, problem: Problem, **options: Any) -> Iterator[Guess]:
         """The search's, on every rank."""
         from .guess import guesses
 

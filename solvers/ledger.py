@@ -45,14 +45,15 @@ class Candidate(NamedTuple):
     faults: list[tuple[tuple[int, ...], int]]  # the judge's
     untracked: Array | None  # under a timetable: as the solver left them, perhaps past the actuators' limits
     optimised: bool
+    cost: float
 
     @property
     def accepted(self) -> bool:
         return self.excess == 0
 
     @property
-    def rank(self) -> tuple[float, bool, int]:
-        return self.excess, not self.optimised, self.lateness
+    def rank(self) -> tuple[float, bool, int, float]:
+        return self.excess, not self.optimised, self.lateness, self.cost
 
     @property
     def lateness(self) -> int:
@@ -73,7 +74,7 @@ class Ledger:
     began: float = field(default_factory=clock)
     history: list[Iteration] = field(default_factory=list)
     best: Candidate | None = None
-    """The one that came closest and, of those accepted, the earliest."""
+    """The one that came closest and, of those accepted, the earliest or the cheapest."""
     expired: bool = False
     effort: float = 0.0
     """The work so far, counted in about microseconds. Unlike time, it gives one plan on any machine."""
@@ -108,10 +109,9 @@ class Ledger:
             (0.0, []) if controls is None else (self.judge(controls), self.judge.faults())
         )
         sound = all(grid.network.share(untracked is not None and bool(np.isfinite(untracked).all())))
-        new, best = (
-            Candidate(grid, points, max(excess, 0.0), faults, untracked if sound else None, optimised),
-            self.best,
-        )
+        cost = self.history[-1].cost if optimised and self.history else math.inf
+        new = Candidate(grid, points, max(excess, 0.0), faults, untracked if sound else None, optimised, cost)
+        best = self.best
         if best is None or new.rank < best.rank:
             self.best = new._replace(untracked=None)
         return new

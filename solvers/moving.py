@@ -17,26 +17,34 @@ SLIP = 1e-9  # sideways, in a step that can be driven as it stands
 
 
 def move(problem: Problem, attempts: Attempts) -> None:
-    """First with no search, then twice from each guess. A large team among walls begins with the search."""
-    large = problem.agents * problem.steps > TUNING.large
-    walled = (
-        large
-        and problem.bounds.pivot_rate
-        and len(problem.obstacles.radii)
-        and not attempts.settings.iterations
-    )
-    if not walled and (attempts.make(problem, None, TUNING.alone).accepted or attempts.over()):
-        return
-    for guess in attempts.guesses(problem):
-        part, guess = _shortened(problem, guess) if large else (problem, guess)
-        if _drivable(guess):
-            attempts.keep(part, guess)
-        for style in (TUNING.guided, TUNING.tight):
-            if attempts.make(part, guess, style).accepted or attempts.over():
-                return
-        if attempts.ledger.accepted:
+    """First with no search, then twice from each guess. A large team among walls begins with the search.
+
+    Who goes first can change the cost by a third. So a plan from a guess, or out of a long tangle among
+    obstacles, gets rivals from the next guesses while that is cheap.
+    """
+    ledger, large = attempts.ledger, problem.agents * problem.steps > TUNING.large
+    walled = large and problem.bounds.pivot_rate and len(problem.obstacles.radii)
+    walled, plans = walled and not attempts.settings.iterations, 0
+
+    def enough() -> bool:
+        return attempts.over() or plans >= TUNING.rivals or (plans > 0 and ledger.effort > TUNING.rival_work)
+
+    if not walled:
+        plans = attempts.make(problem, None, TUNING.alone).accepted
+        rounds = len(ledger.history) / attempts.method.iterations_per_round
+        if enough() or (plans and (rounds < TUNING.untroubled or not len(problem.obstacles.radii))):
             return
-    if walled and not (attempts.ledger.best and attempts.over()):
+    for guess in attempts.guesses(problem, sated=lambda: ledger.accepted):
+        part, guess = _shortened(problem, guess) if large else (problem, guess)
+        if not plans and _drivable(guess):
+            attempts.keep(part, guess)
+        for style in (TUNING.guided, TUNING.tight)[: 1 if plans else 2]:
+            if attempts.make(part, guess, style).accepted or attempts.over():
+                break
+        plans += ledger.accepted
+        if enough():
+            return
+    if walled and not ledger.accepted and not (ledger.best and attempts.over()):
         attempts.make(problem, None, TUNING.alone)
 
 

@@ -38,6 +38,9 @@ class _Tuning:
     )  # halfway, to a square of the least distance: alone to crowded
     guided: Style = Style(3.0)  # from a searched guess
     tight: Style = Style(30.0, margin=0.0025, coarse=False)  # stays close to it, and fits narrower gaps
+    rivals: int = 3  # plans of which the cheapest stays, once the search is needed
+    rival_work: float = 0.7e6  # the effort after which the first will do
+    untroubled: int = 21  # rounds within which a plan with no search needs no rival
     large: int = 200_000  # agent-steps, from which an attempt that cannot succeed is worth avoiding
     settling: float = 10.0  # lengths' time after a guess's last move, for which a large team is still planned
     improving_work: float = 20e6  # the effort for improving on a guess that is a plan already

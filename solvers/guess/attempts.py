@@ -24,14 +24,18 @@ LATER = Resolve(PATIENCE, polish=0.4, whim=0.4)  # once there has been a clean g
 
 
 def guesses(
-    problem: Problem, seed: int, expired: Callable[[], bool], tries: int = ATTEMPTS
+    problem: Problem,
+    seed: int,
+    expired: Callable[[], bool],
+    tries: int = ATTEMPTS,
+    sated: Callable[[], bool] = lambda: False,
 ) -> Iterator[Guess]:
     """Different timed motions of all agents that do the tasks and keep the distances, lanes and speeds.
 
     A search that ends with a flaw yields its motion only if that is the closest so far, and until one ends
     without, each has more patience than the last. Where time is the objective, the sequence goes on while it
     finds new kinds. It depends on `seed` alone: `expired` cuts it short, after the closest motion if there
-    has been no other.
+    has been no other. Once the caller is `sated`, so does the first search that yields nothing.
     """
     team, least, patience, left = Team(seed, expired), math.inf, PATIENCE, tries
     seen: set[bytes] = set()

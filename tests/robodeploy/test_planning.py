@@ -186,7 +186,14 @@ def test_a_failed_attempt_hands_back_its_closest_round_and_not_its_last(monkeypa
         return run(method, batch)
 
     monkeypatch.setattr(MergedDDP, "run", diverging)
-    monkeypatch.setattr(Attempts, "guesses", lambda *_: iter(()))
+    monkeypatch.setattr(Attempts, "guesses", lambda *_, **__: iter(()))
     with pytest.raises(NoPlanError) as caught:
         robodeploy.plan("swap")
     assert np.abs(caught.value.states[:, -1, :2] - caught.value.mission.goals[:, :2]).max() < 0.1
+
+
+def test_of_the_plans_from_several_guesses_the_cheapest_stays(monkeypatch):
+    mission = Mission.from_dict(corridors(49))
+    best = robodeploy.plan(mission)
+    monkeypatch.setitem(vars(TUNING), "rivals", 1)
+    assert best.cost < 0.9 * robodeploy.plan(mission).cost
