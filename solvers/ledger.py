@@ -44,8 +44,8 @@ class Candidate(NamedTuple):
     excess: float  # zero if they were accepted
     faults: list[tuple[tuple[int, ...], int]]  # the judge's
     untracked: Array | None  # under a timetable: as the solver left them, perhaps past the actuators' limits
-    optimised: bool
-    cost: float
+    optimised: bool  # false for a guess as it stands
+    cost: float  # of the last iteration
 
     @property
     def accepted(self) -> bool:
@@ -83,10 +83,8 @@ class Ledger:
 
     def record(self, grid: Grid, totals: Totals) -> Standing:
         """Reports some iterations."""
-        self.expired, size = (
-            any(grid.network.share(clock() > self.deadline)),
-            grid.problem.agents * grid.steps,
-        )
+        self.expired = any(grid.network.share(clock() > self.deadline))
+        size = grid.problem.agents * grid.steps
         for cost, primal, dual in zip(*(column.tolist() for column in totals[:3]), strict=True):
             number = len(self.history) + 1
             self.history.append(

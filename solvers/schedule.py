@@ -141,6 +141,7 @@ class Attempt:
                 stuck = self.level >= TUNING.top_level and breach > TUNING.stall * ends[-TUNING.stall_rounds]
                 ends.append(breach)
             if breach <= gate or (stuck and breach < TUNING.rough):
+                self.closest = None  # the ledger keeps the closest from here on
                 judged = self.ledger.submit(grid, self.method.trajectories())
                 if breach < TUNING.pressing_below:
                     judged = self._press(judged)

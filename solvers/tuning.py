@@ -32,10 +32,7 @@ class _Tuning:
     crowded: Style = Style(3.0, pace=0.6, swell_rounds=6)  # likewise, in the densest crowds
     crowd: int = 64  # agents
     deep_crowd: int = 1024  # beyond so many, the pressure in the middle counts like a higher density
-    densities: tuple[float, float] = (
-        0.2,
-        0.45,
-    )  # halfway, to a square of the least distance: alone to crowded
+    densities: tuple[float, float] = (0.2, 0.45)  # agents to a square of the least distance: alone to crowded
     guided: Style = Style(3.0)  # from a searched guess
     tight: Style = Style(30.0, margin=0.0025, coarse=False)  # stays close to it, and fits narrower gaps
     rivals: int = 3  # plans of which the cheapest stays, once the search is needed
@@ -61,8 +58,8 @@ class _Tuning:
         (0.75, 0.15, replace(timed, margin=0.0025)),
     )
     passing_caution: float = 0.5  # the share of a task's `within` that is kept back
-    standing_caution: float = 0.75
-    heading_caution: float = 0.6
+    standing_caution: float = 0.75  # likewise in a wait: more costs time, less fails real robots
+    heading_caution: float = 0.6  # and of the heading's tolerance
     most_caution: float = 0.1  # in lengths
     tail: float = 0.5  # seconds for which an open end goes on after the last arrival
     ample: float = 1.5  # times the least duration, where the cost is to decide on the arrival
@@ -70,7 +67,7 @@ class _Tuning:
     stretches: tuple[float, ...] = (1.0, 1.5, 2.5, 5.0)  # of a guess's time, for agents with momentum
     first_cut: float = 0.2  # the share of an agent's time that is taken away at once
     next_cut: float = 0.4  # times that, after a failure
-    least_cut: float = 0.02
+    least_cut: float = 0.02  # a smaller gain is not worth an attempt
     cuts: int = 8  # the most in a row
     trial_rounds: int = 6  # in which a cut must finish: many fail
     horizons: tuple[float, ...] = (1.5, 3.0, 6.0)  # times the least, for a single move without a search
@@ -82,7 +79,7 @@ class _Tuning:
     overhead: float = 200.0  # of an iteration, with its share of the retiming
     deadline_share: float = 0.62  # of a `before` that the search first aims at: real robots run late
     deadline_room: float = 1.25  # but no less than this many times the straight lines' time
-    eager_tries: int = 3
+    eager_tries: int = 3  # searches with those deadlines, before the true ones
 
     # Time grids
     resolution: float = 2.3  # coarse steps while an agent covers one length: fewer miss the cheap optima
@@ -119,7 +116,7 @@ class _Tuning:
     gate_growth: float = 1.03  # an iteration: a margin that cannot be kept need not keep the judge waiting
     gate_retry: float = 0.7  # the share of a refused breach at which it is asked again
     stall: float = 0.7  # a breach that does not shrink to this share, at the top level, may have no room
-    stall_rounds: int = 2
+    stall_rounds: int = 2  # in this many
     easing: float = 3.0  # the margin then halves while an agent covers this many lengths, before and after
     hopeless: float = 1.0  # a breach on the mission's own grid
     pressing_below: float = 0.001  # a breach so small that a refusal shows a gap with no margin

@@ -42,12 +42,13 @@ def guesses(
     for attempt in itertools.count():
         resolve = LATER if least == 0 else Resolve(patience, 1.0)
         guess, flaw = (perform if problem.tasks else _move)(problem, team, attempt, resolve)
+        fresh = False
         if guess and flaw <= least and not (team.expired and seen):
             least = flaw
             if (digest := hashlib.sha256(np.ascontiguousarray(guess.positions).data).digest()) not in seen:
                 seen.add(digest)
                 yield replace(guess, effort=team.effort)
-                team.effort = 0.0
+                team.effort, fresh = 0.0, True
             if (
                 flaw == 0
                 and problem.tasks
@@ -57,7 +58,7 @@ def guesses(
                 seen.add(kind)
                 left = tries + 1
         patience, left = patience + 1.0, left - 1
-        if team.expired or (team.walled_in and not guess) or not left:
+        if team.expired or (team.walled_in and not guess) or not left or (not fresh and sated()):
             return
 
 
