@@ -67,9 +67,7 @@ class Attempt:
         self.level = 1.0
         self.count = self.pressings = 0
         self.breach = math.inf
-        self.closest: tuple[float, Array] | None = (
-            None  # the least breach after a round, and its trajectories
-        )
+        self.closest: tuple[float, Array] | None = None  # the least breach after a round, and its points
         plain = self.adaptation == "none" and not settings.momentum and not timing()
         self.batches = getattr(method, "run", None) if plain and method.grid.network.size == 1 else None
         self.closing = max(TUNING.closing_growth, TUNING.closing_growth_each * method.iterations_per_round)
