@@ -126,11 +126,11 @@ def default_time_limit(mission: Mission, solver: str) -> float:
 @contextmanager
 def _compiling(mission: Mission) -> Iterator[None]:
     """Dynamics that run in NumPy may still be more than Numba can compile."""
-    from numba.core.errors import NumbaError, UnsupportedBytecodeError
+    from numba.core import errors
 
     try:
         yield
-    except (NumbaError, UnsupportedBytecodeError) as error:
+    except (errors.NumbaError, getattr(errors, "UnsupportedBytecodeError", errors.NumbaError)) as error:
         if mission.model in BUILT_IN:
             raise
         raise InputError(

@@ -9,7 +9,7 @@ import numba
 
 from .tracing import FASTMATH
 
-TESTED = (0, 60), (0, 68)  # the oldest and the newest version of Numba
+TESTED = (0, 68), (0, 68)  # the oldest and the newest version of Numba whose private parts fit
 
 
 def options() -> tuple[dict[str, Any], dict[str, Any]]:
@@ -25,8 +25,8 @@ def options() -> tuple[dict[str, Any], dict[str, Any]]:
     else:
         logging.getLogger("solvers").warning(
             "Numba %s is not a version that robodeploy was tested with, so the solvers compile and run more "
-            'slowly. For full speed: pip install "numba<%d.%d"',
-            *(numba.__version__, TESTED[1][0], TESTED[1][1] + 1),
+            'slowly. For full speed: pip install "numba==%d.%d.*"',
+            *(numba.__version__, *TESTED[1]),
         )
     return common, common | inner
 

@@ -141,6 +141,8 @@ def test_the_example_plans_with_a_model_from_outside(monkeypatch, tmp_path):
 
 
 def test_dynamics_that_numba_cannot_compile_are_bad_input(monkeypatch):
+    robodeploy.load_mission("head-on")  # so that the built-in models are listed before one is added
+
     def rates(x, u, out):
         out[:] = np.array([np.tanh(u[0]), u[0], u[1]])
 
