@@ -60,7 +60,7 @@ def _plan(
     import contextlib
 
     import robodeploy
-    from robodeploy.solvers.kernels.compiler import clock
+    from robodeploy.solvers.compiler import clock
     from robodeploy.solvers.threads import slowest_agent
 
     with contextlib.suppress(ValueError):  # a lower cap is in force already

@@ -54,7 +54,7 @@ def plan(
         check_memory(mission, solver, world.size if world else 1)
     logging.getLogger("robodeploy").info("Planning with %s", solver)
 
-    from .solvers.kernels.compiler import clock
+    from .solvers.compiler import clock
     from .solvers.network import Network
     from .solvers.solve import solve
 
@@ -125,12 +125,12 @@ def default_time_limit(mission: Mission, solver: str) -> float:
 
 @contextmanager
 def _compiling(mission: Mission) -> Iterator[None]:
-    """Dynamics that run in NumPy may still be more than Numba can compile."""
-    from numba.core import errors
+    """Dynamics that run in NumPy may still be more than can be compiled."""
+    from .solvers.compiler import CompileError
 
     try:
         yield
-    except (errors.NumbaError, getattr(errors, "UnsupportedBytecodeError", errors.NumbaError)) as error:
+    except CompileError as error:
         if mission.model in BUILT_IN:
             raise
         raise InputError(

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from . import warm_start
+from .compiler import clock
 from .grid import Grid
-from .kernels.compiler import clock
 from .ledger import Candidate, Ledger
 from .models import Array
 from .neighbours import Neighbours

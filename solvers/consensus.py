@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from .compiler import kernel
 from .grid import Grid
-from .kernels.compiler import kernel
 from .kernels.consensus import Table, average, index_offers, update_duals
 from .models import Array, Indices
 from .neighbours import Known

@@ -8,9 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
+from .compiler import Kernels, kernel
 from .kernels.agents import Following, follow_agents, resample_agents
 from .kernels.blocks import Bench, Costs, padded
-from .kernels.compiler import Kernels, kernel
 from .kernels.constraints import Constraints
 from .kernels.shape import LANES
 from .limits.terms import Tightening

@@ -9,8 +9,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from .compiler import clock
 from .grid import Grid
-from .kernels.compiler import clock
 from .models import Array
 from .results import Totals
 from .solution import Iteration

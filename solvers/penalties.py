@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
+from .compiler import kernel
 from .grid import Grid
-from .kernels.compiler import kernel
 from .kernels.consensus import RUN, extrapolate
 from .models import Array
 from .results import Results

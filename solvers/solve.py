@@ -7,8 +7,8 @@ from collections.abc import Callable
 import numpy as np
 
 from .attempts import Attempts
+from .compiler import clock
 from .grid import Grid
-from .kernels.compiler import clock
 from .ledger import Judge, Ledger
 from .moving import move
 from .network import Network

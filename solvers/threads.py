@@ -11,10 +11,18 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 
-import numba
-
 SHARE = 2000  # agent-steps below which waking a thread costs more than it saves
 BATCH = 16000  # agent-steps in a batch, so that Ctrl-C is heard and a batch stays in the cache
+
+
+def _threads() -> int:
+    asked = os.environ.get("NUMBA_NUM_THREADS", "").strip()
+    if asked.isdecimal() and int(asked):
+        return int(asked)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+THREADS = _threads()
 
 
 class _Local(threading.local):
@@ -27,7 +35,7 @@ _local = _Local()
 @functools.cache
 def _pool(_process: int) -> ThreadPoolExecutor:
     """One pool a process: a forked child has none of its parent's threads."""
-    return ThreadPoolExecutor(max(1, numba.config.NUMBA_NUM_THREADS - 1), "solver")
+    return ThreadPoolExecutor(max(1, THREADS - 1), "solver")
 
 
 def each(task: Callable[..., object], count: int, size: int, *arguments: object, agents: bool = True) -> None:
@@ -39,7 +47,7 @@ def each(task: Callable[..., object], count: int, size: int, *arguments: object,
     if agents and _local.slowest is not None:
         _local.slowest.append(max((_timed(task, item, arguments) for item in range(count)), default=0.0))
         return
-    threads = min(numba.config.NUMBA_NUM_THREADS, count, count * size // SHARE)
+    threads = min(THREADS, count, count * size // SHARE)
     if threads <= 1 and count * size <= BATCH:
         task(0, count, *arguments)
         return
@@ -61,7 +69,7 @@ def each(task: Callable[..., object], count: int, size: int, *arguments: object,
 
 def together(task: Callable[[], object], count: int, size: int) -> None:
     """Runs one task on as many threads as `count` items of that size are worth. They divide the work."""
-    threads = min(numba.config.NUMBA_NUM_THREADS, count, count * size // SHARE)
+    threads = min(THREADS, count, count * size // SHARE)
     if threads <= 1:
         task()
     else:

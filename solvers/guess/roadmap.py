@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 from scipy.spatial import KDTree
 
-from ..kernels.compiler import kernel
+from ..compiler import kernel
 from ..models import Array, Indices
 from ..problem import Problem
 from .heap import pop, push

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ..kernels.compiler import kernel
+from ..compiler import kernel
 from ..limits import Obstacles
 from ..limits.solids import Distance, signed_distance
 from ..models import Array, Indices

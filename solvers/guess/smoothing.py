@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ..kernels.compiler import kernel
+from ..compiler import kernel
 from ..limits import Obstacles
 from ..models import Array
 from ..problem import Problem

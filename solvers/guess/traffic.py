@@ -15,7 +15,7 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from ..kernels.compiler import kernel
+from ..compiler import kernel
 from ..models import Array, Indices
 from ..problem import Problem
 from .clock import Clock

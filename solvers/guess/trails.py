@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.compiler import kernel
+from ..compiler import kernel
 from ..models import Array
 from ..problem import Problem
 from ..tasks import Stop

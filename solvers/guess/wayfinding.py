@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.compiler import kernel
+from ..compiler import kernel
 from ..models import Array, Indices
 from .heap import pop, push
 from .roadmap import Roadmap

@@ -9,7 +9,7 @@ from ..models import Array, Indices
 from .blocks import Bench, Costs, objective_of, workspace_of
 from .ddp import NO_ROWS, Objective, Workspace, backward, improve, steer
 from .dynamics import advance, linearise
-from .shape import LANES, NP, NU, NW, NX, across, number, wide_stack
+from .shape import LANES, NP, NU, NW, NX, across, wide_stack
 from .vectors import clamp
 
 SWEEPS = 3  # of a least-squares fit of the controls, which one does where each drives other states
@@ -92,7 +92,7 @@ def explain(points: Array, dt: float) -> None:
             missing[r] = points[k + 1, 0, r] - missing[r]
         for _ in range(SWEEPS):
             for c in range(NX, NW):
-                along, square = number(0.0), number(1e-12 * dt * dt)
+                along, square = 0.0, 1e-12 * dt * dt
                 for r in range(NX):
                     along, square = along + slopes[r, c] * missing[r], square + slopes[r, c] * slopes[r, c]
                 points[k, 0, c] += along / square
@@ -106,7 +106,7 @@ def track(
     """The points need not obey the dynamics."""
     drive = drive_of(following.actuators, names, wide_stack(2, NU), wide_stack(2, NU))
     hold(points, following.feedback, objective)
-    backward(objective.anchors, dt, objective, NO_ROWS, number(0.0), work)
+    backward(objective.anchors, dt, objective, NO_ROWS, 0.0, work)
     for k in range(len(points) - 1):
         steer(objective.anchors, k, work.policy, 0.0, points)
         saturate(drive, objective.penalties[0, 0, NX:], points[k, 0, NX:])

@@ -40,27 +40,12 @@ class Constraints(NamedTuple):
         return cls(*records, tightening.slots, tightening.margin, shares, units, 1.0)
 
 
-def _in_turn(method: str) -> Callable[..., None]:
-    """One function that calls a method of each kind that has it. The compiler inlines the chain."""
-
-    def nothing(kinds: Any, arguments: Any) -> None:
-        pass
-
-    def extended(earlier: Callable[..., None], own: Callable[..., None], index: int) -> Callable[..., None]:
-        def chain(kinds: Any, arguments: Any) -> None:
-            earlier(kinds, arguments)
-            own(kinds[index], *arguments)
-
-        return chain
-
-    chain: Callable[..., None] = nothing
-    for index, kind in enumerate(KINDS.values()):
-        if hasattr(kind, method):
-            chain = extended(chain, getattr(kind, method), index)
-    return chain
+def _having(method: str) -> tuple[tuple[int, Callable[..., None]], ...]:
+    """The number of each kind that has a method, with that method."""
+    return tuple((k, getattr(kind, method)) for k, kind in enumerate(KINDS.values()) if hasattr(kind, method))
 
 
-_confine, _couple = _in_turn("confine"), _in_turn("couple")
+CONFINING, COUPLING = _having("confine"), _having("couple")
 
 
 def margin_at(constraints: Constraints, k: int) -> float:
@@ -75,7 +60,8 @@ def open_up(room: Room) -> None:
 
 def confine(constraints: Constraints, site: Site, room: Room) -> None:
     """Narrows an open room to where one agent may be at one step, with the margin."""
-    _confine(constraints.kinds, (site, room))
+    for kind, own in CONFINING:
+        own(constraints.kinds[kind], site, room)
     add_margin(room, site.state, margin_at(constraints, site.k))
 
 
@@ -126,7 +112,8 @@ def couple(constraints: Constraints, pair: Pair, normal: Array) -> tuple[float, 
     interval[0], interval[1] = -np.inf, np.inf
     for c in range(NP):
         normal[c] = pair.path[pair.k, c] - pair.other[pair.k, c]
-    _couple(constraints.kinds, (pair, normal, interval))
+    for kind, own in COUPLING:
+        own(constraints.kinds[kind], pair, normal, interval)
     normalise(normal)
     margin = clamp(0.5 * (interval[1] - interval[0]), 0.0, margin_at(constraints, pair.k))
     return interval[0] + margin, interval[1] - margin

@@ -13,7 +13,7 @@ import numpy as np
 from ..models import Array
 from .dynamics import advance, curvature, error, linearise
 from .rows import Rows, overshoot
-from .shape import GROUP, NU, NW, NW1, NX, NX1, SECOND_ORDER, SLOPED, bits, number, wide_stack
+from .shape import GROUP, NU, NW, NX, SECOND_ORDER, SLOPED, bits, wide_stack
 from .vectors import larger, where
 
 BACKTRACKS = 8
@@ -59,14 +59,14 @@ def subtract(q: Array, row: int, factor: float, other: int, first: int) -> None:
         for c in range(len(target)):
             target[c] -= factor * source[c]
     else:  # constant bounds, so that the loop unrolls and q stays in registers
-        for c in range(NW1):
+        for c in range(NW + 1):
             if c >= first:
                 q[row, c] -= factor * q[other, c]
 
 
 def objective_value(points: Array, objective: Objective, rows: Rows) -> float:
     steps = len(points) - 1
-    total = number(0.0)
+    total = 0.0
     for k in range(steps + 1):
         end = 1 if k == steps else 0
         for a in range(points.shape[1] if GROUP else 1):
@@ -133,7 +133,7 @@ def pull_back(points: Array, dt: float, g: int, value: Array, slopes: Array, pul
     for a in range(g):
         for c in range(NW):
             p = place(g, a, c)
-            row = q[p] if GROUP else wide_stack(1, NX1)[0]
+            row = q[p] if GROUP else wide_stack(1, NX + 1)[0]
             mix_rows(slopes, a, c, value, g * NX + 1, row)
             for column in range(g * NX + 1):
                 pulled[column, p] = row[column]
@@ -162,7 +162,7 @@ def minimise(q: Array, g: int, damping: float, policy: Array) -> float:
     Returns the decrease that a full step promises, or NaN where Q_uu is not positive definite.
     """
     controls, size = g * NU, g * NW
-    decrease = number(0.0)
+    decrease = 0.0
     for j in range(controls):
         q[j, j] += damping * abs(q[j, j])
         q[j, j] = where(q[j, j] > 0.0, 1.0 / q[j, j], np.nan)
@@ -189,13 +189,13 @@ def backward(
     else:
         g, value, pulled, q, slopes = (
             1,
-            wide_stack(NX, NX1),
-            wide_stack(NX1, NW),
-            wide_stack(NW, NW1),
+            wide_stack(NX, NX + 1),
+            wide_stack(NX + 1, NW),
+            wide_stack(NW, NW + 1),
             wide_stack(NX, NW),
         )
     steps = len(points) - 1
-    decrease = number(0.0)
+    decrease = 0.0
     for p in range(g * NW):
         for c in range(g * NW + 1):
             q[p, c] = 0.0
@@ -237,7 +237,7 @@ def forward(points: Array, dt: float, policy: Array, step: float, trial: Array) 
 
 def improve(points: Array, dt: float, objective: Objective, rows: Rows, work: Workspace) -> None:
     """One DDP iteration, in place, with regularisation and a line search."""
-    damping, promised = number(0.0), number(0.0)
+    damping, promised = 0.0, 0.0
     for _ in range(REGULARISATIONS):
         promised = backward(points, dt, objective, rows, damping, work)
         if not bits(~(promised >= 0.0)):

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 from ..models import Array
-from .shape import LANES, NU, NW, NX, WRAPS, across, jacobians, rates, stack, wide_stack
+from .shape import NU, NW, NX, WRAPS, jacobians, rates, wide_stack
 from .vectors import wrap
 
 DIFFERENCE = 1e-5
@@ -86,38 +84,3 @@ def linearise_all(points: Array, dt: float, following: Array, out: Array) -> Non
     for p in range(len(points)):
         advance(points[p], dt, following[p])
         linearise(points[p], dt, out[p])
-
-
-def rates_by_lane(own: Callable[..., None]) -> Callable[..., None]:
-    """For dynamics that cannot be traced, and so are called for one agent after the other."""
-
-    def wide_rates(x: Array, u: Array, out: Array) -> None:
-        point, rate = stack(1, NW)[0], stack(1, NX)[0]
-        for lane in range(LANES):
-            take_lane(x, u, lane, point)
-            own(point[:NX], point[NX:], rate)
-            for r in range(NX):
-                across(out)[r, lane] = rate[r]
-
-    return wide_rates
-
-
-def jacobians_by_lane(own: Callable[..., None]) -> Callable[..., None]:
-    def wide_jacobians(x: Array, u: Array, a: Array, b: Array) -> None:
-        point, own_a, own_b = stack(1, NW)[0], stack(NX, NX), stack(NX, NU)
-        for lane in range(LANES):
-            take_lane(x, u, lane, point)
-            clear(own_a, own_b)
-            own(point[:NX], point[NX:], own_a, own_b)
-            for r in range(NX):
-                for c in range(NX):
-                    across(a)[r, c, lane] = own_a[r, c]
-                for c in range(NU):
-                    across(b)[r, c, lane] = own_b[r, c]
-
-    return wide_jacobians
-
-
-def take_lane(x: Array, u: Array, lane: int, point: Array) -> None:
-    for c in range(NW):
-        point[c] = across(x)[c, lane] if c < NX else across(u)[c - NX, lane]

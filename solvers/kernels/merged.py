@@ -12,7 +12,6 @@ import numpy as np
 
 from ..models import Array, Indices
 from ..results import CONSENSUS, STRAIN, Batch, Results, Totals
-from .atomics import count_up, latest
 from .blocks import Bench, Costs, objective_of, workspace_of
 from .consensus import Table, average, update_duals
 from .constraints import Constraints
@@ -20,7 +19,7 @@ from .contacts import Contacts
 from .ddp import NO_ROWS, improve
 from .dynamics import error
 from .projection import Own, project_block
-from .shape import LANES, NP, NW, NX, across, number, wide_stack
+from .shape import LANES, NP, NW, NX, across, count_up, latest, wide_stack
 from .sites import Copies
 from .stiffening import Penalties, stiffen, unstiffened
 from .vectors import larger, root
@@ -126,9 +125,9 @@ def improve_block(b: int, level: float, bench: Bench, team: Team) -> None:
 
 
 def own_cost(points: Array, goal: Array, weights: Array) -> Any:
-    cost = number(0.0)
+    cost = 0.0
     for k in range(len(points)):
-        stage = number(0.0)
+        stage = 0.0
         for c in range(NW):
             miss = error(points[k, 0, c], goal[c], c) if c < NX else points[k, 0, c]
             stage += weights[1 if k == len(points) - 1 else 0, c] * miss * miss
@@ -138,9 +137,9 @@ def own_cost(points: Array, goal: Array, weights: Array) -> Any:
 
 def spend(points: Array, before: Array, leeways: Array) -> Any:
     """Takes each step's move, or that of a step beside it, off its leeway. Returns the largest."""
-    earlier, last, most = number(0.0), number(0.0), number(0.0)
+    earlier, last, most = 0.0, 0.0, 0.0
     for k in range(1, len(points) + 1):
-        squared = number(0.0)
+        squared = 0.0
         for c in range(NP if k < len(points) else 0):
             squared += (points[k, 0, c] - before[k, 0, c]) * (points[k, 0, c] - before[k, 0, c])
         move = root(squared)

@@ -15,7 +15,7 @@ from ..limits.actuators import drive_of, overload, saturate
 from ..models import Array, Indices
 from ..results import CONSENSUS, CONTROLS, STATES, Results
 from .constraints import Constraints
-from .shape import LANES, NP, NU, NW, NX, across, bits, number, stack, wide_stack
+from .shape import LANES, NP, NU, NW, NX, across, bits, stack, wide_stack
 from .sites import Copies, Spot, project_site
 from .stiffening import Penalties, stiffen, unstiffened
 from .vectors import clamp, larger
@@ -98,7 +98,7 @@ def project_block(
 
 def aim(point: Array, safe: Array, dual: Array, penalty: Array, weight: Any, wanted: Array) -> Any:
     """Where a point would go without constraints or neighbours. Returns its position's squared shift."""
-    shift = number(0.0)
+    shift = 0.0
     for c in range(NW):
         if c < NP:  # the consensus of an agent with itself is its last safe position
             step = (dual[c] + weight * (safe[c] - point[c])) / (penalty[c] + weight)
@@ -110,7 +110,7 @@ def aim(point: Array, safe: Array, dual: Array, penalty: Array, weight: Any, wan
 
 def keep_inside(box: Array, units: Array, point: Array, wanted: Array) -> Any:
     """Clamps the states other than the position. Returns DDP's breach."""
-    breach = number(0.0)
+    breach = 0.0
     for c in range(NP, NX):
         wanted[c] = clamp(wanted[c], box[0, c], box[1, c])
         breach = larger(abs(point[c] - clamp(point[c], box[0, c], box[1, c])) * (1.0 / units[c]), breach)

@@ -10,8 +10,6 @@ NX = 0  # states: n, outside the kernels
 NU = 0  # controls: m
 NP = 0  # position axes: d
 NW = 0  # NX + NU: w
-NX1 = 0  # NX + 1, for the size of a stack array, which cannot be an expression
-NW1 = 0  # NW + 1
 HEADING = -1  # index of the heading, if there is one
 WRAPS: tuple[bool, ...] = ()  # for each state, whether it is an angle
 SLOPED: Any = None  # (NX, NW), which entries of [f_x f_u] can be other than zero
@@ -26,6 +24,10 @@ whole_stack: Any = None  # likewise, of whole numbers
 # numbers are then *wide*, and comparing them gives a mask. For a group, they are plain numbers and truths.
 LANES = 4
 wide_stack: Any = None  # like `stack`, of such numbers
-number: Any = None  # number(value): one such
 across: Any = None  # across(array): its last axis becomes the lanes, or the reverse
 bits: Any = None  # bits(mask): a bit for each lane, so zero if it holds nowhere
+
+own_word: Any = None  # own_word(): an array of one whole number, the same throughout a call of a kernel
+# For whole numbers that threads share. Whoever reads a sum sees all that the thread which added to it wrote.
+count_up: Any = None  # count_up(numbers, index): adds one, and returns the number as it was
+latest: Any = None  # latest(numbers, index)

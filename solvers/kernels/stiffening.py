@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ..models import Array
 from ..results import CONSENSUS, CONTROLS, STATES
-from .shape import LANES, NP, NW, NX, WRAPS, across, number, wide_stack
+from .shape import LANES, NP, NW, NX, WRAPS, across, wide_stack
 from .vectors import dot, root, smaller
 
 LAG = 0.3  # as levels rise, controls stiffen a little less than states, and so give way to them
@@ -47,7 +47,7 @@ def stiffen(unstiff: Array, cap: float, safe: Array, dual: Array, out: Array) ->
     on a long way it is many times the angles' penalty: without it here, their steps overshoot and diverge.
     """
     pushes = wide_stack(1, NW)[0]
-    position, control, strain = number(0.0), number(0.0), number(0.0)
+    position, control, strain = 0.0, 0.0, 0.0
     for c in range(NW):
         pushes[c] = abs(unstiff[1, c] * dual[c])
         if c < NP:

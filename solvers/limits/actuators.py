@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..kernels.shape import LANES, NU, across, bits, number, wide_stack
+from ..kernels.shape import LANES, NU, across, bits, wide_stack
 from ..kernels.vectors import clamp, larger, where
 from ..models import Array, Bounds, Indices
 from .terms import Tightening, inset
@@ -75,9 +75,9 @@ def drive_of(actuators: Actuators, names: Indices, ranges: Array, boxes: Array) 
 
 def overload(drive: Drive, control: Array) -> Any:
     """How far a control breaks the actuators' limits at most, as a share of half their range."""
-    most = number(0.0)
+    most = 0.0
     for r in range(NU):
-        value, low, high = number(0.0), drive.ranges[0, r], drive.ranges[1, r]
+        value, low, high = 0.0, drive.ranges[0, r], drive.ranges[1, r]
         for c in range(NU):
             value += drive.mixing[r, c] * control[c]
         most = larger(2 * abs(value - clamp(value, low, high)) / (high - low), most)
@@ -112,7 +112,7 @@ def saturate(drive: Drive, metric: Array, control: Array) -> None:
 def nearest_allowed(drive: Drive, control: Array, c: int, wanted: Any) -> Any:
     """The value of control c, with the others as they are."""
     for r in range(NU):
-        weight, rest = drive.mixing[r, c], number(0.0)
+        weight, rest = drive.mixing[r, c], 0.0
         for other in range(NU):
             if other != c:
                 rest += drive.mixing[r, other] * control[other]
@@ -123,9 +123,9 @@ def nearest_allowed(drive: Drive, control: Array, c: int, wanted: Any) -> Any:
 
 def onto_ranges(drive: Drive, metric: Array, control: Array) -> None:
     """Coordinate descent over the actuators: exact in a few sweeps where they form a box, or are two."""
-    held, cut, change = wide_stack(1, NU)[0], wide_stack(1, NU)[0], number(0.0)
+    held, cut, change = wide_stack(1, NU)[0], wide_stack(1, NU)[0], 0.0
     for r in range(NU):
-        wanted = number(0.0)
+        wanted = 0.0
         for c in range(NU):
             wanted += drive.mixing[r, c] * control[c]
         held[r] = clamp(wanted, drive.ranges[0, r], drive.ranges[1, r])
@@ -136,15 +136,15 @@ def onto_ranges(drive: Drive, metric: Array, control: Array) -> None:
         return
     moved, give = wide_stack(1, NU)[0], wide_stack(1, NU)[0]
     for c in range(NU):
-        moved[c], bend = 0.0, number(0.0)
+        moved[c], bend = 0.0, 0.0
         for r in range(NU):
             moved[c] += drive.unmixing[c, r] * cut[r]
             bend += drive.unmixing[r, c] * drive.unmixing[r, c] * metric[r]
         give[c] = 1.0 / bend
     for _ in range(SWEEPS):
-        change = number(0.0)
+        change = 0.0
         for r in range(NU):
-            slope = number(0.0)
+            slope = 0.0
             for c in range(NU):
                 slope += drive.unmixing[c, r] * metric[c] * moved[c]
             step = clamp(held[r] - slope * give[r], drive.ranges[0, r], drive.ranges[1, r]) - held[r]

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..kernels.compiler import kernel
+from ..compiler import kernel
 from ..models import Array
 from ..problem import Guess, Problem
 from ..scales import scales_of

@@ -8,7 +8,7 @@ import pytest
 import robodeploy
 from robodeploy import Formation, Mission, Robot, Settings, Waypoint
 from robodeploy.solvers.attempts import Attempts
-from robodeploy.solvers.kernels.compiler import kernel
+from robodeploy.solvers.compiler import kernel
 from robodeploy.solvers.timing.precedence import TOGETHER, WHOLE, Ways, earliest_times
 from robodeploy.solvers.tuning import TUNING
 

@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ...kernels.compiler import kernel
+from ...compiler import kernel
+from ...kernels.chance import chance, one_of, sow
 from ...models import Array
 from .lattice import NONE, Lattice, Nodes, Poll, Table
 
@@ -103,9 +104,9 @@ def _cheapest(lattice: Lattice, market: Market, i: int) -> None:
     ways, rounds = neighbours.shape[1], len(walk) - 1
     for v in range(totals.shape[1]):
         totals[0, v] = 0.0 if v == walk[0] else np.inf
-    away = MOOD * (2.0 * np.random.random() - 1.0)
+    away = MOOD * (2.0 * chance() - 1.0)
     for time in range(1, rounds + 1):
-        step = MOVE * (0.5 + np.random.random())
+        step = MOVE * (0.5 + chance())
         for v in range(totals.shape[1]):
             least, origin = totals[time - 1, v], v
             for way in range(ways):
@@ -134,21 +135,21 @@ def _raise_prices(lattice: Lattice, market: Market, i: int) -> None:
 
 @kernel
 def _haggle(lattice: Lattice, market: Market, turns: int, seed: int) -> bool:
-    np.random.seed(seed)
+    sow(seed)
     agents = len(market.walks)
     for _ in range(turns):
         count, i = 0, NONE
         for j in range(agents):
             count += market.troubled[j]
-            i = j if market.troubled[j] and np.random.random() * count < 1.0 else i
+            i = j if market.troubled[j] and chance() * count < 1.0 else i
         if count == 0:
             return True
-        if np.random.random() < BYSTANDERS:
-            i = np.random.randint(agents)
+        if chance() < BYSTANDERS:
+            i = one_of(agents)
         _levy(lattice, market, i)
         _cheapest(lattice, market, i)
         _raise_prices(lattice, market, i)
-        if np.random.random() * MEMORY < 1.0:
+        if chance() * MEMORY < 1.0:
             for k in range(PRICES):
                 market.prices[k] = 1.0 + KEPT * (market.prices[k] - 1.0)
     return False

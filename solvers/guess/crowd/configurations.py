@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from ...kernels.compiler import kernel
+from ...compiler import kernel
+from ...kernels.chance import chance, sow
 from ...models import Array, Indices
 from ..heap import pop
 from ..heap import push as enqueue
@@ -150,7 +151,7 @@ def _record(state: Round, tree: Tree, parent: int) -> int:
 @kernel
 def _deepen(lattice: Lattice, state: Round, tree: Tree, until: int, seed: int) -> int:
     """The goals' configuration, or OPEN, or EXHAUSTED. The first call finds the starts in `state.then`."""
-    np.random.seed(seed)
+    sow(seed)
     tally, here = tree.tally, NONE
     while tally[SPENT] < until:
         if tally[COUNT] > 0:
@@ -167,6 +168,6 @@ def _deepen(lattice: Lattice, state: Round, tree: Tree, until: int, seed: int) -
             arrived = arrived and state.then[i] == state.goals[i]
         if arrived:
             return there
-        tree.stack[tally[TOP]] = 0 if there < count and np.random.random() < RESTART else there
+        tree.stack[tally[TOP]] = 0 if there < count and chance() < RESTART else there
         tally[TOP] += there != here
     return OPEN

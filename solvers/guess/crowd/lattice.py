@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...kernels.compiler import kernel
+from ...compiler import kernel
 from ...models import Array, Indices
 from ...problem import Problem
 from ..scene import SKIN, clear, spatial

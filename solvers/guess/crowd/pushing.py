@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...kernels.chance import chance
 from ...models import Array
 from .lattice import NONE, Lattice, Nodes, Table
 
@@ -101,7 +102,7 @@ def _wish(lattice: Lattice, state: Round, i: int) -> None:
         v = neighbours[u, way] if way < ways else u
         if v == NONE:
             continue
-        rank = table[i, v] + WHIM * np.random.random()
+        rank = table[i, v] + WHIM * chance()
         if way < ways and neighbours[u, way ^ 1] != state.came[i]:
             rank += TURN
         for side in range(ways):

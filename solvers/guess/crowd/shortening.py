@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import numpy as np
-
-from ...kernels.compiler import kernel
+from ...compiler import kernel
 from .bookings import AFTER, AGENT, EFFORT, LEAVE, NEVER, Bookings, book, cancel, latest, rewalk
 from .lattice import NONE, Lattice, Nodes, Table
 
@@ -34,26 +32,26 @@ def _join(group: Nodes, count: int, i: int) -> int:
 def _neighbourhood(lattice: Lattice, bookings: Bookings, table: Table, due: int, group: Nodes) -> int:
     """Put a delayed agent and some that are in its way into `group`, in any order. Returns how many."""
     walks, visits, i, worst = bookings.walks, bookings.visits, 0, -1
-    for _ in range(1 + np.random.randint(DRAWS)):
-        j = np.random.randint(len(walks))
+    for _ in range(1 + one_of(DRAWS)):
+        j = one_of(len(walks))
         delay = _loss(bookings.arrivals[j], due) - table[j, walks[j, 0]]
         i, worst = (j, delay) if delay > worst else (i, worst)
-    if np.random.random() < 0.3:
-        first = np.random.randint(len(walks))
+    if chance() < 0.3:
+        first = one_of(len(walks))
         for k in range(len(walks)):
             if bookings.arrivals[(first + k) % len(walks)] > due:
                 i = (first + k) % len(walks)
                 break
-    size, count, group[0] = 1 + np.random.randint(GROUP), 1, i
+    size, count, group[0] = 1 + one_of(GROUP), 1, i
 
-    if np.random.random() < 0.5:  # the last to cross its goal
+    if chance() < 0.5:  # the last to cross its goal
         visit = walks[i, -1]
         while visits[visits[visit, AFTER], LEAVE] < NEVER:
             visit = visits[visit, AFTER]
         count = _join(group, count, visits[visit, AGENT]) if count < size else count
     for _ in range(GROUP):  # and those that it meets on a stroll by which it would be earlier
-        j = group[np.random.randint(count)]
-        time = np.random.randint(bookings.arrivals[j] + 1)
+        j = group[one_of(count)]
+        time = one_of(bookings.arrivals[j] + 1)
         u = walks[j, time]
         while count < size:
             time, choices, chosen = time + 1, 0, NONE
@@ -61,14 +59,14 @@ def _neighbourhood(lattice: Lattice, bookings: Bookings, table: Table, due: int,
                 if v != NONE and time + table[j, v] < bookings.arrivals[j]:
                     odds = 4 if table[j, v] < table[j, u] else 1
                     choices += odds
-                    chosen = v if np.random.random() * choices < odds else chosen
+                    chosen = v if chance() * choices < odds else chosen
             if chosen == NONE:
                 break
             u, visit = chosen, latest(visits, chosen, time)
             if visits[visit, LEAVE] >= time:
                 count = _join(group, count, visits[visit, AGENT])
-    for k in range(np.random.randint(2), count):
-        other = k + np.random.randint(count - k)
+    for k in range(one_of(2), count):
+        other = k + one_of(count - k)
         group[k], group[other] = group[other], group[k]
     return count
 
@@ -81,7 +79,7 @@ def shorten(
 
     `saved` (GROUP + 1, at least GROUP and the rounds + 1) is scratch space.
     """
-    np.random.seed(seed)
+    sow(seed)
     walks, group = bookings.walks, saved[GROUP]
     while bookings.tally[EFFORT] < until:
         count = _neighbourhood(lattice, bookings, table, due, group)

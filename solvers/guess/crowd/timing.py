@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial import KDTree
 
-from ...kernels.compiler import kernel
+from ...compiler import kernel
 from ...models import Array, Indices
 from ..clock import Clock
 from ..route import HEADING, POINT, PROGRESS, TICK, Route, Stay

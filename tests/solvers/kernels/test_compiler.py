@@ -7,7 +7,7 @@ from types import ModuleType
 import numpy as np
 
 import robodeploy
-from robodeploy.solvers.kernels.compiler import Kernels
+from robodeploy.solvers.compiler import Kernels
 from robodeploy.solvers.kernels.dynamics import linearise_all
 from robodeploy.solvers.models import UNICYCLE
 

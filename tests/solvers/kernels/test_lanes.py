@@ -14,7 +14,7 @@ import robodeploy
 from robodeploy import Mission, Robot
 from robodeploy.solvers.grid import Grid
 from robodeploy.solvers.kernels import pipeline
-from robodeploy.solvers.kernels.compiler import Kernels
+from robodeploy.solvers.compiler import Kernels
 from robodeploy.solvers.kernels.dynamics import advance, linearise
 from robodeploy.solvers.kernels.lanes import across
 from robodeploy.solvers.kernels.shape import LANES

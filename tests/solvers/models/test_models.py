@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from robodeploy.solvers.kernels.compiler import Kernels
+from robodeploy.solvers.compiler import Kernels
 from robodeploy.solvers.kernels.dynamics import linearise_all
 from robodeploy.solvers.models import CAR, QUADROTOR, UNICYCLE
 

@@ -1,0 +1,51 @@
+"""Machine code on disk, under names that cover all that it was made from."""
+
+from __future__ import annotations
+
+import functools
+import hashlib
+import os
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+SOLVERS = Path(__file__).parents[1]
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]
+
+
+@functools.cache
+def source_digest(path: Path = SOLVERS) -> str:
+    """Of a file, or of all in a folder."""
+    files = sorted(path.rglob("*.py")) if path.is_dir() else [path]
+    return hashlib.sha256(b"\0".join(file.read_bytes() for file in files)).hexdigest()
+
+
+def _folders() -> list[Path]:
+    """The first that can be written is used."""
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        return [Path(chosen, "robodeploy")]
+    own = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
+    return [SOLVERS / "__pycache__" / "kernels", Path(own, "robodeploy", "kernels")]
+
+
+def read(name: str) -> bytes | None:
+    """None for a damaged file too, which would crash the process."""
+    for folder in _folders():
+        with suppress(OSError):
+            stored = (folder / name).read_bytes()
+            if stored[:32] == hashlib.sha256(stored[32:]).digest():
+                return stored[32:]
+    return None
+
+
+def write(name: str, content: bytes) -> None:
+    for folder in _folders():
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryDirectory(dir=folder) as draft:
+                Path(draft, name).write_bytes(hashlib.sha256(content).digest() + content)
+                os.replace(Path(draft, name), folder / name)
+            return

@@ -1,0 +1,111 @@
+"""Plain functions as kernels: compiled on first use for the kinds of their arguments, and cached on disk."""
+
+from __future__ import annotations
+
+import ctypes
+import functools
+import logging
+import struct
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+from ..kernels.dynamics import differences
+from ..models import Model
+from . import cache, machine
+from .calling import flatten, format_of, pack, unpack
+from .code import Code
+from .dynamics import Dynamics
+from .intrinsics import intrinsics
+from .translation import Native, Translation
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_loaded: dict[tuple[Any, ...], tuple[Callable[[bytes, Any], None], struct.Struct, struct.Struct]] = {}
+
+
+@dataclass(frozen=True, eq=False)
+class Kernel:
+    function: Any
+    tag: str  # stands for the next three
+    constants: dict[str, Any]
+    dynamics: dict[str, Dynamics]
+    wide: bool
+
+    def __call__(self, *arguments: Any) -> Any:
+        kinds = [self.function, self.tag]
+        words = [each.address for each in self.dynamics.values()]
+        flatten(arguments, kinds, words)
+        key = tuple(kinds)
+        run, given, taken = _loaded.get(key) or self._load(key, arguments, words)
+        if not taken.size:
+            return run(given.pack(*words), None)
+        run(given.pack(*words), room := ctypes.create_string_buffer(taken.size))
+        results = taken.unpack(room)
+        return results if len(results) > 1 else results[0]
+
+    def assembly(self, name: str, arguments: tuple[Any, ...]) -> tuple[str, str]:
+        """For arguments like these; and the format of its results."""
+        code = Code()
+        addresses, arguments = unpack(code, ((0,) * len(self.dynamics), arguments))
+        bound = self.constants | intrinsics(code, self.wide)
+        for (part, dynamics), address in zip(self.dynamics.items(), addresses, strict=True):
+            bound[part] = Native(functools.partial(dynamics.write, address))
+        results = pack(code, Translation(code, bound).call(self.function, arguments))
+        code.block.end = "ret void"
+        return code.text(f"void @{name}(ptr noalias %arguments, ptr noalias %results)"), results
+
+    def _load(self, key: tuple[Any, ...], arguments: tuple[Any, ...], words: list[Any]) -> Any:
+        with machine.stopped_clock():
+            if key not in _loaded:
+                own = self.function.__code__
+                sources = (
+                    cache.source_digest(),
+                    cache.source_digest(Path(own.co_filename)),
+                    own.co_firstlineno,
+                )
+                name = f"{own.co_name}_{cache.digest(sources, key[1:], machine.processor(), object.__basicsize__)}"
+                if not (stored := cache.read(name)):
+                    doing = own.co_name.strip("_").replace("_", " ")
+                    logging.getLogger("solvers").info(
+                        "Compiling the solver, on this first run only: %s", doing
+                    )
+                    assembly, results = self.assembly(name, arguments)
+                    cache.write(name, stored := f"{results}\n".encode() + machine.assemble(assembly))
+                taken, _, code = stored.partition(b"\n")
+                _loaded[key] = machine.load(code, name), struct.Struct(format_of(words)), struct.Struct(taken)
+        return _loaded[key]
+
+
+def kernel(function: F) -> F:
+    """One that suits every model."""
+    return cast(F, Kernel(function, "", {}, {}, False))
+
+
+class Kernels:
+    """Makes kernels with the names of `kernels.shape` bound for a model as it is now."""
+
+    def __init__(self, model: Model) -> None:
+        n, m = len(model.states), len(model.controls)
+        self.dynamics = {"rates": Dynamics(model.rates, [(n,), (m,), (n,)])}
+        sloped = np.ones((n, n + m), dtype=bool)
+        if model.jacobians:
+            self.dynamics["jacobians"] = Dynamics(model.jacobians, [(n,), (m,), (n, n), (n, m)])
+            sloped = np.hstack(self.dynamics["jacobians"].filled) | np.eye(n, n + m, dtype=bool)
+        sizes = {
+            **{"NX": n, "NU": m, "NW": n + m, "NP": model.dimensions},
+            "HEADING": -1 if model.heading is None else model.heading,
+            "WRAPS": tuple(state in model.angles for state in range(n)),
+        }
+        self.constants = sizes | {"SLOPED": sloped, "jacobians": differences}
+        self.tag = cache.digest(sizes, [each.tag for each in self.dynamics.values()])
+
+    def __call__(
+        self, function: F, *, wide: bool = False, group: bool = False, second_order: bool = False
+    ) -> F:
+        constants = self.constants | {"GROUP": group, "SECOND_ORDER": second_order}
+        tag = f"{self.tag}{wide:d}{group:d}{second_order:d}"
+        return cast(F, Kernel(function, tag, constants, self.dynamics, wide))

@@ -1,0 +1,288 @@
+"""Runs a plain function's syntax tree on values, which writes its instructions.
+
+Whatever is known beforehand stays a Python object: tuples, functions, sizes, and the branches that those
+decide. Every call is inlined.
+"""
+
+from __future__ import annotations
+
+import ast
+import builtins
+import functools
+import linecache
+import operator
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from types import FunctionType
+from typing import Any
+
+import numpy as np
+
+from .code import Code
+from .flow import Loop, Names, Ways, fork, repeat
+from .functions import FUNCTIONS
+from .values import Value, natural, plain, truth
+from .views import View
+
+# The instructions into which a loop of constant length may be unrolled. Its stack arrays then become registers.
+STRAIGHT, BRANCHING = 2000, 300
+
+OPERATORS: dict[type, Callable[..., Any]] = {
+    **{
+        getattr(ast, name): getattr(operator, name.lower()) for name in ("Add", "Sub", "Mod", "Pow", "Invert")
+    },
+    **{getattr(ast, name): getattr(operator, name.lower()) for name in ("FloorDiv", "LShift", "RShift")},
+    **{ast.Mult: operator.mul, ast.Div: operator.truediv, ast.USub: operator.neg},
+    **{ast.BitAnd: operator.and_, ast.BitOr: operator.or_, ast.BitXor: operator.xor},
+    **{ast.Lt: operator.lt, ast.LtE: operator.le, ast.Gt: operator.gt, ast.GtE: operator.ge},
+    **{ast.Eq: operator.eq, ast.NotEq: operator.ne, ast.Not: lambda value: truth(value) ^ True},
+    ast.In: lambda value, options: functools.reduce(operator.or_, [value == each for each in options]),
+}
+
+
+class CompileError(Exception):
+    """Code that no kernel can run."""
+
+
+@dataclass(frozen=True)
+class Native:
+    """A function that is called as it is, and writes its own instructions."""
+
+    call: Callable[..., Any]
+
+
+@dataclass(frozen=True)
+class _Range:
+    first: Any
+    end: Any
+    step: int = 1
+
+
+class Translation:
+    def __init__(self, code: Code, bound: Mapping[str, Any]) -> None:
+        """`bound` replaces the global names that it lists."""
+        self.code, self.bound = code, bound
+        self.rolled: set[tuple[ast.For, int]] = set()  # the loops that were too long to unroll
+
+    def call(self, function: Any, arguments: Sequence[Any]) -> Any:
+        if isinstance(function, FunctionType):
+            return _Frame(self, function).run(arguments)
+        if isinstance(function, Native):
+            return function.call(*arguments)
+        if function is range:
+            return _Range(*arguments) if len(arguments) > 1 else _Range(0, *arguments)
+        if function is len and isinstance(arguments[0], View):
+            return arguments[0].shape[0]
+        if function in FUNCTIONS and any(type(each) is Value for each in arguments):
+            return FUNCTIONS[function](*arguments)
+        result = function(*arguments)  # on constants, or a record
+        return plain(result[()] if isinstance(result, np.ndarray) else result)
+
+
+class _Frame:
+    """One call."""
+
+    def __init__(self, translation: Translation, function: FunctionType) -> None:
+        self.translation, self.code, self.function = translation, translation.code, function
+        self.names: Names = {}
+        self.returns, self.loop = Ways(), Loop()
+
+    def run(self, arguments: Sequence[Any]) -> Any:
+        compiled = self.function.__code__
+        self.names = dict(zip(compiled.co_varnames[: compiled.co_argcount], arguments, strict=True))
+        self.block(_definitions(compiled.co_filename)[compiled.co_firstlineno].body)
+        self.returns.add(self.code, None)
+        return self.returns.join(self.code)
+
+    def block(self, statements: Iterable[ast.stmt], names: Names | None = None) -> Names:
+        """From a copy of `names`, if given."""
+        if names is not None:
+            self.names = dict(names)
+        for node in statements:
+            if not self.code.reached:
+                break
+            try:
+                self.statement(node)
+            except (TypeError, ValueError, LookupError, AttributeError) as error:
+                raise CompileError(f"{self.function.__code__.co_filename}:{node.lineno}: {error}") from error
+        return self.names
+
+    def statement(self, node: ast.stmt) -> None:
+        match node:
+            case ast.Assign(targets, value):
+                result = self.value(value)
+                for target in targets:
+                    self.assign(target, result)
+            case ast.AugAssign(ast.Subscript(array, index), operation, value):
+                view, place = self.value(array), self.value(index)
+                view[place] = OPERATORS[type(operation)](view[place], self.value(value))
+            case ast.AugAssign(target, operation, value):
+                self.assign(target, OPERATORS[type(operation)](self.value(target), self.value(value)))
+            case ast.Expr(value):
+                self.value(value)
+            case ast.If(test, body, otherwise):
+                self.branch(self.value(test), body, otherwise)
+            case ast.For(orelse=[]):
+                self.count(node, self.value(node.iter))
+            case ast.While(test, body, []):
+                self.repeat(node, (), lambda: self.branch(self.value(test), body, [ast.Break()]))
+            case ast.Return(value):
+                self.returns.add(self.code, self.value(value))
+            case ast.Break():
+                self.loop.out.add(self.code, self.names)
+            case ast.Continue():
+                self.loop.again.add(self.code, self.names)
+            case ast.Pass():
+                pass
+            case _:
+                raise TypeError(f"kernels have no {type(node).__name__}")
+
+    def assign(self, target: ast.expr, value: Any) -> None:
+        match target:
+            case ast.Name(name):
+                self.names[name] = value
+            case ast.Subscript(array, index):
+                self.value(array)[self.value(index)] = value
+            case ast.Tuple(parts) if isinstance(value, tuple):
+                for part, each in zip(parts, value, strict=True):
+                    self.assign(part, each)
+            case _:
+                raise TypeError(f"kernels cannot set {ast.unparse(target)}")
+
+    def branch(self, test: Any, yes: list[ast.stmt], no: list[ast.stmt]) -> None:
+        before = self.names
+        self.names = fork(self.code, test, lambda: self.block(yes, before), lambda: self.block(no, before))
+
+    def repeat(self, node: ast.stmt, counters: tuple[str, ...], once: Callable[[], None]) -> None:
+        def body(names: Names, loop: Loop) -> None:
+            self.names, self.loop = names, loop
+            once()
+            loop.again.add(self.code, self.names)
+
+        outer = self.loop
+        self.names = repeat(self.code, self.names, {*_assigned(node), *counters}, body)
+        self.loop = outer
+
+    def count(self, node: ast.For, items: Any) -> None:
+        if isinstance(items, tuple):
+            self.unroll(node, items, limited=False)
+            return
+        span = _Range(0, items.shape[0]) if isinstance(items, View) else items
+        if items is span and type(span.first) is type(span.end) is int:
+            numbers = range(span.first, span.end, span.step)
+            if (node, len(numbers)) not in self.translation.rolled and self.unroll(
+                node, numbers, limited=True
+            ):
+                return
+            self.translation.rolled.add((node, len(numbers)))
+        counter = f"line {node.lineno}"
+
+        def once() -> None:
+            number = self.names[counter]
+            number.natural = span.step > 0 and natural(span.first)
+            self.branch(number < span.end if span.step > 0 else number > span.end, [], [ast.Break()])
+            self.names[counter] = number + span.step
+            self.assign(node.target, number if items is span else items[number])
+            self.block(node.body)
+
+        self.names[counter] = span.first
+        self.repeat(node, (counter,), once)
+
+    def unroll(self, node: ast.For, items: Sequence[Any], limited: bool) -> bool:
+        """False, with nothing written, if it would be too long."""
+        code, mark, before, outer, out = self.code, self.code.mark(), self.names, self.loop, Ways()
+        self.names = dict(before)
+        for done, item in enumerate(items, 1):
+            self.loop = Loop(out=out)
+            self.assign(node.target, item)
+            self.loop.again.add(code, self.block(node.body))
+            self.names = self.loop.again.join(code)
+            if not code.reached:
+                break
+            most = STRAIGHT if len(code.blocks) == mark.blocks else BRANCHING
+            if limited and done < len(items) and (code.size - mark.size) * len(items) > most * done:
+                code.undo(mark)
+                self.names, self.loop = before, outer
+                return False
+        out.add(code, self.names)
+        self.names, self.loop = out.join(code), outer
+        return True
+
+    def value(self, node: ast.expr | None) -> Any:
+        match node:
+            case ast.Name(name):
+                return self.names[name] if name in self.names else self.outside(name)
+            case ast.Constant(constant):
+                return constant
+            case ast.Subscript(whole, index):
+                items, place = self.value(whole), self.value(index)
+                parts = place if type(place) is tuple else (place,)
+                if not isinstance(items, View) and any(type(part) is Value for part in parts):
+                    items = View.constant(self.code, np.asarray(items))
+                return plain(items[place])
+            case ast.Tuple(parts):
+                return self.values(parts)
+            case ast.BinOp(left, operation, right):
+                return OPERATORS[type(operation)](self.value(left), self.value(right))
+            case ast.Attribute(record, name):
+                return getattr(self.value(record), name)
+            case ast.Call(function, arguments, []):
+                return self.translation.call(self.value(function), self.values(arguments))
+            case ast.Compare(left, operations, rest):
+                return self.compare(self.value(left), operations, rest)
+            case ast.UnaryOp(operation, operand):
+                return OPERATORS[type(operation)](self.value(operand))
+            case ast.IfExp(test, yes, no):
+                return fork(self.code, self.value(test), lambda: self.value(yes), lambda: self.value(no))
+            case ast.BoolOp(operation, [head, *rest]):
+                first = self.value(head)
+                sides = (lambda: first), lambda: self.value(ast.BoolOp(operation, rest))
+                return (
+                    fork(self.code, first, *sides[:: 1 if type(operation) is ast.Or else -1])
+                    if rest
+                    else first
+                )
+            case ast.Slice(first, end, None):
+                return slice(self.value(first), self.value(end))
+            case None:
+                return None
+        raise TypeError(f"kernels cannot compute {ast.unparse(node)}")
+
+    def values(self, nodes: list[ast.expr]) -> tuple[Any, ...]:
+        found: list[Any] = []
+        for node in nodes:
+            found += (
+                tuple.__iter__(self.value(node.value)) if type(node) is ast.Starred else [self.value(node)]
+            )
+        return tuple(found)
+
+    def compare(self, left: Any, operations: list[ast.cmpop], rest: list[ast.expr]) -> Any:
+        right = self.value(rest[0])
+        holds = OPERATORS[type(operations[0])](left, right)
+        if len(rest) == 1:
+            return holds
+        return fork(self.code, holds, lambda: self.compare(right, operations[1:], rest[1:]), lambda: False)
+
+    def outside(self, name: str) -> Any:
+        if name in self.function.__code__.co_varnames:
+            raise TypeError(f"{name} is not set on every way here, or is not the same array on each")
+        if name in self.function.__globals__:
+            return plain(self.translation.bound.get(name, self.function.__globals__[name]))
+        return getattr(builtins, name)
+
+
+@functools.cache
+def _definitions(file: str) -> dict[int, ast.FunctionDef]:
+    """A module's functions and methods, by their first line."""
+    nodes = ast.parse("".join(linecache.getlines(file))).body
+    nodes += [method for node in nodes if isinstance(node, ast.ClassDef) for method in node.body]
+    return {
+        [*node.decorator_list, node][0].lineno: node for node in nodes if isinstance(node, ast.FunctionDef)
+    }
+
+
+@functools.cache
+def _assigned(node: ast.stmt) -> frozenset[str]:
+    return frozenset(
+        each.id for each in ast.walk(node) if type(each) is ast.Name and type(each.ctx) is ast.Store
+    )
