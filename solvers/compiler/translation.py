@@ -18,6 +18,7 @@ from typing import Any
 
 import numpy as np
 
+from ..kernels import shape
 from .code import Code
 from .flow import Loop, Names, Ways, fork, repeat
 from .functions import FUNCTIONS
@@ -60,7 +61,7 @@ class _Range:
 
 class Translation:
     def __init__(self, code: Code, bound: Mapping[str, Any]) -> None:
-        """`bound` replaces the global names that it lists."""
+        """`bound` replaces the stand-ins of `shape`."""
         self.code, self.bound = code, bound
         self.rolled: set[tuple[ast.For, int]] = set()  # the loops that were too long to unroll
 
@@ -266,9 +267,8 @@ class _Frame:
     def outside(self, name: str) -> Any:
         if name in self.function.__code__.co_varnames:
             raise TypeError(f"{name} is not set on every way here, or is not the same array on each")
-        if name in self.function.__globals__:
-            return plain(self.translation.bound.get(name, self.function.__globals__[name]))
-        return getattr(builtins, name)
+        found = self.function.__globals__[name] if name in self.function.__globals__ else getattr(builtins, name)
+        return plain(self.translation.bound.get(name, found) if found is vars(shape).get(name) else found)
 
 
 @functools.cache

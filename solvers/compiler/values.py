@@ -70,7 +70,9 @@ def written(value: Any, kind: str) -> str:
     if type(value) is not Value:
         if single:
             return f"splat ({single} {written(value, single)})"
-        return f"0x{struct.pack('>d', value).hex()}" if kind == REAL else str(operator.index(plain(value)))
+        if common(kind_of(value), kind) == kind:
+            return f"0x{struct.pack('>d', value).hex()}" if kind == REAL else str(int(value))
+        raise TypeError(f"{value} does not fit into {kind}")
     if value.kind == kind:
         return value.name
     code = value.code

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -32,9 +33,13 @@ class View:
     @classmethod
     def constant(cls, code: Code, array: np.ndarray) -> View:
         data, stored = f"@{code.name()[1:]}", _stored(array.dtype)
-        items = ", ".join(f"{stored} {written(item + 0, stored)}" for item in array.ravel().tolist())
+        items = ", ".join(f"{stored} {written(item, REAL if stored == REAL else WHOLE)}" for item in array.ravel().tolist())
         code.declared[f"{data} = private constant [{array.size} x {stored}] [{items}]"] = None
         return cls.dense(code, data, array.dtype, array.shape)
+
+    @property
+    def size(self) -> Any:
+        return math.prod(self.shape)
 
     def across(self) -> View:
         """With its last axis as the lanes, or the reverse."""

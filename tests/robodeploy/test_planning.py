@@ -140,11 +140,11 @@ def test_the_example_plans_with_a_model_from_outside(monkeypatch, tmp_path):
         MODELS.pop("boat", None)
 
 
-def test_dynamics_that_numba_cannot_compile_are_bad_input(monkeypatch):
+def test_dynamics_that_cannot_be_compiled_are_bad_input(monkeypatch):
     robodeploy.load_mission("head-on")  # so that the built-in models are listed before one is added
 
     def rates(x, u, out):
-        out[:] = np.array([np.tanh(u[0]), u[0], u[1]])
+        out[:] = np.array([np.clip(np.cbrt(u[0]), -1, 1), u[0], u[1]])
 
     monkeypatch.setitem(
         MODELS, "arrays", replace(MODELS["unicycle"], name="arrays", rates=rates, jacobians=None)

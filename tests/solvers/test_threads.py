@@ -1,6 +1,5 @@
 import threading
 
-import numba
 import numpy as np
 import pytest
 
@@ -10,13 +9,13 @@ from robodeploy.solvers import threads
 
 @pytest.fixture(autouse=True)
 def three_threads(monkeypatch):
-    monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 3)
+    monkeypatch.setattr(threads, "THREADS", 3)
 
 
 @pytest.mark.parametrize(("name", "solver"), [("formation", "md-ddp"), ("head-on", "nd-ddp")])
 def test_the_plan_is_the_same_on_any_number_of_threads(name, solver, monkeypatch):
     shared = robodeploy.plan(name, solver)
-    monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 1)
+    monkeypatch.setattr(threads, "THREADS", 1)
     alone = robodeploy.plan(name, solver)
     assert (alone.controls == shared.controls).all() and (alone.gains == shared.gains).all()
 

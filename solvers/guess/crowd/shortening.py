@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ...compiler import kernel
+from ...kernels.chance import chance, one_of, sow
 from .bookings import AFTER, AGENT, EFFORT, LEAVE, NEVER, Bookings, book, cancel, latest, rewalk
 from .lattice import NONE, Lattice, Nodes, Table
 

@@ -6,19 +6,15 @@ import subprocess
 import sys
 from dataclasses import replace
 
-import numba
 import numpy as np
 import pytest
 
 import robodeploy
 from robodeploy import Mission, Robot
-from robodeploy.solvers.grid import Grid
-from robodeploy.solvers.kernels import pipeline
 from robodeploy.solvers.compiler import Kernels
+from robodeploy.solvers.grid import Grid
 from robodeploy.solvers.kernels.dynamics import advance, linearise
-from robodeploy.solvers.kernels.lanes import across
-from robodeploy.solvers.kernels.shape import LANES
-from robodeploy.solvers.kernels.tracing import trial
+from robodeploy.solvers.kernels.shape import LANES, across
 from robodeploy.solvers.models import UNICYCLE
 
 
@@ -53,7 +49,7 @@ def slipping_jacobians(x, u, a, b):
 
 
 def test_dynamics_that_branch_are_called_lane_by_lane(rng):
-    assert trial(slipping, [3, 2], [(3,)]) is None and trial(UNICYCLE.rates, [3, 2], [(3,)])
+    assert not any(each.foreign for each in Kernels(UNICYCLE).dynamics.values())
     points = rng.normal(size=(5, 5, LANES))
     following, slopes = stepped(replace(UNICYCLE, rates=slipping, jacobians=slipping_jacobians), points)
     for p, lane in np.ndindex(5, LANES):
@@ -81,19 +77,21 @@ def test_an_agents_step_does_not_depend_on_its_lane_or_company(grid_of, rolled_o
 def test_the_machine_code_of_ddp_is_packed(tmp_path):
     script = """
 import numpy as np, robodeploy
-from robodeploy.solvers.kernels import blocks, compiler
+from robodeploy.solvers.compiler import Kernels, machine
+from robodeploy.solvers.kernels import blocks
 from robodeploy.solvers.kernels.ddp import forward
-from robodeploy.solvers.kernels.lanes import across
+from robodeploy.solvers.kernels.shape import across
 from robodeploy.solvers.models import UNICYCLE
 
 def roll(points, policy, trial):
     forward(across(points), 0.1, across(policy), 1.0, across(trial))
 
-roll = compiler.Kernels(UNICYCLE)(roll, wide=True)
+roll = Kernels(UNICYCLE)(roll, wide=True)
 points, trial = blocks.aligned(3, 1, 5) + 0.5, blocks.aligned(3, 1, 5)
 roll(points, blocks.aligned(2, 2, 4), trial)
 assert np.allclose(trial[1, 0, 0], 0.5 + 0.05 * np.cos(0.5), rtol=0, atol=1e-15)
-print(roll.inspect_asm(roll.signatures[0]))
+module, target = machine.optimised(roll.assembly("roll", (points, points, trial))[0])
+print(target.emit_assembly(module))
 """
     (tmp_path / "roll.py").write_text(script)
     oldest = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}  # on x86 that is SSE2, without AVX
@@ -103,13 +101,6 @@ print(roll.inspect_asm(roll.signatures[0]))
         packed = len(re.findall(r"mulpd|fmadd\d+pd|f(?:mul|mla)\S*\s.*\.2d|f(?:mul|mla)\.2d", code))
         assert packed > 20 and packed > 5 * len(re.findall(r"mulsd|fmadd\d+sd|fmul\s+d", code))
         assert name == "own" or "ymm" not in code
-
-
-def test_an_untested_numba_gets_none_of_its_private_parts_and_says_so(monkeypatch, caplog):
-    monkeypatch.setattr(numba, "version_info", numba.version_info._replace(short=(0, 99)))
-    for options in pipeline.options():
-        assert not {"_nrt", "pipeline_class"} & set(options)
-    assert "not a version that robodeploy was tested with" in caplog.text
 
 
 def test_a_whole_round_in_compiled_code_is_its_iterations_one_by_one(monkeypatch):

@@ -37,27 +37,22 @@ def test_a_changed_model_is_never_served_from_the_cache(monkeypatch):
         assert first_step(model) == wind / 2
 
 
-def test_a_second_run_compiles_nothing_and_loads_one_model():
+def test_a_second_run_compiles_nothing_and_needs_no_numba():
     robodeploy.plan("head-on")
     script = """
-import robodeploy
-from numba.core import event
-from robodeploy.solvers.kernels import compiler
-
-models, bind = set(), compiler._bind
-compiler._bind = lambda function, names, *rest: models.add(names.get("NX")) or bind(function, names, *rest)
-with event.install_recorder("numba:compile") as recorder:
-    robodeploy.plan("head-on")
-print(len(recorder.buffer), models - {None})
+import sys, robodeploy
+from robodeploy.solvers.compiler import machine
+del machine.assemble
+print(robodeploy.plan("head-on").certificate.ok, "numba" in sys.modules)
 """
-    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
-    assert done.stdout == "0 {3}\n"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "True False\n"
 
 
-def test_a_cached_model_survives_the_renaming_of_its_file(tmp_path):
+def test_a_cache_that_is_damaged_or_cannot_be_written_only_costs_time(tmp_path):
     source = """
 import dataclasses, numpy as np
-from robodeploy.solvers.kernels import compiler, dynamics
+from robodeploy.solvers import compiler
+from robodeploy.solvers.kernels import dynamics
 from robodeploy.solvers.models import UNICYCLE
 
 def rates(x, u, out):
@@ -67,12 +62,17 @@ model, following = dataclasses.replace(UNICYCLE, rates=rates), np.zeros((1, 3))
 compiler.Kernels(model)(dynamics.linearise_all)(np.zeros((1, 5)), 1.0, following, np.zeros((1, 3, 5)))
 print(following[0, 0])
 """
-    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    for name in ("before", "after"):
-        (tmp_path / f"{name}.py").write_text(source)
-        command = [sys.executable, "-c", f"import {name}"]
-        assert subprocess.check_output(command, cwd=tmp_path, env=environment, text=True) == "7.0\n"
-        (tmp_path / f"{name}.py").unlink()
+
+    def result(cache):
+        environment = {**os.environ, "NUMBA_CACHE_DIR": str(cache)}
+        return subprocess.check_output([sys.executable, "-c", source], env=environment, text=True)
+
+    assert result(tmp_path) == "7.0\n"
+    (stored,) = (tmp_path / "robodeploy").iterdir()
+    whole = stored.read_bytes()
+    stored.write_bytes(whole[:-40])
+    assert result(tmp_path) == result(stored) == "7.0\n"
+    assert stored.read_bytes() == whole
 
 
 def test_dynamics_may_read_a_modules_constants_and_call_nested_functions(monkeypatch):
@@ -82,6 +82,10 @@ def test_dynamics_may_read_a_modules_constants_and_call_nested_functions(monkeyp
     def rates(x, u, out):
         out[0], out[1], out[2] = wind(), 0.0, 0.0
 
+    def branching(x, u, out):
+        out[0] = wind() if x[0] < 1 else 0.0
+
     for value in (1.0, 5.0):
         monkeypatch.setattr(parameters, "WIND", value, raising=False)
-        assert first_step(replace(UNICYCLE, rates=rates)) == value / 2
+        for own in (rates, branching):
+            assert first_step(replace(UNICYCLE, rates=own, jacobians=None)) == value / 2
