@@ -26,17 +26,15 @@ import robodeploy
 logging.disable(logging.WARNING)
 loaded, first = set(), {"unicycle": "doorway", "car": "car-swap-24", "quadrotor": "drone-gate-12"}
 for line in sys.stdin:
-    given, seconds = json.loads(line), []
+    given = json.loads(line)
     try:
         mission = (robodeploy.load_mission if isinstance(given, str) else robodeploy.Mission.from_dict)(given)
         if mission.model not in loaded:
             loaded.add(mission.model)
             robodeploy.plan(first[mission.model])
-        while not seconds or (isinstance(given, str) and len(seconds) < 9 and sum(seconds) < 1):
-            began = time.perf_counter()
-            plan = robodeploy.plan(mission)
-            seconds.append(time.perf_counter() - began)
-        print(json.dumps([sorted(seconds)[len(seconds) // 2], plan.cost]), flush=True)
+        began = time.perf_counter()
+        plan = robodeploy.plan(mission)
+        print(json.dumps([time.perf_counter() - began, plan.cost]), flush=True)
         del plan
     except robodeploy.RobodeployError:
         print("null", flush=True)
@@ -63,13 +61,21 @@ def main() -> None:
         ]
         everything: list[Any] = []
 
+        def once(worker: Any, mission: Any) -> Any:
+            print(json.dumps(mission), file=worker.stdin)
+            return json.loads(worker.stdout.readline())
+
+        def pair(mission: Any) -> list[Any]:
+            """The two take turns, so that a change in the machine's speed reaches both. Medians."""
+            turns = [[once(worker, mission) for worker in workers]]
+            if not all(turns[0]):
+                return turns[0]
+            repeats = min(24, int(4 / turns[0][0][0])) if isinstance(mission, str) else 0
+            turns += [[once(worker, mission) for worker in workers] for _ in range(repeats)]
+            return [sorted(own)[len(own) // 2] for own in zip(*turns, strict=True)]
+
         def row(name: str, missions: list[Any]) -> list[object]:
-            pairs = []
-            for mission in missions:
-                pairs.append([])
-                for worker in workers:
-                    print(json.dumps(mission), file=worker.stdin)
-                    pairs[-1].append(json.loads(worker.stdout.readline()))
+            pairs = [pair(mission) for mission in missions]
             everything.extend(pairs)
             return summary(name, pairs)
 

@@ -6,12 +6,14 @@ on a value, or calls what `functions` does not list, is compiled by Numba and ca
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Callable
 from types import CellType, CodeType, FunctionType
 from typing import Any
 
 import numpy as np
 
+from .. import models
 from ..kernels.shape import LANES
 from .code import Code
 from .intrinsics import stack
@@ -24,7 +26,7 @@ Shape = tuple[int, ...]
 
 
 class Dynamics:
-    def __init__(self, function: Callable[..., None], shapes: list[Shape]) -> None:
+    def __init__(self, function: Callable[..., None], shapes: tuple[Shape, ...]) -> None:
         """`shapes` are those of x, u and the outputs."""
         self.function, self.shapes, self.foreign = function, shapes, None
         code = Code()
@@ -79,12 +81,21 @@ class Dynamics:
         return arrays[2:]
 
 
+_unchanging = functools.cache(Dynamics)
+
+
+def dynamics_of(function: Callable[..., None], shapes: tuple[Shape, ...]) -> Dynamics:
+    """A user's function may read numbers that have changed since the last plan."""
+    ours = str(getattr(function, "__module__", "")).startswith(f"{models.__name__}.")
+    return (_unchanging if ours else Dynamics)(function, shapes)
+
+
 def _copy(source: View, target: View, shape: Shape) -> None:
     for index in np.ndindex(shape):
         target[index] = source[index]
 
 
-def _compiled(function: Callable[..., None], shapes: list[Shape]) -> Any:
+def _compiled(function: Callable[..., None], shapes: tuple[Shape, ...]) -> Any:
     """As a C function of four pointers."""
     with stopped_clock():
         import numba

@@ -18,7 +18,7 @@ from ..models import Model
 from . import cache, machine
 from .calling import flatten, format_of, pack, unpack
 from .code import Code
-from .dynamics import Dynamics
+from .dynamics import Dynamics, dynamics_of
 from .intrinsics import intrinsics
 from .translation import Native, Translation
 
@@ -90,10 +90,10 @@ class Kernels:
 
     def __init__(self, model: Model) -> None:
         n, m = len(model.states), len(model.controls)
-        self.dynamics = {"rates": Dynamics(model.rates, [(n,), (m,), (n,)])}
+        self.dynamics = {"rates": dynamics_of(model.rates, ((n,), (m,), (n,)))}
         sloped = np.ones((n, n + m), dtype=bool)
         if model.jacobians:
-            self.dynamics["jacobians"] = Dynamics(model.jacobians, [(n,), (m,), (n, n), (n, m)])
+            self.dynamics["jacobians"] = dynamics_of(model.jacobians, ((n,), (m,), (n, n), (n, m)))
             sloped = np.hstack(self.dynamics["jacobians"].filled) | np.eye(n, n + m, dtype=bool)
         sizes = {
             **{"NX": n, "NU": m, "NW": n + m, "NP": model.dimensions},
