@@ -47,7 +47,7 @@ def rows(bandwidth: float, flops: float) -> Iterator[list[object]]:
             method.iterate(np.full((grid.count, 3), 2.0))
             times.append(time.perf_counter() - began)
         size, n, m, w, d = grid.count * grid.steps, grid.n, grid.m, grid.width, grid.d
-        copies = len(method.contacts.members) / size
+        copies = method.consensus.rows[-1] / size
         # DDP reads three arrays of points and writes one; the projection reads three and writes two. A copy's
         # offer is written once and read twice, and its dual read twice and written once.
         traffic = 8 * (9 * w + d + 3 + copies * (3 * (d + 1) + 3 * d + 2))

@@ -21,6 +21,7 @@ FIXED_BYTES, POINT_BYTES, GAIN_BYTES = 40, 32, 8
 NESTED = 1.5  # the solvers that hold copies of neighbours, against MD-DDP
 OPEN_END = 10  # how many times too high the most steps of an open duration may well be
 START_UP_BYTES = 100e6  # of LLVM and the kernels
+TRIFLE = 20e6  # bytes, which are not worth reading the system's limits for
 # Of each version of Linux's control groups: where they are, and their files for the limit.
 CGROUPS = {"": ("sys/fs/cgroup", "memory.max"), "memory": ("sys/fs/cgroup/memory", "memory.limit_in_bytes")}
 
@@ -33,6 +34,8 @@ def check_memory(mission: Mission, solver: str, ranks: int = 1) -> None:
     steps = mission.steps / (OPEN_END if mission.duration == AUTO else 1)
     needed = robots * steps * each * (1.0 if solver == "md-ddp" else NESTED) / ranks
     needed += 0.0 if "llvmlite" in sys.modules else START_UP_BYTES
+    if needed < TRIFLE:
+        return
     free, bound = min(allowances(), default=(math.inf, ""))
     if needed > free:
         raise InputError(

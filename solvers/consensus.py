@@ -6,7 +6,7 @@ import numpy as np
 
 from .compiler import kernel
 from .grid import Grid
-from .kernels.consensus import Table, average, index_offers, update_duals
+from .kernels.consensus import Table, Votes, average, index_offers, update_duals
 from .models import Array, Indices
 from .neighbours import Known
 from .threads import each
@@ -18,7 +18,7 @@ class Consensus:
     """Agent i holds the copies `rows[i]` to `rows[i + 1]`. A copy's subject is `place * (K+1) + step`.
 
     Offers about one subject are always summed in the order of their holders, so that any split over ranks
-    gives the same bits.
+    gives the same bits. On one process the arrays may have spare rows.
     """
 
     def __init__(self, grid: Grid, known: Known, rows: Table, subjects: Table, duals: Array) -> None:
@@ -45,15 +45,15 @@ class Consensus:
         }
         self._shown = {rank: self._around(known, *part[:2]) for rank, part in incoming.items()}
 
-        everything, order = subjects, np.arange(len(subjects), dtype=np.int32)
+        everything, order = subjects, subjects[:0]
         if incoming:
             names, steps, theirs = np.concatenate(list(incoming.values()), axis=1)
             everything = np.concatenate([subjects, known.places[names] * self.length + steps], dtype=np.int32)
             order = np.argsort(np.concatenate([holders, theirs]), kind="stable").astype(np.int32)
         self.offers = np.empty((len(everything), width + 1))
-        self.starts = np.zeros(self.count * self.length + 2, dtype=np.int32)
+        self.starts = np.empty(self.count * self.length + 2, dtype=np.int32)
         self.listed = np.empty(len(everything), dtype=np.int32)
-        _index_offers(everything, order, self.starts, self.listed)
+        _index_offers(everything if incoming else subjects[: rows[-1]], order, self.starts, self.listed)
 
     def _around(self, known: Known, names: Table, steps: Table) -> Indices:
         """Some subjects with the steps beside them, in an order that both ranks agree on."""
@@ -64,6 +64,11 @@ class Consensus:
         wanted[:, [0, -1]] = False
         agents, padded = np.divmod(np.flatnonzero(wanted), self.length + 2)
         return np.asarray(known.places[agents] * self.length + padded - 1)
+
+    @property
+    def votes(self) -> Votes:
+        flat = self.agreed.reshape(-1, self.agreed.shape[2])
+        return Votes(self.rows, self.subjects, self.starts, self.listed, flat, self.sums)
 
     def holders(self) -> Array:
         """How many agents hold a copy of each known agent at step 0: the paper's |P_i|."""

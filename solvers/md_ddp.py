@@ -1,6 +1,6 @@
 """Merged distributed DDP: one ADMM handles both the constraints and the consensus.
 
-`kernels.merged` has the iteration. This sets it up, and steps in where ranks talk or neighbours change.
+`kernels.merged` has the iteration. This sets it up, and steps in where ranks talk or copies need room.
 """
 
 from __future__ import annotations
@@ -11,7 +11,7 @@ from . import threads
 from .consensus import Consensus
 from .grid import Grid
 from .kernels.blocks import aligned, packed, unpacked
-from .kernels.contacts import Contacts
+from .kernels.copying import Earlier, Spare, inherit
 from .kernels.merged import (
     ASCEND,
     AVERAGE,
@@ -21,9 +21,7 @@ from .kernels.merged import (
     PROJECT,
     TAKEN,
     Team,
-    Votes,
     first_job,
-    inherit,
     work,
 )
 from .kernels.projection import Own
@@ -31,11 +29,14 @@ from .kernels.shape import LANES
 from .kernels.sites import Copies
 from .kernels.stiffening import Penalties
 from .models import Array
-from .neighbours import Neighbours
+from .neighbours import Neighbours, contacts_of
 from .penalties import starting_penalties
 from .results import Batch, Results, Totals
 from .settings import Settings
 from .tuning import TUNING
+
+SMALL = 20_000  # agent-steps up to which one thread in compiled code renews the copies sooner than several
+SPARE = 2  # copies an agent and step for which such a team keeps room
 
 
 class MergedDDP:
@@ -51,12 +52,8 @@ class MergedDDP:
             metric, weight, np.ones((grid.count, 3)), stiffening / grid.scales.units, cap
         )
         self.results, self.jobs = Results.zeros(grid.count), np.zeros(END + 1, dtype=np.int64)
-        nobody = np.zeros(0, dtype=np.int32)
-        self.contacts = Contacts(nobody, nobody, np.zeros(0, dtype=bool))
         blocks = packed(points)
-        self._begin(
-            points, blocks, packed(points), aligned(*blocks.shape[:-1]), np.zeros((0, grid.d)), grid.steps
-        )
+        self._begin(points, blocks, packed(points), aligned(*blocks.shape[:-1]), None)
 
     def iterate(self, levels: Array) -> Results:
         """One iteration, with the messages between ranks."""
@@ -64,7 +61,7 @@ class MergedDDP:
         batch, totals = Batch.single(self.grid.constraints.size), Totals.zeros(1)
         self._step(IMPROVE, batch, totals)
         if max(self.grid.network.share(self.drifts.max())) > self.neighbours.skin:
-            self._connect(self.consensus.duals, self.grid.steps)
+            self._connect(self.copies)
         else:
             self.consensus.show(self.copies.paths)
         self._step(PROJECT, batch, totals)
@@ -75,11 +72,11 @@ class MergedDDP:
         return self.results
 
     def run(self, batch: Batch) -> Totals:
-        """Many iterations on one process, which leave the compiled code only to choose neighbours afresh."""
+        """Many iterations on one process, which leave the compiled code only for more room."""
         jobs, totals = first_job(ASCEND + 1, len(self.own.names)) + 1, Totals.zeros(len(batch.levels))
         done = self._work(0, len(batch.levels) * jobs, batch, totals)
         while done % jobs:
-            self._connect(self.consensus.duals, self.grid.steps)
+            self._connect(self.copies)
             done = self._work(done, len(batch.levels) * jobs, batch, totals)
         return Totals(*(column[: done // jobs] for column in totals))
 
@@ -87,10 +84,15 @@ class MergedDDP:
         return unpacked(self.own.points, self.grid.count)
 
     def extrapolated(self) -> list[Array]:
-        return [self.own.safe, self.own.duals, self.copies.agreed, self.copies.duals]
+        return [
+            self.own.safe,
+            self.own.duals,
+            self.copies.agreed,
+            self.copies.duals,
+        ]
 
     def regrid(self, grid: Grid) -> None:
-        before, own, old = self.grid, self.own, self.consensus.duals
+        own = self.own
         points = grid.track(grid.resample(self.trajectories()), limited=False)
         safe, duals = (each.reshape(*each.shape[:3], -1) for each in (own.safe, own.duals))
         blocks, shape = packed(points), (len(safe), grid.steps + 1, *safe.shape[2:])
@@ -98,36 +100,37 @@ class MergedDDP:
         duals = grid.resample_duals(duals, grid.n * LANES, aligned(*blocks.shape[:-1]).reshape(shape))
         self.grid = grid
         self.neighbours.thin()
-        self._begin(
-            points, blocks, safe.reshape(blocks.shape), duals.reshape(blocks.shape), old, before.steps
-        )
+        self._begin(points, blocks, safe.reshape(blocks.shape), duals.reshape(blocks.shape), self.copies)
 
-    def _begin(
-        self, points: Array, blocks: Array, safe: Array, duals: Array, old: Array, old_steps: int
-    ) -> None:
+    def _begin(self, points: Array, blocks: Array, safe: Array, duals: Array, old: Copies | None) -> None:
         grid, shape = self.grid, blocks.shape[:2]
-        held = np.zeros(shape, dtype=np.uint8)
+        held = np.empty(shape, dtype=np.uint8)
         self.own = Own(grid.blocks, blocks, safe, duals, aligned(*shape), held, grid.scales.gauge)
-        self.paths = np.ascontiguousarray(points[:, :, 0, : grid.d])
-        self.agreed = np.zeros(self.paths.shape)
-        self._connect(old, old_steps)
+        paths = np.ascontiguousarray(points[:, :, 0, : grid.d])
+        self._connect(old, (paths, np.zeros(paths.shape)))
 
-    def _connect(self, old_duals: Array, old_steps: int) -> None:
+    def _connect(self, old: Copies | None, fresh: tuple[Array, Array] | None = None) -> None:
         """Chooses the neighbours at each step. Copies that were there before keep their duals."""
-        grid, old = self.grid, self.contacts
-        known = self.neighbours.meet(grid, self.paths[: grid.count], self.agreed[: grid.count], whole=False)
-        self.paths, self.agreed, self.drifts = known.paths, known.agreed, np.zeros(grid.count)
-        self.contacts = contacts = self.neighbours.contacts(grid, known, slack_links=False)
-        count = len(contacts.members)
-        subjects, duals = np.empty(count, dtype=np.int32), np.zeros((count, grid.d))
+        grid, length = self.grid, self.grid.steps + 1
+        paths, agreed = fresh or (self.copies.paths[: grid.count], self.copies.agreed[: grid.count])
+        known, self.drifts = self.neighbours.meet(grid, paths, agreed, whole=False), np.zeros(grid.count)
+        search = self.neighbours.search(grid, known, slack_links=False)
+        small = grid.network.size == 1 and grid.count * length <= SMALL
+        contacts = contacts_of(grid, search, SPARE * grid.count * length * small)
+        subjects, duals = np.empty_like(contacts.members), np.zeros((len(contacts.members), grid.d))
         copies = Copies(contacts, known.places, duals[:0], duals, known.agreed, known.paths)
-        steps = np.rint(np.arange(grid.steps + 1) * (old_steps / grid.steps)).astype(np.int64)
-        self.own.held[:] = 0
-        arguments = self.own, copies, subjects, old, steps, old_duals
-        threads.each(grid.kernel(inherit), len(grid.blocks), grid.steps // 4 + 1, *arguments)
-        self.consensus = Consensus(grid, known, contacts.starts[:: grid.steps + 1].copy(), subjects, duals)
+        steps = np.arange(length)
+        self.spare = Spare(search, np.empty((2, grid.count), dtype=np.int64), steps[: length * small])
+        earlier = Earlier(subjects[:0], subjects[:0], duals[:0], steps)
+        if old:
+            steps = np.rint(steps * ((old.paths.shape[1] - 1) / grid.steps)).astype(np.int64)
+            earlier = Earlier(old.contacts.starts, old.contacts.members, old.duals, steps)
+        threads.each(
+            grid.kernel(inherit), len(grid.blocks), length // 4 + 1, self.own, copies, subjects, earlier
+        )
+        self.consensus = Consensus(grid, known, contacts.starts[::length].copy(), subjects, duals)
         self.consensus.show(known.agreed)
-        self.copies = copies._replace(offers=self.consensus.offers)
+        self.copies: Copies = copies._replace(offers=self.consensus.offers)
 
     def _step(self, step: int, batch: Batch, totals: Totals) -> None:
         first = first_job(step, blocks := len(self.own.names))
@@ -138,26 +141,16 @@ class MergedDDP:
 
     def _work(self, first: int, last: int, batch: Batch, totals: Totals) -> int:
         """Returns the job before which it ended."""
-        grid, consensus = self.grid, self.consensus
-        flat = consensus.agreed.reshape(-1, grid.d)
-        votes = Votes(
-            consensus.rows, consensus.subjects, consensus.starts, consensus.listed, flat, consensus.sums
-        )
-        parts = self.own, self.copies, votes, self.penalties, grid.constraints, self.drifts, self.results
-        team = Team(grid.dt, grid.stride, self.neighbours.skin, grid.costs, *parts)
+        grid = self.grid
+        planes = len(self.copies.paths) + grid.constraints.slots + 1, grid.d + 4
+        parts = self.own, self.copies, self.consensus.votes, self.penalties, grid.constraints, self.drifts
+        team = Team(grid.dt, grid.stride, self.neighbours.skin, grid.costs, *parts, self.spare, self.results)
         kernel, jobs = grid.kernel(work, wide=True, second_order=grid.second_order), self.jobs
         jobs[TAKEN], jobs[DONE], jobs[END] = first, first, last
 
         def task() -> None:
             with grid.bench() as bench:
-                kernel(
-                    bench,
-                    np.empty((len(self.paths) + grid.constraints.slots + 1, grid.d + 4)),
-                    team,
-                    batch,
-                    totals,
-                    jobs,
-                )
+                kernel(bench, np.empty(planes), team, batch, totals, jobs)
 
         threads.together(task, min(last - first, len(self.own.names)), LANES * grid.steps)
         return int(jobs[DONE])

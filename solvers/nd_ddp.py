@@ -9,7 +9,7 @@ from .grid import Grid
 from .group import Group, augmented_lagrangian
 from .kernels.ddp import Objective
 from .models import Array
-from .neighbours import Neighbours
+from .neighbours import Neighbours, contacts_of
 from .penalties import starting_penalties
 from .results import CONSENSUS, STATES, Results
 from .settings import Settings
@@ -102,7 +102,7 @@ class NestedDDP:
         self.connected_at = np.ascontiguousarray(agreed[..., : grid.d])
         held = np.unique(np.concatenate([group.names for group in self.groups]))
         known = self.neighbours.meet(grid, self.connected_at, agreed, held=held)
-        contacts = self.neighbours.contacts(grid, known)
+        contacts = contacts_of(grid, self.neighbours.search(grid, known))
         self.places = known.places
         for i, group in enumerate(self.groups):
             near = contacts.members[contacts.starts[i * length] : contacts.starts[(i + 1) * length]]

@@ -8,7 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from .grid import Grid
-from .kernels.contacts import LONGEST_SPAN, Contacts, Declared, Radii, Spans, bound_spans, find_contacts
+from .kernels.contacts import (
+    LONGEST_SPAN,
+    Contacts,
+    Declared,
+    Radii,
+    Search,
+    Spans,
+    bound_spans,
+    find_contacts,
+)
 from .models import Array, Indices
 from .problem import Problem
 from .threads import each
@@ -98,9 +107,9 @@ class Neighbours:
         places[names] = np.arange(len(names))
         return Known(names, places, paths, agreed, peers)
 
-    def contacts(self, grid: Grid, known: Known, slack_links: bool = True) -> Contacts:
+    def search(self, grid: Grid, known: Known, slack_links: bool = True) -> Search:
         """Without `slack_links`, a link counts only at the steps where it is nearly taut."""
-        problem, declared, kernel = grid.problem, self.declared(grid), grid.kernel(find_contacts)
+        problem, declared = grid.problem, self.declared(grid)
         declared = declared._replace(places=known.places[declared.places])
         radii = Radii(0.0, 0.0, 0.0)
         if self.radius:
@@ -108,19 +117,7 @@ class Neighbours:
             radii = Radii(
                 self.radius, float(between), 0.0 if slack_links else max(0.0, problem.links.reach - self.skin)
             )
-        arguments = known.paths, known.names, declared, radii, self._spans(grid, known.paths)
-
-        def search(first: int, last: int) -> None:
-            kernel(first, last, *arguments, np.empty((2, len(known.names)), dtype=np.int64), found)
-
-        starts = np.zeros(grid.count * (grid.steps + 1) + 1, dtype=np.int32)
-        found = Contacts(starts, np.zeros(0, dtype=np.int32), np.zeros(0, dtype=bool))
-        each(search, grid.count, grid.steps // 8 + 1, agents=False)
-        np.cumsum(starts, out=starts)
-        if starts[-1]:
-            found = Contacts(starts, np.empty(starts[-1], dtype=np.int32), np.empty(starts[-1], dtype=bool))
-            each(search, grid.count, grid.steps // 8 + 1, agents=False)
-        return found
+        return Search(known.paths, known.names, declared, radii, self._spans(grid, known.paths))
 
     def _spans(self, grid: Grid, paths: Array) -> Spans:
         steps = int(min(max(TUNING.span * grid.scales.response / grid.dt, SHORTEST_SPAN), LONGEST_SPAN))
@@ -131,6 +128,24 @@ class Neighbours:
             grid.kernel(bound_spans), count, known * steps // 16 + 1, paths, self.radius, spans, agents=False
         )
         return spans
+
+
+def contacts_of(grid: Grid, search: Search, spare: int = 0) -> Contacts:
+    """With room for so many more."""
+    kernel, starts = grid.kernel(find_contacts), np.zeros(grid.count * (grid.steps + 1) + 1, dtype=np.int32)
+
+    def find(count: int) -> Contacts:
+        contacts = Contacts(starts, np.empty(count, dtype=np.int32), np.empty(count, dtype=bool))
+
+        def some(first: int, last: int) -> None:
+            kernel(first, last, search, np.empty((2, len(search.names)), dtype=np.int64), contacts)
+
+        each(some, grid.count, grid.steps // 8 + 1, agents=False)
+        return contacts
+
+    nobody = find(0)
+    count = int(np.cumsum(starts, out=starts)[-1]) + spare
+    return find(count) if count else nobody
 
 
 def _touch(low: Array, high: Array, other_low: Array, other_high: Array) -> np.ndarray:

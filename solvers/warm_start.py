@@ -37,10 +37,9 @@ def slowed(grid: Grid, pace: float = 1.0) -> Array:
         spells = np.maximum(loads, spells * rough.steps / spells.sum(axis=1, keepdims=True))
     paced = np.empty((grid.count, grid.steps + 1, grid.n))
     for i, times in enumerate(np.pad(np.cumsum(spells, axis=1), ((0, 0), (1, 0)))):
+        even = np.linspace(0, times[-1], grid.steps + 1)
         for state in range(grid.n):
-            paced[i, :, state] = np.interp(
-                np.linspace(0, times[-1], grid.steps + 1), times, points[i, :, state]
-            )
+            paced[i, :, state] = np.interp(even, times, points[i, :, state])
     return _follow(grid, Guess(paced[..., : grid.d], paced[..., grid.problem.model.heading]))
 
 

@@ -267,7 +267,9 @@ class _Frame:
     def outside(self, name: str) -> Any:
         if name in self.function.__code__.co_varnames:
             raise TypeError(f"{name} is not set on every way here, or is not the same array on each")
-        found = self.function.__globals__[name] if name in self.function.__globals__ else getattr(builtins, name)
+        found = (
+            self.function.__globals__[name] if name in self.function.__globals__ else getattr(builtins, name)
+        )
         return plain(self.translation.bound.get(name, found) if found is vars(shape).get(name) else found)
 
 

@@ -33,7 +33,9 @@ class View:
     @classmethod
     def constant(cls, code: Code, array: np.ndarray) -> View:
         data, stored = f"@{code.name()[1:]}", _stored(array.dtype)
-        items = ", ".join(f"{stored} {written(item, REAL if stored == REAL else WHOLE)}" for item in array.ravel().tolist())
+        items = ", ".join(
+            f"{stored} {written(item, REAL if stored == REAL else WHOLE)}" for item in array.ravel().tolist()
+        )
         code.declared[f"{data} = private constant [{array.size} x {stored}] [{items}]"] = None
         return cls.dense(code, data, array.dtype, array.shape)
 

@@ -7,6 +7,8 @@ are positions, and a group's are whole points.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -17,15 +19,29 @@ Table = NDArray[np.int32]
 RUN = 1000
 
 
+class Votes(NamedTuple):
+    """What the consensus needs beside the copies. The functions below describe each."""
+
+    rows: Table
+    subjects: Table
+    starts: Table
+    listed: Table
+    agreed: Array  # flat
+    sums: Array  # (3, agents): moves, gaps and widest
+
+
 def index_offers(subjects: Table, order: Table, starts: Table, listed: Table) -> None:
-    """Lists the offers about each subject (an agent at a step), in `order`: a counting sort."""
+    """Lists the offers about each subject (an agent at a step), in `order` if any: a counting sort."""
     count = len(starts) - 2
-    for row in order:
-        if subjects[row] < count:
-            starts[subjects[row] + 2] += 1
+    for slot in range(len(starts)):
+        starts[slot] = 0
+    for subject in subjects:
+        if subject < count:
+            starts[subject + 2] += 1
     for subject in range(count):
         starts[subject + 2] += starts[subject + 1]
-    for row in order:
+    for place in range(len(subjects)):
+        row = order[place] if len(order) else place
         if subjects[row] < count:
             listed[starts[subjects[row] + 1]] = row
             starts[subjects[row] + 1] += 1

@@ -51,6 +51,14 @@ class Spans(NamedTuple):
     chains: Table  # (spans, known), the next one
 
 
+class Search(NamedTuple):
+    paths: Array  # (known, K+1, NP), our own agents first
+    names: Indices  # their numbers in the problem
+    declared: Declared
+    radii: Radii
+    spans: Spans
+
+
 def bound_spans(first: int, last: int, paths: Array, radius: float, spans: Spans) -> None:
     """Fills in spans `first` to `last`, from the `paths` (known, K+1, NP)."""
     for s in range(first, last):
@@ -130,22 +138,12 @@ def candidates(
     return count
 
 
-def find_contacts(
-    first: int,
-    last: int,
-    paths: Array,
-    names: Indices,
-    declared: Declared,
-    radii: Radii,
-    spans: Spans,
-    scratch: Indices,
-    contacts: Contacts,
-) -> None:
+def find_contacts(first: int, last: int, search: Search, scratch: Indices, contacts: Contacts) -> None:
     """For agents `first` to `last`: counts the copies into `starts`, or lists them once `members` has room.
 
-    `paths` (known, K+1, NP) holds our own agents first, and `names` their numbers in the problem. `scratch`
-    is (2, known).
+    `scratch` is (2, known).
     """
+    paths, names, declared, radii, spans = search
     length, listing, found, steps = paths.shape[1], len(contacts.members) > 0, scratch[0], scratch[1]
     for i in range(first, last):
         starts, own = contacts.starts[i * length :], declared.starts[i]

@@ -13,9 +13,9 @@ import numpy as np
 from ..models import Array, Indices
 from ..results import CONSENSUS, STRAIN, Batch, Results, Totals
 from .blocks import Bench, Costs, objective_of, workspace_of
-from .consensus import Table, average, update_duals
+from .consensus import Votes, average, update_duals
 from .constraints import Constraints
-from .contacts import Contacts
+from .copying import Spare, renew
 from .ddp import NO_ROWS, improve
 from .dynamics import error
 from .projection import Own, project_block
@@ -26,17 +26,6 @@ from .vectors import larger, root
 
 IMPROVE, PROJECT, AVERAGE, ASCEND = range(4)
 TAKEN, DONE, END = 0, 16, 32  # the counters of jobs, each in a cache line of its own
-
-
-class Votes(NamedTuple):
-    """What the consensus needs beside the copies. `kernels.consensus` describes each."""
-
-    rows: Table
-    subjects: Table
-    starts: Table
-    listed: Table
-    agreed: Array  # flat
-    sums: Array  # (3, agents): moves, gaps and widest
 
 
 class Team(NamedTuple):
@@ -50,6 +39,7 @@ class Team(NamedTuple):
     penalties: Penalties
     constraints: Constraints
     drifts: Array  # (agents,), the sum of each path's largest moves since then
+    spare: Spare
     results: Results
 
 
@@ -59,7 +49,7 @@ def first_job(step: int, blocks: int) -> int:
 
 
 def work(bench: Bench, planes: Array, team: Team, batch: Batch, totals: Totals, jobs: Indices) -> None:
-    """Does jobs until `jobs[END]`, which comes sooner if the neighbours are stale or the batch ends."""
+    """Does jobs until `jobs[END]`, which comes sooner if the copies are stale or the batch ends."""
     blocks = len(team.own.names)
     last = first_job(ASCEND + 1, blocks)
     while True:
@@ -149,10 +139,16 @@ def spend(points: Array, before: Array, leeways: Array) -> Any:
 
 
 def stale(team: Team) -> bool:
+    """Whether the neighbours must be chosen afresh, and that cannot be done here."""
     most = 0.0
     for drift in team.drifts:
         most = larger(drift, most)
-    return most > team.skin
+    if most > team.skin:
+        if not renew(team.own, team.copies, team.votes, team.spare):
+            return True
+        for i in range(len(team.drifts)):
+            team.drifts[i] = 0.0
+    return False
 
 
 def tally(team: Team, batch: Batch, n: int, totals: Totals) -> bool:
@@ -166,34 +162,3 @@ def tally(team: Team, batch: Batch, n: int, totals: Totals) -> bool:
             dual += results.dual[i, block] * (batch.levels[n] * team.penalties.levels[i, block]) ** 2
     totals.cost[n], totals.primal[n], totals.dual[n], totals.breach[n] = cost, primal, dual, breach
     return not (batch.gates[n] < breach < batch.ceiling and cost + primal < np.inf)
-
-
-def inherit(
-    first: int,
-    last: int,
-    own: Own,
-    copies: Copies,
-    subjects: Table,
-    old: Contacts,
-    old_steps: Indices,
-    old_duals: Array,
-) -> None:
-    """Sets up new copies for some blocks. Each takes the dual of the old copy at `old_steps[k]`, if any."""
-    length, old_length, contacts = len(old_steps), old_steps[-1] + 1, copies.contacts
-    for i in range(first * LANES, min(last * LANES, (len(contacts.starts) - 1) // length)):
-        b, lane = i // LANES, i % LANES
-        for k in range(length):
-            begin, end = contacts.starts[i * length + k], contacts.starts[i * length + k + 1]
-            if begin == end:
-                continue
-            own.held[b, k] |= 1 << lane
-            slot = i * old_length + old_steps[k]
-            old_begin, old_end = (old.starts[slot], old.starts[slot + 1]) if len(old_duals) else (0, 0)
-            for c in range(NP if old_begin == old_end or old_length != length else 0):
-                copies.agreed[i, k, c] = own.safe[b, k, 0, c, lane]
-            for row in range(begin, end):
-                subjects[row] = copies.places[contacts.members[row]] * length + k
-                for old_row in range(old_begin, old_end):
-                    if old.members[old_row] == contacts.members[row]:
-                        for c in range(NP):
-                            copies.duals[row, c] = old_duals[old_row, c]

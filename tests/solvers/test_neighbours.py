@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 
 from robodeploy import Mission, Robot
-from robodeploy.solvers.neighbours import Neighbours
+from robodeploy.solvers.neighbours import Neighbours, contacts_of
 
 
 def held(grid, neighbours, paths, **options):
-    contacts = neighbours.contacts(grid, neighbours.meet(grid, paths, paths), **options)
+    contacts = contacts_of(grid, neighbours.search(grid, neighbours.meet(grid, paths, paths), **options))
     return [part.tolist() for part in np.split(contacts.members, contacts.starts[1:-1])]
 
 

@@ -83,7 +83,9 @@ class Solids:
         distances, shares, edge = np.empty(len(self)), np.empty(len(self)), self.slopes != 0
         if edge.any():
             distances[edge], shares[edge] = past_edges(tails[edge], heads[edge], *self[edge].ends())
-        if (box := ~edge).any():
+        if (ball := (self.low == self.high).all(axis=1) & ~edge).any():
+            distances[ball], shares[ball] = past_points(tails[ball], heads[ball], self.low[ball])
+        if (box := ~edge & ~ball).any():
             distances[box], shares[box] = past_boxes(tails[box], heads[box], self.low[box], self.high[box])
         return distances - self.radii, shares
 
@@ -93,6 +95,12 @@ def least(values: Array, shares: Array) -> tuple[Array, Array]:
     lines, noise = np.arange(values.shape[1]), NOISE * (np.arange(len(values)) >= 2)
     best = (values + noise[:, None]).argmin(axis=0)
     return values[best, lines], shares[best, lines]
+
+
+def past_points(tails: Array, heads: Array, points: Array) -> tuple[Array, Array]:
+    move, shares = heads - tails, np.zeros((3, len(tails)))
+    shares[1], shares[2] = 1.0, share_of(dot(points - tails, move), dot(move, move))
+    return least(length(tails + shares[..., None] * move - points), shares)
 
 
 def past_edges(tails: Array, heads: Array, a: Array, b: Array) -> tuple[Array, Array]:

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..geometry import ROUNDING, closest_obstacle, first_crossing, gap
+from ..geometry import ROUNDING, closest_obstacle, first_crossing, gap, too_near
 from ..values import shown
 from .limit import Limit, Measure, Motion
 from .visits import Visits
@@ -61,7 +61,8 @@ class ObstacleLimit(Limit):
     def contradictions(self, visits: Sequence[Visits]) -> Iterator[str]:
         if not self.mission.obstacles:
             return
-        for each in visits:
+        everywhere = np.concatenate([each.points for each in visits])
+        for each in visits if too_near(everywhere, self.mission.solids, self.clearance).any() else ():
             distance, i, j, _ = closest_obstacle(each.paths, self.mission.solids)
             if distance < self.clearance - each.slack:
                 yield self.blocked(f"{each.one(i)},", each.key, distance, j)

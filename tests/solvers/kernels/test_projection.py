@@ -83,8 +83,8 @@ def test_positions_and_copies_solve_the_steps_qp(projected):
     method, duals, points, safe = projected
     consensus, active = method.consensus, 0
     for k in range(1, STEPS):
-        rows = slice(*method.contacts.starts[k : k + 2])
-        assert method.contacts.members[rows].tolist() == [0, 2, 1]
+        rows = slice(*method.copies.contacts.starts[k : k + 2])
+        assert method.copies.contacts.members[rows].tolist() == [0, 2, 1]
         own, far, near = points[[0, 2, 1], k, 0, :2]
         wanted = consensus.agreed[[0, 2, 1], k] - consensus.duals[rows] / 500
         wanted[0] = (800 * own + duals[0, k, 0, :2] + 500 * wanted[0]) / 1300
