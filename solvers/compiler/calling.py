@@ -22,16 +22,19 @@ FORMATS = {TRUTH: "?7x", WHOLE: "q", REAL: "d"}  # for `struct`
 def flatten(arguments: tuple[Any, ...], kinds: list[Any], words: list[Any]) -> None:
     """Lists all that the machine code depends on, and all that it reads."""
     for each in arguments:
-        if isinstance(each, np.ndarray):
-            kinds.append((each.dtype, each.ndim, each.flags.c_contiguous))
+        kind = type(each)
+        if kind in KINDS:
+            kinds.append(kind)
+            words.append(each)
+        elif isinstance(each, np.ndarray):
+            kinds += each.dtype, each.ndim, each.flags.c_contiguous
             words.append(id(each))
         elif isinstance(each, tuple):
-            kinds.append((type(each), len(each)))
+            kinds += kind, len(each)
             flatten(each, kinds, words)
         else:
-            each = each if type(each) in KINDS else plain(each)
-            kinds.append(type(each))
-            words.append(0 if each is None else each)
+            kinds.append(type(plain(each)))
+            words.append(0 if each is None else plain(each))
 
 
 def format_of(words: list[Any]) -> str:

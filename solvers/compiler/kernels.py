@@ -27,7 +27,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 _loaded: dict[tuple[Any, ...], tuple[Callable[[bytes, Any], None], struct.Struct, struct.Struct]] = {}
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Kernel:
     function: Any
     tag: str  # stands for the next three
@@ -94,7 +94,7 @@ class Kernels:
         sloped = np.ones((n, n + m), dtype=bool)
         if model.jacobians:
             self.dynamics["jacobians"] = dynamics_of(model.jacobians, ((n,), (m,), (n, n), (n, m)))
-            sloped = np.hstack(self.dynamics["jacobians"].filled) | np.eye(n, n + m, dtype=bool)
+            sloped = np.hstack(self.dynamics["jacobians"].filled)
         sizes = {
             **{"NX": n, "NU": m, "NW": n + m, "NP": model.dimensions},
             "HEADING": -1 if model.heading is None else model.heading,

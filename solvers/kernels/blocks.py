@@ -24,7 +24,7 @@ def aligned(*shape: int) -> Array:
 
 def padded(rows: Indices) -> Indices:
     """(blocks, LANES). The last agent also fills the lanes that are left."""
-    return np.append(rows, [rows[-1]] * (-len(rows) % LANES)).astype(np.int64).reshape(-1, LANES)
+    return rows[np.minimum(np.arange(len(rows) + -len(rows) % LANES), len(rows) - 1)].reshape(-1, LANES)
 
 
 def packed(values: Array) -> Array:
@@ -32,12 +32,14 @@ def packed(values: Array) -> Array:
     rows = padded(np.arange(len(values)))
     blocks = aligned(len(rows), *values.shape[1:])
     for block, own in zip(blocks, rows, strict=True):
-        block[...] = np.moveaxis(values[own], 0, -1)
+        for lane, row in enumerate(own.tolist()):
+            block[..., lane] = values[row]
     return blocks
 
 
 def unpacked(blocks: Array, count: int) -> Array:
-    return np.ascontiguousarray(np.moveaxis(blocks, -1, 1)).reshape(-1, *blocks.shape[1:-1])[:count]
+    agents = blocks.reshape(len(blocks), -1, LANES).swapaxes(1, 2).copy()
+    return agents.reshape(-1, *blocks.shape[1:-1])[:count]
 
 
 class Bench(NamedTuple):

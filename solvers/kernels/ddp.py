@@ -64,23 +64,18 @@ def subtract(q: Array, row: int, factor: float, other: int, first: int) -> None:
                 q[row, c] -= factor * q[other, c]
 
 
-def objective_value(points: Array, objective: Objective, rows: Rows) -> float:
-    steps = len(points) - 1
-    total = 0.0
-    for k in range(steps + 1):
-        end = 1 if k == steps else 0
-        for a in range(points.shape[1] if GROUP else 1):
-            stage = 0.0
-            for c in range(NW):
-                value = points[k, a, c]
-                miss = error(value, objective.goals[a, c], c) if c < NX else value
-                gap = value - objective.anchors[k, a, c]
-                stage += objective.weights[a, end, c] * miss * miss
-                stage += gap * (objective.duals[k, a, c] + 0.5 * objective.penalties[k, a, c] * gap)
-            total += stage
-        if GROUP:
-            for row in range(rows.starts[k], rows.starts[k + 1]):
-                total += 0.5 * rows.penalties[row] * overshoot(rows, row, points[k]) ** 2
+def stage_value(points: Array, k: int, objective: Objective, rows: Rows) -> float:
+    end, total = 1 if k == len(points) - 1 else 0, 0.0
+    for a in range(points.shape[1] if GROUP else 1):
+        for c in range(NW):
+            value = points[k, a, c]
+            miss = error(value, objective.goals[a, c], c) if c < NX else value
+            gap = value - objective.anchors[k, a, c]
+            total += objective.weights[a, end, c] * miss * miss
+            total += gap * (objective.duals[k, a, c] + 0.5 * objective.penalties[k, a, c] * gap)
+    if GROUP:
+        for row in range(rows.starts[k], rows.starts[k + 1]):
+            total += 0.5 * rows.penalties[row] * overshoot(rows, row, points[k]) ** 2
     return total
 
 
@@ -120,7 +115,7 @@ def mix_rows(slopes: Array, member: int, c: int, source: Array, width: int, out:
     for column in range(width):
         out[column] = 0.0
     for r in range(NX):
-        if SLOPED[r, c]:
+        if SLOPED[r, c] or r == c:
             slope, row = slopes[member * NX + r, c], source[member * NX + r]
             for column in range(width):
                 out[column] += slope * row[column]
@@ -182,8 +177,8 @@ def minimise(q: Array, g: int, damping: float, policy: Array) -> float:
 
 def backward(
     points: Array, dt: float, objective: Objective, rows: Rows, damping: float, work: Workspace
-) -> float:
-    """Fills the policy, and returns the decrease that it promises."""
+) -> tuple[float, float]:
+    """Fills the policy. Returns the objective's value, and the decrease that the policy promises."""
     if GROUP:
         g, value, pulled, q, slopes = points.shape[1], work.value, work.pulled, work.q, work.slopes
     else:
@@ -195,7 +190,7 @@ def backward(
             wide_stack(NX, NW),
         )
     steps = len(points) - 1
-    decrease = 0.0
+    total, decrease = stage_value(points, steps, objective, rows), 0.0
     for p in range(g * NW):
         for c in range(g * NW + 1):
             q[p, c] = 0.0
@@ -206,10 +201,11 @@ def backward(
                 value[r, c] = q[g * NU + min(r, c), g * NU + max(r, c)]
         pull_back(points[k], dt, g, value, slopes, pulled, q)
         add_stage(points, k, g, objective, rows, q)
+        total += stage_value(points, k, objective, rows)
         decrease += minimise(q, g, damping, work.policy[k])
         if not bits(decrease >= 0.0):
             break
-    return decrease
+    return total, decrease
 
 
 def steer(points: Array, k: int, policy: Array, step: float, trial: Array) -> None:
@@ -224,32 +220,35 @@ def steer(points: Array, k: int, policy: Array, step: float, trial: Array) -> No
             trial[k, a, NX + c] = control
 
 
-def forward(points: Array, dt: float, policy: Array, step: float, trial: Array) -> None:
-    g = points.shape[1] if GROUP else 1
+def forward(
+    points: Array, dt: float, objective: Objective, rows: Rows, step: float, work: Workspace
+) -> float:
+    """Fills the trial, and returns the objective's value there."""
+    g, trial, total = points.shape[1] if GROUP else 1, work.trial, 0.0
     for a in range(g):
         for r in range(NX):
             trial[0, a, r] = points[0, a, r]
     for k in range(len(points) - 1):
-        steer(points, k, policy, step, trial)
+        steer(points, k, work.policy, step, trial)
         for a in range(g):
             advance(trial[k, a], dt, trial[k + 1, a])
+        total += stage_value(trial, k, objective, rows)
+    return total + stage_value(trial, len(points) - 1, objective, rows)
 
 
 def improve(points: Array, dt: float, objective: Objective, rows: Rows, work: Workspace) -> None:
     """One DDP iteration, in place, with regularisation and a line search."""
-    damping, promised = 0.0, 0.0
+    damping, before, promised, step = 0.0, 0.0, 0.0, 1.0
     for _ in range(REGULARISATIONS):
-        promised = backward(points, dt, objective, rows, damping, work)
+        before, promised = backward(points, dt, objective, rows, damping, work)
         if not bits(~(promised >= 0.0)):
             break
         damping = where(promised >= 0.0, damping, larger(4 * damping, 0.1))
-    before, step = objective_value(points, objective, rows), 1.0
     pending = promised > 1e-13 * abs(before)
     for _ in range(BACKTRACKS):
         if not bits(pending):
             break
-        forward(points, dt, work.policy, step, work.trial)
-        better = pending & (before - objective_value(work.trial, objective, rows) > 0.1 * step * promised)
+        better = pending & (before - forward(points, dt, objective, rows, step, work) > 0.1 * step * promised)
         for k in range(len(points) if bits(better) else 0):
             for a in range(points.shape[1] if GROUP else 1):
                 for c in range(NW):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..models import Array
-from .shape import NU, NW, NX, WRAPS, jacobians, rates, wide_stack
+from .shape import NU, NW, NX, SLOPED, WRAPS, jacobians, rates, wide_stack
 from .vectors import wrap
 
 DIFFERENCE = 1e-5
@@ -36,7 +36,7 @@ def linearise(point: Array, dt: float, out: Array) -> None:
     jacobians(point[:NX], point[NX:], a, b)
     for r in range(NX):
         for c in range(NX):
-            out[r, c] = dt * a[r, c] + (1.0 if r == c else 0.0)
+            out[r, c] = (dt * a[r, c] if SLOPED[r, c] else 0.0) + (1.0 if r == c else 0.0)
         for c in range(NU):
             out[r, NX + c] = dt * b[r, c]
 

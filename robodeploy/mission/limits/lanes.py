@@ -73,6 +73,8 @@ class LaneLimit(Limit):
         return Lanes(self.boxes, self.windows)
 
     def contradictions(self, visits: Sequence[Visits]) -> Iterator[str]:
+        if not self.lanes:
+            return
         at_the_end = (self.windows[:, 1] == self.mission.steps) & self.unavoidable
         for each in visits:
             holds = {"start": self.windows[:, 0] == 0, "goal": at_the_end}.get(each.key, self.always)

@@ -8,7 +8,7 @@ from robodeploy.solvers.baselines.sqp import sqp_step
 from robodeploy.solvers.baselines.subproblem import Subproblem
 from robodeploy.solvers.grid import Grid
 from robodeploy.solvers.group import Group
-from robodeploy.solvers.kernels.ddp import Objective, objective_value
+from robodeploy.solvers.kernels.ddp import Objective, stage_value
 from robodeploy.solvers.network import Network
 from robodeploy.solvers.scales import scales_of
 
@@ -21,6 +21,13 @@ DRONES = Mission(
     dt=0.05,
     steps=70,
 )
+
+
+def objective_value(points, objective, rows):
+    total = 0.0
+    for k in range(len(points)):
+        total += stage_value(points, k, objective, rows)
+    return total
 
 
 def head_on(steps):

@@ -79,15 +79,18 @@ def test_the_machine_code_of_ddp_is_packed(tmp_path):
 import numpy as np, robodeploy
 from robodeploy.solvers.compiler import Kernels, machine
 from robodeploy.solvers.kernels import blocks
-from robodeploy.solvers.kernels.ddp import forward
+from robodeploy.solvers.kernels.ddp import steer
+from robodeploy.solvers.kernels.dynamics import advance
 from robodeploy.solvers.kernels.shape import across
 from robodeploy.solvers.models import UNICYCLE
 
 def roll(points, policy, trial):
-    forward(across(points), 0.1, across(policy), 1.0, across(trial))
+    for k in range(len(points) - 1):
+        steer(across(points), k, across(policy), 1.0, across(trial))
+        advance(across(trial)[k, 0], 0.1, across(trial)[k + 1, 0])
 
 roll = Kernels(UNICYCLE)(roll, wide=True)
-points, trial = blocks.aligned(3, 1, 5) + 0.5, blocks.aligned(3, 1, 5)
+points, trial = blocks.aligned(3, 1, 5) + 0.5, blocks.aligned(3, 1, 5) + 0.5
 roll(points, blocks.aligned(2, 2, 4), trial)
 assert np.allclose(trial[1, 0, 0], 0.5 + 0.05 * np.cos(0.5), rtol=0, atol=1e-15)
 module, target = machine.optimised(roll.assembly("roll", (points, points, trial))[0])
