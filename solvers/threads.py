@@ -13,6 +13,8 @@ from contextlib import contextmanager
 
 SHARE = 2000  # agent-steps below which waking a thread costs more than it saves
 BATCH = 16000  # agent-steps in a batch, so that Ctrl-C is heard and a batch stays in the cache
+SAMPLE = 0.02  # seconds of shared work that show whether the threads have cores
+RESPITE = 20  # times as long, for which fewer are used if not
 
 
 def _threads() -> int:
@@ -67,13 +69,36 @@ def each(task: Callable[..., object], count: int, size: int, *arguments: object,
     _share(drain, threads, stop)
 
 
+class _Cores:
+    """How many threads may wait for each other. One that has no core of its own holds up all the rest."""
+
+    def __init__(self) -> None:
+        self.found, self.until, self.wall, self.busy = 1, 0.0, 0.0, 0.0
+
+    def free(self) -> int:
+        return self.found if time.perf_counter() < self.until else THREADS
+
+    def note(self, threads: int, wall: float, busy: float) -> None:
+        """Takes the seconds that a task lasted, and those for which its threads ran on average."""
+        self.wall, self.busy = self.wall + wall, self.busy + busy
+        if self.wall >= SAMPLE:
+            if (running := int(threads * self.busy / self.wall + 0.4)) < threads:
+                self.found, self.until = max(running, 1), time.perf_counter() + RESPITE * self.wall
+            self.wall = self.busy = 0.0
+
+
+_cores = _Cores()
+
+
 def together(task: Callable[[], object], count: int, size: int) -> None:
     """Runs one task on as many threads as `count` items of that size are worth. They divide the work."""
-    threads = min(THREADS, count, count * size // SHARE)
+    threads = min(_cores.free(), count, count * size // SHARE)
     if threads <= 1:
         task()
-    else:
-        _share(lambda _: task(), threads, lambda: None)
+        return
+    wall, busy = time.perf_counter(), time.process_time()
+    _share(lambda _: task(), threads, lambda: None)
+    _cores.note(threads, time.perf_counter() - wall, (time.process_time() - busy) / threads)
 
 
 def _share(task: Callable[[int], object], threads: int, stop: Callable[[], None]) -> None:

@@ -11,6 +11,7 @@ from ...solvers.models import Array, Indices
 from .boxes import CHUNK, NOISE, Extreme, length, share_of
 
 ALL_PAIRS = 2**23  # distances that take less time than importing a search tree
+MANY_PAIRS = 500
 LEAF = 16  # lines that share a bounding box
 LONGEST_SPELL = 64  # steps that share one search for neighbours
 
@@ -58,15 +59,26 @@ def closer(best: Extreme, paths: Array, pairs: Indices, between: bool, first_ste
     return best
 
 
+def may_be_closest(low: Array, high: Array, points: Array, pairs: Indices) -> np.ndarray:
+    """(P, T): where the boxes (d, M, T) of a pair are no farther apart than the points in them of any."""
+    (a, b), gaps, reached = pairs.T, np.zeros(1), np.zeros(1)
+    for lows, highs, own in zip(low, high, points, strict=True):
+        apart = np.maximum(lows.take(a, 0) - highs.take(b, 0), lows.take(b, 0) - highs.take(a, 0))
+        gaps, reached = gaps + np.maximum(apart, 0) ** 2, reached + (own.take(a, 0) - own.take(b, 0)) ** 2
+    return np.asarray(gaps <= reached.min())
+
+
 def by_leaves(paths: Array, pairs: Indices, between: bool) -> Extreme:
-    """Looks closely only at the runs of steps whose bounding boxes are no farther apart than some pair is."""
+    """Looks closely only at the runs of steps in which a pair may be the closest."""
     steps = np.minimum(
         np.arange(0, paths.shape[2] - 1, LEAF)[:, None] + np.arange(LEAF + 1), paths.shape[2] - 1
     )
-    leaves, (a, b) = paths[:, :, steps], pairs.T
+    leaves = paths[:, :, steps]
     low, high, first = leaves.min(axis=3), leaves.max(axis=3), leaves[..., 0].copy()
-    gaps = (np.maximum(np.maximum(low[:, a] - high[:, b], low[:, b] - high[:, a]), 0) ** 2).sum(axis=0)
-    near = np.argwhere(gaps <= ((first[:, a] - first[:, b]) ** 2).sum(axis=0).min())
+    if len(pairs) > MANY_PAIRS:  # first by one box round each whole path
+        whole = low.min(axis=2, keepdims=True), high.max(axis=2, keepdims=True)
+        pairs = pairs[may_be_closest(*whole, first[..., :1], pairs)[:, 0]]
+    near, (a, b) = np.argwhere(may_be_closest(low, high, first, pairs)), pairs.T
     best = Extreme(math.inf, 0, 1, 0)
     for begin in range(0, len(near), CHUNK // LEAF):
         rows, runs = near[begin : begin + CHUNK // LEAF].T
