@@ -104,8 +104,9 @@ def test_an_l_is_two_pieces():
 
 
 @pytest.mark.parametrize("between", [True, False])
-def test_passing_over_far_boxes_finds_what_all_pairs_at_all_steps_find(between):
+def test_passing_over_far_boxes_finds_what_all_pairs_at_all_steps_find(between, monkeypatch):
     for seed in range(60):
+        monkeypatch.setattr(pairs, "MANY_PAIRS", 500 * (seed % 2))
         rng = np.random.default_rng(seed)
         shape = rng.integers(2, 4), rng.integers(2, 9), rng.integers(33, 100)
         paths = rng.normal(size=(*shape[:2], 1)) + np.cumsum(
