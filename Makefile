@@ -3,13 +3,17 @@ PYTHON ?= python3
 MISSION ?= delivery
 BIN := .venv/bin
 
-.PHONY: run test lint
+.PHONY: run test test-oldest lint
 
 run: .venv/.runs
 	$(BIN)/robodeploy run "$(MISSION)"
 
 test: .venv/.tests
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
+
+# The compiler's tests, on the oldest LLVM and Numba that pyproject.toml allows.
+test-oldest: .venv/.tests .venv/oldest
+	PYTHONPATH="$(CURDIR)/.venv/oldest" $(BIN)/python -m pytest -q tests/solvers/compiler -k "translation or branch or sines"
 
 lint: .venv/.tests
 	$(BIN)/ruff check .
@@ -28,3 +32,7 @@ $(BIN)/pip:
 .venv/.tests: pyproject.toml | $(BIN)/pip
 	$(BIN)/python -m pip install -q -e ".[dev]"
 	@touch $@ .venv/.runs
+
+.venv/oldest: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install -q --upgrade --no-compile --target $@ "llvmlite==0.45.0" "numba==0.62.0"
+	@touch $@

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from . import warm_start
-from .compiler import clock
+from .compiler import Kernels, clock
 from .grid import Grid
 from .ledger import Candidate, Ledger
 from .models import Array
@@ -25,11 +25,13 @@ from .tuning import TUNING, Style
 
 
 class Attempts:
-    def __init__(self, solver: str, settings: Settings, seed: int, ledger: Ledger, network: Network) -> None:
+    def __init__(
+        self, solver: str, settings: Settings, seed: int, ledger: Ledger, network: Network, kernels: Kernels
+    ) -> None:
         module, name = SOLVERS[solver].split(":")
         self.method = getattr(importlib.import_module(module, __package__), name)
         self.settings, self.seed, self.ledger, self.network = settings, seed, ledger, network
-        self.count, self.searched = 0, False
+        self.count, self.searched, self.kernels = 0, False, kernels
 
     def make(self, problem: Problem, guess: Guess | None, style: Style) -> Candidate:
         """One attempt, and how it ended. Without a guess it starts from every agent's plan alone."""
@@ -46,7 +48,7 @@ class Attempts:
 
     def keep(self, problem: Problem, guess: Guess) -> None:
         """Has a guess judged as it stands. If it passes, improving on it gets a limited effort."""
-        grid = Grid(problem, scales_of(problem), self.network, problem.steps, 0.0, False)
+        grid = Grid(problem, scales_of(problem), self.network, problem.steps, 0.0, False, self.kernels)
         if (
             self.ledger.submit(grid, warm_start.driven(grid, guess), optimised=False).accepted
             and not self.ledger.thorough
@@ -59,7 +61,9 @@ class Attempts:
         stiffness = np.full(len(scales.metric), style.stiffness * self._reach(problem, scales))
         stiffness[: problem.model.dimensions] *= style.firmness
         scales = replace(scales, metric=stiffness * scales.metric)
-        fine = Grid(problem, scales, self.network, problem.steps, style.margin, settings.second_order)
+        fine = Grid(
+            problem, scales, self.network, problem.steps, style.margin, settings.second_order, self.kernels
+        )
         counts = step_counts(fine) if style.coarse and not settings.iterations else [problem.steps]
         grid, neighbours = fine.resized(counts[0]), Neighbours(problem, scales.length, settings.neighbours)
         if guess:

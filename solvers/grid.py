@@ -92,8 +92,8 @@ class Grid:
         """Halves the margin round some steps, where it may leave no room; once it is thin, everywhere."""
         shares, reach = self.constraints.shares, int(TUNING.easing * self.scales.response / self.dt) + 1
         near = np.abs(np.arange(self.steps + 1) - np.array(steps)[:, None]).min(axis=0) <= reach
-        if shares[steps].max() > 3 * TUNING.fine_give:
-            shares[near & (shares > 3 * TUNING.fine_give)] /= 2
+        if shares[steps].max() > TUNING.thinnest_share:
+            shares[near & (shares > TUNING.thinnest_share)] /= 2
         else:
             self.margin /= 2
             self.constraints = self.tightened(self.margin)._replace(shares=shares)

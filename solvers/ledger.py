@@ -59,7 +59,7 @@ class Candidate(NamedTuple):
     def lateness(self) -> int:
         """The sum of the steps of arrival, where there is a timetable."""
         timetable = self.grid.problem.arrival.timetable
-        return int(timetable.arrivals.sum()) if timetable else 0
+        return timetable.lateness if timetable else 0
 
 
 @dataclass

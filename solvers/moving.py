@@ -24,13 +24,14 @@ def move(problem: Problem, attempts: Attempts) -> None:
     """
     ledger, large = attempts.ledger, problem.agents * problem.steps > TUNING.large
     walled = large and problem.bounds.pivot_rate and len(problem.obstacles.radii)
-    walled, plans = walled and not attempts.settings.iterations, 0
+    walled = walled and not attempts.settings.iterations
+    plans = 0
 
     def enough() -> bool:
         return attempts.over() or plans >= TUNING.rivals or (plans > 0 and ledger.effort > TUNING.rival_work)
 
     if not walled:
-        plans = attempts.make(problem, None, TUNING.alone).accepted
+        plans += attempts.make(problem, None, TUNING.alone).accepted
         rounds = len(ledger.history) / attempts.method.iterations_per_round
         if enough() or (plans and (rounds < TUNING.untroubled or not len(problem.obstacles.radii))):
             return

@@ -115,7 +115,7 @@ class Attempt:
             costs = [each.cost for each in seen[-3:]]
             if breach < TUNING.rough and rounds >= 2 and max(costs) - min(costs) <= TUNING.settled * cost:
                 break
-        return breach < self.style.tangled
+        return breach < self.style.given_up
 
     def _refine(self) -> None:
         for _ in range(TUNING.refine_rounds):

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .attempts import Attempts
-from .compiler import clock
+from .compiler import Kernels, clock
 from .grid import Grid
 from .ledger import Judge, Ledger
 from .moving import move
@@ -32,7 +32,7 @@ def solve(
 ) -> Solution:
     steps = 0 if problem.tasks else problem.steps
     ledger = Ledger(judge, clock() + time_limit, callback, thorough, steps)
-    attempts = Attempts(solver, settings, seed, ledger, network)
+    attempts = Attempts(solver, settings, seed, ledger, network, Kernels(problem.model))
     (do_tasks if problem.tasks else move)(problem, attempts)
 
     assert ledger.best is not None

@@ -58,3 +58,7 @@ class Timetable:
     spans: tuple[Indices, ...]  # each (stops, 3): the steps of a stop's first point, last point and end
     holds: Indices  # (formations, 2), the first and last step of each
     arrivals: Indices  # (M,), the step from which an agent has done everything and is pinned to any goal
+
+    @property
+    def lateness(self) -> int:
+        return int(self.arrivals.sum())

@@ -22,7 +22,7 @@ class Style:
     explore_rounds: int = 40  # the most
     finish_rounds: int = 20  # likewise
     firmness: float = 1.0  # the positions' penalties times the rest's: who gives way where not all can hold
-    tangled: float = 0.2  # the breach after them at which it is given up
+    given_up: float = 0.2  # the breach after exploring, at which the agents count as stuck
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class _Tuning:
     ramp: float = 0.5  # the margin sets in while an agent covers this many lengths: a start may touch a limit
 
     # Timetables. A *pace* is the share of the actuators' limits that a timetable asks for.
-    timed: Style = Style(0.4, coarse=False, explore_rounds=3, firmness=50.0, tangled=2.0)
+    timed: Style = Style(0.4, coarse=False, explore_rounds=3, firmness=50.0, given_up=2.0)
     shaping_pace: float = 1.025  # above one, the limits themselves press the ways into their quickest shapes
     shaping_rounds: int = 16  # the most
     paying: float = 0.004  # the share of the time that a round must save
@@ -71,6 +71,7 @@ class _Tuning:
     cuts: int = 8  # the most in a row
     trial_rounds: int = 6  # in which a cut must finish: many fail
     horizons: tuple[float, ...] = (1.5, 3.0, 6.0)  # times the least, for a single move without a search
+    unknown_horizon: float = 0.125  # that least, as a share of the most, for a model without a top speed
     guesses: int = 6  # the most from which a plan is shortened, unless the caller sets the time
     idle_guesses: int = 20  # in a row that gain nothing end it even then; or twice as many as came before
     work: float = 2.5e6  # the most effort, in about microseconds, unless the caller sets the time
@@ -118,6 +119,7 @@ class _Tuning:
     stall: float = 0.7  # a breach that does not shrink to this share, at the top level, may have no room
     stall_rounds: int = 2  # in this many
     easing: float = 3.0  # the margin then halves while an agent covers this many lengths, before and after
+    thinnest_share: float = 0.3  # of the margin, below which it halves everywhere: the lines cut a tenth
     hopeless: float = 1.0  # a breach on the mission's own grid
     pressing_below: float = 0.001  # a breach so small that a refusal shows a gap with no margin
     pressings: int = 3  # the most in an attempt: each costs about as much as a round

@@ -45,12 +45,11 @@ def slowed(grid: Grid, pace: float = 1.0) -> Array:
 
 def following(grid: Grid, guess: Guess) -> Array:
     """Trajectories that stay close to a guess for the whole team."""
-    positions = grid.resample(guess.positions[grid.own])
-    if not grid.problem.bounds.pivot_rate and grid.problem.model.speed_state is None:
-        return _follow(grid, Guess(positions))  # feedback alone would overturn a drone
-    if guess.points is not None:
+    wheeled = grid.problem.bounds.pivot_rate or grid.problem.model.speed_state is not None
+    if wheeled and guess.points is not None:  # feedback alone would overturn a drone
         return grid.track(grid.resample(guess.points[grid.own]), limited=False)
-    if guess.headings is not None:
+    positions = grid.resample(guess.positions[grid.own])
+    if wheeled and guess.headings is not None:
         points = driven(grid, guess)
     elif grid.problem.model.speed_state is not None:
         points = _steered(grid, positions)

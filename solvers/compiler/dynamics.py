@@ -61,6 +61,7 @@ class Dynamics:
         code, wide = address.code, arrays[0].wide
         singles = [stack(code, REAL, *shape) for shape in self.shapes]
         function = code.get(f"inttoptr i64 {address.name} to ptr")
+        pointers = ", ".join(f"ptr {each.data}" for each in (*singles, singles[-1])[:4])
         for lane in range(LANES if wide else 1):
             ours = [
                 array.across().at((*[slice(None)] * len(array.shape), lane)) if wide else array
@@ -68,9 +69,7 @@ class Dynamics:
             ]
             for array, single in zip(ours[:2], singles, strict=False):
                 _copy(array, single, single.shape)
-            code.do(
-                f"call void {function}({', '.join(f'ptr {each.data}' for each in (*singles, singles[-1])[:4])})"
-            )
+            code.do(f"call void {function}({pointers})")
             for array, single in zip(ours[2:], singles[2:], strict=True):
                 _copy(single, array, single.shape)
 

@@ -62,12 +62,9 @@ class Kernel:
         with machine.stopped_clock():
             if key not in _loaded:
                 own = self.function.__code__
-                sources = (
-                    cache.source_digest(),
-                    cache.source_digest(Path(own.co_filename)),
-                    own.co_firstlineno,
-                )
-                name = f"{own.co_name}_{cache.digest(sources, key[1:], machine.processor(), object.__basicsize__)}"
+                sources = cache.source_digest(), cache.source_digest(Path(own.co_filename))
+                made_of = sources, own.co_firstlineno, key[1:], machine.processor(), object.__basicsize__
+                name = f"{own.co_name}_{cache.digest(made_of)}"
                 if not (stored := cache.read(name)):
                     doing = own.co_name.strip("_").replace("_", " ")
                     logging.getLogger("solvers").info(

@@ -25,7 +25,8 @@ from .functions import FUNCTIONS
 from .values import Value, natural, plain, truth
 from .views import View
 
-# The instructions into which a loop of constant length may be unrolled. Its stack arrays then become registers.
+# The instructions into which a loop of constant length may be unrolled, without branches and with.
+# Its stack arrays then become registers.
 STRAIGHT, BRANCHING = 2000, 300
 
 OPERATORS: dict[type, Callable[..., Any]] = {
@@ -110,6 +111,8 @@ class _Frame:
 
     def statement(self, node: ast.stmt) -> None:
         match node:
+            case ast.AnnAssign(target, _, ast.expr() as value):
+                self.assign(target, self.value(value))
             case ast.Assign(targets, value):
                 result = self.value(value)
                 for target in targets:
@@ -278,9 +281,8 @@ def _definitions(file: str) -> dict[int, ast.FunctionDef]:
     """A module's functions and methods, by their first line."""
     nodes = ast.parse("".join(linecache.getlines(file))).body
     nodes += [method for node in nodes if isinstance(node, ast.ClassDef) for method in node.body]
-    return {
-        [*node.decorator_list, node][0].lineno: node for node in nodes if isinstance(node, ast.FunctionDef)
-    }
+    functions = [node for node in nodes if isinstance(node, ast.FunctionDef)]
+    return {min([node.lineno, *(each.lineno for each in node.decorator_list)]): node for node in functions}
 
 
 @functools.cache

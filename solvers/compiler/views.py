@@ -106,7 +106,7 @@ class View:
 
 
 def _stored(dtype: np.dtype[Any]) -> str:
-    if not dtype.isnative or (dtype.kind not in "biu" and dtype != float):
+    if not dtype.isnative or (dtype.kind not in "biu" and dtype.char != "d"):
         raise TypeError(f"kernels take no arrays of {dtype}")
     return REAL if dtype.kind == "f" else f"i{8 * dtype.itemsize}"
 

@@ -11,7 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from ..problem import Problem
 from .fleet import Fleet
+from .gait import Gait
 from .priorities import ranked
 from .repair import hurry, restart, route_all, untangle
 from .route import Motion
@@ -31,6 +33,17 @@ class Resolve(NamedTuple):
     patience: float  # at routes without a flaw
     polish: float  # at earlier ones
     whim: float = 0.0  # the share by which chance slows parts of the roadmap, for the sake of other routes
+
+
+class Errand(NamedTuple):
+    """One search."""
+
+    problem: Problem
+    gait: Gait
+    attempt: int  # picks the style and the random choices
+    resolve: Resolve
+    setoff: int  # the step at which the agents leave
+    rng: Generator
 
 
 class Closest:

@@ -7,7 +7,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 
 from ..problem import Problem
 from .clock import Clock
@@ -16,7 +15,7 @@ from .fleet import Fleet
 from .gait import Gait
 from .legs import Sites, length
 from .roadmap import build, region, roughened
-from .settling import Closest, Resolve, settle
+from .settling import Closest, Errand, Resolve, settle
 
 NODES = 5000  # the most on a first roadmap
 VISITS = 8_000_000  # the most nodes times agents on any
@@ -60,44 +59,26 @@ class Team:
     def search(
         self, problem: Problem, gait: Gait, attempt: int, resolve: Resolve, setoff: int = 0
     ) -> Closest:
-        """The agents leave at step `setoff`. The number `attempt` picks the style and the random choices."""
         closest, rng = Closest(problem.tasks is not None), np.random.default_rng([self.seed, attempt])
+        errand = Errand(problem, gait, attempt, resolve, setoff, rng)
         crowded = _lattice_first(problem, gait, attempt)
         try:
             for way in (self._on_lattice, self._on_roadmap)[:: 1 if crowded else -1]:
                 if not self.expired and (closest.breach > SCRATCH if crowded else closest.flaw > 0):
-                    way(problem, gait, attempt, resolve, setoff, rng, closest)
+                    way(errand, closest)
         except _ExpiredError:
             self.expired = True
         return closest
 
-    def _on_lattice(
-        self,
-        problem: Problem,
-        gait: Gait,
-        attempt: int,
-        resolve: Resolve,
-        setoff: int,
-        rng: Generator,
-        closest: Closest,
-    ) -> None:
-        for motion, breach in motions(problem, gait, attempt, resolve, setoff, rng, self._poll):
+    def _on_lattice(self, errand: Errand, closest: Closest) -> None:
+        for motion, breach in motions(errand, self._poll):
             finish, clock = max(route.end for route in motion.routes), motion.clock
             closest.offer(motion, breach, max(0.0, clock.squeeze * finish / clock.deadline - 1.0))
 
-    def _on_roadmap(
-        self,
-        problem: Problem,
-        gait: Gait,
-        attempt: int,
-        resolve: Resolve,
-        setoff: int,
-        rng: Generator,
-        closest: Closest,
-    ) -> None:
+    def _on_roadmap(self, errand: Errand, closest: Closest) -> None:
         while not self.walled_in:
-            if fleet := self._fleet(problem, gait, attempt, resolve.whim, setoff, rng):
-                settle(fleet, attempt, resolve, rng, closest)
+            if fleet := self._fleet(errand):
+                settle(fleet, errand.attempt, errand.resolve, errand.rng, closest)
                 self.effort += LABEL * fleet.effort + NODE * len(fleet.roadmap.points)
                 return
             self._fineness *= FINER
@@ -107,10 +88,9 @@ class Team:
         if self._expired():
             raise _ExpiredError
 
-    def _fleet(
-        self, problem: Problem, gait: Gait, attempt: int, whim: float, setoff: int, rng: Generator
-    ) -> Fleet | None:
+    def _fleet(self, errand: Errand) -> Fleet | None:
         """A fleet without routes, or None if something is out of reach on a roadmap this fine."""
+        problem, gait, attempt, resolve, setoff, rng = errand
         points, slack, caution = STYLES[attempt % len(STYLES)]
         slack *= 1.0 if gait.pivots else INERTIA
         box, d = region(problem), problem.model.dimensions
@@ -124,7 +104,7 @@ class Team:
         sites = Sites(problem, gait, spacing, margin)
         for least in sorted({caution * margin, 0.0}, reverse=True):
             roadmap, nodes = build(problem, sites.pins, box, spacing, margin, least, self._poll)
-            roadmap = roughened(roadmap, whim, WAVE * spacing, rng) if whim else roadmap
+            roadmap = roughened(roadmap, resolve.whim, WAVE * spacing, rng) if resolve.whim else roadmap
             legs = sites.legs(roadmap, nodes, rng if attempt else None, self._poll)
             lengths = np.array([length(own, nodes[i], gait, i)[0] for i, own in enumerate(legs)])
             if lengths.max() < gait.step * problem.steps:

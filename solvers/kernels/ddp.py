@@ -244,7 +244,7 @@ def improve(points: Array, dt: float, objective: Objective, rows: Rows, work: Wo
         if not bits(~(promised >= 0.0)):
             break
         damping = where(promised >= 0.0, damping, larger(4 * damping, 0.1))
-    pending = promised > 1e-13 * abs(before)
+    pending: Any = promised > 1e-13 * abs(before)
     for _ in range(BACKTRACKS):
         if not bits(pending):
             break

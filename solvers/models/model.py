@@ -63,7 +63,7 @@ class Model:
     controls: tuple[str, ...]
     dimensions: int
     rates: Callable[[Any, Any, Any], None]
-    """`rates(x, u, out)` writes dx/dt. Indexing, arithmetic and NumPy's functions only: Numba compiles it
+    """`rates(x, u, out)` writes dx/dt. Indexing, arithmetic and NumPy's functions only: it is compiled
     for one robot, and NumPy runs it on arrays with a column for each robot."""
     bounds: Callable[[Mapping[str, Any]], Bounds]
     """Turns a mission's `[limits]` into bounds."""

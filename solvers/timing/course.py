@@ -41,10 +41,6 @@ class Course:
     def steps(self) -> int:
         return self.origins.shape[1] - 1
 
-    @property
-    def lateness(self) -> int:
-        return int(self.table.arrivals.sum())
-
     def driven(self, points: Array) -> Course:
         """With the trajectories (M, K+1, 1, w) that a solver made of it."""
         return replace(self, guess=Guess(points[:, :, 0, : self.table.centers.shape[2]], points=points))

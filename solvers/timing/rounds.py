@@ -83,7 +83,7 @@ def _unsearched(problem: Problem, attempts: Attempts) -> Guess | None:
         seconds += (
             2 * math.sqrt(ways.max() / bounds.acceleration)
             if known
-            else seconds or problem.dt * problem.steps / 8
+            else seconds or TUNING.unknown_horizon * problem.dt * problem.steps
         )
     horizons = TUNING.horizons[: 1 if bounds.pivot_rate else None]
     for steps in sorted({min(problem.steps, math.ceil(each * seconds / problem.dt)) for each in horizons}):
@@ -125,9 +125,9 @@ def _shaped(problem: Problem, course: Course, attempts: Attempts) -> Course:
             break
         course = course.driven(points)
         quicker = retimed(problem, course, _spells(problem, course, TUNING.shaping_pace))
-        idle = 0 if quicker.lateness < (1 - TUNING.paying) * least else idle + 1
-        if quicker.lateness < least:
-            best, least = course, quicker.lateness
+        idle = 0 if quicker.table.lateness < (1 - TUNING.paying) * least else idle + 1
+        if quicker.table.lateness < least:
+            best, least = course, quicker.table.lateness
         if idle >= TUNING.idle_rounds or attempts.pressed_for_time() or attempts.spent():
             break
         course = quicker
@@ -148,7 +148,7 @@ def _certify(problem: Problem, course: Course, attempts: Attempts) -> None:
             room = 1.0 if problem.tasks.quickest else TUNING.ample
             course = retimed(problem, course, _spells(problem, course, pace), room)
         best = attempts.ledger.best
-        if best and best.accepted and best.lateness <= course.lateness:
+        if best and best.accepted and best.lateness <= course.table.lateness:
             return
         last = _attempt(problem, course, attempts, caution, style)
         if last.accepted or attempts.ledger.expired:
@@ -177,7 +177,7 @@ def _cut(problem: Problem, course: Course, attempts: Attempts, together: bool) -
     cuts = np.full(problem.agents, TUNING.first_cut)
     for _ in range(TUNING.cuts):
         trial = retimed(problem, course, np.repeat(1 - cuts[:, None], course.steps, axis=1))
-        if trial.lateness > (1 - TUNING.least_cut) * course.lateness or attempts.ledger.expired:
+        if trial.table.lateness > (1 - TUNING.least_cut) * course.table.lateness or attempts.ledger.expired:
             break
         last = _attempt(
             problem, trial, attempts, 1.0, replace(TUNING.timed, finish_rounds=TUNING.trial_rounds)

@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.random import Generator
 
 from ...problem import Problem
 from ..clock import Clock
@@ -14,7 +13,7 @@ from ..gait import PACE, Gait
 from ..roadmap import region
 from ..route import Motion
 from ..scene import spatial
-from ..settling import Resolve
+from ..settling import Errand
 from .ends import ends, places_of
 from .lattice import FAR, Lattice, Poll
 from .ramps import Ramps, ramps
@@ -33,16 +32,9 @@ BRISK = 0.99  # of the top speed, for moves that are rounded up to whole steps
 TICKS = 16  # in a separation, for agents with inertia
 
 
-def motions(
-    problem: Problem,
-    gait: Gait,
-    attempt: int,
-    resolve: Resolve,
-    setoff: int,
-    rng: Generator,
-    poll: Poll,
-) -> Iterator[tuple[Motion, float]]:
+def motions(errand: Errand, poll: Poll) -> Iterator[tuple[Motion, float]]:
     """Ever earlier motions, each with its breach. There are none for tours, lanes or links."""
+    problem, gait, attempt, resolve, setoff, rng = errand
     least, heading = problem.separation.least, problem.model.heading
     laned = np.isfinite(problem.lanes.boxes).any()
     if not least or laned or len(problem.links.pairs) or (problem.tasks and any(problem.tasks.tours)):
