@@ -111,8 +111,8 @@ class _Frame:
 
     def statement(self, node: ast.stmt) -> None:
         match node:
-            case ast.AnnAssign(target, _, ast.expr() as value):
-                self.assign(target, self.value(value))
+            case ast.AnnAssign(ast.Name(name), _, ast.expr() as value):
+                self.names[name] = self.value(value)
             case ast.Assign(targets, value):
                 result = self.value(value)
                 for target in targets:
