@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .program import Program
-from .robot import COLLISION_DISTANCE, NOSE, TIME_STEP, Flags, Floats, Limits, direction, wrap
+from .robot import COLLISION_DISTANCE, NOSE, TIME_STEP, Flags, Floats, Limits, direction, some, wrap
 from .seek import SEEK_TURN_RATE, Seek
 from .tracker import Tracker
 
@@ -55,13 +55,15 @@ class Align:
 
     def _decide(self, tracker: Tracker) -> None:
         """Looks once on each arrival, so that noise has few chances to start a trip."""
+        if not some(self._undecided):
+            return
         offset = self._targets[:2] - tracker.ahead[:2]
         aside = np.abs(offset[1] * self._facing[0] - offset[0] * self._facing[1])
         past = np.maximum(-(offset * self._facing).sum(axis=0), 0.0) * ~self._reverses
         wrong = (aside > self._sideways) | (past > max(self._sideways, LEAST_U_TURN))
         leaving = self._undecided & wrong & (self._trips > 0)
         leaving &= self._ticks_left > 2 * self._turn_ticks
-        if leaving.any():
+        if some(leaving):
             self._seek.set_out(leaving, self._targets, tracker)
             self._trips -= leaving
             self._arrived *= ~leaving

@@ -12,7 +12,7 @@ from .guard import Stop, absence
 from .pilot import Pilot
 from .program import REST_TICKS, Program
 from .record import MISSION, PHASES, PROBE, REST, Recorder
-from .robot import TIME_STEP, Floats
+from .robot import TIME_STEP, Floats, some
 
 
 class Experiment:
@@ -72,10 +72,10 @@ class Experiment:
 
     def _log_pause(self) -> None:
         pilot = self._pilot
-        robots = np.flatnonzero(pilot.pauses.away).tolist()
-        if not robots:
+        if not some(pilot.pauses.away):
             self._end_pause(resumed=True)
             return
+        robots = np.flatnonzero(pilot.pauses.away).tolist()
         if self._pause is None:
             self._pause = {"tick": pilot.tick, "robots": robots, "cause": "off the plan"}
             self.say(f"pausing at tick {pilot.tick}, for robot {robots[0]}")

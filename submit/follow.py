@@ -9,7 +9,7 @@ import numpy as np
 from .lag import MOST_LAG, Lag
 from .pace import Pace
 from .program import Leg
-from .robot import HALF_AXLE, TIME_STEP, Flags, Floats, Integers, Limits, wrap
+from .robot import HALF_AXLE, TIME_STEP, Flags, Floats, Integers, Limits, some, wrap
 from .strays import STRAY_ANGLE, STRAY_DISTANCE, Strays
 from .tracker import Tracker
 from .waits import Waits
@@ -43,7 +43,7 @@ class Replay:
         self.done[:] = step == self._leg.steps - 1
         error = tracker.poses - self._leg.states[:, step].T[..., None]
         self.off_plan = np.sqrt(error[0] ** 2 + error[1] ** 2)
-        commands = np.repeat(self._leg.controls[:, step].T[..., None], len(self.done), axis=2)
+        commands = self._leg.controls[:, step].T[..., None].repeat(len(self.done), axis=2)
         if self._feedback:
             error[2] = wrap(error[2])
             commands += (self._leg.gains[:, step] @ error.transpose(1, 0, 2)).transpose(1, 0, 2)
@@ -86,7 +86,7 @@ class Follow:
 
     def prepare(self, lag: Lag, spare_ticks: float, deadlines: Sequence[tuple[int, float]]) -> None:
         """Fits the pace to each run's longest lag, and to the ticks that slowing down may take."""
-        longest = np.column_stack([lag.ticks.max(axis=0), lag.inertia.max(axis=0)])
+        longest = np.column_stack([lag.slowest, lag.inertia.max(axis=0)])
         kinds, rows = np.unique(longest, axis=0, return_inverse=True)
         self._pace_rows = rows.ravel()
         self._pace_limits = np.array(
@@ -97,20 +97,20 @@ class Follow:
         )
 
     def command(self, tracker: Tracker) -> Floats:
-        strays = self._strays
-        slowest = tracker.lag.ticks.max(axis=0)
-        later = slowest - tracker.lag.ticks
+        strays, later = self._strays, tracker.lag.sooner
         begin = self._step_at(later)
-        self.clock = self._step_at(slowest)
+        self.clock = self._step_at(tracker.lag.slowest)
         strays.enlist((tracker.absent | self._astray) & ~self.done, begin, tracker)
-        running = (strays.holding | tracker.absent | tracker.suspect).sum(axis=0) == 0
-        self._pace *= ~(strays.holding | tracker.absent).any(axis=0)
+        missing = strays.holding | tracker.absent
+        running = np.logical_not((missing | tracker.suspect).any(axis=0))
+        if some(missing):
+            self._pace *= ~missing.any(axis=0)
         # Where robots have been seen to go deaf, room to stop in comes before any deadline.
         limit = self._pace_limits[1 * tracker.troubled, self._pace_rows, begin.max(axis=0).astype(np.int64)]
         most = self._waiting_pace(begin, running, tracker)
         self._advance(running, limit, most)
         length = self._step_at(later) - begin
-        if any_loose := strays.loose.any():
+        if any_loose := some(strays.loose):
             begin, length = strays.clocks(begin, length, limit, tracker)
 
         step = begin.astype(np.int64)
@@ -121,15 +121,17 @@ class Follow:
         error = tracker.ahead - targets
         error[2] = wrap(error[2])
         self.off_plan = np.sqrt(error[0] ** 2 + error[1] ** 2)
-        error[:2] *= LARGEST_ERROR / np.maximum(self.off_plan, LARGEST_ERROR)
+        if some(self.off_plan > LARGEST_ERROR):
+            error[:2] *= LARGEST_ERROR / np.maximum(self.off_plan, LARGEST_ERROR)
 
         within = np.minimum(length, 1 - fraction)
         commands = within * control + (length - within) * following
         commands += gains[0::3] * error[0] + gains[1::3] * error[1] + gains[2::3] * error[2]
-        self._keep_time(error, change * ~strays.loose, running, most)
+        self._keep_time(error, change * ~strays.loose if any_loose else change, running, most)
         if any_loose:
             commands = strays.steer(commands, targets, change, tracker)
-        commands *= ~self.done
+        if some(self.done):
+            commands *= ~self.done
         self.done |= (self.clock >= self._steps) & running
         return commands
 
@@ -143,12 +145,12 @@ class Follow:
     def _step_at(self, ticks_ago: Integers) -> Floats:
         slots = (self._head - ticks_ago) & (len(self._progress) - 1)
         progress = self._progress.take(slots * len(self._runs) + self._runs)
-        return np.minimum(np.maximum(progress + self._drift, 0.0), self._steps)
+        return (progress + self._drift).clip(0.0, float(self._steps))
 
     def _advance(self, running: Flags, limit: Floats, most: Floats | float) -> None:
         near, far = WAIT_DISTANCES
-        wanted = np.clip((far - self._behind) / (far - near), 0.0, limit)
-        self._pace += np.clip(wanted - self._pace, -PACE_FALL, PACE_RISE)
+        wanted = ((far - self._behind) / (far - near)).clip(0.0, limit)
+        self._pace += (wanted - self._pace).clip(-PACE_FALL, PACE_RISE)
         self._pace = np.minimum(self._pace, most)
         progress = self._progress[self._head, self._runs] + self._pace * running
         self._head = (self._head + running) % len(self._progress)
@@ -159,11 +161,11 @@ class Follow:
         lead = error[0] * change[0] + error[1] * change[1] + HALF_AXLE**2 * error[2] * change[2]
         stride = change[0] ** 2 + change[1] ** 2 + (HALF_AXLE * change[2]) ** 2
         early = lead.sum(axis=0) / (stride.sum(axis=0) + CLOCK_QUIET**2)
-        drift = np.clip(CLOCK_GAIN * early, -0.5, 1.0) * self._pace * running
+        drift = (CLOCK_GAIN * early).clip(-0.5, 1.0) * self._pace * running
         self._drift += np.minimum(drift, most - self._pace)
         shared = np.maximum(early, -MOST_SHARED_STEPS)
-        own = error[:2] - shared * change[:2]
-        self._astray = (own[0] ** 2 + own[1] ** 2 > STRAY_DISTANCE**2) | (np.abs(error[2]) > STRAY_ANGLE)
+        own = (error[:2] - shared * change[:2]) ** 2
+        self._astray = (own[0] + own[1] > STRAY_DISTANCE**2) | (np.abs(error[2]) > STRAY_ANGLE)
         self._behind = ((shared * stride - lead) / np.sqrt(stride + (0.02 * TIME_STEP) ** 2)).max(axis=0)
 
 

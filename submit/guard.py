@@ -15,7 +15,9 @@ from .robot import (
     Floats,
     Integers,
     coast,
+    every,
     noses,
+    some,
     squared_gaps,
     wall_margins,
 )
@@ -62,25 +64,29 @@ class Guard:
 
     def check(self, tick: int, tracker: Tracker, commands: Floats, off_plan: Floats) -> None:
         """For loops that cannot pause: stops a run that could not be stopped safely after these commands."""
+        if every(self.stopped):
+            return
         low, high = DOUBT_ERRORS
-        doubt = np.clip((off_plan - low) / (high - low), 0.0, 1.0)
+        doubt = ((off_plan - low) / (high - low)).clip(0.0, 1.0)
         buffers = (DOUBT_BUFFER * doubt).astype(np.float32)
         # Where the robots would come to rest, and where they are bound to be once the slowest has obeyed.
         # One that is not seen to move may be dead or only hidden, so it stands in the one and not the other.
         lag = tracker.lag
         travel = lag.pending + TIME_STEP * commands
-        resting = np.where(tracker.owed > STANDING_TRAVEL, tracker.anchor, coast(tracker.poses, travel))
-        lead = lag.ticks.max(axis=0) - lag.ticks + DOUBT_TICKS * doubt
+        resting = coast(tracker.poses, travel)
+        if some(standing := tracker.owed > STANDING_TRAVEL):
+            resting = np.where(standing, tracker.anchor, resting)
+        lead = lag.sooner + DOUBT_TICKS * doubt
         bound = coast(tracker.poses, travel + TIME_STEP * lead * commands)
         squares = np.minimum(squared_gaps(noses(resting), self.pairs), squared_gaps(noses(bound), self.pairs))
         walls = np.minimum(wall_margins(resting), wall_margins(bound))
-        gaps = np.sqrt(squares) - np.maximum(buffers[self.pairs[0]], buffers[self.pairs[1]])
+        gaps = np.sqrt(squares) - np.maximum(buffers.take(self.pairs[0], 0), buffers.take(self.pairs[1], 0))
         crowded = gaps.min(axis=0, initial=1.0) <= self.least_gap
         outside = walls - buffers < self.least_wall
 
         self._suspected = (self._suspected + 1) * tracker.suspect
         failed = np.maximum(self._suspected, tracker.blind) > PATIENCE_TICKS
-        for run in np.flatnonzero((crowded | (outside | failed).any(axis=0)) & ~self.stopped).tolist():
+        for run in ((crowded | (outside | failed).any(axis=0)) & ~self.stopped).nonzero()[0].tolist():
             if (blamed := failed[:, run] | tracker.suspect[:, run]).any():
                 self.blame(run, tick, tracker, blamed)
             elif crowded[run]:

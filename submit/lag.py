@@ -25,6 +25,9 @@ class Lag:
     def __init__(self, delay: Integers, inertia: Floats) -> None:
         """Both are in ticks. `inertia` is what the first-order response adds to the mean lag."""
         self.ticks = np.rint(delay + inertia).astype(np.int64)
+        self.slowest = self.ticks.max(axis=0)
+        self.sooner = self.slowest - self.ticks
+        """The ticks by which each robot obeys before the slowest of its run."""
         self.inertia = inertia
         self.velocity = np.zeros((2, *delay.shape))
         self.pending = np.zeros((2, *delay.shape))

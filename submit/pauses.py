@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .guard import Guard
-from .robot import TIME_STEP, Flags, Floats, Integers, Limits
+from .robot import TIME_STEP, Flags, Floats, Integers, Limits, some
 from .tracker import Tracker
 
 ABSENT_TICKS = round(15 / TIME_STEP)
@@ -29,14 +29,17 @@ class Pauses:
 
     def call(self, commands: Floats, tracker: Tracker) -> Floats:
         """Nobody is driven blind: the commands of robots that are absent are replaced."""
-        self._absent = (self._absent + 1) * tracker.absent
-        if not tracker.absent.any():
+        if not some(tracker.absent):
+            self._absent.fill(0)
             return commands
+        self._absent = (self._absent + 1) * tracker.absent
         swings = (self._absent - CALL_DELAY) * self._rate * TIME_STEP / CALL_SWING
         rates = self._rate * np.sign(np.cos(np.pi * swings)) * ((swings > 0) & (tracker.blind == 0))
         return np.where(tracker.absent, np.array([0 * rates, rates]), commands)
 
     def watch(self, tick: int, away: Flags, tracker: Tracker, guard: Guard) -> None:
+        if not some(away | self.away):
+            return
         self.count += away.any(axis=0) & ~self.away.any(axis=0)
         self.away = away
         self._astray = (self._astray + 1) * away

@@ -14,7 +14,7 @@ from .pauses import Pauses
 from .probe import Probe, Rest
 from .program import REST_TICKS, Program
 from .record import ALIGN, APPROACH, MISSION, PROBE, REST, SETTLE, STAGE
-from .robot import Flags, Floats
+from .robot import Flags, Floats, every, some
 from .tracker import Tracker
 from .waits import Waits
 
@@ -86,11 +86,11 @@ class Pilot:
 
     def through(self, phase: int) -> bool:
         """Whether that phase has sent its last command."""
-        return self.phase > phase or (self.phase == phase and bool(self.task.done.all()))
+        return self.phase > phase or (self.phase == phase and every(self.task.done))
 
     def step(self, measured: Floats, seconds: Floats) -> Floats:
         """`seconds` is each run's wall clock, which only times waits."""
-        if self.task.done.all():
+        if every(self.task.done):
             self._begin_phase()
         self.tick += 1
         self.tracker.observe(measured)
@@ -100,7 +100,7 @@ class Pilot:
         if self.phase == PROBE:
             # Until the lag is known, nothing is expected of the robots.
             commands = self.limits.apply(commands)
-            if self.task.done.all():
+            if every(self.task.done):
                 self._learn_lag()
         elif self._closed and self.phase == REST:
             self.tracker.lag.send(commands)
@@ -129,7 +129,10 @@ class Pilot:
         away = (self.task.away | self.tracker.absent) & busy
         self.pauses.watch(self.tick, away, self.tracker, self.guard)
         self.task.done |= self.guard.stopped
-        commands = self.limits.apply(self.pauses.call(commands, self.tracker) * (busy & ~self.guard.stopped))
+        commands = self.pauses.call(commands, self.tracker)
+        if not every(driving := busy & ~self.guard.stopped):
+            commands = commands * driving
+        commands = self.limits.apply(commands)
         return brake(commands, away | isinstance(self.task, Align), self.tracker, self.guard)
 
     def _learn_lag(self) -> None:
@@ -142,6 +145,8 @@ class Pilot:
         """A run whose time is up is stopped, unless it has only the settling left."""
         self.ticks_left -= busy
         late = (self.ticks_left <= 0) & ~self.task.done
+        if not some(late):
+            return
         if self.phase == SETTLE:
             self.task.done |= late
         elif self.phase < SETTLE:

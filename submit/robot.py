@@ -9,6 +9,7 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
+FULL_TURN = 2 * np.pi
 TIME_STEP = 0.033
 WHEEL_RADIUS = 0.016
 HALF_AXLE = 0.055
@@ -21,9 +22,18 @@ ARENA_Y = 1.0
 HOLD_TICKS = 15  # a robot that hears nothing keeps its last command for so long, and then brakes
 
 
+def some(flags: Flags | Integers) -> bool:
+    """As `flags.any()`, in a third of the time. A tick's cost is that of its calls, not of its arithmetic."""
+    return bool(np.count_nonzero(flags))
+
+
+def every(flags: Flags) -> bool:
+    return bool(np.count_nonzero(flags) == flags.size)
+
+
 def wrap(angle: Floats) -> Floats:
     """The same angle within +-pi."""
-    return angle - 2 * np.pi * np.rint(angle / (2 * np.pi))
+    return angle - FULL_TURN * np.rint(angle / FULL_TURN)
 
 
 def within_wheel_limit(commands: Floats, limit: float) -> Floats:
@@ -43,17 +53,19 @@ class Limits:
         """`own` is (M, 4): the least and the most speed, and the least and the most turn rate."""
         self._wheel_speed = wheel_speed
         self._low, self._high = own.T[0::2, :, None], own.T[1::2, :, None]
+        self._bounded = some(np.isfinite(own))
         self.reverses: Flags = self._low[0] < 0
         most = min(wheel_speed, WHEEL_LIMIT) * WHEEL_RADIUS / HALF_AXLE
         self.pivot_rate: Floats = np.minimum(np.minimum(-self._low[1], self._high[1]), most)
 
     def apply(self, commands: Floats) -> Floats:
         """Keeps the path's curvature too, except that a robot that may not reverse turns on the spot."""
-        allowed = np.clip(commands, self._low, self._high)
-        kept = allowed != 0
-        share = np.divide(allowed, commands, out=np.ones_like(allowed), where=kept).min(axis=0)
-        scaled = np.clip(commands * kept * share, self._low, self._high)
-        return within_wheel_limit(scaled, self._wheel_speed)
+        if self._bounded:
+            allowed = commands.clip(self._low, self._high)
+            kept = allowed != 0
+            share = np.divide(allowed, commands, out=np.ones(allowed.shape), where=kept).min(axis=0)
+            commands = (commands * kept * share).clip(self._low, self._high)
+        return within_wheel_limit(commands, self._wheel_speed)
 
 
 def direction(heading: Floats) -> Floats:
@@ -64,10 +76,9 @@ def direction(heading: Floats) -> Floats:
 
 def coast(poses: Floats, travel: Floats) -> Floats:
     """The poses after a short arc, whose length and turn are `travel`."""
-    after = poses.copy()
-    after[:2] += travel[0] * direction(poses[2] + 0.5 * travel[1])
-    after[2] += travel[1]
-    return after
+    length, turn = travel[0], travel[1]
+    facing = direction(poses[2] + 0.5 * turn)
+    return poses + np.array([length * facing[0], length * facing[1], turn])
 
 
 def noses(poses: Floats) -> Floats:
@@ -76,9 +87,11 @@ def noses(poses: Floats) -> Floats:
 
 def squared_gaps(points: Floats, pairs: tuple[Integers, ...]) -> Floats:
     """(pairs, N), from points (2, M, N)."""
-    x, y = points.astype(np.float32)
-    across, along = x[pairs[0]] - x[pairs[1]], y[pairs[0]] - y[pairs[1]]
-    return across * across + along * along
+    single = points.astype(np.float32)
+    offsets = single.take(pairs[0], axis=1)
+    offsets -= single.take(pairs[1], axis=1)
+    offsets *= offsets
+    return offsets[0] + offsets[1]
 
 
 def wall_margins(poses: Floats) -> Floats:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .robot import Flags, Floats, Limits, direction, wrap
+from .robot import Flags, Floats, Limits, direction, some, wrap
 from .tracker import Tracker
 
 SEEK_GAIN = 4.0
@@ -35,7 +35,7 @@ class Seek:
         """The commands, and which robots have arrived."""
         offset = targets[:2] - tracker.ahead[:2]
         far = self.travelling & (offset[0] ** 2 + offset[1] ** 2 > AIMING_DISTANCE**2)
-        if far.any():
+        if some(far):
             self._course = np.where(far, self._aim(offset, self._course), self._course)
         facing = direction(tracker.ahead[2])
         along = offset[0] * facing[0] + offset[1] * facing[1]
@@ -48,8 +48,8 @@ class Seek:
         arrived = ~self.travelling & there & (unturned < ARRIVED_ANGLE)
         self.travelling &= ~(on_course & there)
 
-        speed = np.clip(SEEK_GAIN * along, -SEEK_SPEED, SEEK_SPEED) * on_course
-        return np.array([speed, np.clip(SEEK_GAIN * turn, -SEEK_TURN_RATE, SEEK_TURN_RATE)]), arrived
+        speed = (SEEK_GAIN * along).clip(-SEEK_SPEED, SEEK_SPEED) * on_course
+        return np.array([speed, (SEEK_GAIN * turn).clip(-SEEK_TURN_RATE, SEEK_TURN_RATE)]), arrived
 
     def _aim(self, offset: Floats, near: Floats) -> Floats:
         """The heading to drive on. Of the two that a robot that reverses has, it is the one nearer `near`."""

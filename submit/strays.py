@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .robot import HALF_AXLE, TIME_STEP, Flags, Floats, Limits, wrap
+from .robot import HALF_AXLE, TIME_STEP, Flags, Floats, Limits, some, wrap
 from .seek import Seek
 from .tracker import Tracker
 
@@ -47,9 +47,9 @@ class Strays:
         self._called: Flags = np.zeros(shape, bool)
 
     def enlist(self, astray: Flags, step: Floats, tracker: Tracker) -> None:
-        robots, runs = np.nonzero(astray & ~self.loose)
-        if not len(robots):
+        if not some(new := astray & ~self.loose):
             return
+        robots, runs = np.nonzero(new)
         steps = np.maximum(step[robots, runs, None] - np.arange(STEPS_BACK), 0.0)
         error = tracker.poses[:, robots, runs].T[:, None] - self._states[robots[:, None], steps.astype(int)]
         error[..., 2] = HALF_AXLE * wrap(error[..., 2])
@@ -61,6 +61,8 @@ class Strays:
     def recall(self, robots: Flags, step: Floats, points: Floats) -> None:
         """Has these robots seek their pose at that step, shifted towards their points."""
         self._recalled = robots & ~self.loose
+        if not some(self._recalled):
+            return
         self._points = np.where(self._recalled, points, self._points)
         self._step = np.where(self._recalled, step, self._step)
         self.loose |= self._recalled
@@ -74,8 +76,8 @@ class Strays:
         )
         self.holding = self.loose & (~free | self._off | (self._step < step))
         near, far = LEADING_DISTANCES
-        pace = np.clip((far - self._behind) / (far - near), 0.0, 1.0) * np.minimum(limit, STRAY_PACE)
-        own = np.clip(step - self._step, 0.0, pace) * free
+        pace = ((far - self._behind) / (far - near)).clip(0.0, 1.0) * np.minimum(limit, STRAY_PACE)
+        own = (step - self._step).clip(0.0, pace) * free
         begin = np.where(self.loose, self._step, step)
         self._step = np.where(self.loose, self._step + own, step)
         self._step = np.minimum(self._step, self._states.shape[1] - 1)
@@ -91,7 +93,7 @@ class Strays:
         turning = HALF_AXLE**2 * change[2]
         self._behind = -(lead + turning * error[2]) / np.sqrt(stride + turning * change[2])
         # The clock follows a robot that is still rolling along its plan.
-        rolled = np.clip(lead / stride - 0.5, 0.0, 2.0) * (self.loose & ~self._recalled)
+        rolled = (lead / stride - 0.5).clip(0.0, 2.0) * (self.loose & ~self._recalled)
         rolled = np.minimum(rolled, np.maximum(self._last - self._step, 0.0))
         self._step += rolled
 
@@ -103,7 +105,7 @@ class Strays:
         self._seeking |= leaving | (present & (self._called | (np.abs(error[2]) > MENDED_ANGLE)))
         # How much of its call a robot heard is not known, nor its heading, until it has come to rest.
         self._called = self.loose & tracker.absent
-        if not self._seeking.any():
+        if not some(self._seeking):
             return commands
         shift = np.nan_to_num(np.array([*(self._points - targets)[:2], wrap(self._points[2] - targets[2])]))
         shift[:2] *= RECALL_SHIFT / np.maximum(np.hypot(shift[0], shift[1]), RECALL_SHIFT)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from .lag import Lag
-from .robot import HALF_AXLE, TIME_STEP, Flags, Floats, coast, wrap
+from .robot import HALF_AXLE, TIME_STEP, Flags, Floats, coast, every, some, wrap
 
 # A pose that leaps this far is ignored, until it has stayed away for some ticks.
 LEAP_DISTANCE = 0.06
@@ -34,6 +34,8 @@ class Tracker:
         """Where each robot was last seen to move."""
         self.owed = np.zeros(shape)
         """The wheel travel that it should have made since."""
+        self.suspect: Flags = np.zeros(shape, bool)
+        """The robots that should have been seen to move, and were not."""
         self.owing = np.zeros(shape, np.int64)
         """Ticks since that began to add up."""
         self.absent: Flags = np.zeros(shape, bool)
@@ -43,50 +45,62 @@ class Tracker:
         self.seconds: Floats = np.zeros(shape[1])
         """By the wall clock."""
         self._silent = np.zeros(shape, bool)
+        self._no_ticks = np.zeros(shape, np.int64)
         self._due = np.zeros((2, *shape))
         self._doubted = np.full(shape, LEAP_TICKS)
         self._previous = np.full(expected.shape, np.nan)
 
-    @property
-    def suspect(self) -> Flags:
-        """The robots that should have been seen to move, and were not."""
-        return self.owed > SUSPECT_TRAVEL
-
     def observe(self, measured: Floats) -> None:
         velocity, suspected = self.lag.velocity, self.suspect
         reckoned = coast(self.poses, TIME_STEP * velocity)
-        valid = (np.abs(measured) < FARTHEST_POSE).all(axis=0)
-        measured = np.where(valid, measured, reckoned)
-        gap = measured - reckoned
-        leapt = (gap[0] ** 2 + gap[1] ** 2 > LEAP_DISTANCE**2) | (np.abs(wrap(gap[2])) > LEAP_ANGLE)
         rim_speed = np.abs(velocity[0]) + HALF_AXLE * np.abs(velocity[1])
         moving = rim_speed > CREEP_SPEED
-        stale = (measured == self._previous).all(axis=0) & (moving | (self.owed > SEEN_TRAVEL) | self._silent)
-        fresh = valid & ~stale & ~(leapt & (self._doubted < LEAP_TICKS))
+        measured, fresh = self._screen(measured, reckoned, moving)
+        poses = measured.copy() if every(fresh) else np.where(fresh, measured, reckoned)
 
         # A tick that was short for the whole team is nobody's fault.
         expected = TIME_STEP * rim_speed * moving
         seen = wheel_travel(measured - self.poses) * fresh
-        tempo = np.clip((seen * expected).sum(axis=0) / ((expected**2).sum(axis=0) + 1e-12), 0.4, 1.5)
+        tempo = ((seen * expected).sum(axis=0) / ((expected**2).sum(axis=0) + 1e-12)).clip(0.4, 1.5)
 
-        self._previous = measured
-        self._doubted = (self._doubted + 1) * ~fresh
-        self.blind = (self.blind + 1) * ~valid
-        self.poses = np.where(fresh, measured, reckoned)
-        self.ahead = coast(self.poses, self.lag.pending)
+        self.poses = poses
+        self.ahead = coast(poses, self.lag.pending)
 
         moved = fresh & (wheel_travel(measured - self.anchor) > SEEN_TRAVEL)
-        np.copyto(self.anchor, measured, where=moved)
+        unmoved = ~moved
+        self.anchor = np.where(moved, measured, self.anchor)
         # Travel is summed with its sign, since a robot that goes out and back is not seen to move. The sum
         # fades while a robot is hardly asked to move, so that no suspicion lasts unless it is renewed.
-        fading = np.where(self.suspect, 1 - 0.02 * fresh, 0.9)
-        self._due = (self._due * np.maximum(fading, moving) + tempo * TIME_STEP * velocity) * ~moved
+        fading = np.where(suspected, 1 - 0.02 * fresh, 0.9) if some(suspected) else 0.9
+        self._due = (self._due * np.where(moving, 1.0, fading) + tempo * TIME_STEP * velocity) * unmoved
         self.owed = np.sqrt(self._due[0] ** 2 + (HALF_AXLE * self._due[1]) ** 2)
-        self.owing = (self.owing + 1) * (moving | (self.owed > SEEN_TRAVEL) | self._silent) * ~moved
-        self._silent = (self._silent | (self.suspect & suspected)) & ~moved
+        self.suspect = self.owed > SUSPECT_TRAVEL
+        self.owing = (self.owing + 1) * ((moving | (self.owed > SEEN_TRAVEL) | self._silent) & unmoved)
+        self._silent = (self._silent | (self.suspect & suspected)) & unmoved
         self.absent = self._silent | (self.blind > BLIND_TICKS)
-        self.troubled |= self.absent.any(axis=0)
+        if some(self.absent):
+            self.troubled |= self.absent.any(axis=0)
+
+    def _screen(self, measured: Floats, reckoned: Floats, moving: Flags) -> tuple[Floats, Flags]:
+        """The poses, reckoned where they are not valid, and which of them are news that can be believed."""
+        plausible = np.abs(measured) < FARTHEST_POSE
+        if every(plausible):
+            fresh, self.blind = plausible[0], self._no_ticks
+        else:
+            fresh = plausible.all(axis=0)
+            measured, self.blind = np.where(fresh, measured, reckoned), (self.blind + 1) * ~fresh
+        if some(repeated := measured == self._previous):
+            stale = repeated[0] & repeated[1] & repeated[2]
+            fresh = fresh & ~(stale & (moving | (self.owed > SEEN_TRAVEL) | self._silent))
+        gap = measured - reckoned
+        leapt = (gap[0] ** 2 + gap[1] ** 2 > LEAP_DISTANCE**2) | (np.abs(wrap(gap[2])) > LEAP_ANGLE)
+        if some(leapt):
+            fresh = fresh & ~(leapt & (self._doubted < LEAP_TICKS))
+        self._previous = measured
+        self._doubted = self._no_ticks if every(fresh) else (self._doubted + 1) * ~fresh
+        return measured, fresh
 
 
 def wheel_travel(change: Floats) -> Floats:
-    return np.sqrt(change[0] ** 2 + change[1] ** 2 + (HALF_AXLE * wrap(change[2])) ** 2)
+    squares = change * change
+    return np.sqrt(squares[0] + squares[1] + (HALF_AXLE * wrap(change[2])) ** 2)

@@ -45,7 +45,7 @@ class Waits:
         visits = self._table[1:, self._next]
         x, y, heading, within, angle, first, due, last, wait, after, _, together, passing = visits
         now = self._times(tracker)[:, None]
-        poses = np.stack([tracker.poses, tracker.ahead], axis=1)
+        poses = np.array([tracker.poses, tracker.ahead]).swapaxes(0, 1)
         distance = np.hypot(poses[0] - x, poses[1] - y) - NOISE_ROOM * self._there
         turn = np.abs(wrap(poses[2] - heading)) - NOISE_ANGLE * self._there
         near = distance <= within - np.minimum(NOISE_ROOM, within / 6)
@@ -62,7 +62,7 @@ class Waits:
         self._passed |= bound & (passing > 0) & (self._missed < MISSED_TICKS)
         missing = ~self._there & ((step >= due) | self._passed) & running
         tries = self._missed // MISSED_TICKS
-        overdue = MISSED_TICKS / (tracker.lag.ticks.max(axis=0) + OVERDUE_TICKS)
+        overdue = MISSED_TICKS / (tracker.lag.slowest + OVERDUE_TICKS)
         self._missed += missing * np.where(self._passed, overdue, np.where(bound, BOUND_SHARE, 1.0))
         self.recalls = (self._missed // MISSED_TICKS > tries) & (self._missed < 3 * MISSED_TICKS)
         self.steps, self.points = np.minimum(step, last), visits[:3]

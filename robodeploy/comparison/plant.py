@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..submit.robot import TIME_STEP, Flags, Floats
+from ..submit.robot import TIME_STEP, Flags, Floats, every, some, wrap
 from .disturbances import EFFECTS, Disturbances
 
 SLOW_SPEED, FULL_SPEED = 0.05, 0.1
@@ -39,7 +39,7 @@ class Radio:
                 low, high = np.broadcast_to(lengths, 2)
                 self.cut(robots, trials, self._random.uniform(low, high, len(trials)), hold)
         deaf = self.deaf > 0
-        if not deaf.any():
+        if not some(deaf):
             self.heard = commands.copy()
             return commands
         self.heard = np.where(deaf, self.heard * (self.holding > 0), commands)
@@ -83,7 +83,8 @@ class Plant:
         self._time_constant = np.maximum(np.where(smooth, lag, 0.0), 1e-9)
         self._late_share = delay % 1
         self._whole_delay = delay.astype(np.int64)
-        self._speed_gains = np.array([draw("slow_speed_gain"), draw("speed_gain")])
+        self._slow_gain = draw("slow_speed_gain")
+        self._gain_rise = draw("speed_gain") - self._slow_gain
         self._turn_gain, self._curvature = draw("turn_gain"), draw("curvature")
         self._noise = np.array([*[draw("position_noise")] * 2, draw("heading_noise")])
         self._stale = disturbances.stale * disturbances.scale
@@ -115,9 +116,10 @@ class Plant:
         return self._measured
 
     def step(self, commands: Floats) -> None:
+        """Makes `poses` and `seconds` anew, so that a caller may keep the earlier ones."""
         reach = TIME_STEP - SHORTEST_PERIOD
-        period = TIME_STEP + np.clip(
-            self._jitter * self._random.standard_normal(len(self.seconds)), -reach, reach
+        period = TIME_STEP + (self._jitter * self._random.standard_normal(len(self.seconds))).clip(
+            -reach, reach
         )
         self._head = (self._head + 1) % len(self._sent)
         self._sent[self._head] = self.radio.receive(commands, period)
@@ -127,15 +129,14 @@ class Plant:
         decay = np.exp(np.maximum(-period / self._time_constant, -50.0).astype(np.float32))
         self._velocity = arriving + decay * (self._velocity - arriving)
 
-        speed, turn_rate = self._velocity * self.alive
-        blend = np.clip((np.abs(speed) - SLOW_SPEED) / (FULL_SPEED - SLOW_SPEED), 0.0, 1.0)
-        slow, full = self._speed_gains
-        distance = period * speed * (slow + blend * (full - slow))
-        self.poses[0] += distance * np.cos(self.poses[2])
-        self.poses[1] += distance * np.sin(self.poses[2])
-        self.poses[2] += period * turn_rate * self._turn_gain + distance * self._curvature
-        self.poses[2] -= 2 * np.pi * np.rint(self.poses[2] / (2 * np.pi))
-        self.seconds += period
+        velocity = self._velocity if every(self.alive) else self._velocity * self.alive
+        speed, turn_rate, heading = velocity[0], velocity[1], self.poses[2]
+        blend = ((np.abs(speed) - SLOW_SPEED) / (FULL_SPEED - SLOW_SPEED)).clip(0.0, 1.0)
+        distance = period * speed * (self._slow_gain + blend * self._gain_rise)
+        turn = period * turn_rate * self._turn_gain + distance * self._curvature
+        x, y = self.poses[0] + distance * np.cos(heading), self.poses[1] + distance * np.sin(heading)
+        self.poses = np.array([x, y, wrap(heading + turn)])
+        self.seconds = self.seconds + period
 
     def copy(self) -> Plant:
         return copy.deepcopy(self)

@@ -10,10 +10,11 @@ from ..mission import Mission
 from ..submit.pilot import Pilot
 from ..submit.program import Program
 from ..submit.record import MISSION, REST
-from ..submit.robot import COLLISION_DISTANCE, Flags, Floats, Integers, noses, squared_gaps, wall_margins
+from ..submit.robot import COLLISION_DISTANCE, Floats, Integers, every, some
 from .disturbances import Disturbances
 from .plant import Plant
 from .results import PolicyResult, SampleRun
+from .scores import NEVER, Scores, worst_distances
 from .tasks import Tape
 
 
@@ -25,19 +26,15 @@ class Trials:
         self.pilot = Pilot(program, count)
         self.plant = Plant(program.staging, disturbances, count, seed)
         self._halted = self.plant.copy()
-        self._pairs = np.triu_indices(program.robots, 1)
+        self._scores = Scores(program.mission, count)
         self._stopped = np.zeros(count, bool)
-        self._collided = np.zeros(count, bool)
-        self._collided_first = np.zeros(count, bool)
-        self._closest_noses = np.full(count, np.inf)
-        self._closest = np.full(count, np.inf)
-        self._tracking_error: Floats = np.zeros(count)
+        self._stop_tick = np.full(count, NEVER)
         self._start_error: Floats = np.zeros(count)
         self._duration = np.zeros(count)
         mission = Mission.from_dict(program.definition) if program.definition else None
         self._tape = Tape(mission) if mission and mission.has_tasks else None
         self._sampled = np.zeros(1, np.int64)
-        self._frames: list[tuple[Floats, ...]] = []
+        self._frames: list[list[Floats]] = []
 
     def fork(self, policy: str, sampled: Integers | None = None) -> Trials:
         """Once staging is over, a copy that drives the mission in that policy, on the same draws.
@@ -57,30 +54,31 @@ class Trials:
 
     def step(self) -> None:
         pilot, plant = self.pilot, self.plant
-        waiting = pilot.task.done.copy() & ~pilot.task.done.all()
-        commands = pilot.step(plant.measure(), plant.seconds.copy())
-        stopping = pilot.guard.stopped & ~self._stopped
-        if stopping.any():
+        done, began = pilot.task.done.copy(), plant.seconds
+        commands = pilot.step(plant.measure(), began)
+        if some(stopping := pilot.guard.stopped & ~self._stopped):
             self._halted.take_over(plant, stopping)
             self._stopped |= stopping
+            self._stop_tick[stopping] = pilot.tick
         if pilot.phase >= MISSION:
             self._observe_mission(commands)
-        before = plant.seconds.copy()
         plant.step(commands)
         if pilot.phase >= MISSION:
-            self._duration += (plant.seconds - before) * ~waiting
-        self._collided |= self._colliding(plant.poses, self._closest_noses)
-        self._collided_first |= self._collided & ~self._stopped
+            waiting = some(done) and not every(done)
+            self._duration += (plant.seconds - began) * ~done if waiting else plant.seconds - began
+        self._scores.add_step(plant.poses)
 
     def result(self, policy: str, goal_tolerance: float) -> PolicyResult:
         self.run_through(REST)
-        collided = self._collided_first.copy()
+        scores = self._scores
+        scores.settle()
+        collided, unguarded = scores.collision_tick < self._stop_tick, scores.collision_tick < NEVER
         for _ in range(self._halted.stopping_ticks if self._stopped.any() else 0):
             self._halted.step(np.zeros((2, *self.plant.alive.shape)))
-            collided |= self._stopped & self._colliding(self._halted.poses, self._closest_noses.copy())
+            collided |= self._stopped & scores.encounters(self._halted.poses)[1]
         program = self.pilot.program
         goal_error = self._errors(program.goals.T[..., None], program.with_goals)
-        unharmed = ~self._collided & (goal_error <= goal_tolerance)
+        unharmed = ~unguarded & (goal_error <= goal_tolerance)
         missed, late = ("",) * len(unharmed), np.zeros_like(unharmed)
         if self._tape:
             missed, late = self._tape.read(unharmed)
@@ -91,10 +89,10 @@ class Trials:
             collision=collided,
             stop=self._stopped,
             unguarded_success=unharmed,
-            unguarded_collision=self._collided,
-            closest_approach=np.sqrt(self._closest),
-            collision_margin=np.sqrt(self._closest_noses) - COLLISION_DISTANCE,
-            tracking_error=self._tracking_error,
+            unguarded_collision=unguarded,
+            closest_approach=np.sqrt(scores.closest),
+            collision_margin=np.sqrt(scores.closest_noses) - COLLISION_DISTANCE,
+            tracking_error=scores.tracking_error,
             goal_error=goal_error,
             start_error=self._start_error,
             duration=self._duration,
@@ -105,36 +103,30 @@ class Trials:
         )
 
     def _errors(self, targets: Floats, robots: list[int] | slice = slice(None)) -> Floats:
-        offsets = (self.plant.poses[:2] - targets[:2])[:, robots]
-        return np.sqrt((offsets[0] ** 2 + offsets[1] ** 2).max(axis=0, initial=0.0))
-
-    def _colliding(self, poses: Floats, closest: Floats) -> Flags:
-        """Also lowers `closest` to the least squared distance between noses."""
-        least = squared_gaps(noses(poses), self._pairs).min(axis=0, initial=np.inf)
-        np.minimum(closest, least, out=closest)
-        return (least <= COLLISION_DISTANCE**2) | (wall_margins(poses).min(axis=0) < 0)
+        return worst_distances((self.plant.poses[:2] - targets[:2])[:, robots])
 
     def _observe_mission(self, commands: Floats) -> None:
-        pilot, poses, leg = self.pilot, self.plant.poses, self.pilot.program.mission
-        clock: Floats = np.full(len(self._closest), float(leg.steps))
-        if pilot.phase == MISSION:
-            clock = pilot.task.clock
-            step = np.minimum(clock.astype(np.int64), leg.steps - 1)
-            before, after = leg.states[:, step, :2], leg.states[:, step + 1, :2]
-            planned = (before + (clock - step)[:, None] * (after - before)).transpose(2, 0, 1)
-            self._tracking_error = np.maximum(self._tracking_error, self._errors(planned))
-        least = squared_gaps(poses[:2], self._pairs).min(axis=0, initial=np.inf)
-        self._closest = np.minimum(self._closest, least)
+        pilot, poses, sampled = self.pilot, self.plant.poses, self._sampled
+        tracked = pilot.phase == MISSION
+        clock = (
+            pilot.task.clock.copy()
+            if tracked
+            else np.full(poses.shape[2], float(pilot.program.mission.steps))
+        )
+        self._scores.add_mission(poses, clock if tracked else None)
         if self._tape:
             self._tape.add(self._duration, poses)
-        frame = (self.plant.seconds, clock, poses, commands, self._stopped, self._collided)
-        self._frames.append(tuple(values[..., self._sampled].astype(float) for values in frame))
+        self._frames.append(
+            [each.take(sampled, axis=-1) for each in (self.plant.seconds, clock, poses, commands)]
+        )
 
     def _samples(self) -> tuple[SampleRun, ...]:
-        times, clock, poses, commands, stopped, collided = map(np.array, zip(*self._frames, strict=True))
+        times, clock, poses, commands = map(np.array, zip(*self._frames, strict=True))
 
-        def first(flags: Floats, trial: int) -> float | None:
-            return float(times[flags[:, trial].argmax(), trial]) if flags[:, trial].any() else None
+        def time_of(ticks: Integers, trial: int, later: int = 0) -> float | None:
+            """Whatever happened in the staging is put at the mission's start."""
+            row = max(int(ticks[self._sampled[trial]]) + later - self.pilot.began[MISSION], 0)
+            return float(times[row, trial]) if row < len(times) else None
 
         return tuple(
             SampleRun(
@@ -143,8 +135,8 @@ class Trials:
                 clock=clock[:, trial],
                 poses=poses[..., trial].transpose(0, 2, 1),
                 commands=commands[..., trial].transpose(0, 2, 1),
-                stop_time=first(stopped, trial),
-                collision_time=first(collided, trial),
+                stop_time=time_of(self._stop_tick, trial),
+                collision_time=time_of(self._scores.collision_tick, trial, later=1),
             )
             for trial in range(times.shape[1])
         )

@@ -13,6 +13,7 @@ from ..submit.robot import (
     WHEEL_LIMIT,
     WHEEL_RADIUS,
     Floats,
+    every,
     wall_margins,
 )
 
@@ -24,8 +25,11 @@ def is_clear(poses: Floats, velocities: Floats) -> bool:
     centres = poses[0] + 1j * poses[1]
     near = np.count_nonzero(np.abs(centres - centres[:, None]) <= COLLISION_DISTANCE + 2 * NOSE + ROUNDING)
     rims = np.abs(velocities[0]) + HALF_AXLE * np.abs(velocities[1])
-    slow = (rims < WHEEL_LIMIT * WHEEL_RADIUS - ROUNDING).all()
-    return bool(near == len(centres) and slow and (wall_margins(poses) > ROUNDING).all())
+    return bool(
+        near == len(centres)
+        and every(rims < WHEEL_LIMIT * WHEEL_RADIUS - ROUNDING)
+        and every(wall_margins(poses) > ROUNDING)
+    )
 
 
 def own_counts(errors: dict[str, Any]) -> dict[str, int]:

@@ -40,6 +40,15 @@ def test_what_follows_a_stop_is_what_the_uploaded_loop_would_meet(gain, collides
     assert result.samples[0].stop_time < result.samples[0].collision_time
 
 
+def test_the_result_does_not_depend_on_how_many_ticks_are_judged_at_once(monkeypatch):
+    program, fast = scenes.nose_to_nose("open"), Disturbances(speed_gain=1.6)
+    together = one_trial(program, fast, 0)
+    monkeypatch.setattr("robodeploy.comparison.scores.BATCH_PAIRS", 0)
+    singly = one_trial(program, fast, 0)
+    assert singly.to_dict() == together.to_dict()
+    assert singly.samples[0].collision_time == together.samples[0].collision_time > 0
+
+
 def test_leaving_the_arena_and_missing_the_goal_are_failures():
     fast = replace(scenes.PLACED, scale=1, speed_gain=1.15, jitter=0)
     leaving = one_trial(scenes.to_the_wall("open", x=1.55), fast, 0)
