@@ -24,7 +24,7 @@ from ..validation.outcomes import ScriptComparison
 from . import animation, layouts, runs, scripts, subjects
 from .charts import charts
 from .story import Story
-from .style import blank, styled
+from .style import blank, save, styled
 
 PICTURES = {
     ".png": {},
@@ -73,7 +73,7 @@ def show(
                 if suffix in animation.FORMATS:
                     animation.animate(figure, story, temporary)
                 else:
-                    figure.savefig(temporary, metadata=PICTURES[suffix])
+                    save(figure, temporary, metadata=PICTURES[suffix])
     if window:
         from matplotlib import pyplot
 

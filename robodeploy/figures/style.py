@@ -88,6 +88,20 @@ def blank() -> Figure:
     return figure
 
 
+def save(figure: Figure, target: Any, **options: Any) -> None:
+    """`savefig`, less the trial drawing that it makes of any figure that has a layout engine."""
+    engine, dpi = figure.get_layout_engine(), figure.dpi
+    try:
+        figure.set_dpi(matplotlib.rcParams["savefig.dpi"])
+        if engine:
+            engine.execute(figure)
+        figure.set_layout_engine(None)
+        figure.savefig(target, **options)
+    finally:
+        figure.set_dpi(dpi)
+        figure.set_layout_engine(engine)
+
+
 def robot_colors(count: int) -> Array:
     """(count, 4) RGBA: distinct colours for a team, a gradient for a crowd."""
     if count > CROWD:

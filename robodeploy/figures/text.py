@@ -84,4 +84,5 @@ def legend(axes: Axes, width: int = 46) -> None:
     for label in key.get_texts():
         label.set(**literal(label.get_text()))
     title = axes.get_title("left")
-    axes.set_title(title, pad=7 + 10.5 * -(-len(labels) // columns)).set(**literal(title, width + 14))
+    # With a given y, matplotlib does not measure the ticks at each drawing to find a place for the title.
+    axes.set_title(title, y=1.0, pad=7 + 10.5 * -(-len(labels) // columns)).set(**literal(title, width + 14))

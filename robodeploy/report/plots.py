@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from ..figures import layouts
 from ..figures.charts import Chart, charts
 from ..figures.story import Story
-from ..figures.style import blank
+from ..figures.style import blank, save
 from .markup import Markup, tag
 
 WIDTH, HEIGHT, WIDE = 4.5, 3.1, 9.2
@@ -64,7 +64,7 @@ def _wide(figure: Markup) -> Markup:
 
 def _image(figure: Figure, description: str) -> Markup:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    save(figure, buffer, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
     return tag(
         "img",
         src=f"data:image/svg+xml;base64,{base64.b64encode(buffer.getvalue()).decode()}",
