@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import gc
 import importlib.util
 import os
 import pickle
@@ -85,6 +86,8 @@ class Child:
         threading.excepthook = self.fail_in_thread
         homes = [entry for entry in sys.path if entry not in os.environ["PYTHONPATH"].split(os.pathsep)]
         sys.addaudithook(Outside(self.probe.recording, [str(self.folder.parent), *homes]))
+        gc.freeze()
+        gc.enable()
         self.clock.install()
 
     def note_waiting(self) -> None:

@@ -75,7 +75,7 @@ def read_folder(path: PathLike, main: str | None = None) -> Folder:
     siblings = [name.removesuffix(".py") for name in folder.files if name.endswith(".py")]
     defined = {name for source in folder.code.values() for name in source.defined}
     for name, source in folder.code.items():
-        for line, cause in missing_imports(source.tree, siblings):
+        for line, cause in missing_imports(source, siblings):
             folder.refuse(name, line, cause)
         folder.warnings += [
             f"{name}, line {line}: {cause}." for line, cause in doubtful_uses(source, defined)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import ast
 import sys
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
@@ -46,9 +45,9 @@ SURVEYED = dict(pair.split("=") for pair in _SURVEYED.split())
 NO_3D = "the testbed's matplotlib cannot import it, and has no 3D axes; draw in two dimensions"
 
 
-def missing_imports(tree: ast.Module, siblings: Collection[str]) -> list[tuple[int, str]]:
+def missing_imports(source: Source, siblings: Collection[str]) -> list[tuple[int, str]]:
     """Line and cause of whatever the code needs, without a fallback, that the testbed lacks."""
-    source, found = Source(tree), dict[str, int]()
+    found: dict[str, int] = {}
     for use in source.uses:
         if use.name.partition(".")[0] not in siblings and (cause := lack(use, source)):
             found.setdefault(cause, use.line)

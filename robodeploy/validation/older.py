@@ -39,11 +39,13 @@ def noted(name: str, folder: str, recording: Recording) -> property:
     """An attribute as any other, but for a note when code in the folder reads it."""
 
     def read(robotarium: Any) -> Any:
-        if name not in vars(robotarium):
-            raise absent(name)
+        try:
+            value = robotarium.__dict__[name]
+        except KeyError:
+            raise absent(name) from None
         if sys._getframe(1).f_code.co_filename.startswith(folder):
             recording.dropped.add(name)
-        return vars(robotarium)[name]
+        return value
 
     return property(read, lambda robotarium, value: vars(robotarium).update({name: value}))
 

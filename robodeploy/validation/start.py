@@ -4,6 +4,7 @@ Its argument is a file of two pickles: the folders of robodeploy's packages, and
 made empty, so that only the few modules that the child names are imported, and none of their dependencies.
 """
 
+import gc
 import pickle
 import sys
 import types
@@ -11,6 +12,7 @@ import warnings
 from importlib import import_module
 
 if __name__ == "__main__":
+    gc.disable()  # until the script starts: imports make many objects and hardly any garbage
     if not getattr(sys.flags, "safe_path", False):
         del sys.path[0]  # this folder
     with open(sys.argv[1], "rb") as file:

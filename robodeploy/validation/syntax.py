@@ -54,6 +54,8 @@ def is_enclosed(items: str) -> bool:
 
 def newer_fstrings(source: str) -> Iterator[tuple[int, str]]:
     """The f-strings of Python 3.12. Earlier interpreters have no such tokens, and refuse them anyway."""
+    if not hasattr(tokenize, "FSTRING_START"):
+        return
     lines = source.split("\n")
     opened: list[tokenize.TokenInfo] = []
     converting = False
