@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import logging
 import tempfile
-import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -14,23 +12,22 @@ from typing import Any
 
 from .authorship import REPORT, is_ours
 from .choices import POLICIES
-from .comparison import Comparison, compare
+from .comparison import Comparison
+from .comparison.monte_carlo import begin_comparison
 from .errors import InputError, NoPlanError
-from .figures import show
 from .files import PathLike
 from .mission import Mission, load_mission
 from .outputs import ATTEMPT, MAIN, PICTURE, PLAN, check_outputs, publish, publish_file
 from .planfile import Plan
 from .planning import plan
-from .report.findings import Findings
-from .report.writing import report_files
 from .solvers.settings import Settings
 from .solvers.solution import Iteration
 from .upload import Upload, check_directory, package
-from .validation import Validation, validate
-from .validation.checking import check_options
+from .validation import Validation
+from .validation.checking import check_options, validating
 from .validation.simulator import find_simulator
 from .verdict import Verdict, judge
+from .worker import Worker
 
 TRIALS = 40
 OUTPUTS = (PLAN, PICTURE, MAIN, REPORT)
@@ -98,28 +95,33 @@ def run(
     mission = load_mission(mission)
     check_later_steps(directory, policy, rps, seed)
     folder = Path(directory)
-    try:
-        solved = plan(mission, solver, seed=seed, time_limit=time_limit, settings=settings, callback=callback)
-    except NoPlanError as error:
-        draw_attempt(error, folder / ATTEMPT)
-        error.args = (f"{error}{earlier(folder, OUTPUTS)}",)
-        raise
-    with workshop() as scratch:
-        solved.save(scratch / PLAN)
-        log.info("Drawing the plan")
-        show(solved, scratch / PICTURE)
-        files = {name: (scratch / name).read_bytes() for name in (PLAN, PICTURE)}
+    with Worker(begin_comparison.__module__) as worker:
         try:
-            upload = package(solved, (scratch / MAIN).parent, policy)
-        except InputError as error:
-            raise InputError(f"{error}{keep_plan(folder, files)}") from None
-        files[MAIN] = upload.main.read_bytes()
-        comparing = meanwhile(lambda: compare(solved, trials=TRIALS, seed=seed))
-        validation = validate(upload.directory, rps=rps, seed=seed)
-    comparison = comparing.result()
+            solved = plan(
+                mission, solver, seed=seed, time_limit=time_limit, settings=settings, callback=callback
+            )
+        except NoPlanError as error:
+            draw_attempt(error, folder / ATTEMPT)
+            error.args = (f"{error}{earlier(folder, OUTPUTS)}",)
+            raise
+        with workshop() as scratch:
+            try:
+                upload = package(solved, (scratch / MAIN).parent, policy)
+            except InputError as error:
+                raise InputError(f"{error}{keep_plan(folder, plan_files(solved))}") from None
+            # The two simulations have a process each, and this one draws meanwhile.
+            compared = begin_comparison(worker, solved, TRIALS, int(seed))
+            with validating(upload.directory, rps, seed) as validated:
+                from .report.findings import Findings
+                from .report.writing import plan_parts, report_files
+
+                files = plan_files(solved) | {MAIN: upload.main.read_bytes()}
+                parts = plan_parts(solved)
+                validation = validated()
+        comparison = compared()
     log.info("Writing the report")
     findings = Findings(solved, upload.form, validation, comparison, None, upload.warnings)
-    publish(folder, files | report_files(findings))
+    publish(folder, files | report_files(findings, parts))
     upload = replace(upload, directory=(folder / MAIN).parent, main=folder / MAIN)
     return Run(folder, solved, upload, validation, comparison, folder / REPORT, findings.verdict.warnings)
 
@@ -131,18 +133,21 @@ def workshop() -> Iterator[Path]:
         yield Path(name)
 
 
-def meanwhile(work: Callable[[], Comparison]) -> Future[Comparison]:
-    """Work while the simulator's process runs, on a thread that Ctrl-C does not have to wait for."""
-    future: Future[Comparison] = Future()
+def plan_files(solved: Plan) -> dict[str, bytes]:
+    """The content of the plan's file and of its picture, by name."""
+    log.info("Drawing the plan")
+    with workshop() as scratch:
+        solved.save(scratch / PLAN)
+        return {PLAN: (scratch / PLAN).read_bytes(), PICTURE: picture(solved)}
 
-    def complete() -> None:
-        try:
-            future.set_result(work())
-        except BaseException as error:
-            future.set_exception(error)
 
-    threading.Thread(target=complete, daemon=True).start()
-    return future
+def picture(subject: Plan | NoPlanError) -> bytes:
+    """As a PNG. matplotlib is imported this late so that the simulations need not wait for it."""
+    from .figures import show
+
+    with workshop() as scratch:
+        show(subject, scratch / PICTURE)
+        return (scratch / PICTURE).read_bytes()
 
 
 def check_later_steps(directory: PathLike, policy: str, rps: PathLike | None, seed: int) -> None:
@@ -174,9 +179,7 @@ def draw_attempt(error: NoPlanError, path: Path) -> None:
     if error.states is None:
         return
     try:
-        with workshop() as scratch:
-            show(error, scratch / ATTEMPT)
-            publish_file(path, (scratch / ATTEMPT).read_bytes())
+        publish_file(path, picture(error))
         note = f"The closest attempt is drawn in {path}."
     except InputError as trouble:
         note = f"The closest attempt was not drawn: {trouble}"

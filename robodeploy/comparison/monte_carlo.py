@@ -5,8 +5,9 @@ from __future__ import annotations
 import copy
 import logging
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, overload
 
@@ -24,6 +25,7 @@ from .trials import Trials
 
 if TYPE_CHECKING:
     from ..validation.trials import ScriptComparison
+    from ..worker import Worker
 
 SWEEP = (0.0, 0.25, 0.5, 1.0, 1.5, 2.0, 3.0)
 TRIALS = 200
@@ -81,17 +83,30 @@ def compare(
     check_room(plan.mission, int(trials))
 
     program = program_for(plan, "closed")
-    found = {
-        each: replace(compare_policies(program, each, int(trials), int(seed)), plan=plan)
-        for each in dict.fromkeys([disturbances, *scaled])
-    }
+    found = {}
+    for each in dict.fromkeys([disturbances, *scaled]):
+        announce(int(trials), each)
+        found[each] = replace(compare_policies(program, each, int(trials), int(seed)), plan=plan)
     return replace(found[disturbances], sweep=tuple(found[each] for each in scaled))
 
 
-def compare_policies(program: Program, disturbances: Disturbances, trials: int, seed: int) -> Comparison:
+def begin_comparison(worker: Worker, plan: Plan, trials: int, seed: int) -> Callable[[], Comparison]:
+    """Has the worker `compare` under the default disturbances. Returns what waits for the result."""
+    from ..upload import program_for
+
+    check_room(plan.mission, trials)
+    announce(trials, disturbances := Disturbances())
+    result = worker.begin(partial(compare_policies, program_for(plan, "closed"), disturbances, trials, seed))
+    return lambda: replace(result(), plan=plan)
+
+
+def announce(trials: int, disturbances: Disturbances) -> None:
     log.info(
         f"Simulating {trials} runs of each policy, with the disturbances at scale {disturbances.scale:g}"
     )
+
+
+def compare_policies(program: Program, disturbances: Disturbances, trials: int, seed: int) -> Comparison:
     tolerance = goal_tolerance(program)
     staged = Trials(program, disturbances, trials, seed)
     staged.run_through(ALIGN)

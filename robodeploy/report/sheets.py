@@ -28,11 +28,10 @@ MOST_ROWS = 100_000  # of plan.csv, which holds every so many steps of a larger 
 Rows = Iterable[Sequence[Any]]
 
 
-def sheets(findings: Findings) -> dict[str, str]:
-    """The text of each file, by its name."""
-    found: dict[str, Rows] = {"summary.csv": _summary(findings)}
-    if findings.plan:
-        found["plan.csv"] = _plan(findings.plan)
+def sheets(findings: Findings, of_plan: str | None) -> dict[str, str]:
+    """The text of each file, by its name. `of_plan` is the `plan_sheet`, if there is a plan."""
+    first = {"summary.csv": _text(_summary(findings))} | ({"plan.csv": of_plan} if of_plan else {})
+    found: dict[str, Rows] = {}
     if findings.comparison:
         found["comparison.csv"] = _comparison(findings.comparison)
         found["trials.csv"] = _trials(findings.comparison)
@@ -46,7 +45,11 @@ def sheets(findings: Findings) -> dict[str, str]:
         for number, run in enumerate(analysis.runs, start=1):
             if run.trace and len(run.trace.ticks):
                 found[f"trace-{number}.csv"] = _trace(run.trace)
-    return {name: _text(rows) for name, rows in found.items()}
+    return first | {name: _text(rows) for name, rows in found.items()}
+
+
+def plan_sheet(plan: Plan) -> str:
+    return _text(_plan(plan))
 
 
 def _cell(value: Any) -> Any:

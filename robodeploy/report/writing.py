@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 from .. import __version__
@@ -25,7 +26,7 @@ from . import plots, sections
 from .findings import Findings
 from .markup import Markup, section, table, tag
 from .player import player
-from .sheets import sheets
+from .sheets import plan_sheet, sheets
 
 NOTHING_FETCHED = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
 
@@ -75,21 +76,38 @@ def write_report(
         (warnings,) if isinstance(warnings, str) else tuple(warnings),
         trials,
     )
-    publish(directory, report_files(findings))
+    publish(directory, report_files(findings, plan_parts(plan) if plan else None))
     return Path(directory, REPORT)
 
 
-def report_files(findings: Findings) -> dict[str, bytes]:
-    """The content of the page and of its CSV files, by name."""
-    files = {name: text.encode(errors="replace") for name, text in sheets(findings).items()}
+@dataclass(frozen=True)
+class PlanParts:
+    """What takes time and needs only the plan, so that it can be made before the other results are in."""
+
+    story: Story
+    images: Markup
+    sheet: str
+
+
+def plan_parts(plan: Plan) -> PlanParts:
+    story = subjects.of_plan(plan)
     with styled():
-        page = _page(findings, list(files)).encode(errors="replace")
+        images = (*plots.formation_images(story), plots.map_image(story), *plots.chart_images(story))
+    return PlanParts(story, tag("div", *images, class_="plots"), plan_sheet(plan))
+
+
+def report_files(findings: Findings, parts: PlanParts | None) -> dict[str, bytes]:
+    """The content of the page and of its CSV files, by name. `parts` are of the findings' plan."""
+    texts = sheets(findings, parts.sheet if parts else None)
+    files = {name: text.encode(errors="replace") for name, text in texts.items()}
+    with styled():
+        page = _page(findings, parts, list(files)).encode(errors="replace")
     script = findings.validation or findings.trials
     judged = script.sha256 if script else None
     return {**files, REPORT: sealed_page(page, judged, files)}
 
 
-def _page(findings: Findings, sheet_names: list[str]) -> str:
+def _page(findings: Findings, parts: PlanParts | None, sheet_names: list[str]) -> str:
     def asset(name: str) -> Markup:
         return Markup(Path(__file__).with_name(name).read_text(encoding="utf-8"))
 
@@ -104,14 +122,14 @@ def _page(findings: Findings, sheet_names: list[str]) -> str:
     main = tag(
         "main",
         tag("header", tag("h1", findings.name), tag("p", description) if description else None),
-        *_sections(findings),
+        *_sections(findings, parts),
         tag("footer", f"Made by robodeploy {__version__}. The numbers are in {', '.join(sheet_names)}."),
     )
     body = tag("body", main, tag("script", asset("player.js")))
     return f"<!DOCTYPE html>\n{tag('html', tag('head', *head), body, lang='en')}\n"
 
 
-def _sections(findings: Findings) -> Iterator[Markup]:
+def _sections(findings: Findings, parts: PlanParts | None) -> Iterator[Markup]:
     yield sections.verdict_section(findings.verdict)
     if findings.form:
         yield sections.form_section(findings.form)
@@ -132,20 +150,10 @@ def _sections(findings: Findings) -> Iterator[Markup]:
     if findings.validation and findings.validation.replay and not findings.plan:
         story = scripts.of_validation(findings.validation)
         yield _playing("validated", "The simulated run", story.caption, story)
-    if findings.plan:
-        story = subjects.of_plan(findings.plan)
-        still = logged or findings.comparison
-        above = " The animation is seen from above." * story.solid
-        images = tag(
-            "div",
-            *plots.formation_images(story),
-            plots.map_image(story),
-            *plots.chart_images(story),
-            class_="plots",
-        )
-        yield section(
-            "paths", "The plan", tag("p", story.caption + above), None if still else player(story), images
-        )
+    if findings.plan and parts:
+        story, still = parts.story, logged or findings.comparison
+        caption = tag("p", story.caption + " The animation is seen from above." * story.solid)
+        yield section("paths", "The plan", caption, None if still else player(story), parts.images)
         yield sections.plan_section(findings.plan)
 
 

@@ -6,6 +6,8 @@ import logging
 import math
 import numbers
 import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 from ..errors import InputError
@@ -19,7 +21,7 @@ from ..upload.script import is_unedited, program_in
 from . import hints, judge
 from .environment import exact_python
 from .folder import Folder, read_folder
-from .launch import Setup, simulate
+from .launch import Setup, simulating
 from .recording import Recording
 from .simulator import find_simulator
 from .verdict import Validation
@@ -48,6 +50,20 @@ def validate(
     `time_limit` is in seconds of this machine; by default a script has 600, and 30 for any one step. `seed`
     draws the chargers. The script runs with your rights, as it would under `python main.py`.
     """
+    with validating(directory, rps, seed, time_limit, main, exact) as validation:
+        return validation()
+
+
+@contextmanager
+def validating(
+    directory: PathLike,
+    rps: PathLike | None,
+    seed: int,
+    time_limit: float | None = None,
+    main: str | None = None,
+    exact: bool = False,
+) -> Iterator[Callable[[], Validation]]:
+    """The script runs while the block does other work. Gives what waits for the result."""
     check_options(time_limit, seed)
     setup = replace(prepare(directory, rps, time_limit, main, exact), seed=int(seed))
     folder, simulator = setup.folder, setup.simulator
@@ -60,11 +76,17 @@ def validate(
         files=tuple(folder.files),
     )
     if not folder.runnable:
-        return found
+        yield lambda: found
+        return
     running = f"Running {folder.main} in simulator {simulator.name}"
     log.info(running)
-    ((_, recording, output),) = simulate([setup], lambda words: log.info(f"{running}: {words}"))
-    return judged(replace(found, log=output, versions=recording.versions), recording, setup)
+    with simulating([setup], lambda words: log.info(f"{running}: {words}")) as outcomes:
+
+        def validation() -> Validation:
+            ((_, recording, output),) = outcomes
+            return judged(replace(found, log=output, versions=recording.versions), recording, setup)
+
+        yield validation
 
 
 def check_options(time_limit: float | None, seed: int) -> None:

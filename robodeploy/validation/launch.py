@@ -11,7 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -52,21 +52,26 @@ class Setup:
     disturbances: Disturbances | None = None
 
 
-def simulate(
+@contextlib.contextmanager
+def simulating(
     setups: Sequence[Setup], report: Callable[[str], None]
-) -> Generator[tuple[int, Recording, str], None, None]:
-    """For each run as it ends: its index, what the script did, and what it printed.
+) -> Iterator[Iterator[tuple[int, Recording, str]]]:
+    """Gives, for each run as it ends: its index, what the script did, and what it printed.
 
-    There is a run on each core. `report` hears how far the oldest is. Closing the iterator ends them all.
+    There is a run on each core, from the start of the block, whose end also ends them all.
+    `report` hears how far the oldest is.
     """
     waiting, running = list(enumerate(setups))[::-1], dict[int, Launch]()
-    reported = time.monotonic()
-    try:
-        while waiting or running:
-            while waiting and len(running) < cores():
-                index, setup = waiting.pop()
-                running[index] = Launch(setup)
-                running[index].start()
+
+    def fill_cores() -> None:
+        while waiting and len(running) < cores():
+            index, setup = waiting.pop()
+            running[index] = Launch(setup)
+            running[index].start()
+
+    def outcomes() -> Iterator[tuple[int, Recording, str]]:
+        reported = time.monotonic()
+        while running:
             time.sleep(POLL_PERIOD)
             if time.monotonic() - reported > REPORT_PERIOD:
                 reported = time.monotonic()
@@ -75,6 +80,11 @@ def simulate(
                 outcome = running[index].outcome()
                 running.pop(index).close()
                 yield index, *outcome
+            fill_cores()
+
+    try:
+        fill_cores()
+        yield outcomes()
     finally:
         for launch in running.values():
             launch.close()

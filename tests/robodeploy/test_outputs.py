@@ -2,10 +2,12 @@
 
 import gc
 import hashlib
+import io
 import os
 import re
 import shutil
 import threading
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,7 +21,13 @@ from robodeploy.cli import main
 from robodeploy.report import sections, writing
 from robodeploy.upload.script import program_in
 
-STAGES = ("plan", "show", "package", "validate", "compare", "report_files", "publish")
+STAGES = (
+    *(
+        f"pipeline.{name}"
+        for name in ("plan", "package", "begin_comparison", "validating", "picture", "publish")
+    ),
+    *(f"report.writing.{name}" for name in ("plan_parts", "report_files")),
+)
 WRITTEN = (*pipeline.OUTPUTS, *pipeline.SHEETS)
 
 
@@ -31,20 +39,28 @@ def run(straight_plan, monkeypatch, memo={}):  # noqa: B006
         "comparison", robodeploy.compare(plans[0], trials=1)
     )
 
-    def show(plan, path):
-        Figure(figsize=(0.1, 0.1), facecolor=str(plans.index(plan))).savefig(path)
+    def picture(plan):
+        Figure(figsize=(0.1, 0.1), facecolor=str(plans.index(plan))).savefig(buffer := io.BytesIO())
+        return buffer.getvalue()
 
-    def validate(folder, **options):
+    @contextmanager
+    def validating(folder, *options):
         data = (folder / "main.py").read_bytes()
         program = program_in(data.decode())
         known = {"policy": program.policy, "fingerprint": program.mission.fingerprint}
-        return Validation((), (), "2.1.0", sha256=hashlib.sha256(data).hexdigest(), **known)
+        yield lambda: Validation((), (), "2.1.0", sha256=hashlib.sha256(data).hexdigest(), **known)
 
     monkeypatch.setattr(pipeline, "plan", lambda mission, solver, seed, **options: plans[seed])
-    monkeypatch.setattr(pipeline, "show", show)
-    monkeypatch.setattr(pipeline, "validate", validate)
-    monkeypatch.setattr(pipeline, "compare", lambda plan, **options: replace(comparison, plan=plan))
-    monkeypatch.setattr(writing, "_sections", lambda found: [sections.verdict_section(found.verdict)])
+    monkeypatch.setattr(pipeline, "picture", picture)
+    monkeypatch.setattr(pipeline, "validating", validating)
+    monkeypatch.setattr(pipeline, "Worker", nullcontext)
+    monkeypatch.setattr(
+        pipeline, "begin_comparison", lambda _, plan, *rest: lambda: replace(comparison, plan=plan)
+    )
+    monkeypatch.setattr(
+        writing, "plan_parts", lambda plan: writing.PlanParts(None, "", writing.plan_sheet(plan))
+    )
+    monkeypatch.setattr(writing, "_sections", lambda found, parts: [sections.verdict_section(found.verdict)])
     return lambda folder, seed, **options: robodeploy.run(straight_plan.mission, folder, seed=seed, **options)
 
 
@@ -87,7 +103,7 @@ def test_an_interrupted_run_changes_nothing(run, folder, monkeypatch, stage):
         seen.append(contents(folder))  # what a kill would leave
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(pipeline, stage, interrupt)
+    monkeypatch.setattr(f"robodeploy.{stage}", interrupt)
     with pytest.raises(KeyboardInterrupt):
         run(folder, 1)
     assert seen == [before] == [contents(folder)]

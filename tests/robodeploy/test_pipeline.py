@@ -8,7 +8,7 @@ from dataclasses import replace
 import pytest
 
 import robodeploy
-from robodeploy import InputError, Mission, Robot, pipeline
+from robodeploy import InputError, Mission, Robot
 from robodeploy.cli import main
 from robodeploy.verdict import judge
 
@@ -31,12 +31,8 @@ def test_run_swap_ends_with_the_forms_fields(tmp_path, capsys):
 
 
 def test_run_judges_the_policy_that_it_packaged(tmp_path, monkeypatch):
-    def harsh(plan, **options):
-        return robodeploy.compare(
-            plan, disturbances=robodeploy.Disturbances(speed_gain=0.2, turn_gain=0.1), **options
-        )
-
-    monkeypatch.setattr(pipeline, "compare", harsh)
+    harsh = robodeploy.Disturbances(speed_gain=0.2, turn_gain=0.1)
+    monkeypatch.setattr("robodeploy.comparison.monte_carlo.Disturbances", lambda: harsh)
     done = robodeploy.run(SHORT, tmp_path, policy="open")
     assert done.ok and done.to_dict()["upload"]["policy"] == "open"
     assert any("Open loop is not safe enough" in warning for warning in done.warnings)

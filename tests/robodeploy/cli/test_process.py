@@ -34,6 +34,15 @@ def test_commands_import_only_what_they_need(tmp_path, planned):
     assert not imported_by("package", "out/head-on/plan.npz", cwd=tmp_path) & {"numba", "matplotlib"}
 
 
+def test_matplotlib_and_scipys_optimisers_are_not_imported_before_the_simulations_start():
+    code = (
+        "import sys, numpy, robodeploy.pipeline; robodeploy.upload.staging.staging_poses(numpy.eye(3)); "
+        "print(*sys.modules)"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert not set(done.stdout.split()) & {"matplotlib", "scipy.optimize"}
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 def test_ctrl_c_ends_a_solve_and_leaves_the_earlier_plan(tmp_path, planned):
     planned("head-on").save(tmp_path / "plan.npz")

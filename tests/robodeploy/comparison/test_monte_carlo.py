@@ -5,7 +5,8 @@ import pytest
 
 import robodeploy
 from robodeploy.comparison import Disturbances
-from robodeploy.comparison.monte_carlo import compare_policies
+from robodeploy.comparison.monte_carlo import begin_comparison, compare_policies
+from robodeploy.worker import Worker
 from tests.submit import scenes
 
 
@@ -23,6 +24,8 @@ def test_a_seed_fixes_the_result_and_the_policies_share_their_draws(straight_pla
     straight_plan.save(tmp_path / "plan.npz")
     first = robodeploy.compare(straight_plan, trials=6, seed=4)
     assert robodeploy.compare(tmp_path / "plan.npz", trials=6, seed=4).to_dict() == first.to_dict()
+    with Worker(begin_comparison.__module__) as worker:
+        assert begin_comparison(worker, straight_plan, 6, 4)().to_dict() == first.to_dict()
     assert robodeploy.compare(straight_plan, trials=6, seed=5).to_dict()["open"] != first.to_dict()["open"]
     for one, other in zip(first.open.samples, first.closed.samples, strict=True):
         assert np.array_equal(one.poses[0], other.poses[0])

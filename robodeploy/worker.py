@@ -1,0 +1,89 @@
+"""A second Python process for one call, since threads that run Python only take turns.
+
+multiprocessing will not do: it either forks, which is unsafe beside threads, or runs the user's script again.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import gc
+import os
+import pickle
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from importlib import import_module
+from typing import NoReturn, TypeVar
+
+START = f"import sys; sys.path[:] = sys.argv[3:]; from {__name__} import serve; serve(*sys.argv[1:3])"
+WATCH_PERIOD = 0.1  # seconds
+
+T = TypeVar("T")
+
+
+class Worker:
+    """Starts on entry, and imports `module` while it waits for its call. It ends on exit, done or not."""
+
+    def __init__(self, module: str) -> None:
+        self._module = module
+        self._process: subprocess.Popen[bytes] | None = None
+
+    def __enter__(self) -> Worker:
+        with contextlib.suppress(OSError):
+            self._process = subprocess.Popen(
+                [sys.executable, "-c", START, self._module, str(os.getpid()), *sys.path],
+                env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+            )
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        if self._process:
+            self._process.kill()
+            with contextlib.suppress(OSError), self._process:  # closes the pipes
+                self._process.wait()
+
+    def begin(self, call: Callable[[], T]) -> Callable[[], T]:
+        """Hands over a call that can be pickled, and returns what waits for its result.
+
+        If the worker fails, the call is made here instead, so that an error has its own traceback.
+        """
+        process = self._process
+        if not process or not process.stdin:
+            return call
+        with contextlib.suppress(OSError):
+            process.stdin.write(pickle.dumps(call))
+            process.stdin.flush()
+
+        def result() -> T:
+            while True:
+                with contextlib.suppress(subprocess.TimeoutExpired):  # Windows hears Ctrl-C only in between
+                    answer, _ = process.communicate(timeout=WATCH_PERIOD)
+                    break
+            with contextlib.suppress(EOFError, pickle.UnpicklingError):
+                return pickle.loads(answer)
+            return call()
+
+        return result
+
+
+def serve(module: str, parent: str) -> NoReturn:
+    """The worker's whole life."""
+
+    def watch() -> None:
+        while os.getppid() == int(parent):
+            time.sleep(WATCH_PERIOD)
+        os._exit(1)
+
+    answers, sys.stdout = sys.stdout.buffer, sys.stderr
+    if sys.platform != "win32":  # where a process keeps its parent's number for good
+        threading.Thread(target=watch, daemon=True).start()
+    import_module(module)
+    gc.freeze()
+    pickle.dump(pickle.load(sys.stdin.buffer)(), answers)
+    answers.flush()
+    os._exit(0)
