@@ -7,8 +7,9 @@ import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .authorship import REPORT, is_ours
 from .choices import POLICIES
@@ -24,12 +25,16 @@ from .solvers.settings import Settings
 from .solvers.solution import Iteration
 from .upload import Upload, check_directory, package
 from .validation import Validation
-from .validation.checking import check_options, validating
+from .validation.checking import check_options, examine, prepare
 from .validation.simulator import find_simulator
 from .verdict import Verdict, judge
-from .worker import Worker
+from .worker import Worker, cores
+
+if TYPE_CHECKING:
+    from .report.writing import PlanParts
 
 TRIALS = 40
+SIMULATIONS = 2  # processes: the validation and the comparison
 OUTPUTS = (PLAN, PICTURE, MAIN, REPORT)
 SHEETS = ("summary.csv", "plan.csv", "comparison.csv", "trials.csv")
 
@@ -109,16 +114,27 @@ def run(
                 upload = package(solved, (scratch / MAIN).parent, policy)
             except InputError as error:
                 raise InputError(f"{error}{keep_plan(folder, plan_files(solved))}") from None
-            # The two simulations have a process each, and this one draws meanwhile.
             compared = begin_comparison(worker, solved, TRIALS, int(seed))
-            with validating(upload.directory, rps, seed) as validated:
-                from .report.findings import Findings
-                from .report.writing import plan_parts, report_files
 
-                files = plan_files(solved) | {MAIN: upload.main.read_bytes()}
-                parts = plan_parts(solved)
-                validation = validated()
+            @cache
+            def drawn() -> tuple[dict[str, bytes], PlanParts]:
+                from .report.writing import plan_parts
+
+                return plan_files(solved), plan_parts(solved)
+
+            def draw_on_a_free_core() -> None:
+                """The comparison takes longest, and must not be left with part of a core."""
+                if cores() > SIMULATIONS or worker.is_done():
+                    drawn()
+
+            setup = replace(prepare(upload.directory, rps), seed=int(seed))
+            validation = examine(setup, draw_on_a_free_core)
+            files, parts = drawn()
+            files |= {MAIN: upload.main.read_bytes()}
         comparison = compared()
+    from .report.findings import Findings
+    from .report.writing import report_files
+
     log.info("Writing the report")
     findings = Findings(solved, upload.form, validation, comparison, None, upload.warnings)
     publish(folder, files | report_files(findings, parts))

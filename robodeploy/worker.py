@@ -18,9 +18,13 @@ from importlib import import_module
 from typing import NoReturn, TypeVar
 
 START = f"import sys; sys.path[:] = sys.argv[3:]; from {__name__} import serve; serve(*sys.argv[1:3])"
-WATCH_PERIOD = 0.1  # seconds
+POLL_PERIOD, WATCH_PERIOD = 0.02, 0.1  # seconds
 
 T = TypeVar("T")
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Worker:
@@ -29,6 +33,7 @@ class Worker:
     def __init__(self, module: str) -> None:
         self._module = module
         self._process: subprocess.Popen[bytes] | None = None
+        self._answer: bytes | None = None
 
     def __enter__(self) -> Worker:
         with contextlib.suppress(OSError):
@@ -60,15 +65,21 @@ class Worker:
             process.stdin.flush()
 
         def result() -> T:
-            while True:
-                with contextlib.suppress(subprocess.TimeoutExpired):  # Windows hears Ctrl-C only in between
-                    answer, _ = process.communicate(timeout=WATCH_PERIOD)
-                    break
+            while not self.is_done():
+                pass
             with contextlib.suppress(EOFError, pickle.UnpicklingError):
-                return pickle.loads(answer)
+                return pickle.loads(self._answer or b"")
             return call()
 
         return result
+
+    def is_done(self) -> bool:
+        """Waits a moment for the call that has begun. A longer wait would not hear Ctrl-C on Windows."""
+        if self._process and self._answer is None:
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                self._answer, _ = self._process.communicate(timeout=POLL_PERIOD)
+            return self._answer is not None
+        return True
 
 
 def serve(module: str, parent: str) -> NoReturn:

@@ -6,6 +6,7 @@ import copy
 import logging
 import os
 from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 from numbers import Integral
@@ -18,6 +19,7 @@ from ..planfile import Plan, load_plan
 from ..submit.program import Program
 from ..submit.record import ALIGN
 from ..submit.robot import Integers
+from ..worker import Worker, cores
 from .disturbances import Disturbances
 from .results import Comparison, PolicyResult
 from .tasks import check_room
@@ -25,7 +27,6 @@ from .trials import Trials
 
 if TYPE_CHECKING:
     from ..validation.trials import ScriptComparison
-    from ..worker import Worker
 
 SWEEP = (0.0, 0.25, 0.5, 1.0, 1.5, 2.0, 3.0)
 TRIALS = 200
@@ -35,6 +36,7 @@ LEAST_GOAL_TOLERANCE = 0.03
 KEPT_SAMPLES = 3
 LEAST_CANDIDATES = 12
 RECORDED_POSES = 600_000
+WORTH_A_WORKER = 500  # robots in all the trials
 
 log = logging.getLogger("robodeploy")
 
@@ -83,10 +85,12 @@ def compare(
     check_room(plan.mission, int(trials))
 
     program = program_for(plan, "closed")
+    shared = cores() > 1 and int(trials) * program.robots >= WORTH_A_WORKER
     found = {}
     for each in dict.fromkeys([disturbances, *scaled]):
         announce(int(trials), each)
-        found[each] = replace(compare_policies(program, each, int(trials), int(seed)), plan=plan)
+        with Worker(__name__) if shared else nullcontext() as worker:
+            found[each] = replace(compare_policies(program, each, int(trials), int(seed), worker), plan=plan)
     return replace(found[disturbances], sweep=tuple(found[each] for each in scaled))
 
 
@@ -106,15 +110,26 @@ def announce(trials: int, disturbances: Disturbances) -> None:
     )
 
 
-def compare_policies(program: Program, disturbances: Disturbances, trials: int, seed: int) -> Comparison:
+def compare_policies(
+    program: Program, disturbances: Disturbances, trials: int, seed: int, worker: Worker | None = None
+) -> Comparison:
+    """A worker gets the closed loop, which takes as long as the other two."""
     tolerance = goal_tolerance(program)
     staged = Trials(program, disturbances, trials, seed)
     staged.run_through(ALIGN)
-    open_loop = staged.fork("open", np.arange(min(trials, candidates(program)))).result("open", tolerance)
+    recorded = np.arange(min(trials, candidates(program)))
+    closed = worker and worker.begin(partial(staged.fork("closed", recorded).result, "closed", tolerance))
+    open_loop = staged.fork("open", recorded).result("open", tolerance)
     typical = most_typical(open_loop)
-    open_loop = replace(open_loop, samples=tuple(copy.deepcopy(open_loop.samples[each]) for each in typical))
-    paper, closed = (staged.fork(policy, typical).result(policy, tolerance) for policy in ("paper", "closed"))
-    return Comparison(program.name, seed, disturbances, tolerance, open_loop, paper, closed)
+
+    def thinned(result: PolicyResult) -> PolicyResult:
+        return replace(result, samples=tuple(copy.deepcopy(result.samples[each]) for each in typical))
+
+    def simulated(policy: str) -> PolicyResult:
+        return staged.fork(policy, typical).result(policy, tolerance)
+
+    policies = thinned(open_loop), simulated("paper"), thinned(closed()) if closed else simulated("closed")
+    return Comparison(program.name, seed, disturbances, tolerance, *policies)
 
 
 def goal_tolerance(program: Program) -> float:

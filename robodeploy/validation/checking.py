@@ -6,8 +6,7 @@ import logging
 import math
 import numbers
 import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 
 from ..errors import InputError
@@ -21,7 +20,7 @@ from ..upload.script import is_unedited, program_in
 from . import hints, judge
 from .environment import exact_python
 from .folder import Folder, read_folder
-from .launch import Setup, simulating
+from .launch import Setup, simulate
 from .recording import Recording
 from .simulator import find_simulator
 from .verdict import Validation
@@ -50,22 +49,12 @@ def validate(
     `time_limit` is in seconds of this machine; by default a script has 600, and 30 for any one step. `seed`
     draws the chargers. The script runs with your rights, as it would under `python main.py`.
     """
-    with validating(directory, rps, seed, time_limit, main, exact) as validation:
-        return validation()
-
-
-@contextmanager
-def validating(
-    directory: PathLike,
-    rps: PathLike | None,
-    seed: int,
-    time_limit: float | None = None,
-    main: str | None = None,
-    exact: bool = False,
-) -> Iterator[Callable[[], Validation]]:
-    """The script runs while the block does other work. Gives what waits for the result."""
     check_options(time_limit, seed)
-    setup = replace(prepare(directory, rps, time_limit, main, exact), seed=int(seed))
+    return examine(replace(prepare(directory, rps, time_limit, main, exact), seed=int(seed)))
+
+
+def examine(setup: Setup, idle: Callable[[], object] = lambda: None) -> Validation:
+    """Runs the script, if it can be run, and calls `idle` again and again meanwhile."""
     folder, simulator = setup.folder, setup.simulator
     found = Validation(
         tuple(folder.errors),
@@ -76,17 +65,11 @@ def validating(
         files=tuple(folder.files),
     )
     if not folder.runnable:
-        yield lambda: found
-        return
+        return found
     running = f"Running {folder.main} in simulator {simulator.name}"
     log.info(running)
-    with simulating([setup], lambda words: log.info(f"{running}: {words}")) as outcomes:
-
-        def validation() -> Validation:
-            ((_, recording, output),) = outcomes
-            return judged(replace(found, log=output, versions=recording.versions), recording, setup)
-
-        yield validation
+    ((_, recording, output),) = simulate([setup], lambda words: log.info(f"{running}: {words}"), idle)
+    return judged(replace(found, log=output, versions=recording.versions), recording, setup)
 
 
 def check_options(time_limit: float | None, seed: int) -> None:
@@ -97,7 +80,11 @@ def check_options(time_limit: float | None, seed: int) -> None:
 
 
 def prepare(
-    directory: PathLike, rps: PathLike | None, time_limit: float | None, main: str | None, exact: bool
+    directory: PathLike,
+    rps: PathLike | None,
+    time_limit: float | None = None,
+    main: str | None = None,
+    exact: bool = False,
 ) -> Setup:
     if not isinstance(directory, str | os.PathLike):
         raise InputError(f"Give a folder, such as upload.directory, not a {type(directory).__name__}.")

@@ -11,7 +11,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,6 +19,7 @@ from ..comparison.disturbances import Disturbances
 from ..errors import InputError
 from ..files import decode
 from ..upload.form import DURATION_LIMITS
+from ..worker import cores
 from .folder import Folder
 from .libraries import AVAILABLE
 from .recording import Job, Recording
@@ -52,26 +53,23 @@ class Setup:
     disturbances: Disturbances | None = None
 
 
-@contextlib.contextmanager
-def simulating(
-    setups: Sequence[Setup], report: Callable[[str], None]
-) -> Iterator[Iterator[tuple[int, Recording, str]]]:
-    """Gives, for each run as it ends: its index, what the script did, and what it printed.
+def simulate(
+    setups: Sequence[Setup], report: Callable[[str], None], idle: Callable[[], object] = lambda: None
+) -> Generator[tuple[int, Recording, str], None, None]:
+    """For each run as it ends: its index, what the script did, and what it printed.
 
-    There is a run on each core, from the start of the block, whose end also ends them all.
-    `report` hears how far the oldest is.
+    There is a run on each core. `report` hears how far the oldest is. Closing the iterator ends them all.
+    `idle` is called again and again while they run, and may take its time.
     """
     waiting, running = list(enumerate(setups))[::-1], dict[int, Launch]()
-
-    def fill_cores() -> None:
-        while waiting and len(running) < cores():
-            index, setup = waiting.pop()
-            running[index] = Launch(setup)
-            running[index].start()
-
-    def outcomes() -> Iterator[tuple[int, Recording, str]]:
-        reported = time.monotonic()
-        while running:
+    reported = time.monotonic()
+    try:
+        while waiting or running:
+            while waiting and len(running) < cores():
+                index, setup = waiting.pop()
+                running[index] = Launch(setup)
+                running[index].start()
+            idle()
             time.sleep(POLL_PERIOD)
             if time.monotonic() - reported > REPORT_PERIOD:
                 reported = time.monotonic()
@@ -80,18 +78,9 @@ def simulating(
                 outcome = running[index].outcome()
                 running.pop(index).close()
                 yield index, *outcome
-            fill_cores()
-
-    try:
-        fill_cores()
-        yield outcomes()
     finally:
         for launch in running.values():
             launch.close()
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Launch:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import logging
 import os
 from dataclasses import replace
@@ -17,7 +18,7 @@ from ..upload.margins import closest_encounter
 from ..upload.script import program_in
 from . import hints, judge
 from .checking import check_options, prepare
-from .launch import Setup, simulating
+from .launch import Setup, simulate
 from .outcomes import ScriptComparison, ScriptResult, Trial
 from .recording import Recording, Replay
 
@@ -59,7 +60,7 @@ def compare_script(
         log.info(f"Running {folder.main} on imperfect robots: {done}{words and f'; the next: {words}'}")
 
     report()
-    with simulating(setups(setup, disturbances, trials, seed), report) as results:
+    with contextlib.closing(simulate(setups(setup, disturbances, trials, seed), report)) as results:
         for number, recording, output in results:
             outdated = hints.renamings(recording, folder, simulator)[0]
             trial, replay = judged(number, recording, output, setup)

@@ -7,7 +7,7 @@ import os
 import re
 import shutil
 import threading
-from contextlib import contextmanager, nullcontext
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -20,11 +20,12 @@ from robodeploy import InputError, Validation, outputs, pipeline
 from robodeploy.cli import main
 from robodeploy.report import sections, writing
 from robodeploy.upload.script import program_in
+from robodeploy.validation.launch import Setup
 
 STAGES = (
     *(
         f"pipeline.{name}"
-        for name in ("plan", "package", "begin_comparison", "validating", "picture", "publish")
+        for name in ("plan", "package", "begin_comparison", "examine", "picture", "publish")
     ),
     *(f"report.writing.{name}" for name in ("plan_parts", "report_files")),
 )
@@ -43,16 +44,18 @@ def run(straight_plan, monkeypatch, memo={}):  # noqa: B006
         Figure(figsize=(0.1, 0.1), facecolor=str(plans.index(plan))).savefig(buffer := io.BytesIO())
         return buffer.getvalue()
 
-    @contextmanager
-    def validating(folder, *options):
-        data = (folder / "main.py").read_bytes()
+    def examine(setup, idle):
+        data = setup.folder
         program = program_in(data.decode())
         known = {"policy": program.policy, "fingerprint": program.mission.fingerprint}
-        yield lambda: Validation((), (), "2.1.0", sha256=hashlib.sha256(data).hexdigest(), **known)
+        return Validation((), (), "2.1.0", sha256=hashlib.sha256(data).hexdigest(), **known)
 
     monkeypatch.setattr(pipeline, "plan", lambda mission, solver, seed, **options: plans[seed])
     monkeypatch.setattr(pipeline, "picture", picture)
-    monkeypatch.setattr(pipeline, "validating", validating)
+    monkeypatch.setattr(
+        pipeline, "prepare", lambda folder, rps: Setup((folder / "main.py").read_bytes(), None, None)
+    )
+    monkeypatch.setattr(pipeline, "examine", examine)
     monkeypatch.setattr(pipeline, "Worker", nullcontext)
     monkeypatch.setattr(
         pipeline, "begin_comparison", lambda _, plan, *rest: lambda: replace(comparison, plan=plan)

@@ -6,6 +6,7 @@ import pytest
 import robodeploy
 from robodeploy.comparison import Disturbances
 from robodeploy.comparison.monte_carlo import begin_comparison, compare_policies
+from robodeploy.upload import program_for
 from robodeploy.worker import Worker
 from tests.submit import scenes
 
@@ -30,6 +31,16 @@ def test_a_seed_fixes_the_result_and_the_policies_share_their_draws(straight_pla
     for one, other in zip(first.open.samples, first.closed.samples, strict=True):
         assert np.array_equal(one.poses[0], other.poses[0])
         assert np.array_equal(one.times[:90], other.times[:90])
+
+
+def test_sharing_the_work_with_a_second_process_changes_nothing():
+    program = program_for(scenes.errand(), "closed")
+    with Worker(compare_policies.__module__) as worker:
+        shared = compare_policies(program, Disturbances(), 5, 0, worker)
+    alone = compare_policies(program, Disturbances(), 5, 0)
+    assert shared.to_dict() == alone.to_dict()
+    for one, other in zip(shared.closed.samples, alone.closed.samples, strict=True):
+        assert one.trial == other.trial and np.array_equal(one.poses, other.poses)
 
 
 def test_a_sweep_finds_where_each_policy_breaks(straight_plan):
