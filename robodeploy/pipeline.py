@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -123,7 +124,8 @@ def run(
                 return plan_files(solved), plan_parts(solved)
 
             def draw_on_a_free_core() -> None:
-                """The comparison takes longest, and must not be left with part of a core."""
+                """The comparison takes longest, and can share its core with the imports, but no more."""
+                import_module(".report", __package__)
                 if cores() > SIMULATIONS or worker.is_done():
                     drawn()
 
