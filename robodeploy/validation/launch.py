@@ -28,6 +28,7 @@ from .simulator import Simulator
 
 TIME_LIMIT = 600.0
 STALL_LIMIT = 30.0
+DRIVE_IN_LIMIT = 300.0  # simulated seconds
 START_UP_SECONDS = 30.0  # imports are not the script's time; a first one also builds matplotlib's font cache
 POLL_PERIOD, REPORT_PERIOD = 0.01, 2.0  # seconds
 MOST_LOG_BYTES = 8_000_000
@@ -106,6 +107,7 @@ class Launch:
             seed=setup.seed,
             disturbances=setup.disturbances,
             longest=DURATION_LIMITS[1],
+            longest_drive_in=DRIVE_IN_LIMIT,
             time_limit=setup.time_limit or TIME_LIMIT,
             stall_limit=setup.time_limit or STALL_LIMIT,
             parent=os.getpid(),

@@ -17,7 +17,6 @@ from .clock import Clock
 from .counts import is_clear, own_counts
 from .recording import Experiment, Job, Recording
 
-DRIVE_IN_LIMIT = 300
 STEPS_PER_FRAME = 600  # a frame costs as much as a hundred steps
 
 
@@ -160,10 +159,12 @@ class Probe:
         experiment.drive_in_steps += 1
         seconds = experiment.drive_in_steps * TIME_STEP
         self.progress = f"{seconds:.0f} s of the drive-in simulated"
-        if seconds > DRIVE_IN_LIMIT:
+        if seconds > self._job.longest_drive_in:
             experiment.stranded = self._poses(robotarium).T.astype(float)
             self.recording.experiments.append(experiment)
-            self._stop(f"The drive-in had not reached the initial poses after {DRIVE_IN_LIMIT} s")
+            self._stop(
+                f"The drive-in had not reached the initial poses after {self._job.longest_drive_in:g} s"
+            )
 
     def _resume(self, seconds: float) -> None:
         """Hands back to the script at that time, however long the simulator took."""

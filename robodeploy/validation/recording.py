@@ -23,6 +23,7 @@ class Job:
     seed: int
     disturbances: Disturbances | None  # None for the simulator's own perfect robots
     longest: float  # simulated seconds
+    longest_drive_in: float
     time_limit: float
     stall_limit: float  # the longest wait for a step
     parent: int  # the process that waits for the result

@@ -209,7 +209,8 @@ def test_todays_simulator_agrees_with_our_count_of_collisions(script, checkout, 
     assert f"had {ours} time steps where robots were too close" in result.log
 
 
-def test_poses_that_the_drive_in_cannot_reach_fail(script, checkout):
+def test_poses_that_the_drive_in_cannot_reach_fail(script, checkout, monkeypatch):
+    monkeypatch.setattr("robodeploy.validation.launch.DRIVE_IN_LIMIT", 60.0)
     result = validate(script(poses=((0, 0, 0), (0.14, 0, 0))), rps=checkout)
     assert "drive-in had not reached" in result.errors[0] and "initial poses: 0, 1" in result.errors[1]
 
