@@ -5,8 +5,10 @@ from __future__ import annotations
 import copy
 import logging
 import os
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 from numbers import Integral
 from typing import TYPE_CHECKING, Any, overload
 
@@ -17,6 +19,7 @@ from ..planfile import Plan, load_plan
 from ..submit.program import Program
 from ..submit.record import ALIGN
 from ..submit.robot import Integers
+from ..worker import Worker, cores
 from .disturbances import Disturbances
 from .results import Comparison, PolicyResult
 from .tasks import check_room
@@ -33,6 +36,7 @@ LEAST_GOAL_TOLERANCE = 0.03
 KEPT_SAMPLES = 3
 LEAST_CANDIDATES = 12
 RECORDED_POSES = 600_000
+WORTH_A_WORKER = 500  # robots in all the trials
 
 log = logging.getLogger("robodeploy")
 
@@ -81,25 +85,51 @@ def compare(
     check_room(plan.mission, int(trials))
 
     program = program_for(plan, "closed")
-    found = {
-        each: replace(compare_policies(program, each, int(trials), int(seed)), plan=plan)
-        for each in dict.fromkeys([disturbances, *scaled])
-    }
+    shared = cores() > 1 and int(trials) * program.robots >= WORTH_A_WORKER
+    found = {}
+    for each in dict.fromkeys([disturbances, *scaled]):
+        announce(int(trials), each)
+        with Worker(__name__) if shared else nullcontext() as worker:
+            found[each] = replace(compare_policies(program, each, int(trials), int(seed), worker), plan=plan)
     return replace(found[disturbances], sweep=tuple(found[each] for each in scaled))
 
 
-def compare_policies(program: Program, disturbances: Disturbances, trials: int, seed: int) -> Comparison:
+def begin_comparison(worker: Worker, plan: Plan, trials: int, seed: int) -> Callable[[], Comparison]:
+    """Has the worker `compare` under the default disturbances. Returns what waits for the result."""
+    from ..upload import program_for
+
+    check_room(plan.mission, trials)
+    announce(trials, disturbances := Disturbances())
+    result = worker.begin(partial(compare_policies, program_for(plan, "closed"), disturbances, trials, seed))
+    return lambda: replace(result(), plan=plan)
+
+
+def announce(trials: int, disturbances: Disturbances) -> None:
     log.info(
         f"Simulating {trials} runs of each policy, with the disturbances at scale {disturbances.scale:g}"
     )
+
+
+def compare_policies(
+    program: Program, disturbances: Disturbances, trials: int, seed: int, worker: Worker | None = None
+) -> Comparison:
+    """A worker gets the closed loop, which takes as long as the other two."""
     tolerance = goal_tolerance(program)
     staged = Trials(program, disturbances, trials, seed)
     staged.run_through(ALIGN)
-    open_loop = staged.fork("open", np.arange(min(trials, candidates(program)))).result("open", tolerance)
+    recorded = np.arange(min(trials, candidates(program)))
+    closed = worker and worker.begin(partial(staged.fork("closed", recorded).result, "closed", tolerance))
+    open_loop = staged.fork("open", recorded).result("open", tolerance)
     typical = most_typical(open_loop)
-    open_loop = replace(open_loop, samples=tuple(copy.deepcopy(open_loop.samples[each]) for each in typical))
-    paper, closed = (staged.fork(policy, typical).result(policy, tolerance) for policy in ("paper", "closed"))
-    return Comparison(program.name, seed, disturbances, tolerance, open_loop, paper, closed)
+
+    def thinned(result: PolicyResult) -> PolicyResult:
+        return replace(result, samples=tuple(copy.deepcopy(result.samples[each]) for each in typical))
+
+    def simulated(policy: str) -> PolicyResult:
+        return staged.fork(policy, typical).result(policy, tolerance)
+
+    policies = thinned(open_loop), simulated("paper"), thinned(closed()) if closed else simulated("closed")
+    return Comparison(program.name, seed, disturbances, tolerance, *policies)
 
 
 def goal_tolerance(program: Program) -> float:

@@ -6,6 +6,7 @@ import logging
 import math
 import numbers
 import os
+from collections.abc import Callable
 from dataclasses import replace
 
 from ..errors import InputError
@@ -49,7 +50,11 @@ def validate(
     draws the chargers. The script runs with your rights, as it would under `python main.py`.
     """
     check_options(time_limit, seed)
-    setup = replace(prepare(directory, rps, time_limit, main, exact), seed=int(seed))
+    return examine(replace(prepare(directory, rps, time_limit, main, exact), seed=int(seed)))
+
+
+def examine(setup: Setup, idle: Callable[[], object] = lambda: None) -> Validation:
+    """Runs the script, if it can be run, and calls `idle` again and again meanwhile."""
     folder, simulator = setup.folder, setup.simulator
     found = Validation(
         tuple(folder.errors),
@@ -63,7 +68,7 @@ def validate(
         return found
     running = f"Running {folder.main} in simulator {simulator.name}"
     log.info(running)
-    ((_, recording, output),) = simulate([setup], lambda words: log.info(f"{running}: {words}"))
+    ((_, recording, output),) = simulate([setup], lambda words: log.info(f"{running}: {words}"), idle)
     return judged(replace(found, log=output, versions=recording.versions), recording, setup)
 
 
@@ -75,7 +80,11 @@ def check_options(time_limit: float | None, seed: int) -> None:
 
 
 def prepare(
-    directory: PathLike, rps: PathLike | None, time_limit: float | None, main: str | None, exact: bool
+    directory: PathLike,
+    rps: PathLike | None,
+    time_limit: float | None = None,
+    main: str | None = None,
+    exact: bool = False,
 ) -> Setup:
     if not isinstance(directory, str | os.PathLike):
         raise InputError(f"Give a folder, such as upload.directory, not a {type(directory).__name__}.")

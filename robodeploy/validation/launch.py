@@ -19,6 +19,7 @@ from ..comparison.disturbances import Disturbances
 from ..errors import InputError
 from ..files import decode
 from ..upload.form import DURATION_LIMITS
+from ..worker import cores
 from .folder import Folder
 from .libraries import AVAILABLE
 from .recording import Job, Recording
@@ -27,6 +28,7 @@ from .simulator import Simulator
 
 TIME_LIMIT = 600.0
 STALL_LIMIT = 30.0
+DRIVE_IN_LIMIT = 300.0  # simulated seconds
 START_UP_SECONDS = 30.0  # imports are not the script's time; a first one also builds matplotlib's font cache
 POLL_PERIOD, REPORT_PERIOD = 0.01, 2.0  # seconds
 MOST_LOG_BYTES = 8_000_000
@@ -53,11 +55,12 @@ class Setup:
 
 
 def simulate(
-    setups: Sequence[Setup], report: Callable[[str], None]
+    setups: Sequence[Setup], report: Callable[[str], None], idle: Callable[[], object] = lambda: None
 ) -> Generator[tuple[int, Recording, str], None, None]:
     """For each run as it ends: its index, what the script did, and what it printed.
 
     There is a run on each core. `report` hears how far the oldest is. Closing the iterator ends them all.
+    `idle` is called again and again while they run, and may take its time.
     """
     waiting, running = list(enumerate(setups))[::-1], dict[int, Launch]()
     reported = time.monotonic()
@@ -67,6 +70,7 @@ def simulate(
                 index, setup = waiting.pop()
                 running[index] = Launch(setup)
                 running[index].start()
+            idle()
             time.sleep(POLL_PERIOD)
             if time.monotonic() - reported > REPORT_PERIOD:
                 reported = time.monotonic()
@@ -78,10 +82,6 @@ def simulate(
     finally:
         for launch in running.values():
             launch.close()
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class Launch:
@@ -107,6 +107,7 @@ class Launch:
             seed=setup.seed,
             disturbances=setup.disturbances,
             longest=DURATION_LIMITS[1],
+            longest_drive_in=DRIVE_IN_LIMIT,
             time_limit=setup.time_limit or TIME_LIMIT,
             stall_limit=setup.time_limit or STALL_LIMIT,
             parent=os.getpid(),
