@@ -1,4 +1,7 @@
-"""Whole commands, from start to exit, beside an empty Python process: python -m benchmarks.startup"""
+"""Whole commands, from start to exit: python -m benchmarks.startup [PYTHON]
+
+PYTHON is the interpreter of another install, which then takes turns with this one.
+"""
 
 from __future__ import annotations
 
@@ -8,35 +11,43 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
+from pathlib import Path
 
 from .child import table
 
-COMMAND = [sys.executable, "-m", "robodeploy"]
+COMMANDS = (  # with a note, and how often each is run
+    ("--help", "", 5),
+    ("plan doorway", ", with an empty cache", 1),
+    ("plan swap", "", 3),
+    ("run swap", "", 5),
+    ("compare out/swap/plan.npz", ", 200 trials", 1),
+)
+
+
+def seconds(python: str, command: str, folder: Path) -> float:
+    folder.mkdir(exist_ok=True)
+    environment, began = {**os.environ, "NUMBA_CACHE_DIR": str(folder / "cache")}, time.perf_counter()
+    words = [python, "-m", "robodeploy", *command.split()]
+    subprocess.run(words, cwd=folder, env=environment, capture_output=True, check=True)
+    return time.perf_counter() - began
+
+
+def rows(pythons: list[str], folder: Path) -> Iterator[list[object]]:
+    for command, note, repeats in COMMANDS:
+        turns = [
+            [seconds(python, command, folder / str(k)) for k, python in enumerate(pythons)]
+            for _ in range(repeats)
+        ]
+        ours, *theirs = map(statistics.median, zip(*turns, strict=True))
+        beside = [f"{theirs[0]:.2f}", f"{ours / theirs[0]:.2f}"] if theirs else ["", ""]
+        yield [f"`{command}`{note}", f"{ours:.2f}", *beside]
 
 
 def main() -> None:
+    pythons = [sys.executable, *map(os.path.abspath, sys.argv[1:2])]
     with tempfile.TemporaryDirectory() as folder:
-        environment = {**os.environ, "NUMBA_CACHE_DIR": folder}
-
-        def seconds(command: list[str], repeats: int) -> float:
-            times = []
-            for _ in range(repeats):
-                began = time.perf_counter()
-                subprocess.run(command, cwd=folder, env=environment, capture_output=True, check=True)
-                times.append(time.perf_counter() - began)
-            return statistics.median(times)
-
-        results = {
-            "`python -c pass`": seconds([sys.executable, "-c", "pass"], 9),
-            "`robodeploy --help`": seconds([*COMMAND, "--help"], 9),
-            "`robodeploy plan swap`, the first time": seconds([*COMMAND, "plan", "swap"], 1),
-            "`robodeploy plan swap`": seconds([*COMMAND, "plan", "swap"], 5),
-            "`robodeploy run swap`": seconds([*COMMAND, "run", "swap"], 3),
-            "`robodeploy compare` on it, 200 trials": seconds([*COMMAND, "compare", "out/swap/plan.npz"], 1),
-        }
-    empty = next(iter(results.values()))
-    rows = ([name, f"{value:.2f}", f"{value / empty:.0f}"] for name, value in results.items())
-    table(["command", "seconds", "over an empty process"], rows)
+        table(["command", "seconds", "its seconds", "ours over its"], rows(pythons, Path(folder)))
 
 
 if __name__ == "__main__":

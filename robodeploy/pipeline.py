@@ -24,12 +24,13 @@ from .planfile import Plan
 from .planning import plan
 from .solvers.settings import Settings
 from .solvers.solution import Iteration
+from .solvers.threads import cores
 from .upload import Upload, check_directory, package
 from .validation import Validation
 from .validation.checking import check_options, examine, prepare
 from .validation.simulator import find_simulator
 from .verdict import Verdict, judge
-from .worker import Worker, cores
+from .worker import Worker
 
 if TYPE_CHECKING:
     from .report.writing import PlanParts

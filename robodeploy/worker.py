@@ -23,10 +23,6 @@ POLL_PERIOD, WATCH_PERIOD = 0.02, 0.1  # seconds
 T = TypeVar("T")
 
 
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 class Worker:
     """Starts on entry, and imports `module` while it waits for its call. It ends on exit, done or not."""
 

@@ -17,14 +17,12 @@ SAMPLE = 0.02  # seconds of shared work that show whether the threads have cores
 RESPITE = 20  # times as long, for which fewer are used if not
 
 
-def _threads() -> int:
-    asked = os.environ.get("NUMBA_NUM_THREADS", "").strip()
-    if asked.isdecimal() and int(asked):
-        return int(asked)
+def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-THREADS = _threads()
+_asked = os.environ.get("NUMBA_NUM_THREADS", "").strip()
+THREADS = (_asked.isdecimal() and int(_asked)) or cores()
 
 
 class _Local(threading.local):
@@ -69,7 +67,7 @@ def each(task: Callable[..., object], count: int, size: int, *arguments: object,
     _share(drain, threads, stop)
 
 
-class _Cores:
+class _Load:
     """How many threads may wait for each other. One that has no core of its own holds up all the rest."""
 
     def __init__(self) -> None:
@@ -87,18 +85,18 @@ class _Cores:
             self.wall = self.busy = 0.0
 
 
-_cores = _Cores()
+_load = _Load()
 
 
 def together(task: Callable[[], object], count: int, size: int) -> None:
     """Runs one task on as many threads as `count` items of that size are worth. They divide the work."""
-    threads = min(_cores.free(), count, count * size // SHARE)
+    threads = min(_load.free(), count, count * size // SHARE)
     if threads <= 1:
         task()
         return
     wall, busy = time.perf_counter(), time.process_time()
     _share(lambda _: task(), threads, lambda: None)
-    _cores.note(threads, time.perf_counter() - wall, (time.process_time() - busy) / threads)
+    _load.note(threads, time.perf_counter() - wall, (time.process_time() - busy) / threads)
 
 
 def _share(task: Callable[[int], object], threads: int, stop: Callable[[], None]) -> None:

@@ -13,7 +13,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run one command and return the exit status."""
     words = list(sys.argv[1:] if argv is None else argv)
     if argv is None:
-        gc.set_threshold(100_000)  # importing Numba makes objects by the million and hardly any garbage
+        gc.set_threshold(100_000)  # importing and compiling make many objects and hardly any garbage
     try:
         try:
             request = build_parser().parse_args(words)

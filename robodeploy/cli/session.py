@@ -93,7 +93,7 @@ def judge(error: BaseException) -> tuple[int, str]:
 def noting(interrupts: list[int], progress: Progress) -> Iterator[None]:
     """Make every request to end a Ctrl-C, so that children and unfinished files go too.
 
-    A record is kept, since compiled code turns the exception into others and the compiler may swallow it.
+    A record is kept, since libraries may turn the exception into others, or swallow it.
     """
 
     def interrupt(number: int, frame: object) -> None:

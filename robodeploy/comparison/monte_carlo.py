@@ -16,10 +16,11 @@ import numpy as np
 
 from ..errors import InputError
 from ..planfile import Plan, load_plan
+from ..solvers.threads import cores
 from ..submit.program import Program
 from ..submit.record import ALIGN
 from ..submit.robot import Integers
-from ..worker import Worker, cores
+from ..worker import Worker
 from .disturbances import Disturbances
 from .results import Comparison, PolicyResult
 from .tasks import check_room
