@@ -18,8 +18,8 @@ from pathlib import Path
 from ..comparison.disturbances import Disturbances
 from ..errors import InputError
 from ..files import decode
+from ..solvers.threads import cores
 from ..upload.form import DURATION_LIMITS
-from ..worker import cores
 from .folder import Folder
 from .libraries import AVAILABLE
 from .recording import Job, Recording
