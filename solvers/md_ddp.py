@@ -15,6 +15,7 @@ from .kernels.copying import Earlier, Spare, inherit
 from .kernels.merged import (
     ASCEND,
     AVERAGE,
+    CLAIMS,
     DONE,
     END,
     IMPROVE,
@@ -51,7 +52,7 @@ class MergedDDP:
         self.penalties = Penalties(
             metric, weight, np.ones((grid.count, 3)), stiffening / grid.scales.units, cap
         )
-        self.results, self.jobs = Results.zeros(grid.count), np.zeros(END + 1, dtype=np.int64)
+        self.results, self.jobs = Results.zeros(grid.count), np.zeros(CLAIMS + len(grid.blocks), dtype=np.int64)
         blocks = packed(points)
         self._begin(points, blocks, packed(points), aligned(*blocks.shape[:-1]), None)
 
@@ -135,22 +136,22 @@ class MergedDDP:
     def _step(self, step: int, batch: Batch, totals: Totals) -> None:
         first = first_job(step, blocks := len(self.own.names))
         if threads.timing():
-            threads.each(lambda a, b: self._work(first + a, first + b, batch, totals), blocks, 1)
+            threads.each(lambda a, b: self._work(first + a, first + b, batch, totals, a), blocks, 1)
         else:
             self._work(first, first + blocks, batch, totals)
 
-    def _work(self, first: int, last: int, batch: Batch, totals: Totals) -> int:
-        """Returns the job before which it ended."""
+    def _work(self, first: int, last: int, batch: Batch, totals: Totals, block: int = 0) -> int:
+        """Returns the job before which it ended. Part of a step is done from `block` on."""
         grid = self.grid
         planes = len(self.copies.paths) + grid.constraints.slots + 1, grid.d + 4
         parts = self.own, self.copies, self.consensus.votes, self.penalties, grid.constraints, self.drifts
         team = Team(grid.dt, grid.stride, self.neighbours.skin, grid.costs, *parts, self.spare, self.results)
         kernel, jobs = grid.kernel(work, wide=True, second_order=grid.second_order), self.jobs
-        jobs[TAKEN], jobs[DONE], jobs[END] = first, first, last
+        jobs[TAKEN], jobs[DONE], jobs[END], jobs[CLAIMS:] = first, first, last, -1
 
-        def task() -> None:
+        def task(home: int) -> None:
             with grid.bench() as bench:
-                kernel(bench, np.empty(planes), team, batch, totals, jobs)
+                kernel(bench, np.empty(planes), team, batch, totals, jobs, block + home)
 
         threads.together(task, min(last - first, len(self.own.names)), LANES * grid.steps)
         return int(jobs[DONE])

@@ -14,7 +14,7 @@ from contextlib import contextmanager
 SHARE = 2000  # agent-steps below which waking a thread costs more than it saves
 BATCH = 16000  # agent-steps in a batch, so that Ctrl-C is heard and a batch stays in the cache
 SAMPLE = 0.02  # seconds of shared work that show whether the threads have cores
-RESPITE = 20  # times as long, for which fewer are used if not
+RESPITE = 0.5  # seconds for which fewer are used if not
 
 
 def cores() -> int:
@@ -81,21 +81,24 @@ class _Load:
         self.wall, self.busy = self.wall + wall, self.busy + busy
         if self.wall >= SAMPLE:
             if (running := int(threads * self.busy / self.wall + 0.4)) < threads:
-                self.found, self.until = max(running, 1), time.perf_counter() + RESPITE * self.wall
+                self.found, self.until = max(running, 1), time.perf_counter() + RESPITE
             self.wall = self.busy = 0.0
 
 
 _load = _Load()
 
 
-def together(task: Callable[[], object], count: int, size: int) -> None:
-    """Runs one task on as many threads as `count` items of that size are worth. They divide the work."""
+def together(task: Callable[[int], object], count: int, size: int) -> None:
+    """Runs one task on as many threads as `count` items of that size are worth.
+
+    They divide the work themselves. Each is given an item to begin at.
+    """
     threads = min(_load.free(), count, count * size // SHARE)
     if threads <= 1:
-        task()
+        task(0)
         return
     wall, busy = time.perf_counter(), time.process_time()
-    _share(lambda _: task(), threads, lambda: None)
+    _share(lambda own: task(own * count // threads), threads, lambda: None)
     _load.note(threads, time.perf_counter() - wall, (time.process_time() - busy) / threads)
 
 

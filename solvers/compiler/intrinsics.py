@@ -11,7 +11,7 @@ import numpy as np
 from ..kernels.shape import LANES
 from .code import Code
 from .translation import Native
-from .values import MASK, REAL, WHOLE, WIDE, Value, kind_of
+from .values import MASK, REAL, WHOLE, WIDE, Value, kind_of, written
 from .views import View
 
 
@@ -29,9 +29,9 @@ def bits(mask: Any) -> Any:
     return Value(mask.code, WHOLE, mask.code.compute(f"zext i{LANES} {packed} to i64"))
 
 
-def count_up(numbers: View, index: Any) -> Value:
-    code = numbers.code
-    return Value(code, WHOLE, code.get(f"atomicrmw add ptr {numbers.at(index).data}, i64 1 acq_rel"))
+def change(operation: str, numbers: View, index: Any, value: Any = 1) -> Value:
+    code, operands = numbers.code, f"ptr {numbers.at(index).data}, i64 {written(value, WHOLE)}"
+    return Value(code, WHOLE, code.get(f"atomicrmw {operation} {operands} acq_rel"))
 
 
 def latest(numbers: View, index: Any) -> Value:
@@ -47,7 +47,8 @@ def intrinsics(code: Code, wide: bool) -> dict[str, Native]:
         "own_word": functools.cache(lambda: stack(code, WHOLE, 1)),
         "across": View.across,
         "bits": bits,
-        "count_up": count_up,
+        "count_up": functools.partial(change, "add"),
+        "exchange": functools.partial(change, "xchg"),
         "latest": latest,
     }
     return {name: Native(function) for name, function in functions.items()}

@@ -19,13 +19,14 @@ from .copying import Spare, renew
 from .ddp import NO_ROWS, improve
 from .dynamics import error
 from .projection import Own, project_block
-from .shape import LANES, NP, NW, NX, across, count_up, latest, wide_stack
+from .shape import LANES, NP, NW, NX, across, count_up, exchange, latest, wide_stack
 from .sites import Copies
 from .stiffening import Penalties, stiffen, unstiffened
 from .vectors import larger, root
 
 IMPROVE, PROJECT, AVERAGE, ASCEND = range(4)
 TAKEN, DONE, END = 0, 16, 32  # the counters of jobs, each in a cache line of its own
+CLAIMS = 48  # and from here, for each block, the first job of the last step in which a thread took it
 
 
 class Team(NamedTuple):
@@ -48,20 +49,29 @@ def first_job(step: int, blocks: int) -> int:
     return step * blocks + (step > IMPROVE)
 
 
-def work(bench: Bench, planes: Array, team: Team, batch: Batch, totals: Totals, jobs: Indices) -> None:
-    """Does jobs until `jobs[END]`, which comes sooner if the copies are stale or the batch ends."""
+def work(
+    bench: Bench, planes: Array, team: Team, batch: Batch, totals: Totals, jobs: Indices, home: int
+) -> None:
+    """Does jobs until `jobs[END]`, which comes sooner if the copies are stale or the batch ends.
+
+    In each step it takes the blocks that are left from `home` on, so their data stays with this core.
+    """
     blocks = len(team.own.names)
-    last = first_job(ASCEND + 1, blocks)
+    last, b, begun = first_job(ASCEND + 1, blocks), home, -1
     while True:
         job = count_up(jobs, TAKEN)
         n, place = job // (last + 1), job % (last + 1)
         alone = place in (blocks, last)
-        step, b = (place - (place > blocks)) // blocks, 0 if alone else (place - (place > blocks)) % blocks
-        while latest(jobs, DONE) < job - b and job < latest(jobs, END):
+        step = (place - (place > blocks)) // blocks
+        first = job if alone else job - place + first_job(step, blocks)
+        while latest(jobs, DONE) < first and job < latest(jobs, END):
             pass
         if job >= latest(jobs, END):
             return
         if not alone:
+            b, begun = b if first == begun else home, first
+            while exchange(jobs, CLAIMS + b, first) == first:
+                b = (b + 1) % blocks
             iterate(step, b, batch.levels[n], batch.sizes[n], bench, planes, team)
         elif stale(team) if place == blocks else tally(team, batch, n, totals):
             jobs[END] = job + 1

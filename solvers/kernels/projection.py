@@ -57,8 +57,6 @@ def project_block(
         for lane in range(LANES):
             for c in range(NX):
                 across(box)[side, c, lane] = constraints.states[own.names[b, lane], side, c]
-    for lane in range(live):
-        results.breach[b * LANES + lane] = 0.0
     for k in range(steps + 1):
         point = points[k, 0]
         stiffen(unstiff, penalties.cap, safe[k, 0], duals[k, 0], penalty)
@@ -87,7 +85,7 @@ def project_block(
                         penalties,
                         constraints,
                     )
-                    results.breach[i] = larger(breach, results.breach[i])
+                    across(worst)[0, lane] = larger(breach, across(worst)[0, lane])
                     if near >> lane & 1:
                         own.leeways[b, k, lane] = left
                     for c in range(NX):
@@ -137,7 +135,7 @@ def ascend(point: Array, safe: Array, dual: Array, penalty: Array, wanted: Array
 def report(b: int, live: int, worst: Array, squares: Array, gauge: Array, results: Results) -> None:
     for lane in range(live):
         i = b * LANES + lane
-        results.breach[i], results.strain[i] = larger(worst[0, lane], results.breach[i]), worst[1, lane]
+        results.breach[i], results.strain[i] = worst[0, lane], worst[1, lane]
         for block in (STATES, CONTROLS):
             results.primal[i, block], results.dual[i, block] = 0.0, 0.0
         for c in range(NW):
