@@ -37,9 +37,11 @@ class Problem(Limits):
     def costs(self, states: Array, controls: Array) -> Array:
         """Each agent's cost."""
         costs = np.einsum("ikc,ikc->ic", controls, controls) @ self.control_weights
-        for i, goal in enumerate(self.goals):
-            squares = self.model.error(states[i], goal) ** 2
-            costs[i] += (squares[:-1] @ self.state_weights[i]).sum() + squares[-1] @ self.terminal_weights[i]
+        some = max(1, 2**14 // states.shape[1])  # agents at a time, to spare the memory
+        for own in (slice(i, i + some) for i in range(0, self.agents, some)):
+            squares = self.model.error(states[own], self.goals[own, None]) ** 2
+            costs[own] += (squares[:, :-1] @ self.state_weights[own, :, None]).sum(axis=(1, 2))
+            costs[own] += (squares[:, -1] * self.terminal_weights[own]).sum(axis=1)
         return costs
 
 

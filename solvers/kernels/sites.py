@@ -15,7 +15,7 @@ from .stiffening import Penalties, copy_weight
 from .vectors import clamp, dot, larger, normalise
 
 SWEEPS = 60
-PRECISION = 1e-5  # of a projected position, in lengths
+PRECISION = 1e-4  # of a projected position, in lengths
 
 
 class Copies(NamedTuple):

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...solvers.models import Array
 from ..geometry import Solids, cross, gap
-from ..geometry.boxes import length
+from ..geometry.boxes import length, nearest_on
 from .forbidden import MARGIN, in_the_way, touching
 
 MOST_SOLIDS = 80  # leaving some out keeps the result a lower bound
@@ -18,14 +18,20 @@ NORMALS = np.array([np.cos(ANGLES - np.pi / 16), np.sin(ANGLES - np.pi / 16)])
 
 
 def longest_detours(starts: Array, goals: Array, solids: Solids) -> Array:
-    """About the most that each robot can lose: once round every group of solids that it meets."""
+    """About the most that each robot can lose: once round every group of solids that it meets.
+
+    Where its line cuts a solid, it saves that chord, and the way round on the near side, which is longer.
+    """
     groups = np.arange(len(solids.radii))
     for a, b in touching(solids):
         if groups[a] != groups[b]:
             groups[groups == groups[a]] = groups[b]
     around = np.bincount(groups, solids.perimeters())[groups]
     robots, met = np.nonzero(in_the_way(starts, goals, solids))
-    return np.bincount(robots, around[met], minlength=len(starts)).astype(float)
+    middles = (solids.low[met] + solids.high[met]) / 2
+    aside = length(middles - nearest_on(starts[robots], goals[robots], middles))
+    chords = 2 * np.sqrt(np.maximum(solids.radii[met] ** 2 - aside**2, 0))
+    return np.bincount(robots, around[met] - 2 * chords, minlength=len(starts)).astype(float)
 
 
 def shortest_paths(starts: Array, goals: Array, solids: Solids, region: Array, tolerance: float) -> Array:

@@ -73,16 +73,18 @@ def by_leaves(paths: Array, pairs: Indices, between: bool) -> Extreme:
     steps = np.minimum(
         np.arange(0, paths.shape[2] - 1, LEAF)[:, None] + np.arange(LEAF + 1), paths.shape[2] - 1
     )
-    leaves = paths[:, :, steps]
-    low, high, first = leaves.min(axis=3), leaves.max(axis=3), leaves[..., 0].copy()
-    if len(pairs) > MANY_PAIRS:  # first by one box round each whole path
+    many = len(pairs) > MANY_PAIRS
+    own = paths - paths.mean(axis=1, keepdims=True) if many else paths  # a formation's boxes are then small
+    leaves, noise = own.take(steps.T, axis=2), NOISE * (1 + abs(paths).max()) if many else 0.0
+    low, high, first = leaves.min(axis=2) - noise, leaves.max(axis=2) + noise, leaves[:, :, 0].copy()
+    if many:  # first by one box round each whole path
         whole = low.min(axis=2, keepdims=True), high.max(axis=2, keepdims=True)
         pairs = pairs[may_be_closest(*whole, first[..., :1], pairs)[:, 0]]
     near, (a, b) = np.argwhere(may_be_closest(low, high, first, pairs)), pairs.T
     best = Extreme(math.inf, 0, 1, 0)
     for begin in range(0, len(near), CHUNK // LEAF):
         rows, runs = near[begin : begin + CHUNK // LEAF].T
-        both = np.concatenate([leaves[:, a[rows], runs], leaves[:, b[rows], runs]], axis=1)
+        both = paths[:, np.append(a[rows], b[rows])[:, None], steps[np.tile(runs, 2)]]
         found = closer(best, both, np.arange(2 * len(rows)).reshape(2, -1).T, between)
         if found is not best:
             i, j = pairs[rows[found.robot]].tolist()
