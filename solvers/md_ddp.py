@@ -5,12 +5,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from . import threads
 from .consensus import Consensus
 from .grid import Grid
 from .kernels.blocks import aligned, packed, unpacked
+from .kernels.constraints import Constraints
 from .kernels.copying import Earlier, Spare, inherit
 from .kernels.merged import (
     ASCEND,
@@ -42,6 +46,7 @@ SPARE = 2  # copies an agent and step for which such a team keeps room
 
 class MergedDDP:
     iterations_per_round = 10
+    _bound: tuple[Constraints, Callable[..., None]] | None
 
     def __init__(self, grid: Grid, neighbours: Neighbours, points: Array, settings: Settings) -> None:
         self.grid, self.neighbours = grid, neighbours
@@ -52,7 +57,10 @@ class MergedDDP:
         self.penalties = Penalties(
             metric, weight, np.ones((grid.count, 3)), stiffening / grid.scales.units, cap
         )
-        self.results, self.jobs = Results.zeros(grid.count), np.zeros(CLAIMS + len(grid.blocks), dtype=np.int64)
+        self.results, self.jobs = (
+            Results.zeros(grid.count),
+            np.zeros(CLAIMS + len(grid.blocks), dtype=np.int64),
+        )
         blocks = packed(points)
         self._begin(points, blocks, packed(points), aligned(*blocks.shape[:-1]), None)
 
@@ -85,15 +93,10 @@ class MergedDDP:
         return unpacked(self.own.points, self.grid.count)
 
     def extrapolated(self) -> list[Array]:
-        return [
-            self.own.safe,
-            self.own.duals,
-            self.copies.agreed,
-            self.copies.duals,
-        ]
+        return [self.own.safe, self.own.duals, self.copies.agreed, self.copies.duals]
 
     def regrid(self, grid: Grid) -> None:
-        own = self.own
+        own, self._bound = self.own, None
         points = grid.track(grid.resample(self.trajectories()), limited=False)
         safe, duals = (each.reshape(*each.shape[:3], -1) for each in (own.safe, own.duals))
         blocks, shape = packed(points), (len(safe), grid.steps + 1, *safe.shape[2:])
@@ -113,6 +116,7 @@ class MergedDDP:
     def _connect(self, old: Copies | None, fresh: tuple[Array, Array] | None = None) -> None:
         """Chooses the neighbours at each step. Copies that were there before keep their duals."""
         grid, length = self.grid, self.grid.steps + 1
+        self._bound = None
         paths, agreed = fresh or (self.copies.paths[: grid.count], self.copies.agreed[: grid.count])
         known, self.drifts = self.neighbours.meet(grid, paths, agreed, whole=False), np.zeros(grid.count)
         search = self.neighbours.search(grid, known, slack_links=False)
@@ -127,11 +131,23 @@ class MergedDDP:
             steps = np.rint(steps * ((old.paths.shape[1] - 1) / grid.steps)).astype(np.int64)
             earlier = Earlier(old.contacts.starts, old.contacts.members, old.duals, steps)
         threads.each(
-            grid.kernel(inherit), len(grid.blocks), length // 4 + 1, self.own, copies, subjects, earlier
+            grid.kernel(inherit), len(grid.blocks), length // 2 + 1, self.own, copies, subjects, earlier
         )
         self.consensus = Consensus(grid, known, contacts.starts[::length].copy(), subjects, duals)
         self.consensus.show(known.agreed)
         self.copies: Copies = copies._replace(offers=self.consensus.offers)
+
+    def _kernel(self) -> Callable[..., None]:
+        """`work`, with the team as it is now."""
+        grid = self.grid
+        if self._bound is None or self._bound[0] is not grid.constraints:
+            parts = self.own, self.copies, self.consensus.votes, self.penalties, grid.constraints, self.drifts
+            team = Team(
+                grid.dt, grid.stride, self.neighbours.skin, grid.costs, *parts, self.spare, self.results
+            )
+            kernel: Any = grid.kernel(work, wide=True, second_order=grid.second_order)
+            self._bound = grid.constraints, kernel.given(team)
+        return self._bound[1]
 
     def _step(self, step: int, batch: Batch, totals: Totals) -> None:
         first = first_job(step, blocks := len(self.own.names))
@@ -142,16 +158,13 @@ class MergedDDP:
 
     def _work(self, first: int, last: int, batch: Batch, totals: Totals, block: int = 0) -> int:
         """Returns the job before which it ended. Part of a step is done from `block` on."""
-        grid = self.grid
+        grid, jobs, kernel = self.grid, self.jobs, self._kernel()
         planes = len(self.copies.paths) + grid.constraints.slots + 1, grid.d + 4
-        parts = self.own, self.copies, self.consensus.votes, self.penalties, grid.constraints, self.drifts
-        team = Team(grid.dt, grid.stride, self.neighbours.skin, grid.costs, *parts, self.spare, self.results)
-        kernel, jobs = grid.kernel(work, wide=True, second_order=grid.second_order), self.jobs
         jobs[TAKEN], jobs[DONE], jobs[END], jobs[CLAIMS:] = first, first, last, -1
 
         def task(home: int) -> None:
             with grid.bench() as bench:
-                kernel(bench, np.empty(planes), team, batch, totals, jobs, block + home)
+                kernel(bench, np.empty(planes), batch, totals, jobs, block + home)
 
         threads.together(task, min(last - first, len(self.own.names)), LANES * grid.steps)
         return int(jobs[DONE])

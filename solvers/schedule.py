@@ -199,7 +199,8 @@ class Attempt:
 
     def _one(self, batch: Batch) -> Totals:
         method, grid, levels = self.method, self.method.grid, batch.levels[0] * self.levels
-        grid.constraints = grid.constraints._replace(size=float(batch.sizes[0]))
+        if grid.constraints.size != batch.sizes[0]:
+            grid.constraints = grid.constraints._replace(size=float(batch.sizes[0]))
         results = method.iterate(levels)
         self.momentum.step(method.extrapolated())
         if self.adaptation != "none" and (self.count + 1) % method.iterations_per_round == 0:

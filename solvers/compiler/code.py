@@ -26,7 +26,8 @@ class Mark(NamedTuple):
 
 
 class Code:
-    def __init__(self) -> None:
+    def __init__(self, wraps: bool = True) -> None:
+        self.wraps = wraps  # whether an index that is no constant may be negative, and count from the end
         self.names = self.size = 0
         self.blocks: list[Block] = []
         self.entry = self.block = self.new_block()

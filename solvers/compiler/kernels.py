@@ -36,20 +36,30 @@ class Kernel:
     wide: bool
 
     def __call__(self, *arguments: Any) -> Any:
-        kinds = [self.function, self.tag]
-        words = [each.address for each in self.dynamics.values()]
-        flatten(arguments, kinds, words)
-        key = tuple(kinds)
-        run, given, taken = _loaded.get(key) or self._load(key, arguments, words)
-        if not taken.size:
-            return run(given.pack(*words), None)
-        run(given.pack(*words), room := ctypes.create_string_buffer(taken.size))
-        results = taken.unpack(room)
-        return results if len(results) > 1 else results[0]
+        return self.given()(*arguments)
+
+    def given(self, *first: Any) -> Callable[..., Any]:
+        """With its first arguments, which are then looked through only once."""
+        first_kinds = [self.function, self.tag]
+        first_words = [each.address for each in self.dynamics.values()]
+        flatten(first, first_kinds, first_words)
+
+        def call(*rest: Any) -> Any:
+            kinds, words = first_kinds.copy(), first_words.copy()
+            flatten(rest, kinds, words)
+            key = tuple(kinds)
+            run, given, taken = _loaded.get(key) or self._load(key, first + rest, words)
+            if not taken.size:
+                return run(given.pack(*words), None)
+            run(given.pack(*words), room := ctypes.create_string_buffer(taken.size))
+            results = taken.unpack(room)
+            return results if len(results) > 1 else results[0]
+
+        return call
 
     def assembly(self, name: str, arguments: tuple[Any, ...]) -> tuple[str, str]:
         """For arguments like these; and the format of its results."""
-        code = Code()
+        code = Code(wraps=not self.dynamics)
         addresses, arguments = unpack(code, ((0,) * len(self.dynamics), arguments))
         bound = self.constants | intrinsics(code, self.wide)
         for (part, dynamics), address in zip(self.dynamics.items(), addresses, strict=True):
@@ -83,7 +93,10 @@ def kernel(function: F) -> F:
 
 
 class Kernels:
-    """Makes kernels with the names of `kernels.shape` bound for a model as it is now."""
+    """Makes kernels with the names of `kernels.shape` bound for a model as it is now.
+
+    For speed, only a constant index of theirs may be negative.
+    """
 
     def __init__(self, model: Model) -> None:
         n, m = len(model.states), len(model.controls)

@@ -114,7 +114,9 @@ def _stored(dtype: np.dtype[Any]) -> str:
 def _wrapped(index: Any, length: Any) -> Any:
     if kind_of(index) not in (WHOLE, TRUTH):
         raise TypeError("an index must be a whole number")
-    return index if natural(index) else select(index < 0, index + length, index)
+    if natural(index) or (type(index) is Value and not index.code.wraps):
+        return index
+    return select(index < 0, index + length, index)
 
 
 def _limit(index: Any, length: Any) -> Any:

@@ -50,7 +50,7 @@ def first_job(step: int, blocks: int) -> int:
 
 
 def work(
-    bench: Bench, planes: Array, team: Team, batch: Batch, totals: Totals, jobs: Indices, home: int
+    team: Team, bench: Bench, planes: Array, batch: Batch, totals: Totals, jobs: Indices, home: int
 ) -> None:
     """Does jobs until `jobs[END]`, which comes sooner if the copies are stale or the batch ends.
 

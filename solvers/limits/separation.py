@@ -45,5 +45,7 @@ class Separation(NamedTuple):
                 for c in range(NP):
                     normal[c] += (LEAD if pair.first else -LEAD) * overlap * ahead[c]
             sidestep(normal, strides, least, KEEP_RIGHT)
-        normalise(normal)
-        interval[0] = least + (larger(0.0, lean(strides, normal) - self.give) if swept else 0.0)
+        interval[0] = least
+        if swept:
+            normalise(normal)
+            interval[0] += larger(0.0, lean(strides, normal) - self.give)
