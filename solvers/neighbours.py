@@ -124,9 +124,7 @@ class Neighbours:
         count, known = -(-grid.steps // steps), len(paths)
         tables = (np.empty((count, size), dtype=np.int32) for size in (2 << known.bit_length(), known))
         spans = Spans(steps, np.empty((count, known, 2 * grid.d + 1)), np.empty((count, grid.d)), *tables)
-        each(
-            grid.kernel(bound_spans), count, known * steps // 8 + 1, paths, self.radius, spans, agents=False
-        )
+        each(grid.kernel(bound_spans), count, known * steps // 8 + 1, paths, self.radius, spans, agents=False)
         return spans
 
 
