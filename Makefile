@@ -3,12 +3,15 @@ PYTHON ?= python3
 MISSION ?= delivery
 BIN := .venv/bin
 
-.PHONY: run test test-oldest lint
+.PHONY: run test test-all test-oldest lint
 
 run: .venv/.runs
 	$(BIN)/robodeploy run "$(MISSION)"
 
 test: .venv/.tests
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 -m "not slow"
+
+test-all: .venv/.tests
 	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
 
 # The compiler's tests, on the oldest LLVM and Numba that pyproject.toml allows.

@@ -13,11 +13,15 @@ import robodeploy
 os.environ.setdefault("MPLBACKEND", "Agg")
 
 
+if "PYTEST_XDIST_WORKER" in os.environ:  # the workers fill the cores already
+    os.environ.setdefault("NUMBA_NUM_THREADS", "1")
+
+
 def pytest_sessionstart(session):
     """Compiles the common kernels once, side by side. Otherwise each worker would compile them all."""
     if getattr(session.config.option, "numprocesses", None) and "PYTEST_XDIST_WORKER" not in os.environ:
         code = "import robodeploy, sys; [robodeploy.plan(*each.split()) for each in sys.argv[1:]]"
-        shares = ("doorway", "delivery", "head-on nd-ddp"), ("car-intersection-16", "drone-gate-12")
+        shares = ("doorway", "head-on nd-ddp"), ("car-intersection-16", "drone-gate-12")
         for process in [subprocess.Popen([sys.executable, "-c", code, *share]) for share in shares]:
             process.wait()
 

@@ -31,7 +31,13 @@ def test_the_four_tasks_cost_no_more_than_a_nearly_feasible_prototypes(name):
     assert robodeploy.plan(mission).cost <= 1.05 * PROTOTYPE[name]
 
 
-@pytest.mark.parametrize("name", [name for name in FILES if name != "eight"])  # which takes it half a minute
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(name, marks=[pytest.mark.slow] * (name in ("eight", "letters", "doorway", "convoy")))
+        for name in FILES
+    ],
+)
 def test_nd_ddp_certifies_them_too(name, planned):
     mission = robodeploy.load_mission(name)
     plan = robodeploy.plan(mission.replace(dt=0.1) if mission.has_tasks else mission, "nd-ddp")
@@ -153,6 +159,7 @@ def test_dynamics_that_cannot_be_compiled_are_bad_input(monkeypatch):
         robodeploy.plan(Mission([Robot((0, 0, 0), (0.1, 0.1))], model="arrays"))
 
 
+@pytest.mark.slow
 def test_a_guess_full_of_pivots_survives_the_coarse_grid():
     assert robodeploy.plan(Mission.from_dict(corridors(1069)), time_limit=600).certificate.ok
 
@@ -174,7 +181,7 @@ def test_a_guess_that_can_be_driven_is_the_plan_where_the_solver_gets_no_time(mo
     for name, value in {"large": 0, "improving_work": 0.0}.items():
         monkeypatch.setitem(vars(TUNING), name, value)
     content = crowd(140, area=0.5) | {"obstacles": [{"center": [0, 20], "radius": 0.1}]}
-    plan = robodeploy.plan(Mission.from_dict(content))
+    plan = robodeploy.plan(Mission.from_dict(content | {"steps": 2 * content["steps"]}))
     assert not plan.statistics["optimised"] and "the search's own" in caplog.text
     assert robodeploy.certify(plan.mission, plan.controls)[1].ok and not plan.controls[:, -10:].any()
 

@@ -32,7 +32,12 @@ def mpiexec(tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "solver", "count"),
-    [("swap", "md-ddp", 4), ("doorway", "md-ddp", 2), ("convoy", "nd-ddp", 2), ("intersection", "nd-ddp", 4)],
+    [
+        ("swap", "md-ddp", 4),
+        ("doorway", "md-ddp", 2),
+        pytest.param("convoy", "nd-ddp", 2, marks=pytest.mark.slow),
+        ("intersection", "nd-ddp", 4),
+    ],
 )
 def test_ranks_find_the_plan_of_one_process(name, solver, count, mpiexec, tmp_path):
     alone = robodeploy.plan(name, solver, time_limit=600)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import robodeploy
-from robodeploy.solvers import threads
+from robodeploy.solvers import md_ddp, threads
 
 
 @pytest.fixture(autouse=True)
@@ -37,3 +37,22 @@ def test_every_item_runs_once_and_a_helpers_error_reaches_the_caller():
     caller = threading.current_thread()
     with pytest.raises(ZeroDivisionError):
         threads.each(fail, 2, threads.BATCH)
+
+
+def test_threads_that_share_cores_are_given_up_for_a_while(monkeypatch):
+    load = threads._Load()
+    load.note(3, wall=1.0, busy=0.95)
+    assert load.free() == 3
+    load.note(3, wall=1.0, busy=0.6)
+    assert load.free() == 2
+    monkeypatch.setattr(threads, "RESPITE", 0.0)
+    load.note(3, wall=1.0, busy=0.1)
+    assert load.free() == 3
+
+
+@pytest.mark.parametrize("limit", ["SMALL", "SPARE"])
+def test_copies_renewed_inside_the_kernel_are_those_made_outside(limit, monkeypatch, planned):
+    """With no spare room, the kernel renews them only when they shrink."""
+    inside = planned("formation")
+    monkeypatch.setattr(md_ddp, limit, 0)
+    assert (robodeploy.plan("formation").controls == inside.controls).all()

@@ -89,12 +89,14 @@ def test_a_car_keeps_its_gear_round_a_u_turn():
     assert plan.states[0, plan.states[0, :, 0] > 3, 3].min() > 1 and plan.arrivals[0] < 9
 
 
+@pytest.mark.slow
 def test_drones_take_a_formation():
     robots = [Robot((x, 0, 1)) for x in (0, 1)]
     show = [Formation([(2, 2, 2), (2, 2, 3)], wait=0.5)]
     assert robodeploy.plan(Mission(robots, model="quadrotor", formations=show)).duration < 4
 
 
+@pytest.mark.slow
 def test_a_time_limit_is_spent_on_more_guesses_and_the_earliest_plan_is_kept(monkeypatch):
     guesses, taken = Attempts.guesses, []
 

@@ -16,7 +16,7 @@ def assert_recovered(found, floor):
     assert [each.turn_gain for each in found] == pytest.approx(floor.turn_gain, rel=0.02)
 
 
-@pytest.mark.parametrize("jitter", [0.0, 0.024])
+@pytest.mark.parametrize("jitter", [pytest.param(0.0, marks=pytest.mark.slow), 0.024])
 @pytest.mark.parametrize("model", ["delay", "first-order"])
 @pytest.mark.parametrize("policy", ["open", "closed"])
 def test_lag_and_gains_are_recovered_under_the_worst_pose_noise(flown, saved, policy, model, jitter):

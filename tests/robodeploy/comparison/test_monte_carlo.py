@@ -11,7 +11,13 @@ from robodeploy.worker import Worker
 from tests.submit import scenes
 
 
-@pytest.mark.parametrize("task", ["swap", "intersection", "bottleneck", "formation"])
+@pytest.mark.parametrize(
+    "task",
+    [
+        "swap",
+        *(pytest.param(each, marks=pytest.mark.slow) for each in ("intersection", "bottleneck", "formation")),
+    ],
+)
 def test_closed_loop_holds_on_the_papers_tasks_and_open_loop_does_not(planned, task):
     comparison = robodeploy.compare(planned(task), trials=30)
     assert comparison.closed.success.all()

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import robodeploy
 from robodeploy.cli import main
@@ -11,6 +12,7 @@ from robodeploy.cli import main
 ALCOVE = Path(__file__).parents[3] / "examples" / "alcove.yaml"
 
 
+@pytest.mark.slow
 def test_a_grid_schedule_becomes_a_validated_upload_in_two_commands(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     assert main(["import", str(ALCOVE)]) == 0

@@ -91,6 +91,7 @@ def test_robots_of_different_speeds_keep_their_distance():
     assert_certified(content)
 
 
+@pytest.mark.slow
 def test_more_than_six_hundred_robots_among_hundreds_of_obstacles():
     content = board(45, 0.3, 640, 0.7, 2) | {"dt": 0.4, "steps": 700}
     assert len(content["obstacles"]) > 300

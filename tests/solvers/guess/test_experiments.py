@@ -37,6 +37,7 @@ def test_an_imported_instance():
 
 
 @pytest.mark.parametrize(("family", "seed"), [(tours, 0), (tours, 1), (shows, 0), (curves, 1), (curves, 2)])
+@pytest.mark.slow
 def test_families_end_within_half_again_of_their_bound(family, seed):
     mission = family(seed)
     problem, (guess,) = clean_guesses(mission)
@@ -52,6 +53,7 @@ def test_long_tours_are_clean_across_their_stages():
     clean_guesses(mission)
 
 
+@pytest.mark.slow
 def test_later_guesses_try_other_orders_and_go_on_while_time_is_the_objective():
     mission = {"robots": [errand(home, {"at": [0, 0], "wait": 2}) for home in column(-0.6, 3)]}
     _, found = clean_guesses(mission, 13)
@@ -86,6 +88,7 @@ def test_robots_take_turns_on_a_path_that_runs_back_along_itself_past_their_home
     clean_guesses({"robots": robots})
 
 
+@pytest.mark.slow
 def test_a_tight_formation_that_is_slow_to_fill_gets_another_assignment():
     """With the first assignment, this show takes nearly four times its bound."""
     mission = shows(224)

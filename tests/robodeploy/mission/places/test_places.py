@@ -25,6 +25,7 @@ def drivable(places):
 
 
 @pytest.mark.parametrize("character", GLYPHS)
+@pytest.mark.slow
 def test_every_character_from_its_fewest_robots_on(character):
     fewest = GLYPHS[character][0]
     for robots in (fewest, fewest + 1, 20):
