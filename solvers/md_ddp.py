@@ -142,9 +142,9 @@ class MergedDDP:
         grid = self.grid
         if self._bound is None or self._bound[0] is not grid.constraints:
             parts = self.own, self.copies, self.consensus.votes, self.penalties, grid.constraints, self.drifts
-            team = Team(
-                grid.dt, grid.stride, self.neighbours.skin, grid.costs, *parts, self.spare, self.results
-            )
+            search = self.spare.search._replace(radii=self.neighbours.radii(grid, slack_links=False))
+            spare = self.spare._replace(search=search)  # the margin may have been eased
+            team = Team(grid.dt, grid.stride, self.neighbours.skin, grid.costs, *parts, spare, self.results)
             kernel: Any = grid.kernel(work, wide=True, second_order=grid.second_order)
             self._bound = grid.constraints, kernel.given(team)
         return self._bound[1]

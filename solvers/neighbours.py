@@ -107,16 +107,17 @@ class Neighbours:
         places[names] = np.arange(len(names))
         return Known(names, places, paths, agreed, peers)
 
-    def search(self, grid: Grid, known: Known, slack_links: bool = True) -> Search:
+    def radii(self, grid: Grid, slack_links: bool) -> Radii:
         """Without `slack_links`, a link counts only at the steps where it is nearly taut."""
-        problem, declared = grid.problem, self.declared(grid)
+        if not self.radius:
+            return Radii(0.0, 0.0, 0.0)
+        give = grid.problem.separation.on(grid.tightening(grid.margin)).give
+        taut = 0.0 if slack_links else max(0.0, grid.problem.links.reach - self.skin)
+        return Radii(self.radius, float(self.radius - self.skin / 2 - give), taut)
+
+    def search(self, grid: Grid, known: Known, slack_links: bool = True) -> Search:
+        declared, radii = self.declared(grid), self.radii(grid, slack_links)
         declared = declared._replace(places=known.places[declared.places])
-        radii = Radii(0.0, 0.0, 0.0)
-        if self.radius:
-            between = self.radius - self.skin / 2 - problem.separation.on(grid.tightening(grid.margin)).give
-            radii = Radii(
-                self.radius, float(between), 0.0 if slack_links else max(0.0, problem.links.reach - self.skin)
-            )
         return Search(known.paths, known.names, declared, radii, self._spans(grid, known.paths))
 
     def _spans(self, grid: Grid, paths: Array) -> Spans:

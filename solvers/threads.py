@@ -13,7 +13,7 @@ from contextlib import contextmanager
 
 SHARE = 2000  # agent-steps below which waking a thread costs more than it saves
 BATCH = 16000  # agent-steps in a batch, so that Ctrl-C is heard and a batch stays in the cache
-SAMPLE = 0.02  # seconds of shared work that show whether the threads have cores
+SAMPLE = 0.15 if os.name == "nt" else 0.02  # seconds of shared work that show whether threads have cores
 RESPITE = 0.5  # seconds for which fewer are used if not
 
 

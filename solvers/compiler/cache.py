@@ -17,10 +17,21 @@ def digest(*parts: object) -> str:
 
 
 @functools.cache
-def source_digest(path: Path = SOLVERS) -> str:
-    """Of a file, or of all in a folder."""
-    files = sorted(path.rglob("*.py")) if path.is_dir() else [path]
-    return hashlib.sha256(b"\0".join(file.read_bytes() for file in files)).hexdigest()
+def source(file: str) -> bytes:
+    """As it was when first asked for."""
+    return Path(file).read_bytes()
+
+
+def _own_files() -> list[str]:
+    return sorted(map(str, SOLVERS.rglob("*.py")))
+
+
+OWN_DIGEST = hashlib.sha256(b"\0".join(map(source, _own_files()))).hexdigest()
+
+
+def _edited() -> bool:
+    """Whether modules may have been imported from other source than the digest stands for."""
+    return hashlib.sha256(b"\0".join(map(source.__wrapped__, _own_files()))).hexdigest() != OWN_DIGEST
 
 
 def _folders() -> list[Path]:
@@ -42,7 +53,7 @@ def read(name: str) -> bytes | None:
 
 
 def write(name: str, content: bytes) -> None:
-    for folder in _folders():
+    for folder in [] if _edited() else _folders():
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryDirectory(dir=folder) as draft:

@@ -17,7 +17,7 @@ from .. import models
 from ..kernels.shape import LANES
 from .code import Code
 from .intrinsics import stack
-from .machine import stopped_clock
+from .machine import announce, stopped_clock
 from .translation import CompileError
 from .values import REAL, WIDE, Value, written
 from .views import View
@@ -96,6 +96,7 @@ def _copy(source: View, target: View, shape: Shape) -> None:
 
 def _compiled(function: Callable[..., None], shapes: tuple[Shape, ...]) -> Any:
     """As a C function of four pointers."""
+    announce(getattr(function, "__name__", "dynamics"), "for dynamics that cannot be traced")
     with stopped_clock():
         import numba
         from numba.core import errors

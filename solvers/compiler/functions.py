@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .values import BINARY, REAL, WHOLE, Value, call, common, kind_of, select, truth, written
+from .values import BINARY, OTHERS, REAL, WHOLE, Value, call, common, kind_of, select, truth, written
 
 PI_PARTS = (3.1415926534682512, 1.2154201012607932e-10, 4.044532497591901e-21)  # products with them are exact
 TERMS = 12  # of a Taylor series, which on half a turn leaves less than the rounding
@@ -78,6 +78,10 @@ FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.multiply: BINARY["mul"],
     np.divide: BINARY["truediv"],
     np.power: BINARY["pow"],
+    np.less: OTHERS["lt"],
+    np.less_equal: OTHERS["le"],
+    np.greater: OTHERS["gt"],
+    np.greater_equal: OTHERS["ge"],
     np.negative: operator.neg,
     np.absolute: abs,
     np.square: lambda x: x * x,

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import ctypes
 import functools
-import logging
 import struct
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -72,14 +70,11 @@ class Kernel:
         with machine.stopped_clock():
             if key not in _loaded:
                 own = self.function.__code__
-                sources = cache.source_digest(), cache.source_digest(Path(own.co_filename))
+                sources = cache.OWN_DIGEST, cache.source(own.co_filename)
                 made_of = sources, own.co_firstlineno, key[1:], machine.processor(), object.__basicsize__
                 name = f"{own.co_name}_{cache.digest(made_of)}"
                 if not (stored := cache.read(name)):
-                    doing = own.co_name.strip("_").replace("_", " ")
-                    logging.getLogger("solvers").info(
-                        "Compiling the solver, on this first run only: %s", doing
-                    )
+                    machine.announce(own.co_name.strip("_").replace("_", " "), "on this first run only")
                     assembly, results = self.assembly(name, arguments)
                     cache.write(name, stored := f"{results}\n".encode() + machine.assemble(assembly))
                 taken, _, code = stored.partition(b"\n")

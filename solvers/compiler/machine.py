@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import functools
+import logging
 import os
 import threading
 import time
@@ -30,6 +31,10 @@ def stopped_clock() -> Iterator[None]:
             yield
         finally:
             _stopped += clock() - began
+
+
+def announce(what: str, when: str) -> None:
+    logging.getLogger("solvers").info("Compiling the solver, %s: %s", when, what)
 
 
 @functools.cache

@@ -9,7 +9,6 @@ from __future__ import annotations
 import ast
 import builtins
 import functools
-import linecache
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -19,6 +18,7 @@ from typing import Any
 import numpy as np
 
 from ..kernels import shape
+from .cache import source
 from .code import Code
 from .flow import Loop, Names, Ways, fork, repeat
 from .functions import FUNCTIONS
@@ -30,14 +30,13 @@ from .views import View
 STRAIGHT, BRANCHING = 2000, 300
 
 OPERATORS: dict[type, Callable[..., Any]] = {
-    **{
-        getattr(ast, name): getattr(operator, name.lower()) for name in ("Add", "Sub", "Mod", "Pow", "Invert")
-    },
+    **{getattr(ast, name): getattr(operator, name.lower()) for name in ("Add", "Sub", "Mod", "Pow")},
     **{getattr(ast, name): getattr(operator, name.lower()) for name in ("FloorDiv", "LShift", "RShift")},
     **{ast.Mult: operator.mul, ast.Div: operator.truediv, ast.USub: operator.neg},
     **{ast.BitAnd: operator.and_, ast.BitOr: operator.or_, ast.BitXor: operator.xor},
     **{ast.Lt: operator.lt, ast.LtE: operator.le, ast.Gt: operator.gt, ast.GtE: operator.ge},
     **{ast.Eq: operator.eq, ast.NotEq: operator.ne, ast.Not: lambda value: truth(value) ^ True},
+    ast.Invert: lambda value: not value if type(value) is bool else ~value,
     ast.In: lambda value, options: functools.reduce(operator.or_, [value == each for each in options]),
 }
 
@@ -92,7 +91,13 @@ class _Frame:
     def run(self, arguments: Sequence[Any]) -> Any:
         compiled = self.function.__code__
         self.names = dict(zip(compiled.co_varnames[: compiled.co_argcount], arguments, strict=True))
-        self.block(_definitions(compiled.co_filename)[compiled.co_firstlineno].body)
+        definition = _definitions(compiled.co_filename).get(compiled.co_firstlineno)
+        if definition is None or definition.name != compiled.co_name:
+            raise CompileError(
+                f"{compiled.co_filename}: {compiled.co_name} is not at the top level, or the file has "
+                "changed since it was imported. If so, start Python again."
+            )
+        self.block(definition.body)
         self.returns.add(self.code, None)
         return self.returns.join(self.code)
 
@@ -105,7 +110,7 @@ class _Frame:
                 break
             try:
                 self.statement(node)
-            except (TypeError, ValueError, LookupError, AttributeError) as error:
+            except (TypeError, ValueError, LookupError, AttributeError, ArithmeticError) as error:
                 raise CompileError(f"{self.function.__code__.co_filename}:{node.lineno}: {error}") from error
         return self.names
 
@@ -279,7 +284,7 @@ class _Frame:
 @functools.cache
 def _definitions(file: str) -> dict[int, ast.FunctionDef]:
     """A module's functions and methods, by their first line."""
-    nodes = ast.parse("".join(linecache.getlines(file))).body
+    nodes = ast.parse(source(file)).body
     nodes += [method for node in nodes if isinstance(node, ast.ClassDef) for method in node.body]
     functions = [node for node in nodes if isinstance(node, ast.FunctionDef)]
     return {min([node.lineno, *(each.lineno for each in node.decorator_list)]): node for node in functions}

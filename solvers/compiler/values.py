@@ -29,7 +29,7 @@ class Value:
 
     def __init__(self, code: Code, kind: str, name: str, natural: bool = False) -> None:
         self.code, self.kind, self.name = code, kind, name
-        self.natural = natural  # known not to be negative, which saves an index its wrapping. Overflow aside
+        self.natural = natural  # known not to be negative, which saves an index its wrapping
 
     def __bool__(self) -> bool:
         raise TypeError("this truth is not known before the kernel runs")
@@ -126,7 +126,10 @@ def _arithmetic(name: str, neutral: int) -> Callable[[Any, Any], Any]:
         if type(a) is int and a == neutral and b.kind == WHOLE and name != "sub":
             return b
         result = apply(name, kind, a, b)
-        result.natural = name != "sub" and natural(a) and natural(b)
+        modest = all(
+            type(each) is Value or each < 2**16 for each in (a, b)
+        )  # and not a hash, which overflows
+        result.natural = name != "sub" and modest and natural(a) and natural(b)
         return result
 
     return compute

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -42,6 +42,11 @@ class View:
     @property
     def size(self) -> Any:
         return math.prod(self.shape)
+
+    def _refuse(self, *_: Any) -> NoReturn:
+        raise TypeError("an array is used one number at a time")
+
+    __bool__ = __eq__ = __iter__ = _refuse
 
     def across(self) -> View:
         """With its last axis as the lanes, or the reverse."""

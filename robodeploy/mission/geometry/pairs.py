@@ -65,7 +65,7 @@ def may_be_closest(low: Array, high: Array, points: Array, pairs: Indices) -> np
     for lows, highs, own in zip(low, high, points, strict=True):
         apart = np.maximum(lows.take(a, 0) - highs.take(b, 0), lows.take(b, 0) - highs.take(a, 0))
         gaps, reached = gaps + np.maximum(apart, 0) ** 2, reached + (own.take(a, 0) - own.take(b, 0)) ** 2
-    return np.asarray(gaps <= reached.min())
+    return ~(gaps > reached.min())
 
 
 def by_leaves(paths: Array, pairs: Indices, between: bool) -> Extreme:

@@ -7,7 +7,7 @@ from types import ModuleType
 import numpy as np
 
 import robodeploy
-from robodeploy.solvers.compiler import Kernels
+from robodeploy.solvers.compiler import Kernels, cache
 from robodeploy.solvers.kernels.dynamics import linearise_all
 from robodeploy.solvers.models import UNICYCLE
 
@@ -63,8 +63,8 @@ compiler.Kernels(model)(dynamics.linearise_all)(np.zeros((1, 5)), 1.0, following
 print(following[0, 0])
 """
 
-    def result(cache):
-        environment = {**os.environ, "NUMBA_CACHE_DIR": str(cache)}
+    def result(folder):
+        environment = {**os.environ, "NUMBA_CACHE_DIR": str(folder)}
         return subprocess.check_output([sys.executable, "-c", source], env=environment, text=True)
 
     assert result(tmp_path) == "7.0\n"
@@ -89,3 +89,11 @@ def test_dynamics_may_read_a_modules_constants_and_call_nested_functions(monkeyp
         monkeypatch.setattr(parameters, "WIND", value, raising=False)
         for own in (rates, branching):
             assert first_step(replace(UNICYCLE, rates=own, jacobians=None)) == value / 2
+
+
+def test_nothing_is_stored_once_the_source_has_changed(monkeypatch, tmp_path):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    cache.write("before", b"code")
+    monkeypatch.setattr(cache, "OWN_DIGEST", "of the source as it was imported")
+    cache.write("after", b"code")
+    assert (cache.read("before"), cache.read("after")) == (b"code", None)

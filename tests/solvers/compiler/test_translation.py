@@ -145,6 +145,9 @@ def test_random_branches_and_loops_run_as_in_python(tmp_path, monkeypatch):
         ("if n:\n  m = 1\n return m", "m is not set"),
         ("row[0] = 0.5", "does not fit"),
         ("return row[n / 2]", "whole number"),
+        ("return n in row", "one number at a time"),
+        ("return row[:1] == 1", "one number at a time"),
+        ("for i in range(2):\n  if n: row[0] = 1 // i", "zero"),
         ("return [n]", "cannot compute"),
         ("for i in range(n):\n  row = row[1:]", "row is not set"),
     ],
@@ -153,6 +156,16 @@ def test_what_a_kernel_cannot_do_is_refused_with_its_line(body, words, tmp_path)
     wrong = module_of(f"def wrong(n, row):\n {body}", tmp_path)["wrong"]
     with pytest.raises(CompileError, match=rf"written.py:\d: .*{words}"):
         kernel(wrong)(1, np.zeros(2, dtype=int))
+
+
+def hashes(out):
+    for i in range(len(out)):
+        out[i] = i * 0x5851F42D4C957F2D % 7 + 10 * ~(i > 0) + 100 * ~(TABLE[0] > 0)
+
+
+def test_a_product_may_wrap_and_a_truth_inverts_as_in_numpy():
+    kernel(hashes)(out := np.zeros(9, dtype=int))
+    assert (out == np.arange(9) * 0x5851F42D4C957F2D % 7 + 10 * ~(np.arange(9) > 0)).all()
 
 
 def draws(seed, out):
