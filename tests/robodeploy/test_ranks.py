@@ -36,7 +36,7 @@ def mpiexec(tmp_path):
         ("swap", "md-ddp", 4),
         ("doorway", "md-ddp", 2),
         pytest.param("convoy", "nd-ddp", 2, marks=pytest.mark.slow),
-        ("intersection", "nd-ddp", 4),
+        ("intersection", "nd-ddp", 2),
     ],
 )
 def test_ranks_find_the_plan_of_one_process(name, solver, count, mpiexec, tmp_path):

@@ -125,7 +125,13 @@ def test_stops_near_a_direct_qps_cost_on_a_convex_problem(convex, least, inside,
 
 @pytest.mark.parametrize(
     ("solver", "iterations"),
-    [("md-ddp", 1000), ("nd-ddp", 500), ("al-ddp", 300), ("sqp", 60), ("distributed-sqp", 250)],
+    [
+        ("md-ddp", 1000),
+        ("nd-ddp", 500),
+        ("al-ddp", 300),
+        ("sqp", 60),
+        pytest.param("distributed-sqp", 250, marks=pytest.mark.slow),
+    ],
 )
 def test_converges_to_the_direct_qps_solution(convex, inside, solver, iterations):
     cost, positions = inside

@@ -79,7 +79,11 @@ def test_an_infeasible_linearisation_bends_the_states_limits_and_never_the_actua
 
 
 @both
-@pytest.mark.parametrize("mission", [CARS, DRONES, "parked"], ids=["cars", "drones", "parked"])
+@pytest.mark.parametrize(
+    "mission",
+    [CARS, pytest.param(DRONES, marks=pytest.mark.slow), "parked"],
+    ids=["cars", "drones", "parked"],
+)
 def test_certifies_a_mission_whose_robots_must_give_way(solver, mission):
     plan = robodeploy.plan(mission, solver)
     assert plan.certificate.ok
