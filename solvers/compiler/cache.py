@@ -6,6 +6,7 @@ import functools
 import hashlib
 import os
 import tempfile
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -22,16 +23,16 @@ def source(file: str) -> bytes:
     return Path(file).read_bytes()
 
 
-def _own_files() -> list[str]:
-    return sorted(map(str, SOLVERS.rglob("*.py")))
+def _own_digest(read: Callable[[str], bytes]) -> str:
+    return hashlib.sha256(b"\0".join(map(read, sorted(map(str, SOLVERS.rglob("*.py")))))).hexdigest()
 
 
-OWN_DIGEST = hashlib.sha256(b"\0".join(map(source, _own_files()))).hexdigest()
+OWN_DIGEST = _own_digest(source)
 
 
 def _edited() -> bool:
     """Whether modules may have been imported from other source than the digest stands for."""
-    return hashlib.sha256(b"\0".join(map(source.__wrapped__, _own_files()))).hexdigest() != OWN_DIGEST
+    return _own_digest(source.__wrapped__) != OWN_DIGEST
 
 
 def _folders() -> list[Path]:

@@ -55,8 +55,7 @@ class Dynamics:
                 for array, (size,) in zip(arrays, self.shapes[:2], strict=False)
             ]
             for array, output in zip(arrays[2:], self._outputs(inputs), strict=True):
-                for index in np.ndindex(output.shape):
-                    array[index] = output[index]
+                _copy(output, array, output.shape)
             return
         code, wide = address.code, arrays[0].wide
         singles = [stack(code, REAL, *shape) for shape in self.shapes]
@@ -89,7 +88,7 @@ def dynamics_of(function: Callable[..., None], shapes: tuple[Shape, ...]) -> Dyn
     return (_unchanging if ours else Dynamics)(function, shapes)
 
 
-def _copy(source: View, target: View, shape: Shape) -> None:
+def _copy(source: View | np.ndarray, target: View, shape: Shape) -> None:
     for index in np.ndindex(shape):
         target[index] = source[index]
 

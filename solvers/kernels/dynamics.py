@@ -21,18 +21,9 @@ def advance(point: Array, dt: float, following: Array) -> None:
         following[r] = point[r] + dt * rate[r]
 
 
-def clear(a: Array, b: Array) -> None:
-    for r in range(NX):
-        for c in range(NX):
-            a[r, c] = 0.0
-        for c in range(NU):
-            b[r, c] = 0.0
-
-
 def linearise(point: Array, dt: float, out: Array) -> None:
     """Writes [f_x f_u], (NX, NW)."""
     a, b = wide_stack(NX, NX), wide_stack(NX, NU)
-    clear(a, b)
     jacobians(point[:NX], point[NX:], a, b)
     for r in range(NX):
         for c in range(NX):
