@@ -15,20 +15,9 @@ from .consensus import Consensus
 from .grid import Grid
 from .kernels.blocks import aligned, packed, unpacked
 from .kernels.constraints import Constraints
-from .kernels.copying import Earlier, Spare, inherit
-from .kernels.merged import (
-    ASCEND,
-    AVERAGE,
-    CLAIMS,
-    DONE,
-    END,
-    IMPROVE,
-    PROJECT,
-    TAKEN,
-    Team,
-    first_job,
-    work,
-)
+from .kernels.copying import Earlier, Renewal, inherit
+from .kernels.jobs import CLOSED, OPEN, jobs_from
+from .kernels.merged import ASCEND, AVERAGE, IMPROVE, PLACE, PROJECT, STEPS, Desk, Team, work
 from .kernels.projection import Own
 from .kernels.shape import LANES
 from .kernels.sites import Copies
@@ -40,8 +29,7 @@ from .results import Batch, Results, Totals
 from .settings import Settings
 from .tuning import TUNING
 
-SMALL = 20_000  # agent-steps up to which one thread in compiled code renews the copies sooner than several
-SPARE = 2  # copies an agent and step for which such a team keeps room
+SPARE = 0.5  # room for more copies on one process, for each copy and for each agent and step
 
 
 class MergedDDP:
@@ -57,12 +45,9 @@ class MergedDDP:
         self.penalties = Penalties(
             metric, weight, np.ones((grid.count, 3)), stiffening / grid.scales.units, cap
         )
-        self.results, self.jobs = (
-            Results.zeros(grid.count),
-            np.zeros(CLAIMS + len(grid.blocks), dtype=np.int64),
-        )
+        self.results = Results.zeros(grid.count)
         blocks = packed(points)
-        self._begin(points, blocks, packed(points), aligned(*blocks.shape[:-1]), None)
+        self._begin(points, blocks, packed(points), aligned(*blocks.shape[:-1]))
 
     def iterate(self, levels: Array) -> Results:
         """One iteration, with the messages between ranks."""
@@ -70,7 +55,7 @@ class MergedDDP:
         batch, totals = Batch.single(self.grid.constraints.size), Totals.zeros(1)
         self._step(IMPROVE, batch, totals)
         if max(self.grid.network.share(self.drifts.max())) > self.neighbours.skin:
-            self._connect(self.copies)
+            self._connect()
         else:
             self.consensus.show(self.copies.paths)
         self._step(PROJECT, batch, totals)
@@ -82,12 +67,12 @@ class MergedDDP:
 
     def run(self, batch: Batch) -> Totals:
         """Many iterations on one process, which leave the compiled code only for more room."""
-        jobs, totals = first_job(ASCEND + 1, len(self.own.names)) + 1, Totals.zeros(len(batch.levels))
-        done = self._work(0, len(batch.levels) * jobs, batch, totals)
-        while done % jobs:
-            self._connect(self.copies)
-            done = self._work(done, len(batch.levels) * jobs, batch, totals)
-        return Totals(*(column[: done // jobs] for column in totals))
+        end, totals = len(batch.levels) * STEPS, Totals.zeros(len(batch.levels))
+        done = self._work(0, end, batch, totals)
+        while done % STEPS == PLACE:
+            self._connect()
+            done = self._work(done + PROJECT - PLACE, end, batch, totals)
+        return Totals(*(column[: done // STEPS] for column in totals))
 
     def trajectories(self) -> Array:
         return unpacked(self.own.points, self.grid.count)
@@ -104,30 +89,29 @@ class MergedDDP:
         duals = grid.resample_duals(duals, grid.n * LANES, aligned(*blocks.shape[:-1]).reshape(shape))
         self.grid = grid
         self.neighbours.thin()
-        self._begin(points, blocks, safe.reshape(blocks.shape), duals.reshape(blocks.shape), self.copies)
+        self._begin(points, blocks, safe.reshape(blocks.shape), duals.reshape(blocks.shape))
 
-    def _begin(self, points: Array, blocks: Array, safe: Array, duals: Array, old: Copies | None) -> None:
+    def _begin(self, points: Array, blocks: Array, safe: Array, duals: Array) -> None:
         grid, shape = self.grid, blocks.shape[:2]
         held = np.empty(shape, dtype=np.uint8)
         self.own = Own(grid.blocks, blocks, safe, duals, aligned(*shape), held, grid.scales.gauge)
         paths = np.ascontiguousarray(points[:, :, 0, : grid.d])
-        self._connect(old, (paths, np.zeros(paths.shape)))
+        self._connect((paths, np.zeros(paths.shape)))
 
-    def _connect(self, old: Copies | None, fresh: tuple[Array, Array] | None = None) -> None:
+    def _connect(self, fresh: tuple[Array, Array] | None = None) -> None:
         """Chooses the neighbours at each step. Copies that were there before keep their duals."""
         grid, length = self.grid, self.grid.steps + 1
         self._bound = None
         paths, agreed = fresh or (self.copies.paths[: grid.count], self.copies.agreed[: grid.count])
         known, self.drifts = self.neighbours.meet(grid, paths, agreed, whole=False), np.zeros(grid.count)
         search = self.neighbours.search(grid, known, slack_links=False)
-        small = grid.network.size == 1 and grid.count * length <= SMALL
-        contacts = contacts_of(grid, search, SPARE * grid.count * length * small)
+        contacts = contacts_of(grid, search, SPARE * (grid.network.size == 1))
         subjects, duals = np.empty_like(contacts.members), np.zeros((len(contacts.members), grid.d))
         copies = Copies(contacts, known.places, duals[:0], duals, known.agreed, known.paths)
         steps = np.arange(length)
-        self.spare = Spare(search, np.empty((2, grid.count), dtype=np.int64), steps[: length * small])
+        self.renewal = Renewal(search, steps)
         earlier = Earlier(subjects[:0], subjects[:0], duals[:0], steps)
-        if old:
+        if old := getattr(self, "copies", None):
             steps = np.rint(steps * ((old.paths.shape[1] - 1) / grid.steps)).astype(np.int64)
             earlier = Earlier(old.contacts.starts, old.contacts.members, old.duals, steps)
         threads.each(
@@ -142,29 +126,30 @@ class MergedDDP:
         grid = self.grid
         if self._bound is None or self._bound[0] is not grid.constraints:
             parts = self.own, self.copies, self.consensus.votes, self.penalties, grid.constraints, self.drifts
-            search = self.spare.search._replace(radii=self.neighbours.radii(grid, slack_links=False))
-            spare = self.spare._replace(search=search)  # the margin may have been eased
-            team = Team(grid.dt, grid.stride, self.neighbours.skin, grid.costs, *parts, spare, self.results)
+            search = self.renewal.search._replace(radii=self.neighbours.radii(grid, slack_links=False))
+            renewal = self.renewal._replace(search=search)  # the margin may have been eased
+            team = Team(grid.dt, grid.stride, self.neighbours.skin, grid.costs, *parts, renewal, self.results)
             kernel: Any = grid.kernel(work, wide=True, second_order=grid.second_order)
             self._bound = grid.constraints, kernel.given(team)
         return self._bound[1]
 
     def _step(self, step: int, batch: Batch, totals: Totals) -> None:
-        first = first_job(step, blocks := len(self.own.names))
         if threads.timing():
-            threads.each(lambda a, b: self._work(first + a, first + b, batch, totals, a), blocks, 1)
+            blocks = len(self.own.names)
+            threads.each(lambda a, b: self._work(step, step + 1, batch, totals, slice(a, b)), blocks, 1)
         else:
-            self._work(first, first + blocks, batch, totals)
+            self._work(step, step + 1, batch, totals)
 
-    def _work(self, first: int, last: int, batch: Batch, totals: Totals, block: int = 0) -> int:
-        """Returns the job before which it ended. Part of a step is done from `block` on."""
-        grid, jobs, kernel = self.grid, self.jobs, self._kernel()
-        planes = len(self.copies.paths) + grid.constraints.slots + 1, grid.d + 4
-        jobs[TAKEN], jobs[DONE], jobs[END], jobs[CLAIMS:] = first, first, last, -1
+    def _work(self, first: int, end: int, batch: Batch, totals: Totals, only: slice = slice(None)) -> int:
+        """Returns the step before which it ended. A single step may be done for `only` some blocks."""
+        grid, kernel, known = self.grid, self._kernel(), len(self.copies.paths)
+        jobs, blocks = jobs_from(first, len(grid.blocks), only), range(len(grid.blocks))[only]
 
         def task(home: int) -> None:
+            planes = np.empty((known + grid.constraints.slots + 1, grid.d + 4))
             with grid.bench() as bench:
-                kernel(bench, np.empty(planes), batch, totals, jobs, block + home)
+                desk = Desk(bench, planes, np.empty((2, known), dtype=np.int64), blocks[home])
+                kernel(desk, batch, totals, jobs, end)
 
-        threads.together(task, min(last - first, len(self.own.names)), LANES * grid.steps)
-        return int(jobs[DONE])
+        threads.together(task, len(blocks), LANES * grid.steps)
+        return int(jobs[OPEN]) - CLOSED

@@ -129,8 +129,8 @@ class Neighbours:
         return spans
 
 
-def contacts_of(grid: Grid, search: Search, spare: int = 0) -> Contacts:
-    """With room for so many more."""
+def contacts_of(grid: Grid, search: Search, spare: float = 0.0) -> Contacts:
+    """With room for `spare` more, for each copy and for each agent and step."""
     kernel, starts = grid.kernel(find_contacts), np.zeros(grid.count * (grid.steps + 1) + 1, dtype=np.int32)
 
     def find(count: int) -> Contacts:
@@ -143,7 +143,8 @@ def contacts_of(grid: Grid, search: Search, spare: int = 0) -> Contacts:
         return contacts
 
     nobody = find(0)
-    count = int(np.cumsum(starts, out=starts)[-1]) + spare
+    count = int(np.cumsum(starts, out=starts)[-1])
+    count += int(spare * (count + len(starts)))
     return find(count) if count else nobody
 
 

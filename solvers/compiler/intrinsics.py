@@ -29,7 +29,7 @@ def bits(mask: Any) -> Any:
     return Value(mask.code, WHOLE, mask.code.compute(f"zext i{LANES} {packed} to i64"))
 
 
-def change(operation: str, numbers: View, index: Any, value: Any = 1) -> Value:
+def change(operation: str, numbers: View, index: Any, value: Any) -> Value:
     code, operands = numbers.code, f"ptr {numbers.at(index).data}, i64 {written(value, WHOLE)}"
     return Value(code, WHOLE, code.get(f"atomicrmw {operation} {operands} acq_rel"))
 
@@ -48,7 +48,7 @@ def intrinsics(code: Code, wide: bool) -> dict[str, Native]:
         "across": View.across,
         "bits": bits,
         "count_up": functools.partial(change, "add"),
-        "exchange": functools.partial(change, "xchg"),
+        "raise_to": functools.partial(change, "max"),
         "latest": latest,
     }
     return {name: Native(function) for name, function in functions.items()}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..models import Array, Indices
 from .consensus import Table, Votes, index_offers
-from .contacts import Contacts, Search, bound_spans, find_contacts
+from .contacts import Contacts, Search, find_contacts
 from .projection import Own
 from .shape import LANES, NP
 from .sites import Copies
@@ -47,42 +47,63 @@ def inherit(first: int, last: int, own: Own, copies: Copies, subjects: Table, ol
                     copies.duals[row, c] = old.duals[match, c] if match >= 0 else 0.0
 
 
-class Spare(NamedTuple):
-    """What a small team on one process needs to renew its copies in place. Others have no `steps`."""
+class Renewal(NamedTuple):
+    """What a team on one process needs to renew its copies in place, by the four functions below in turn.
+
+    The offers and their index are not needed at that point, so the old copies go there meanwhile.
+    """
 
     search: Search
-    scratch: Indices  # for `find_contacts`
     steps: Indices  # (K+1,), from zero on
 
 
-def renew(own: Own, copies: Copies, votes: Votes, spare: Spare) -> bool:
-    """False, with the copies as they were, if they would outgrow their arrays.
-
-    The offers and their index are not needed at this point, so the old copies go there meanwhile.
-    """
-    search, contacts, length = spare.search, copies.contacts, len(spare.steps)
-    agents, starts = len(search.paths), votes.starts
-    if not length:
-        return False
-    bound_spans(0, len(search.spans.boxes), search.paths, search.radii.at_steps, search.spans)
-    for slot in range(len(starts)):
-        starts[slot] = 0
-    find_contacts(0, agents, search, spare.scratch, Contacts(starts, contacts.members[:0], contacts.linked))
-    for slot in range(agents * length):
-        starts[slot + 1] += starts[slot]
-    count = starts[agents * length]
-    if count > len(contacts.members):
-        return False
-    for row in range(contacts.starts[-1]):
+def count_copies(
+    first: int, last: int, copies: Copies, votes: Votes, renewal: Renewal, found: Indices
+) -> None:
+    """Sets one block's old copies aside. `votes.starts` gets the new ones', counted from the block's first."""
+    contacts, starts = copies.contacts, votes.starts
+    begin, end = first * len(renewal.steps), last * len(renewal.steps)
+    for row in range(contacts.starts[begin], contacts.starts[end]):
         votes.listed[row] = contacts.members[row]
         for c in range(NP):
             copies.offers[row, c] = copies.duals[row, c]
-    for slot in range(len(contacts.starts)):
-        contacts.starts[slot], starts[slot] = starts[slot], contacts.starts[slot]
-    find_contacts(0, agents, search, spare.scratch, contacts)
-    old = Earlier(starts, votes.listed, copies.offers, spare.steps)
-    inherit(0, len(own.names), own, copies, votes.subjects, old)
-    for i in range(agents + 1):
-        votes.rows[i] = contacts.starts[i * length]
-    index_offers(votes.subjects[:count], votes.rows[:0], starts, votes.listed)
+    for slot in range(begin, end):
+        starts[slot + 1] = 0
+    find_contacts(first, last, renewal.search, found, Contacts(starts, contacts.members[:0], contacts.linked))
+    for slot in range(begin + 1, end):
+        starts[slot + 1] += starts[slot]
+
+
+def place_copies(copies: Copies, votes: Votes) -> bool:
+    """Moves the ends of the blocks' rows. False, with the copies as they were, if there is no room."""
+    starts, count = copies.contacts.starts, 0
+    slots, block = len(starts) - 1, LANES * copies.paths.shape[1]
+    blocks = (slots + block - 1) // block
+    for b in range(blocks):
+        count += votes.starts[min((b + 1) * block, slots)]
+    if count > len(copies.contacts.members):
+        return False
+    count = 0
+    for b in range(blocks):
+        end = min((b + 1) * block, slots)
+        count += votes.starts[end]
+        starts[end], votes.starts[end] = count, starts[end]
     return True
+
+
+def list_copies(
+    first: int, last: int, own: Own, copies: Copies, votes: Votes, renewal: Renewal, found: Indices
+) -> None:
+    """For one block."""
+    starts, length = copies.contacts.starts, len(renewal.steps)
+    for slot in range(first * length + 1, last * length):
+        starts[slot], votes.starts[slot] = starts[first * length] + votes.starts[slot], starts[slot]
+    find_contacts(first, last, renewal.search, found, copies.contacts)
+    old = Earlier(votes.starts, votes.listed, copies.offers, renewal.steps)
+    inherit(first // LANES, first // LANES + 1, own, copies, votes.subjects, old)
+    for i in range(first, last):
+        votes.rows[i + 1] = starts[(i + 1) * length]
+
+
+def index_copies(copies: Copies, votes: Votes) -> None:
+    index_offers(votes.subjects[: copies.contacts.starts[-1]], votes.rows[:0], votes.starts, votes.listed)

@@ -1,8 +1,4 @@
-"""MD-DDP's iterations in compiled code, for any number of threads.
-
-An iteration is a row of *jobs*: one for each block in each of its four steps, and two for the whole team.
-Threads take the next job as they come free, and spin until the step before it is done.
-"""
+"""MD-DDP's iterations in compiled code. `jobs` says how the threads share their steps."""
 
 from __future__ import annotations
 
@@ -15,18 +11,20 @@ from ..results import CONSENSUS, STRAIN, Batch, Results, Totals
 from .blocks import Bench, Costs, objective_of, workspace_of
 from .consensus import Votes, average, update_duals
 from .constraints import Constraints
-from .copying import Spare, renew
+from .contacts import bound_spans
+from .copying import Renewal, count_copies, index_copies, list_copies, place_copies
 from .ddp import NO_ROWS, improve
 from .dynamics import error
+from .jobs import CLOSED, begin, finish, take, wait_after
 from .projection import Own, project_block
-from .shape import LANES, NP, NW, NX, across, count_up, exchange, latest, wide_stack
+from .shape import LANES, NP, NW, NX, across, wide_stack
 from .sites import Copies
 from .stiffening import Penalties, stiffen, unstiffened
 from .vectors import larger, root
 
-IMPROVE, PROJECT, AVERAGE, ASCEND = range(4)
-TAKEN, DONE, END = 0, 16, 32  # the counters of jobs, each in a cache line of its own
-CLAIMS = 48  # and from here, for each block, the first job of the last step in which a thread took it
+# An iteration's steps. Those from BOUND to INDEX choose the neighbours afresh, when CHECK finds that due.
+IMPROVE, CHECK, BOUND, COUNT, PLACE, LIST, INDEX, PROJECT, AVERAGE, ASCEND, TALLY = range(STEPS := 11)
+WHOLE_TEAM = (CHECK, PLACE, INDEX, TALLY)  # these are short, and one thread does them
 
 
 class Team(NamedTuple):
@@ -40,53 +38,68 @@ class Team(NamedTuple):
     penalties: Penalties
     constraints: Constraints
     drifts: Array  # (agents,), the sum of each path's largest moves since then
-    spare: Spare
+    renewal: Renewal
     results: Results
 
 
-def first_job(step: int, blocks: int) -> int:
-    """The team's jobs are the check of the drift after IMPROVE, and the tally at the end."""
-    return step * blocks + (step > IMPROVE)
+class Desk(NamedTuple):
+    """What one thread has to itself."""
+
+    bench: Bench
+    planes: Array  # for `project_block`
+    found: Indices  # for `find_contacts`
+    home: int  # the block at which it begins each step, so that the same data stays with its core
 
 
-def work(
-    team: Team, bench: Bench, planes: Array, batch: Batch, totals: Totals, jobs: Indices, home: int
-) -> None:
-    """Does jobs until `jobs[END]`, which comes sooner if the copies are stale or the batch ends.
-
-    In each step it takes the blocks that are left from `home` on, so their data stays with this core.
-    """
-    blocks = len(team.own.names)
-    last, b, begun = first_job(ASCEND + 1, blocks), home, -1
-    while True:
-        job = count_up(jobs, TAKEN)
-        n, place = job // (last + 1), job % (last + 1)
-        alone = place in (blocks, last)
-        step = (place - (place > blocks)) // blocks
-        first = job if alone else job - place + first_job(step, blocks)
-        while latest(jobs, DONE) < first and job < latest(jobs, END):
-            pass
-        if job >= latest(jobs, END):
-            return
-        if not alone:
-            b, begun = b if first == begun else home, first
-            while exchange(jobs, CLAIMS + b, first) == first:
-                b = (b + 1) % blocks
-            iterate(step, b, batch.levels[n], batch.sizes[n], bench, planes, team)
-        elif stale(team) if place == blocks else tally(team, batch, n, totals):
-            jobs[END] = job + 1
-        count_up(jobs, DONE)
+def work(team: Team, desk: Desk, batch: Batch, totals: Totals, jobs: Indices, end: int) -> None:
+    """Does the steps before `end`, or fewer if the batch ends or the copies outgrow their arrays."""
+    blocks, step = len(team.own.names), wait_after(jobs, -1)
+    while step < CLOSED:
+        n, taken = step // STEPS, 0
+        for turn in range(blocks):
+            b = (desk.home + turn) % blocks
+            if take(jobs, b, step):
+                block_step(step % STEPS, b, batch.levels[n], batch.sizes[n], desk, team)
+                taken += 1
+        if taken and finish(jobs, taken):
+            following = step + 1
+            while following < end and following % STEPS in WHOLE_TEAM:
+                following = team_step(following, team, batch, totals)
+            begin(jobs, following + CLOSED if end <= following < CLOSED else following)
+        step = wait_after(jobs, step)
 
 
-def iterate(step: int, b: int, level: float, size: float, bench: Bench, planes: Array, team: Team) -> None:
+def team_step(step: int, team: Team, batch: Batch, totals: Totals) -> int:
+    """Returns the step to go on with."""
+    kind, following = step % STEPS, step + 1
+    if kind == CHECK:
+        following = following if stale(team) else step + PROJECT - CHECK
+    elif kind == PLACE:
+        following = following if place_copies(team.copies, team.votes) else step + CLOSED
+    elif kind == INDEX:
+        index_copies(team.copies, team.votes)
+    elif tally(team, batch, step // STEPS, totals):
+        following += CLOSED
+    return following
+
+
+def block_step(step: int, b: int, level: float, size: float, desk: Desk, team: Team) -> None:
     """The paper's algorithm box, for one block."""
     own, copies, votes, limits = team.own, team.copies, team.votes, team.constraints
     first, last = b * LANES, min((b + 1) * LANES, len(team.drifts))
     if step == IMPROVE:
-        improve_block(b, level, bench, team)
+        improve_block(b, level, desk.bench, team)
+    elif step == BOUND:
+        search, blocks = team.renewal.search, len(own.names)
+        spans = len(search.spans.boxes) * b // blocks, len(search.spans.boxes) * (b + 1) // blocks
+        bound_spans(*spans, search.paths, search.radii.at_steps, search.spans)
+    elif step == COUNT:
+        count_copies(first, last, copies, votes, team.renewal, desk.found)
+    elif step == LIST:
+        list_copies(first, last, own, copies, votes, team.renewal, desk.found)
     elif step == PROJECT:
         swollen = Constraints(*limits[:-1], size)
-        project_block(b, level, planes, own, copies, team.penalties, swollen, team.results)
+        project_block(b, level, desk.planes, own, copies, team.penalties, swollen, team.results)
     elif step == AVERAGE:
         average(
             first, last, copies.offers, votes.starts, votes.listed, copies.agreed, own.gauge, votes.sums[0]
@@ -149,16 +162,13 @@ def spend(points: Array, before: Array, leeways: Array) -> Any:
 
 
 def stale(team: Team) -> bool:
-    """Whether the neighbours must be chosen afresh, and that cannot be done here."""
+    """Whether the neighbours are to be chosen afresh. The drifts then begin again."""
     most = 0.0
     for drift in team.drifts:
         most = larger(drift, most)
-    if most > team.skin:
-        if not renew(team.own, team.copies, team.votes, team.spare):
-            return True
-        for i in range(len(team.drifts)):
-            team.drifts[i] = 0.0
-    return False
+    for i in range(len(team.drifts) if most > team.skin else 0):
+        team.drifts[i] = 0.0
+    return bool(most > team.skin)
 
 
 def tally(team: Team, batch: Batch, n: int, totals: Totals) -> bool:

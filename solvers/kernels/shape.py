@@ -29,6 +29,6 @@ bits: Any = None  # bits(mask): a bit for each lane, so zero if it holds nowhere
 
 own_word: Any = None  # own_word(): an array of one whole number, the same throughout a call of a kernel
 # For whole numbers that threads share. Whoever reads a sum sees all that the thread which added to it wrote.
-count_up: Any = None  # count_up(numbers, index): adds one, and returns the number as it was
-exchange: Any = None  # exchange(numbers, index, value): sets one, and returns it as it was
+count_up: Any = None  # count_up(numbers, index, value): adds to one, and returns it as it was
+raise_to: Any = None  # raise_to(numbers, index, value): likewise, makes it at least the value
 latest: Any = None  # latest(numbers, index)
