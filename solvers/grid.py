@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .compiler import Kernels, kernel
+from .compiler import Kernels
 from .kernels.agents import Following, follow_agents, resample_agents
 from .kernels.blocks import Bench, Costs, padded
 from .kernels.constraints import Constraints
@@ -20,8 +20,6 @@ from .problem import Problem
 from .scales import Scales
 from .threads import each
 from .tuning import TUNING
-
-_resample = kernel(resample_agents)
 
 
 class Grid:
@@ -152,7 +150,7 @@ class Grid:
         values = np.ascontiguousarray(points).reshape(*points.shape[:2], -1, points.shape[-1])
         out = np.zeros((len(values), self.steps + 1, *values.shape[2:])) if out is None else out
         states = min(self.n if states is None else states, values.shape[3])
-        each(_resample, len(values), out[0].size // 64 + 1, values, states, out)
+        each(self.kernel(resample_agents), len(values), out[0].size // 64 + 1, values, states, out)
         return out.reshape(len(points), self.steps + 1, *points.shape[2:])
 
     def resample_duals(self, duals: Array, states: int | None = None, out: Array | None = None) -> Array:

@@ -151,5 +151,6 @@ class MergedDDP:
                 desk = Desk(bench, planes, np.empty((2, known), dtype=np.int64), blocks[home])
                 kernel(desk, batch, totals, jobs, end)
 
-        threads.together(task, len(blocks), LANES * grid.steps)
+        size = LANES * grid.steps + int(self.copies.contacts.starts[-1]) // len(grid.blocks)
+        threads.together(task, len(blocks), size * max(1, (end - first) // (2 * STEPS)))
         return int(jobs[OPEN]) - CLOSED

@@ -24,6 +24,7 @@ from .threads import each
 from .tuning import TUNING
 
 SHORTEST_SPAN = 8
+SMALL = 4000  # agent-steps, as which a smaller team counts for its spare room
 
 
 @dataclass(frozen=True)
@@ -144,7 +145,7 @@ def contacts_of(grid: Grid, search: Search, spare: float = 0.0) -> Contacts:
 
     nobody = find(0)
     count = int(np.cumsum(starts, out=starts)[-1])
-    count += int(spare * (count + len(starts)))
+    count += int(spare * (count + max(len(starts), SMALL)))
     return find(count) if count else nobody
 
 

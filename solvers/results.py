@@ -51,4 +51,4 @@ class Totals(NamedTuple):
 
     @classmethod
     def zeros(cls, iterations: int) -> Totals:
-        return cls(*np.zeros((4, iterations)))
+        return cls(np.zeros(iterations), np.zeros(iterations), np.zeros(iterations), np.zeros(iterations))

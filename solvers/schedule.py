@@ -51,7 +51,9 @@ def step_counts(grid: Grid) -> list[int]:
     coarse = max(coarse, TUNING.fewest_steps)
     if TUNING.coarse_ratio * coarse > steps:
         return [steps]
-    middle = [round(math.sqrt(coarse * steps))] if TUNING.middle_ratio * coarse <= steps else []
+    middle = (
+        [round(coarse * (steps / coarse) ** TUNING.middle)] if TUNING.middle_ratio * coarse <= steps else []
+    )
     return [coarse, *middle, steps]
 
 
@@ -125,20 +127,21 @@ class Attempt:
     def _finish(self) -> Candidate | None:
         """Stiffens the penalties until the breach fits inside the margin, and the judge agrees."""
         grid, each, began = self.method.grid, self.method.iterations_per_round, self.count
-        gate, ends = (
-            TUNING.gate * grid.constraints.margin / grid.scales.length,
-            [math.inf] * TUNING.stall_rounds,
-        )
+        gate = first = TUNING.gate * _margin(grid)
+        ends, entry, closing_in = [math.inf] * TUNING.stall_rounds, self.breach, True
         while (done := self.count - began) < self.style.finish_rounds * each:
-            gates = gate * TUNING.gate_growth ** np.arange(1, each - done % each + 1)
+            grown = gate * TUNING.gate_growth ** np.arange(1, each - done % each + 1)
+            gates = np.minimum(grown, first) if closing_in else grown
             breach = self._iterate(len(gates), self.closing, gates=gates, ceiling=TUNING.hopeless).breach
             if not breach < TUNING.hopeless:
                 break
-            gate, stuck = gates[self.count - began - done - 1], False
+            last, stuck = self.count - began - done - 1, False
+            gate = grown[last]
             if (self.count - began) % each == 0:
                 stuck = self.level >= TUNING.top_level and breach > TUNING.stall * ends[-TUNING.stall_rounds]
+                closing_in, entry = breach < TUNING.stall * entry, breach
                 ends.append(breach)
-            if breach <= gate or (stuck and breach < TUNING.rough):
+            if breach <= gates[last] or (stuck and breach < TUNING.rough):
                 self.closest = None  # the ledger keeps the closest from here on
                 judged = self.ledger.submit(grid, self.method.trajectories())
                 if breach < TUNING.pressing_below:
@@ -146,6 +149,8 @@ class Attempt:
                 if judged.accepted:
                     return judged
                 gate = TUNING.gate_retry * breach
+                if stuck and breach > TUNING.marginless * max(_margin(grid), TUNING.pressing_below):
+                    break
                 if stuck:
                     grid.ease([step for _, step in judged.faults])
         return None
@@ -210,6 +215,11 @@ class Attempt:
         columns = np.array(grid.network.share(own)).T
         cost, primal, dual = columns[:3].sum(axis=1, keepdims=True)
         return Totals(cost, primal, dual, columns[3].max(keepdims=True))
+
+
+def _margin(grid: Grid) -> float:
+    """In the units of a breach."""
+    return grid.constraints.margin / grid.scales.length
 
 
 def _stalled(seen: list[Standing]) -> bool:

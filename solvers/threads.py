@@ -14,7 +14,7 @@ from contextlib import contextmanager
 SHARE = 2000  # agent-steps below which waking a thread costs more than it saves
 BATCH = 16000  # agent-steps in a batch, so that Ctrl-C is heard and a batch stays in the cache
 SAMPLE = 0.15 if os.name == "nt" else 0.02  # seconds of shared work that show whether threads have cores
-RESPITE = 0.5  # seconds for which fewer are used if not
+RESPITE = 1.0  # the most seconds for which fewer are used if not
 
 
 def cores() -> int:
@@ -72,16 +72,23 @@ class _Load:
 
     def __init__(self) -> None:
         self.found, self.until, self.wall, self.busy = 1, 0.0, 0.0, 0.0
+        self.respite = SAMPLE / 4
 
     def free(self) -> int:
         return self.found if time.perf_counter() < self.until else THREADS
 
     def note(self, threads: int, wall: float, busy: float) -> None:
-        """Takes the seconds that a task lasted, and those for which its threads ran on average."""
+        """Takes the seconds that a task lasted, and those for which its threads ran on average.
+
+        One poor sample may be a hiccup, so the respite grows only as they repeat.
+        """
         self.wall, self.busy = self.wall + wall, self.busy + busy
         if self.wall >= SAMPLE:
             if (running := int(threads * self.busy / self.wall + 0.4)) < threads:
-                self.found, self.until = max(running, 1), time.perf_counter() + RESPITE
+                self.respite = min(4 * self.respite, RESPITE)
+                self.found, self.until = max(running, 1), time.perf_counter() + self.respite
+            else:
+                self.respite = max(self.respite / 2, SAMPLE / 4)
             self.wall = self.busy = 0.0
 
 

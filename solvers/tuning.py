@@ -87,6 +87,7 @@ class _Tuning:
     fewest_steps: int = 40  # of a coarse grid, below which an iteration gets no cheaper
     coarse_ratio: int = 2  # a coarse grid pays once the mission has this many times its steps
     middle_ratio: int = 4  # and one between the two from this many
+    middle: float = 0.35  # its place between them, in ratios: a lower one leaves more to the dearest grid
     fine_give: float = 0.1  # margins by which the lines between steps may cut a limit: less is more work
     obstacle_give: float = 0.5  # likewise on a coarse grid, in least distances: less closes narrow bends
     pair_give: float = 0.03  # more leaves a crowd's overlaps to the dearest grid
@@ -113,13 +114,14 @@ class _Tuning:
     closing_growth: float = 0.5  # the least: faster freezes the trajectories before they are feasible
     closing_growth_each: float = 0.1  # or this for each iteration in a round, if that is more
     top_level: float = 100.0  # beyond it every step is as stiff as a contact, and progress slows
-    gate: float = 0.95  # the breach, in margins, at which the judge is first asked
-    gate_growth: float = 1.03  # an iteration: a margin that cannot be kept need not keep the judge waiting
+    gate: float = 0.98  # the breach, in margins, at which the judge is first asked
+    gate_growth: float = 1.03  # an iteration, once the breach stalls: the margin may not be needed
     gate_retry: float = 0.7  # the share of a refused breach at which it is asked again
     stall: float = 0.7  # a breach that does not shrink to this share, at the top level, may have no room
     stall_rounds: int = 2  # in this many
     easing: float = 3.0  # the margin then halves while an agent covers this many lengths, before and after
     thinnest_share: float = 0.3  # of the margin, below which it halves everywhere: the lines cut a tenth
+    marginless: float = 4.0  # margins: a stalled breach so large is not the margin's doing, and ends it
     hopeless: float = 1.0  # a breach on the mission's own grid
     pressing_below: float = 0.001  # a breach so small that a refusal shows a gap with no margin
     pressings: int = 3  # the most in an attempt: each costs about as much as a round

@@ -35,11 +35,12 @@ def slowed(grid: Grid, pace: float = 1.0) -> Array:
     spells = np.maximum(loads, 1.0)
     for _ in range(8):  # busy steps take as long as they need, and idle ones give up the time
         spells = np.maximum(loads, spells * rough.steps / spells.sum(axis=1, keepdims=True))
-    paced = np.empty((grid.count, grid.steps + 1, grid.n))
-    for i, times in enumerate(np.pad(np.cumsum(spells, axis=1), ((0, 0), (1, 0)))):
-        even = np.linspace(0, times[-1], grid.steps + 1)
-        for state in range(grid.n):
-            paced[i, :, state] = np.interp(even, times, points[i, :, state])
+    times = np.zeros((grid.count, rough.steps + 1))
+    np.cumsum(spells, axis=1, out=times[:, 1:])
+    even, counted = np.arange(grid.steps + 1) / grid.steps, np.arange(rough.steps + 1.0)
+    places = np.array([np.interp(even * own[-1], own, counted) for own in times])
+    rows, below = np.arange(grid.count)[:, None], np.minimum(places.astype(np.int64), rough.steps - 1)
+    paced = points[rows, below] + (places - below)[..., None] * np.diff(points, axis=1)[rows, below]
     return _follow(grid, Guess(paced[..., : grid.d], paced[..., grid.problem.model.heading]))
 
 

@@ -23,12 +23,12 @@ def flatten(arguments: tuple[Any, ...], kinds: list[Any], words: list[Any]) -> N
     """Lists all that the machine code depends on, and all that it reads."""
     for each in arguments:
         kind = type(each)
-        if kind in KINDS:
-            kinds.append(kind)
-            words.append(each)
-        elif isinstance(each, np.ndarray):
+        if isinstance(each, np.ndarray):
             kinds += each.dtype, each.ndim, each.flags.c_contiguous
             words.append(id(each))
+        elif kind in KINDS:
+            kinds.append(kind)
+            words.append(each)
         elif isinstance(each, tuple):
             kinds += kind, len(each)
             flatten(each, kinds, words)

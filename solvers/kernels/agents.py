@@ -119,13 +119,18 @@ def resample_agents(first: int, last: int, values: Array, states: int, out: Arra
     """Interpolates (agents, K+1, members, columns) in time. Columns from `states` on hold for a step."""
     before, steps = values.shape[1] - 1, out.shape[1] - 1
     for i in range(first, last):
-        for held in range(2):
-            begin, end = (states, values.shape[3]) if held else (0, states)
-            for k in range(steps + 1 - held if begin < end else 0):
-                at = clamp((k + 0.5 * held) * before / steps - 0.5 * held, 0.0, before - held)
-                below = int(at)
-                above, share = below + 1 if below < before - held else below, at - below
-                for a in range(values.shape[2]):
-                    low, high, new = values[i, below, a], values[i, above, a], out[i, k, a]
-                    for c in range(begin, end):
-                        new[c] = (1 - share) * low[c] + share * high[c]
+        for a in range(values.shape[2]):
+            for k in range(steps + 1):
+                blend(values[i, :, a], k * (before / steps), before, 0, states, out[i, k, a])
+                if k < steps:
+                    at = (k + 0.5) * (before / steps) - 0.5
+                    blend(values[i, :, a], at, before - 1, states, values.shape[3], out[i, k, a])
+
+
+def blend(rows: Array, at: float, last: int, begin: int, end: int, out: Array) -> None:
+    """Some columns, from between two of the rows up to `last`."""
+    at = clamp(at, 0.0, last)
+    below = int(at)
+    low, high, share = rows[below], rows[min(below + 1, last)], at - below
+    for c in range(begin, end):
+        out[c] = (1 - share) * low[c] + share * high[c]

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, get_type_hints
 import numpy as np
 
 from ..limits import Actuators, Limits
-from ..limits.passing import stretch_reach
+from ..limits.passing import lean, stretch_reach, strides_of
 from ..limits.terms import FORCE, LEVEL, OPPOSED, Pair, Room, Site, Tightening
 from ..models import Array
 from .shape import NP, NX, stack
@@ -91,11 +91,12 @@ def add_margin(room: Room, position: Array, margin: float) -> None:
 
 def leeway(constraints: Constraints, site: Site, room: Room) -> float:
     """How far the path round a step can move before any limit binds there, other than the states' own."""
-    position, offset = site.state, stack(1, NP)[0]
-    least = room.unseen[0] - constraints.margin
+    position, offset, strides = site.state, stack(1, NP)[0], stack(2, NP)
+    least = room.unseen[0] - constraints.margin - stretch_reach(site.path, site.k)
+    strides_of(site.path, site.k, strides)
     for p in range(room.filled[0]):
-        least = smaller(least, dot(room.planes[p], position) - room.planes[p, LEVEL])
-    least -= stretch_reach(site.path, site.k)
+        behind = lean(strides, room.planes[p]) * (2.0 if site.k == 1 else 1.0)
+        least = smaller(least, dot(room.planes[p], position) - room.planes[p, LEVEL] - behind)
     for c in range(NP):
         least = smaller(least, smaller(position[c] - room.box[0, c], room.box[1, c] - position[c]))
         offset[c] = position[c] - room.center[c] if room.radius[0] < np.inf else 0.0

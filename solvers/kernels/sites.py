@@ -142,9 +142,7 @@ def project_position(position: Array, box: Array, planes: Array, count: int, tol
             step = plane[LEVEL] - dot(plane, position) - plane[GIVE] * plane[FORCE]
             if step <= 0.0 and plane[FORCE] == 0.0:
                 continue
-            step /= 1.0 + plane[GIVE]
-            if step < -plane[FORCE]:
-                step = -plane[FORCE]
+            step = larger(step / (1.0 + plane[GIVE]), -plane[FORCE])
             plane[FORCE] += step
             change += abs(step)
             for c in range(NP):

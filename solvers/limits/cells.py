@@ -49,10 +49,12 @@ class Cells(NamedTuple):
 
 def cells_along(cells: Cells, axis: int, middle: float, reach: float) -> tuple[int, int]:
     """The first and the last that an interval touches."""
+    last = cells.counts[axis] - 1
+    if last == 0:
+        return 0, 0
     low, high = middle - reach - cells.corner[axis], middle + reach - cells.corner[axis]
     if not low <= high:
         return 0, -1
-    last = cells.counts[axis] - 1
     return int(clamp(low / cells.size, 0, last)), int(clamp(high / cells.size, 0, last))
 
 

@@ -114,7 +114,7 @@ def leave_out(room: Room, distance: float) -> None:
 
 def inset(intervals: Array, share: float) -> Array:
     """Moves the ends (..., 2, columns) inwards by a share of half the range, or of the one that is finite."""
-    low, high = intervals[..., 0, :], intervals[..., 1, :]
-    finite = np.abs(np.where(np.isfinite(intervals), intervals, 0.0)).max(axis=-2)
-    span = np.where(np.isfinite(high - low), (high - low) / 2, finite)
-    return np.stack([low + share * span, high - share * span], axis=-2)
+    finite = np.isfinite(intervals)
+    ends = np.where(finite, intervals, 0.0)
+    span = np.abs(ends[..., 1:, :] - ends[..., :1, :]) / np.maximum(finite.sum(axis=-2, keepdims=True), 1)
+    return np.asarray(intervals + span * np.array([[share], [-share]]))

@@ -1,4 +1,5 @@
 import threading
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -40,13 +41,19 @@ def test_every_item_runs_once_and_a_helpers_error_reaches_the_caller():
 
 
 def test_threads_that_share_cores_are_given_up_for_a_while(monkeypatch):
-    load = threads._Load()
+    load, now = threads._Load(), [0.0]
+    monkeypatch.setattr(threads, "time", SimpleNamespace(perf_counter=lambda: now[0]))
     load.note(3, wall=1.0, busy=0.95)
     assert load.free() == 3
     load.note(3, wall=1.0, busy=0.6)
     assert load.free() == 2
-    monkeypatch.setattr(threads, "RESPITE", 0.0)
-    load.note(3, wall=1.0, busy=0.1)
+    now[0] += 1.1 * threads.SAMPLE
+    assert load.free() == 3  # it may have been a hiccup
+    for _ in range(5):
+        load.note(3, wall=1.0, busy=0.1)
+    now[0] += 0.9 * threads.RESPITE
+    assert load.free() == 1
+    now[0] += 0.2 * threads.RESPITE
     assert load.free() == 3
 
 

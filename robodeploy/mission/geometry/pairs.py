@@ -68,13 +68,18 @@ def may_be_closest(low: Array, high: Array, points: Array, pairs: Indices) -> np
     return ~(gaps > reached.min())
 
 
+def within_team(paths: Array) -> Array:
+    """Without the team's common motion, which changes no distance and leaves a formation's boxes small."""
+    return np.asarray(paths - paths.mean(axis=1, keepdims=True))
+
+
 def by_leaves(paths: Array, pairs: Indices, between: bool) -> Extreme:
     """Looks closely only at the runs of steps in which a pair may be the closest."""
     steps = np.minimum(
         np.arange(0, paths.shape[2] - 1, LEAF)[:, None] + np.arange(LEAF + 1), paths.shape[2] - 1
     )
     many = len(pairs) > MANY_PAIRS
-    own = paths - paths.mean(axis=1, keepdims=True) if many else paths  # a formation's boxes are then small
+    own = within_team(paths) if many else paths
     leaves, noise = own.take(steps.T, axis=2), NOISE * (1 + abs(paths).max()) if many else 0.0
     low, high, first = leaves.min(axis=2) - noise, leaves.max(axis=2) + noise, leaves[:, :, 0].copy()
     if many:  # first by one box round each whole path
@@ -97,7 +102,7 @@ def closest_pair(paths: Array, between: bool = True) -> Extreme:
     _, robots, steps = paths.shape
     best = Extreme(math.inf, 0, 1, 0)
     if robots <= 32 or robots**2 / 2 * (steps + 8) <= ALL_PAIRS:
-        pairs = np.transpose(np.triu_indices(robots, 1))
+        pairs = np.argwhere(np.arange(robots)[:, None] < np.arange(robots))
         return closer(best, paths, pairs, between) if steps <= 2 * LEAF else by_leaves(paths, pairs, between)
     from scipy.spatial import cKDTree
 
@@ -118,7 +123,7 @@ def neighbours(paths: Array, reach: float) -> tuple[Indices, float]:
     """The pairs that may come within reach, and how far most robots roam from the team's common motion."""
     from scipy.spatial import cKDTree
 
-    own = paths - paths.mean(axis=1, keepdims=True)
+    own = within_team(paths)
     low, high = own.min(axis=2).T, own.max(axis=2).T
     centers, radii = (low + high) / 2, length(high - low) / 2 + NOISE * (1 + abs(paths).max())
     tree, usual = cKDTree(centers, balanced_tree=False), 1.5 * float(np.quantile(radii, 0.9))
