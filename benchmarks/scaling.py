@@ -15,6 +15,7 @@ from robodeploy.solvers.settings import SOLVERS
 from .child import measure, table
 
 SIZES = (2, 4, 8, 16, 32, 64, 256, 1024, 4096)
+TURNS = 15
 CENTRALISED = ("al-ddp", "sqp")
 
 
@@ -57,16 +58,27 @@ def growth_rows() -> Iterator[list[object]]:
 
 
 def thread_rows() -> Iterator[list[object]]:
-    """Medians of runs in turn. Two processes that share nothing show what a second core is worth here."""
+    """Two processes that share nothing show what a second core is worth here.
+
+    The machine's speed drifts, so each speed-up is against the run of one thread in the same turn.
+    """
 
     def seconds(threads: int) -> float:
         return float(measure("car-formation-256", threads=threads, repeats=3)["seconds"])
 
     with ThreadPoolExecutor(2) as pool:
-        runs = [(seconds(1), seconds(2), max(pool.map(seconds, (1, 1))) / 2) for _ in range(5)]
-    medians = [statistics.median(column) for column in zip(*runs, strict=True)]
-    for name, each in zip(("one thread", "two threads", "two processes, a plan each"), medians, strict=True):
-        yield [name, f"{each:.2f}", f"{medians[0] / each:.2f}"]
+        runs = [
+            (seconds(1), seconds(2), 1 / sum(1 / each for each in pool.map(seconds, (1, 1))))
+            for _ in range(TURNS)
+        ]
+    for column, name in enumerate(("one thread", "two threads", "two processes, a plan each")):
+        low, middle, high = statistics.quantiles([run[0] / run[column] for run in runs])
+        yield [
+            name,
+            f"{statistics.median(run[column] for run in runs):.2f}",
+            f"{middle:.2f}",
+            f"{low:.2f} to {high:.2f}",
+        ]
 
 
 def main() -> None:
@@ -84,7 +96,7 @@ def main() -> None:
     if "slowest" in options.parts:
         table(["cars", "MD-DDP's slowest agent, seconds"], slowest_rows())
     if "threads" in options.parts:
-        table(["", "seconds a plan", "speed-up"], thread_rows())
+        table(["", "seconds a plan", "median speed-up", "quartiles"], thread_rows())
 
 
 if __name__ == "__main__":

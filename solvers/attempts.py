@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from . import warm_start
+from .budget import Budget
 from .compiler import Kernels, clock
 from .grid import Grid
 from .ledger import Candidate, Ledger
@@ -31,11 +32,12 @@ class Attempts:
         module, name = SOLVERS[solver].split(":")
         self.method = getattr(importlib.import_module(module, __package__), name)
         self.settings, self.seed, self.ledger, self.network = settings, seed, ledger, network
-        self.count, self.searched, self.kernels = 0, False, kernels
+        self.budget = Budget(ledger, network, once=bool(settings.iterations))
+        self.searched, self.kernels = False, kernels
 
     def make(self, problem: Problem, guess: Guess | None, style: Style) -> Candidate:
         """One attempt, and how it ended. Without a guess it starts from every agent's plan alone."""
-        self.count += 1
+        self.budget.attempts += 1
         with np.errstate(all="ignore"):  # an attempt that diverges is caught by its residuals
             attempt, counts = self._begin(problem, guess, style)
             return attempt.run(counts, tangled=guess is None)
@@ -81,31 +83,6 @@ class Attempts:
         """
         pulled = problem.bounds.pivot_rate and problem.state_weights[:, : problem.model.dimensions].any()
         return max(1.0, scales.travel / scales.length / TUNING.stiff_way) if pulled else 1.0
-
-    def sated(self, guesses: int, useful: int) -> bool:
-        """Whether a plan is good enough after so many, of which number `useful` was the last to gain."""
-        if self.ledger.thorough:
-            return guesses - useful >= max(TUNING.idle_guesses, 2 * useful)
-        return guesses >= TUNING.guesses or self.ledger.effort * (guesses + 1) / guesses > TUNING.work
-
-    def spent(self) -> bool:
-        return self.ledger.effort > TUNING.most_work and not self.ledger.thorough
-
-    def pressed_for_time(self) -> bool:
-        """Whether half the time has gone without a plan."""
-        ledger = self.ledger
-        return self.network.announce(not ledger.accepted and 2 * clock() > ledger.began + ledger.deadline)
-
-    def over(self) -> bool:
-        """Whether no further attempt is to be made, even if none has been accepted."""
-        if (
-            self.ledger.expired
-            or self.ledger.effort >= self.ledger.allowance
-            or (self.settings.iterations and self.count)
-        ):
-            return True
-        failed = self.count > 0 and not self.ledger.accepted
-        return failed and self.network.announce(self.network.rank == 0 and self.ledger.judge.gives_up())
 
     def guesses(self, problem: Problem, **options: Any) -> Iterator[Guess]:
         """The search's, on every rank."""

@@ -99,7 +99,7 @@ class Grid:
     def fit(self, points: Array, penalties: Array, aims: Array | None = None) -> Array:
         """A DDP iteration for each row of `penalties`, in place: on the cost, or towards some positions."""
         following = self._nothing._replace(fits=penalties, aims=self._nothing.aims if aims is None else aims)
-        return self._follow(points, following)
+        return self._follow(points, following, own=True)
 
     def track(self, points: Array, *, limited: bool = True, explain: bool = False) -> Array:
         """Makes `points` obey the dynamics and, if `limited`, the own agents' limits. In place where it can.
@@ -107,13 +107,12 @@ class Grid:
         With `explain`, their controls are first fitted to their states.
         """
         actuators = self.problem.actuators.on(self.tightening(0.0)) if limited else self._nothing.actuators
-        return self._follow(
-            points, self._nothing._replace(explain=explain, feedback=self._feedback, actuators=actuators)
-        )
+        following = self._nothing._replace(explain=explain, feedback=self._feedback, actuators=actuators)
+        return self._follow(points, following, own=limited)
 
     def gains(self, points: Array, out: Array) -> None:
         """Writes those with which `points` are tracked, which may change in their last digits."""
-        self._follow(points, self._nothing._replace(feedback=self._feedback, gains=out))
+        self._follow(points, self._nothing._replace(feedback=self._feedback, gains=out), own=True)
 
     @cached_property
     def _feedback(self) -> Array:
@@ -130,10 +129,10 @@ class Grid:
             False, np.zeros(0), unlimited, np.zeros((0,) * 4), np.zeros((0, 0)), np.zeros((0,) * 3), rest
         )
 
-    def _follow(self, points: Array, following: Following) -> Array:
-        """For the own agents; or for any others, where neither limits nor costs count."""
+    def _follow(self, points: Array, following: Following, own: bool) -> Array:
+        """For the `own` agents; or for any others, where neither limits nor costs count."""
         points, blocks = np.ascontiguousarray(points), -(-len(points) // LANES)
-        names = self.blocks if len(points) == self.count else np.zeros((blocks, LANES), dtype=np.int64)
+        names = self.blocks if own else np.zeros((blocks, LANES), dtype=np.int64)
         kernel = self.kernel(follow_agents, wide=True, second_order=self.second_order)
 
         def follow(first: int, last: int) -> None:

@@ -111,7 +111,8 @@ class MergedDDP:
         steps = np.arange(length)
         self.renewal = Renewal(search, steps)
         earlier = Earlier(subjects[:0], subjects[:0], duals[:0], steps)
-        if old := getattr(self, "copies", None):
+        if hasattr(self, "copies"):
+            old = self.copies
             steps = np.rint(steps * ((old.paths.shape[1] - 1) / grid.steps)).astype(np.int64)
             earlier = Earlier(old.contacts.starts, old.contacts.members, old.duals, steps)
         threads.each(

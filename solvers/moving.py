@@ -28,7 +28,11 @@ def move(problem: Problem, attempts: Attempts) -> None:
     plans = 0
 
     def enough() -> bool:
-        return attempts.over() or plans >= TUNING.rivals or (plans > 0 and ledger.effort > TUNING.rival_work)
+        return (
+            attempts.budget.over()
+            or plans >= TUNING.rivals
+            or (plans > 0 and ledger.effort > TUNING.rival_work)
+        )
 
     if not walled:
         plans += attempts.make(problem, None, TUNING.alone).accepted
@@ -40,12 +44,12 @@ def move(problem: Problem, attempts: Attempts) -> None:
         if not plans and _drivable(guess):
             attempts.keep(part, guess)
         for style in (TUNING.guided, TUNING.tight)[: 1 if plans else 2]:
-            if attempts.make(part, guess, style).accepted or attempts.over():
+            if attempts.make(part, guess, style).accepted or attempts.budget.over():
                 break
         plans += ledger.accepted
         if enough():
             return
-    if walled and not ledger.accepted and not (ledger.best and attempts.over()):
+    if walled and not ledger.accepted and not (ledger.best and attempts.budget.over()):
         attempts.make(problem, None, TUNING.alone)
 
 

@@ -50,7 +50,7 @@ def solve(
         controls,
         network.gather(gains),
         ledger.history,
-        attempts.count,
+        attempts.budget.attempts,
         optimised,
         attempts.searched,
     )

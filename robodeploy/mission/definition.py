@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..files import PathLike, write_text
-from ..solvers.models import MODELS, Array, Bounds, Model
+from ..solvers.models import Array, Bounds, Model
 from . import rules, timing, values
 from .floor import image_of, read_floor
 from .formation import Formation, laid_out
@@ -206,7 +206,7 @@ class Mission:
 
     @property
     def dynamics(self) -> Model:
-        return MODELS.get(self.model) or rules.find_model(self.model)
+        return rules.find_model(self.model)
 
     @cached_property
     def starts(self) -> Array:

@@ -20,6 +20,8 @@ TABLES = ("arena", "cost", "distances", "limits", "tolerance")
 
 
 def find_model(name: Any) -> Model:
+    if type(name) is str and name in MODELS:  # as a mission holds it, which asks often
+        return MODELS[name]
     folded = values.text(name, ("model",), 200).strip().lower()
     if folded not in MODELS:
         raise FieldError(

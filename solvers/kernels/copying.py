@@ -60,7 +60,7 @@ class Renewal(NamedTuple):
 def count_copies(
     first: int, last: int, copies: Copies, votes: Votes, renewal: Renewal, found: Indices
 ) -> None:
-    """Sets one block's old copies aside. `votes.starts` gets the new ones', counted from the block's first."""
+    """Sets one block's old copies aside. `votes.starts` gets the new ones', from the block's first on."""
     contacts, starts = copies.contacts, votes.starts
     begin, end = first * len(renewal.steps), last * len(renewal.steps)
     for row in range(contacts.starts[begin], contacts.starts[end]):

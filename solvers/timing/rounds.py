@@ -32,8 +32,8 @@ def do_tasks(problem: Problem, attempts: Attempts) -> None:
         finish(problem, _shaped(problem, course, attempts) if problem.bounds.pivot_rate else course, attempts)
         if ledger.best and ledger.accepted and ledger.best.lateness < (1 - TUNING.paying) * least:
             useful, least = count, ledger.best.lateness
-        enough = not problem.tasks.quickest or attempts.sated(count, useful)
-        if attempts.over() or (ledger.accepted and enough):
+        enough = not problem.tasks.quickest or attempts.budget.sated(count, useful)
+        if attempts.budget.over() or (ledger.accepted and enough):
             return
     if ledger.best is None:
         attempts.make(replace(problem, tasks=None), None, TUNING.alone)
@@ -128,7 +128,7 @@ def _shaped(problem: Problem, course: Course, attempts: Attempts) -> Course:
         idle = 0 if quicker.table.lateness < (1 - TUNING.paying) * least else idle + 1
         if quicker.table.lateness < least:
             best, least = course, quicker.table.lateness
-        if idle >= TUNING.idle_rounds or attempts.pressed_for_time() or attempts.spent():
+        if idle >= TUNING.idle_rounds or attempts.budget.pressed_for_time() or attempts.budget.spent():
             break
         course = quicker
     return best
