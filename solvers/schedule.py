@@ -127,7 +127,7 @@ class Attempt:
     def _finish(self) -> Candidate | None:
         """Stiffens the penalties until the breach fits inside the margin, and the judge agrees."""
         grid, each, began = self.method.grid, self.method.iterations_per_round, self.count
-        gate = first = TUNING.gate * _margin(grid)
+        gate = first = TUNING.gate * grid.constraints.margin / grid.scales.length
         ends, entry, closing_in = [math.inf] * TUNING.stall_rounds, self.breach, True
         while (done := self.count - began) < self.style.finish_rounds * each:
             grown = gate * TUNING.gate_growth ** np.arange(1, each - done % each + 1)
@@ -149,7 +149,7 @@ class Attempt:
                 if judged.accepted:
                     return judged
                 gate = TUNING.gate_retry * breach
-                if stuck and breach > TUNING.marginless * max(_margin(grid), TUNING.pressing_below):
+                if stuck and breach > max(TUNING.marginless * grid.margin, TUNING.unpressable):
                     break
                 if stuck:
                     grid.ease([step for _, step in judged.faults])
@@ -215,11 +215,6 @@ class Attempt:
         columns = np.array(grid.network.share(own)).T
         cost, primal, dual = columns[:3].sum(axis=1, keepdims=True)
         return Totals(cost, primal, dual, columns[3].max(keepdims=True))
-
-
-def _margin(grid: Grid) -> float:
-    """In the units of a breach."""
-    return grid.constraints.margin / grid.scales.length
 
 
 def _stalled(seen: list[Standing]) -> bool:

@@ -121,7 +121,8 @@ class _Tuning:
     stall_rounds: int = 2  # in this many
     easing: float = 3.0  # the margin then halves while an agent covers this many lengths, before and after
     thinnest_share: float = 0.3  # of the margin, below which it halves everywhere: the lines cut a tenth
-    marginless: float = 4.0  # margins: a stalled breach so large is not the margin's doing, and ends it
+    marginless: float = 32.0  # margins beyond which a stalled breach ends the attempt: a goal's may be 20
+    unpressable: float = 0.004  # but no less than this breach, which may yet shrink enough to be pressed out
     hopeless: float = 1.0  # a breach on the mission's own grid
     pressing_below: float = 0.001  # a breach so small that a refusal shows a gap with no margin
     pressings: int = 3  # the most in an attempt: each costs about as much as a round
