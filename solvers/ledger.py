@@ -92,9 +92,13 @@ class Ledger:
             )
             if self.callback:
                 self.callback(self.history[-1])
-        self.effort += len(totals.cost) * (TUNING.step_effort * size + TUNING.overhead)
+        self.effort += len(totals.cost) * _effort(grid)
         sound = math.isfinite(cost + primal) and not self.expired and self.effort < self.allowance
         return Standing(cost, float(totals.breach[-1]) if sound else math.inf, self.history[-1].primal)
+
+    def allowed(self, grid: Grid) -> int:
+        """The iterations that use up the allowance, at least one. Ranks go one by one, and end there."""
+        return max(1, math.ceil(min((self.allowance - self.effort) / _effort(grid), 1e9)))
 
     def submit(self, grid: Grid, points: Array, optimised: bool = True) -> Candidate:
         """Brings trajectories inside the actuators' limits in place, and has them judged."""
@@ -117,3 +121,8 @@ class Ledger:
     @property
     def accepted(self) -> bool:
         return self.best is not None and self.best.accepted
+
+
+def _effort(grid: Grid) -> float:
+    """Of one iteration."""
+    return TUNING.step_effort * (grid.problem.agents * grid.steps) + TUNING.overhead

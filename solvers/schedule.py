@@ -141,7 +141,8 @@ class Attempt:
                 stuck = self.level >= TUNING.top_level and breach > TUNING.stall * ends[-TUNING.stall_rounds]
                 closing_in, entry = breach < TUNING.stall * entry, breach
                 ends.append(breach)
-            if breach <= gates[last] or (stuck and breach < TUNING.rough):
+            lost = stuck and breach > max(TUNING.marginless * grid.margin, TUNING.unpressable)
+            if breach <= gates[last] or (stuck and breach < TUNING.rough) or lost:
                 self.closest = None  # the ledger keeps the closest from here on
                 judged = self.ledger.submit(grid, self.method.trajectories())
                 if breach < TUNING.pressing_below:
@@ -149,10 +150,10 @@ class Attempt:
                 if judged.accepted:
                     return judged
                 gate = TUNING.gate_retry * breach
-                if stuck and breach > max(TUNING.marginless * grid.margin, TUNING.unpressable):
+                if lost:
                     break
                 if stuck:
-                    grid.ease([step for _, step in judged.faults])
+                    grid.ease([min(step, grid.steps) for _, step in judged.faults])  # the judge may have more
         return None
 
     def _press(self, judged: Candidate) -> Candidate:
@@ -192,7 +193,7 @@ class Attempt:
         most = max(1, HEARD // (grid.count * grid.steps * grid.n**2)) if self.batches else 1
         done = 0
         while done < count:
-            part = slice(done, min(done + most, count))
+            part = slice(done, min(done + most, done + self.ledger.allowed(grid), count))
             batch = Batch(levels[part], sizes[part], gates[part], ceiling)
             totals = self.batches(batch) if self.batches else self._one(batch)
             standing, done = self.ledger.record(grid, totals), done + len(totals.cost)

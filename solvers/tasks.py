@@ -5,12 +5,19 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from .models import Array, Indices
 
 
 def whole_steps(seconds: float, dt: float) -> int:
     """The fewest that last so long."""
     return max(0, math.ceil(seconds / dt - 1e-9))
+
+
+def last_step(seconds: float, dt: float) -> float:
+    """The latest that comes no later; infinite for a time that is."""
+    return float(np.floor(seconds / dt + 1e-9))
 
 
 @dataclass(frozen=True, eq=False)

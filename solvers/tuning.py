@@ -80,6 +80,7 @@ class _Tuning:
     overhead: float = 200.0  # of an iteration, with its share of the retiming
     deadline_share: float = 0.62  # of a `before` that the search first aims at: real robots run late
     deadline_room: float = 1.25  # but no less than this many times the straight lines' time
+    deadline_spare: float = 0.5  # and this many seconds
     eager_tries: int = 3  # searches with those deadlines, before the true ones
 
     # Time grids
@@ -115,7 +116,9 @@ class _Tuning:
     closing_growth_each: float = 0.1  # or this for each iteration in a round, if that is more
     top_level: float = 100.0  # beyond it every step is as stiff as a contact, and progress slows
     gate: float = 0.98  # the breach, in margins, at which the judge is first asked
-    gate_growth: float = 1.03  # an iteration, once the breach stalls: the margin may not be needed
+    gate_growth: float = (
+        1.03  # an iteration, which counts once the breach stalls: the margin may not be needed
+    )
     gate_retry: float = 0.7  # the share of a refused breach at which it is asked again
     stall: float = 0.7  # a breach that does not shrink to this share, at the top level, may have no room
     stall_rounds: int = 2  # in this many

@@ -9,6 +9,7 @@ from .models import Array
 from .problem import Guess
 from .schedule import step_counts
 from .tuning import TUNING
+from .warping import between, places_at
 
 ROUGH_STEPS = 100  # of the grid on which a first guess is shaped
 FITS = 12
@@ -37,10 +38,7 @@ def slowed(grid: Grid, pace: float = 1.0) -> Array:
         spells = np.maximum(loads, spells * rough.steps / spells.sum(axis=1, keepdims=True))
     times = np.zeros((grid.count, rough.steps + 1))
     np.cumsum(spells, axis=1, out=times[:, 1:])
-    even, counted = np.arange(grid.steps + 1) / grid.steps, np.arange(rough.steps + 1.0)
-    places = np.array([np.interp(even * own[-1], own, counted) for own in times])
-    rows, below = np.arange(grid.count)[:, None], np.minimum(places.astype(np.int64), rough.steps - 1)
-    paced = points[rows, below] + (places - below)[..., None] * np.diff(points, axis=1)[rows, below]
+    paced = between(points, places_at(np.arange(grid.steps + 1) / grid.steps, times / times[:, -1:]))
     return _follow(grid, Guess(paced[..., : grid.d], paced[..., grid.problem.model.heading]))
 
 

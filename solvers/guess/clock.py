@@ -36,7 +36,7 @@ class Clock:
         one smooth start and stop, which keeps them apart as it changes their speed.
         """
         shares = np.linspace(0.0, 1.0, problem.steps + 1)
-        windows = problem.lanes.steps[np.isfinite(problem.lanes.boxes).any(axis=(1, 2))]
+        windows = problem.lanes.steps[problem.lanes.bounded]
         changes = windows[(windows > 0) & (windows < problem.steps)]
         radius, longest = float(gait.radii.max()), float(lengths.max())
         # Times are lengths here, as in the gait. More than `ample` is of no use to a search.

@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from ..models import Array, Indices
 from ..problem import Problem
-from ..tasks import Stop, whole_steps
+from ..tasks import Stop, last_step, whole_steps
 from .formations import SPARE, assignment, sidelines
 from .gait import Gait
 from .roadmap import Roadmap, distances
@@ -84,7 +84,7 @@ class Sites:
         """Each agent's, on a roadmap with `nodes` for the pins. `rng` varies the assignment of places."""
         problem, agents = self.problem, self.problem.agents
         always = (problem.lanes.steps[:, 0] <= 0) & (problem.lanes.steps[:, 1] >= problem.steps)
-        always &= np.isfinite(problem.lanes.boxes).any(axis=(1, 2))
+        always &= problem.lanes.bounded
         lanes = spatial_bounds(problem.lanes.boxes)
         known: dict[tuple[int, bytes], Array] = {}
 
@@ -142,7 +142,7 @@ class Sites:
                 within=stop.within,
                 heading=math.nan if stop.heading is None else stop.heading,
                 after=whole_steps(stop.after, dt) - ramp,
-                before=np.floor(stop.before / dt + 1e-9) - ramp,
+                before=last_step(stop.before, dt) - ramp,
                 wait=whole_steps(stop.wait, dt),
                 ramp=ramp,
             )

@@ -35,7 +35,7 @@ class Resolve(NamedTuple):
     whim: float = 0.0  # the share by which chance slows parts of the roadmap, for the sake of other routes
 
 
-class Errand(NamedTuple):
+class Brief(NamedTuple):
     """One search."""
 
     problem: Problem

@@ -15,7 +15,7 @@ from .fleet import Fleet
 from .gait import Gait
 from .legs import Sites, length
 from .roadmap import build, region, roughened
-from .settling import Closest, Errand, Resolve, settle
+from .settling import Brief, Closest, Resolve, settle
 
 NODES = 5000  # the most on a first roadmap
 VISITS = 8_000_000  # the most nodes times agents on any
@@ -48,7 +48,7 @@ class Team:
     def __init__(self, seed: int, expired: Callable[[], bool]) -> None:
         self.seed, self._expired = seed, expired
         self.expired = False
-        self.effort = 0.0  # of all searches, in about microseconds
+        self.effort = 0.0  # of the searches since the last guess, in about microseconds
         self._fineness = 1
 
     @property
@@ -60,25 +60,25 @@ class Team:
         self, problem: Problem, gait: Gait, attempt: int, resolve: Resolve, setoff: int = 0
     ) -> Closest:
         closest, rng = Closest(problem.tasks is not None), np.random.default_rng([self.seed, attempt])
-        errand = Errand(problem, gait, attempt, resolve, setoff, rng)
+        brief = Brief(problem, gait, attempt, resolve, setoff, rng)
         crowded = _lattice_first(problem, gait, attempt)
         try:
             for way in (self._on_lattice, self._on_roadmap)[:: 1 if crowded else -1]:
                 if not self.expired and (closest.breach > SCRATCH if crowded else closest.flaw > 0):
-                    way(errand, closest)
+                    way(brief, closest)
         except _ExpiredError:
             self.expired = True
         return closest
 
-    def _on_lattice(self, errand: Errand, closest: Closest) -> None:
-        for motion, breach in motions(errand, self._poll):
+    def _on_lattice(self, brief: Brief, closest: Closest) -> None:
+        for motion, breach in motions(brief, self._poll):
             finish, clock = max(route.end for route in motion.routes), motion.clock
             closest.offer(motion, breach, max(0.0, clock.squeeze * finish / clock.deadline - 1.0))
 
-    def _on_roadmap(self, errand: Errand, closest: Closest) -> None:
+    def _on_roadmap(self, brief: Brief, closest: Closest) -> None:
         while not self.walled_in:
-            if fleet := self._fleet(errand):
-                settle(fleet, errand.attempt, errand.resolve, errand.rng, closest)
+            if fleet := self._fleet(brief):
+                settle(fleet, brief.attempt, brief.resolve, brief.rng, closest)
                 self.effort += LABEL * fleet.effort + NODE * len(fleet.roadmap.points)
                 return
             self._fineness *= FINER
@@ -88,9 +88,9 @@ class Team:
         if self._expired():
             raise _ExpiredError
 
-    def _fleet(self, errand: Errand) -> Fleet | None:
+    def _fleet(self, brief: Brief) -> Fleet | None:
         """A fleet without routes, or None if something is out of reach on a roadmap this fine."""
-        problem, gait, attempt, resolve, setoff, rng = errand
+        problem, gait, attempt, resolve, setoff, rng = brief
         points, slack, caution = STYLES[attempt % len(STYLES)]
         slack *= 1.0 if gait.pivots else INERTIA
         box, d = region(problem), problem.model.dimensions

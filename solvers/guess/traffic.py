@@ -82,7 +82,7 @@ class Traffic(NamedTuple):
         steps = np.clip(problem.lanes.steps, 0, problem.steps)
         windows = np.column_stack([np.floor(clock.ticks[steps[:, 0]]), np.ceil(clock.ticks[steps[:, 1]])])
         windows[steps[:, 1] == problem.steps, 1] = clock.horizon
-        windows[~np.isfinite(problem.lanes.boxes).any(axis=(1, 2))] = 0
+        windows[~problem.lanes.bounded] = 0
         return cls(
             tracks=np.repeat(starts[:, None], clock.horizon + 1, axis=1),
             rests=np.zeros(problem.agents, np.int64),

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -11,8 +10,9 @@ from ..compiler import kernel
 from ..models import Array
 from ..problem import Guess, Problem
 from ..scales import scales_of
-from ..tasks import Timetable, whole_steps
+from ..tasks import Timetable, last_step, whole_steps
 from ..tuning import TUNING
+from ..warping import between, places_at
 from .course import Course
 from .precedence import TOGETHER, WHOLE, Ways, earliest_times
 
@@ -31,15 +31,15 @@ def retimed(problem: Problem, course: Course, spells: Array, room: float = 1.0) 
     steps = problem.steps
     if problem.tasks.open_ended:
         steps = min(steps, max(1, int(room * arrivals.max() + TUNING.tail / problem.dt)))
-    places = np.array([np.interp(np.arange(steps + 1), own, np.arange(len(own))) for own in times])
+    places = places_at(np.arange(steps + 1.0), times)
     below, above = np.floor(places).astype(np.int64), np.ceil(places).astype(np.int64)
-    origins = _between(course.origins, places)
+    origins = between(course.origins, places)
     radii, headings = (
         [np.take_along_axis(column, side, axis=1) for side in (below, above)]
         for column in (table.radii, table.headings)
     )
     table = Timetable(
-        centers=_between(course.first.centers, origins),
+        centers=between(course.first.centers, origins),
         radii=np.maximum(*radii),
         headings=headings[0] + 0.0 * headings[1],
         spans=tuple(own[spans] for own, spans in zip(whole, table.spans, strict=True)),
@@ -49,24 +49,16 @@ def retimed(problem: Problem, course: Course, spells: Array, room: float = 1.0) 
     return replace(course, guess=_warped(problem, course.guess, places), table=table, origins=origins)
 
 
-def _between(values: Array, places: Array) -> Array:
-    """Each agent's values (M, K+1, ...) at fractional steps (M, T)."""
-    rows, below = np.arange(len(values))[:, None], places.astype(np.int64)
-    share = (places - below).reshape(*places.shape, *[1] * (values.ndim - 2))
-    low = values[rows, below]
-    return np.asarray(low + share * (values[rows, np.minimum(below + 1, values.shape[1] - 1)] - low))
-
-
 def _warped(problem: Problem, guess: Guess, places: Array) -> Guess:
     """Speeds and controls grow with the pace. Without momentum that is exact, and else feedback mends it."""
     model, n = problem.model, len(problem.model.states)
     if guess.points is None:
-        headings = None if guess.headings is None else _between(guess.headings, places)
-        return Guess(_between(guess.positions, places), headings)
-    points, efforts = _between(guess.points, places), guess.points[..., n:] - (model.rest or 0.0)
+        headings = None if guess.headings is None else between(guess.headings, places)
+        return Guess(between(guess.positions, places), headings)
+    points, efforts = between(guess.points, places), guess.points[..., n:] - (model.rest or 0.0)
     speeds = [state for state in range(model.dimensions, n) if state not in model.angles]
     points[:, 1:, :, speeds] *= np.diff(places)[..., None, None]
-    efforts = np.diff(_between(np.cumsum(efforts, axis=1) - efforts, places), axis=1)
+    efforts = np.diff(between(np.cumsum(efforts, axis=1) - efforts, places), axis=1)
     points[:, :-1, :, n:], points[:, -1, :, n:] = efforts + (model.rest or 0.0), 0.0
     return Guess(points[:, :, 0, : model.dimensions], points=points)
 
@@ -87,8 +79,7 @@ def _times(problem: Problem, course: Course, spells: Array) -> Array:
         for stop, (_, last, end) in zip(tour, spans, strict=True):
             wait(i, last, end, stop.wait)
             earliest[i, last] = max(earliest[i, last], whole_steps(stop.after, problem.dt))
-            if math.isfinite(stop.before):
-                latest[last] = min(latest[last], math.floor(stop.before / problem.dt + 1e-9))
+            latest[last] = min(latest[last], last_step(stop.before, problem.dt))
     for formation, (first, last) in zip(problem.tasks.formations, table.holds, strict=True):
         wait(slice(None), first, last, formation.wait)
         marks[:, [first, last]] = TOGETHER

@@ -64,7 +64,9 @@ def _eager(problem: Problem) -> Problem:
         for stop in tour:
             way = np.linalg.norm(np.diff(np.vstack([here, stop.points]), axis=0), axis=1).sum()
             seconds = max(seconds + TUNING.deadline_room * way / speed, stop.after)
-            before = min(stop.before, max(TUNING.deadline_share * stop.before, seconds + TUNING.tail))
+            before = min(
+                stop.before, max(TUNING.deadline_share * stop.before, seconds + TUNING.deadline_spare)
+            )
             stops.append(replace(stop, before=before))
             here, seconds = stop.points[-1], seconds + stop.wait
         tours.append(tuple(stops))

@@ -3,8 +3,10 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from robodeploy.solvers.ledger import Standing
+import robodeploy
+from robodeploy.solvers.ledger import Ledger, Standing
 from robodeploy.solvers.limits.terms import inset
+from robodeploy.solvers.md_ddp import MergedDDP
 from robodeploy.solvers.results import Results
 from robodeploy.solvers.schedule import Attempt
 from robodeploy.solvers.settings import Settings
@@ -16,13 +18,19 @@ MARGIN = 0.01
 def finish(breach_at, enough):
     """Runs the last stage on given breaches. Returns those that the judge saw, and the iterations."""
     breaches, judged = [], []
+
+    def ease(steps):
+        assert max(steps) <= grid.steps
+        grid.margin /= 2
+
     grid = SimpleNamespace(
         count=1,
         margin=MARGIN,
         constraints=SimpleNamespace(margin=MARGIN, size=1.0),
         scales=SimpleNamespace(length=1.0),
         network=SimpleNamespace(size=1, share=lambda value: [value]),
-        ease=lambda _: vars(grid).update(margin=grid.margin / 2),
+        steps=100,
+        ease=ease,
     )
 
     def record(*_):
@@ -31,7 +39,7 @@ def finish(breach_at, enough):
 
     def submit(*_):
         judged.append(breaches[-1])
-        return SimpleNamespace(accepted=breaches[-1] < enough, faults=[])
+        return SimpleNamespace(accepted=breaches[-1] < enough, faults=[((0, 1), 500)])  # of a longer horizon
 
     method = SimpleNamespace(
         grid=grid,
@@ -40,7 +48,9 @@ def finish(breach_at, enough):
         extrapolated=list,
         trajectories=list,
     )
-    Attempt(method, Settings(), SimpleNamespace(record=record, submit=submit), TUNING.alone)._finish()
+    Attempt(
+        method, Settings(), SimpleNamespace(record=record, submit=submit, allowed=lambda _: 1), TUNING.alone
+    )._finish()
     return judged, len(breaches)
 
 
@@ -54,8 +64,9 @@ def test_a_margin_that_cannot_be_kept_does_not_keep_the_judge_waiting():
     assert len(judged) == 1 and iterations <= 21
 
 
-def test_an_attempt_ends_once_no_thinner_margin_can_explain_its_breach():
-    judged, iterations = finish(lambda _: 1.5 * MARGIN, enough=0.0)
+@pytest.mark.parametrize("margins", [1.5, 50])
+def test_an_attempt_ends_once_no_thinner_margin_can_explain_its_breach(margins):
+    judged, iterations = finish(lambda _: margins * MARGIN, enough=0.0)
     assert judged and iterations <= 7 * TUNING.alone.finish_rounds
 
 
@@ -70,3 +81,20 @@ def test_an_attempt_ends_once_no_thinner_margin_can_explain_its_breach():
 )
 def test_an_interval_is_inset_by_half_its_range_or_by_its_finite_end(given, expected):
     assert inset(np.array(given, dtype=float)[:, None], 0.1)[:, 0] == pytest.approx(expected)
+
+
+def test_an_allowance_ends_whole_rounds_where_it_ends_single_iterations(monkeypatch):
+    """Ranks take single iterations."""
+    record, seen = Ledger.record, []
+
+    def limited(ledger, *arguments):
+        ledger.allowance = 10_000.0
+        return record(ledger, *arguments)
+
+    monkeypatch.setattr(Ledger, "record", limited)
+    for run in (MergedDDP.run, None):
+        monkeypatch.setattr(MergedDDP, "run", run)
+        seen.append([])
+        with pytest.raises(robodeploy.NoPlanError):
+            robodeploy.plan("swap", callback=seen[-1].append)
+    assert len(seen[0]) == len(seen[1]) and len(seen[0]) % 10

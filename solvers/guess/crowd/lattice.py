@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...compiler import kernel
+from ...limits import Obstacles
 from ...models import Array, Indices
 from ...problem import Problem
 from ..scene import SKIN, clear, spatial
@@ -37,8 +38,7 @@ class Lattice(NamedTuple):
         shape, least = tuple(map(len, lines)), problem.separation.least
         cells = np.indices(shape).reshape(len(shape), -1).T
         points = spatial(np.column_stack([line[index] for line, index in zip(lines, cells.T, strict=True)]))
-        clearance = max(problem.obstacles.clearance - 1e-10, SKIN * least)
-        obstacles = problem.obstacles._replace(clearance=clearance)
+        obstacles = obstacles_for(problem, least)
         free = clear(obstacles, points, points, np.zeros(len(points)))
         numbers = np.pad(np.where(free, free.cumsum() - 1, NONE).reshape(shape), (0, 1), constant_values=NONE)
         points, cells = points[free], cells[free]
@@ -81,3 +81,8 @@ def _spread(lattice: Lattice, goal: int, along: int, against: int, row: Table, q
                 end = dear_end if wrong else cheap_end
                 row[u], queues[wrong, 0, end], queues[wrong, 1, end] = total, total, u
                 cheap_end, dear_end = cheap_end + 1 - wrong, dear_end + wrong
+
+
+def obstacles_for(problem: Problem, least: float) -> Obstacles:
+    """With a clearance that a point exactly on the limit keeps, and that is never none."""
+    return problem.obstacles._replace(clearance=max(problem.obstacles.clearance - 1e-10, SKIN * least))

@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 from ...models import Array, Indices
 from ...problem import Problem
 from ..scene import SKIN, STEP_OFF, clear
-from .lattice import NONE, Lattice, Nodes
+from .lattice import NONE, Lattice, Nodes, obstacles_for
 from .streets import ALIKE
 
 CHOICES = (9, 40, 200)  # of nearest nodes for each pin: more only where fewer do not go round
@@ -36,7 +36,7 @@ def ramps(problem: Problem, lattice: Lattice, pins: Array, rng: Generator) -> Ra
     least, usable = problem.separation.least, _usable(lattice, pins, problem.separation.least)
     if len(usable) < len(pins):
         return None
-    obstacles = problem.obstacles._replace(clearance=max(problem.obstacles.clearance - 1e-10, SKIN * least))
+    obstacles = obstacles_for(problem, least)
     tree, best = KDTree(lattice.points[usable]), None
     for count in CHOICES:
         away, nearest = (part.ravel() for part in tree.query(pins, [*range(1, 1 + min(count, len(usable)))]))

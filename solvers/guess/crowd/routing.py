@@ -13,7 +13,7 @@ from ..gait import PACE, Gait
 from ..roadmap import region
 from ..route import Motion
 from ..scene import spatial
-from ..settling import Errand
+from ..settling import Brief
 from .ends import ends, places_of
 from .lattice import FAR, Lattice, Poll
 from .ramps import Ramps, ramps
@@ -32,11 +32,11 @@ BRISK = 0.99  # of the top speed, for moves that are rounded up to whole steps
 TICKS = 16  # in a separation, for agents with inertia
 
 
-def motions(errand: Errand, poll: Poll) -> Iterator[tuple[Motion, float]]:
+def motions(brief: Brief, poll: Poll) -> Iterator[tuple[Motion, float]]:
     """Ever earlier motions, each with its breach. There are none for tours, lanes or links."""
-    problem, gait, attempt, resolve, setoff, rng = errand
+    problem, gait, attempt, resolve, setoff, rng = brief
     least, heading = problem.separation.least, problem.model.heading
-    laned = np.isfinite(problem.lanes.boxes).any()
+    laned = problem.lanes.bounded.any()
     if not least or laned or len(problem.links.pairs) or (problem.tasks and any(problem.tasks.tours)):
         return
     for pitch in np.roll(PITCHES, attempt):
