@@ -68,7 +68,7 @@ def judge(
 ) -> Verdict:
     """The worst of the parts' verdicts; among equals, that of the latest stage."""
     plan = plan or (comparison.plan if comparison else None)
-    _require_one_plan(plan, validation, comparison)
+    _require_one_plan(plan, validation, comparison, analysis)
     if validation and trials and validation.sha256 != trials.sha256:
         raise InputError("The validation and the comparison are of two scripts. Give the results of one.")
     stages = (
@@ -93,13 +93,15 @@ def _points(level: str, texts: Iterable[str]) -> list[tuple[str, str]]:
 
 
 def _require_one_plan(
-    plan: Plan | None, validation: Validation | None, comparison: Comparison | None
+    plan: Plan | None, validation: Validation | None, comparison: Comparison | None, analysis: Analysis | None
 ) -> None:
     if plan is None:
         return
+    logged = [run.fingerprint for run in analysis.runs if run.fingerprint] if analysis else []
     for name, other in (
         ("validated script", validation and validation.fingerprint),
         ("comparison", comparison and comparison.plan and fingerprint(comparison.plan)),
+        ("analysis", logged and fingerprint(plan) not in logged and logged[0]),
     ):
         if other and other != fingerprint(plan):
             raise InputError(

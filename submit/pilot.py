@@ -55,8 +55,8 @@ class Pilot:
         """The first tick of each phase so far."""
         self.limits = limits = program.limits
         self.pauses = Pauses(limits, runs)
-        self.budget(program.drive_in, runs)
         self._runs = runs
+        self.budget(program.drive_in)
         self._probe = Probe(limits, runs)
         self.task: Task = self._probe
         self._tasks: dict[int, Task] = {}
@@ -80,9 +80,9 @@ class Pilot:
             self._tasks[MISSION] = Replay(program.mission, runs, feedback=policy == "paper")
             self._tasks.pop(SETTLE, None)
 
-    def budget(self, drive_in: float, runs: int = 1) -> None:
+    def budget(self, drive_in: float) -> None:
         """Gives each run the ticks that the form leaves after such a drive-in, less those to come to rest."""
-        self.ticks_left = np.full(runs, self.program.ticks_after(drive_in) - 2 * REST_TICKS)
+        self.ticks_left = np.full(self._runs, self.program.ticks_after(drive_in) - 2 * REST_TICKS)
 
     def through(self, phase: int) -> bool:
         """Whether that phase has sent its last command."""

@@ -22,6 +22,7 @@ class Course:
     poses: Array  # (M, T, 3)
     commands: Array  # (M, T, 2)
     reference: Array | None  # (M, T, 3); None without a plan, or where the run ended before its mission began
+    times: Array | None = None  # (T,), by which its tasks were judged
 
 
 def bridge(values: Array, angle: bool = False) -> Array:

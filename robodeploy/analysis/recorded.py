@@ -97,7 +97,7 @@ def _with_tasks(run: LoggedRun, mission: Mission, course: Course, times: Array) 
     gaps = run.outcome == "cut short" or not np.isfinite(course.poses).all()
     tasks = tasks_of(mission, reading, times, gaps=gaps)
     summary = f"{run.summary} {in_words(tasks)}" if tasks else run.summary
-    return replace(run, reading=reading, tasks=tasks, summary=summary)
+    return replace(run, course=replace(course, times=times), reading=reading, tasks=tasks, summary=summary)
 
 
 def _with_arrival(run: LoggedRun, trace: Trace, plan: Plan | None) -> LoggedRun:

@@ -66,8 +66,10 @@ def of_form(form: Form) -> list[str]:
 
 
 def rate(row: dict[str, Any], name: str) -> str:
+    from ..comparison.wording import percent
+
     low, high = row[f"{name}_interval"]
-    return f"{100 * row[f'{name}_rate']:.4g} % ({100 * low:.0f}-{100 * high:.0f})"
+    return f"{percent(row[f'{name}_rate'])} ({100 * low:.0f}-{100 * high:.0f})"
 
 
 def millimetres(summary: dict[str, Any] | None) -> str:
@@ -78,21 +80,13 @@ def millimetres(summary: dict[str, Any] | None) -> str:
 
 
 def of_comparison(comparison: Comparison) -> list[str | Table]:
-    from ..figures.trials import has_goals
-    from ..report.findings import setbacks
+    from ..comparison.wording import RATES, breaking_scales, measures, setbacks
 
     data = comparison.to_dict()
     columns = [data[policy] for policy in POLICIES]
-    rates = {
-        "success": "success",
-        "collision": "collision",
-        "stop": "safety stop",
-        "unguarded_success": "success without the stop",
-        "unguarded_collision": "collision without the stop",
-    }
-    rows = [[label, *(rate(column, name) for column in columns)] for name, label in rates.items()]
-    for name in ("closest_approach", "tracking_error", *["goal_error"] * has_goals(comparison)):
-        rows.append([f"{name.replace('_', ' ')}, mm", *(millimetres(column[name]) for column in columns)])
+    rows = [[label, *(rate(column, name) for column in columns)] for name, label in RATES.items()]
+    for name, label in measures(comparison).items():
+        rows.append([f"{label}, mm", *(millimetres(column[name]) for column in columns)])
     rows += setbacks(comparison)
     title = (
         f"{comparison.closed.trials} simulated runs of each policy: rates and medians, with 95 % intervals"
@@ -103,7 +97,6 @@ def of_comparison(comparison: Comparison) -> list[str | Table]:
             [f"{at['scale']:g}", *(rate(at[policy], "success") for policy in POLICIES)]
             for at in data["sweep"]
         ]
-        breaks = (comparison.breaking_scales[policy] for policy in POLICIES)
-        rows.append(["breaks at", *("none of these" if scale is None else f"{scale:g}" for scale in breaks)])
+        rows.append(["breaks at", *breaking_scales(comparison)])
         blocks.append(Table("Success as the disturbances grow", ["scale", *POLICIES.values()], rows))
     return blocks

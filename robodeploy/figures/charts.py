@@ -70,9 +70,9 @@ def charts(story: Story) -> list[Chart]:
         title = "Solver residuals" if set(story.history) != {"cost"} else "Solver cost"
         found.append(Chart("residuals", title, partial(_residuals, story)))
     if comparison := story.comparison:
-        found.append(
-            Chart("trials", "All trials, without the safety stop", partial(trials.spread, comparison))
-        )
+        which = "All" if comparison.closed.trials <= trials.MOST_DOTS else f"The first {trials.MOST_DOTS}"
+        title = f"{which} trials, without the safety stop"
+        found.append(Chart("trials", title, partial(trials.spread, comparison)))
         if comparison.sweep:
             found.append(
                 Chart("sweep", "Success as the disturbances grow", partial(trials.sweep, comparison))

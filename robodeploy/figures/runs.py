@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,13 +11,13 @@ import numpy as np
 from ..analysis import Analysis, LoggedRun
 from ..analysis.course import reference_at
 from ..analysis.measures import collisions
+from ..analysis.results import Task
 from ..analysis.tables import short_names
-from ..analysis.tasks import read_run
+from ..analysis.tasks import read_run, tasks_of
 from ..comparison.results import Comparison, SampleRun
 from ..errors import InputError
 from ..mission import Mission, Robot
 from ..mission.problem import to_problem
-from ..mission.tasks import Reading
 from ..planfile import Plan
 from ..solvers.limits import Obstacles
 from ..solvers.models import Array
@@ -28,6 +30,7 @@ from .style import BLUE, GREEN, GREY, ORANGE, POLICIES, PURPLE
 from .subjects import counted, of_mission
 
 SIDE_BY_SIDE = 4
+STAGING = "a collision before the mission began"
 
 
 def of_comparison(comparison: Comparison) -> Story:
@@ -85,8 +88,11 @@ def _sample(policy: str, sample: SampleRun, plan: Plan) -> Motion:
     mission, reading = plan.mission, read_run(plan.mission, poses, sample.times)
     misses = np.linalg.norm(poses[:, -1, :2] - mission.goals[:, :2], axis=-1)[list(mission.has_goal)]
     end = f"ends within {misses.max() * 1000:.0f} mm of the goals" if len(misses) else ""
-    outcome = f"no collision; {_tasks_done(reading)}{end}".rstrip("; ")
-    if marks:
+    tasks = tasks_of(mission, reading, sample.times, gaps=False)
+    outcome = f"no collision; {_tasks_done(tasks)}{end}".rstrip("; ")
+    if sample.collision_time == 0:
+        outcome = STAGING
+    elif marks:
         outcome = marks[0].text
     elif sample.collision_time is not None:
         outcome = f"a robot leaves the arena at {sample.collision_time:.1f} s"
@@ -95,19 +101,21 @@ def _sample(policy: str, sample: SampleRun, plan: Plan) -> Motion:
     label, color, line = POLICIES[policy]
     reference = reference_at(plan.states, sample.clock)
     commands = sample.commands.transpose(1, 0, 2)
-    return Motion(label, poses, commands, reference, color, line, outcome, marks, reading)
+    return Motion(label, poses, commands, reference, color, line, outcome, marks, reading, times=sample.times)
 
 
-def _tasks_done(reading: Reading | None) -> str:
-    done = [item.done for item in reading.items if item.kind != "goal"] if reading else []
-    return f"{sum(done)} of {len(done)} tasks; " * bool(done)
+def _tasks_done(tasks: Sequence[Task]) -> str:
+    counts = Counter(task.status for task in tasks)
+    words = {"late": "late", "unknown": "not on record"}
+    remarks = "".join(f", {counts[status]} {word}" for status, word in words.items() if counts[status])
+    return f"{counts['done'] + counts['late']} of {len(tasks)} tasks{remarks}; " * bool(tasks)
 
 
 def _logged(name: str, run: LoggedRun) -> Motion:
     assert run.course and run.trace
     course, (label, color, line) = run.course, POLICIES.get(run.policy or "", ("Run", GREY, "-"))
     marks, outcome = _collisions(course.poses), run.outcome
-    if marks:
+    if collided := bool(marks):
         outcome += f"; {marks[0].text}"
     elif run.trace.culprits:
         marks = (Mark(run.trace.culprits, course.poses.shape[1] - 1, run.trace.reason),)
@@ -115,7 +123,9 @@ def _logged(name: str, run: LoggedRun) -> Motion:
         ending = (
             "" if run.arrived is None else f"ends within {(run.goal_error or 0) * 1000:.0f} mm of the goals"
         )
-        outcome = f"{outcome}; {_tasks_done(run.reading)}{ending}".rstrip("; ")
+        outcome = f"{outcome}; {_tasks_done(run.tasks)}{ending}".rstrip("; ")
+    if not collided and run.collision_margin is not None and run.collision_margin <= 0:
+        outcome += f"; {STAGING}"
     spans = [(each.tick - course.first_tick, each.ticks or course.poses.shape[1]) for each in run.pauses]
     pauses = tuple((max(first, 0), first + ticks) for first, ticks in spans if first + ticks > 0)
     return Motion(
@@ -129,6 +139,8 @@ def _logged(name: str, run: LoggedRun) -> Motion:
         marks,
         run.reading,
         pauses,
+        course.times,
+        any(task.status == "unknown" for task in run.tasks),
     )
 
 

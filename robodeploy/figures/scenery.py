@@ -5,7 +5,6 @@ A new kind of limit or task is one function here, and its name in `KINDS`.
 
 from __future__ import annotations
 
-import io
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -15,6 +14,7 @@ from PIL import Image
 
 from ..solvers.models import Array
 from ..submit.robot import ARENA_X, ARENA_Y
+from ..upload.floor import projected
 from . import shapes
 from .story import Motion, Story
 from .style import BLUE, CROWD, GREY, INK, OBSTACLE, robot_colors
@@ -52,11 +52,9 @@ class Layer:
 def floor(story: Story, motion: Motion | None) -> Iterator[Layer]:
     content = story.mission.floor_image if story.mission else None
     if content and not story.solid:
-        with Image.open(io.BytesIO(content)) as given:
-            image = given.convert("RGBA")
+        image = projected(content)
         image.thumbnail((FLOOR_PIXELS, FLOOR_PIXELS))
-        white = Image.new("RGBA", image.size, "white")
-        pale = Image.blend(white, Image.alpha_composite(white, image), FLOOR_STRENGTH).convert("RGB")
+        pale = Image.blend(Image.new("RGB", image.size, "white"), image, FLOOR_STRENGTH)
         corner = np.array([ARENA_X, ARENA_Y])
         yield Layer(shapes.box(-corner, corner), image=pale, height=0.5)
 

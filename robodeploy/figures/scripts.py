@@ -35,7 +35,8 @@ def of_trials(comparison: ScriptComparison) -> Story:
 def _story(title: str, caption: str, label: str, replay: Replay) -> Story:
     poses, commands = (np.where(np.isfinite(values), values, np.nan) for values in replay)
     breaches = ((rules.collision(poses), "collide"), (rules.escape(poses), "leaves the arena"))
-    marks = tuple(Mark(each.robots, each.step, f"{each} {words}") for each, words in breaches if each)
+    found = (Mark(each.robots, each.step, f"{each} {words}") for each, words in breaches if each)
+    marks = tuple(sorted(found, key=lambda mark: mark.step))
     closest = closest_encounter(poses)
     outcome = marks[0].text if marks else f"at the closest {closest}" if closest else "no collision"
     testbed = Mission(

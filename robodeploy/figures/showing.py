@@ -19,6 +19,7 @@ from ..files import PathLike, atomic, check_writable
 from ..mission import Mission, load_mission
 from ..planfile import Plan, load_plan
 from ..submit.record import RECORD_TAG
+from ..submit.runtime import WINDOWLESS_BACKENDS
 from ..validation import Validation
 from ..validation.outcomes import ScriptComparison
 from . import animation, layouts, runs, scripts, subjects
@@ -182,7 +183,7 @@ def _window() -> Figure:
     except Exception as error:  # each toolkit fails in its own way without a display
         raise InputError(NO_WINDOW.format(str(error).rstrip("."))) from None
     backend = matplotlib.get_backend()
-    if backend.lower() in ("agg", "cairo", "pdf", "pgf", "ps", "svg", "template"):
+    if backend.lower() in WINDOWLESS_BACKENDS:
         pyplot.close(figure)
         raise InputError(NO_WINDOW.format(f"matplotlib has no display or window toolkit, and uses {backend}"))
     return figure

@@ -44,6 +44,10 @@ class Motion:
     """Which tasks it did, and at which steps."""
     pauses: tuple[tuple[int, int], ...] = ()
     """The first and last step of each time that the closed loop held the team."""
+    times: Array | None = None
+    """(T,), the seconds by which its tasks were judged, where a step need not last `dt`."""
+    unsure: bool = False
+    """Whether gaps in its record may hide a task that it did."""
 
     @property
     def formations(self) -> list[Item]:

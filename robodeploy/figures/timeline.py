@@ -37,13 +37,13 @@ def timeline(story: Story, motion: Motion, axes: Axes) -> None:
         else []
     )
     _blocks(axes, story, [item for item in items if item.done and item.kind != "goal"], colors)
-    _windows(axes, story, rows)
+    _windows(axes, story, motion, rows)
     arrivals = enumerate(motion.reading.arrivals[:rows] if motion.reading else ())
     _marks(axes, [(step * dt, robot) for robot, step in arrivals if step is not None], "x", INK, "arrives")
     missed = [
         (item.miss.step * dt, item.miss.robot) for item in items if item.miss and item.miss.robot < rows
     ]
-    _marks(axes, missed, "X", VERMILION, "not done")
+    _marks(axes, missed, *(("$?$", GREY, "not on record") if motion.unsure else ("X", VERMILION, "not done")))
     headroom = 0.5 + 0.08 * (rows + 4) * bool(motion.formations)
     axes.set(ylabel="robot", ylim=(rows - 0.4, -0.1 - headroom), yticks=range(0, rows, 1 + rows // 21))
     axes.grid(axis="y", color=FAINT)
@@ -93,11 +93,15 @@ def _blocks(axes: Axes, story: Story, items: list[Item], colors: Array) -> None:
         )
 
 
-def _windows(axes: Axes, story: Story, rows: int) -> None:
+def _windows(axes: Axes, story: Story, motion: Motion, rows: int) -> None:
+    """The axis counts steps, so a time stands at the step at which the run's own clock reached it."""
     robots, span = story.mission.robots[:rows] if story.mission else (), axes.get_xlim()[1]
+    counted = story.problem.dt * np.arange(motion.last + 1)
+    ahead = np.zeros(len(counted)) if motion.times is None else motion.times - counted
     for key, marker, label in (("after", ">", "not before"), ("before", "<", "at the latest")):
         times = [(getattr(each, key), row) for row, robot in enumerate(robots) for each in robot.waypoints]
-        _marks(axes, [(time, row) for time, row in times if time and time <= span], marker, INK, label)
+        places = [(time - float(np.interp(time, counted + ahead, ahead)), row) for time, row in times if time]
+        _marks(axes, [place for place in places if place[0] <= span], marker, INK, label)
 
 
 def _marks(axes: Axes, points: list[tuple[float, int]], marker: Any, color: str, label: str) -> None:

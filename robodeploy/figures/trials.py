@@ -6,16 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ..comparison.results import Comparison, wilson_interval
+from ..comparison.wording import has_goals
 from .style import INK, POLICIES
 from .text import legend
 
 MARKERS = {"open": "x", "paper": "^", "closed": "o"}
 MOST_DOTS = 300
-
-
-def has_goals(comparison: Comparison) -> bool:
-    """Without any, a goal error of 0 would read as a perfect run."""
-    return comparison.plan is None or any(comparison.plan.mission.has_goal)
 
 
 def spread(comparison: Comparison, axes: Axes) -> None:

@@ -46,18 +46,3 @@ class Findings:
             trials=self.trials,
             warnings=self.warnings,
         )
-
-
-def setbacks(comparison: Comparison) -> list[list[str]]:
-    """Rows with a cell for each policy: missed tasks and pauses, where there can be any."""
-    rows = []
-    if comparison.plan and comparison.plan.mission.has_tasks:
-        cells = (
-            f"{sum(each.misses.values())}" + f" ({each.late.sum()} late)" * bool(each.late.any())
-            for each in comparison.policies
-        )
-        rows.append(["runs that only miss a task", *cells])
-    if comparison.closed.pauses.any():
-        cells = (f"{each.pauses.sum() / each.trials:.1f}" for each in comparison.policies)
-        rows.append(["pauses in a run, mean", *cells])
-    return rows

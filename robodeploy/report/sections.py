@@ -5,10 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from ..analysis.tables import UNKNOWN, short_names
+from ..comparison.wording import RATES, breaking_scales, has_goals, measures, percent, setbacks
 from ..figures.style import POLICIES
-from ..figures.trials import has_goals
 from ..verdict import Verdict
-from .findings import setbacks
 from .markup import Markup, section, table, tag
 
 if TYPE_CHECKING:
@@ -18,18 +17,6 @@ if TYPE_CHECKING:
     from ..upload import Form
 
 SIGNS = {"ok": "✓", "warn": "!", "no": "✕", "note": "·"}
-RATES = {
-    "success": "Success",
-    "collision": "Collision",
-    "stop": "Safety stop",
-    "unguarded_success": "Success without the stop",
-    "unguarded_collision": "Collision without the stop",
-}
-MEASURES = {
-    "closest_approach": "Closest approach",
-    "tracking_error": "Tracking error",
-    "goal_error": "Goal error",
-}
 
 
 def verdict_section(verdict: Verdict) -> Markup:
@@ -68,7 +55,7 @@ def comparison_section(comparison: Comparison) -> Markup:
         low, high = result[f"{name}_interval"]
         return tag(
             "span",
-            f"{100 * result[f'{name}_rate']:.3g} %",
+            percent(result[f"{name}_rate"]),
             tag("small", f"{100 * low:.1f} to {100 * high:.1f}"),
         )
 
@@ -82,25 +69,26 @@ def comparison_section(comparison: Comparison) -> Markup:
             tag("small", f"{1000 * low:.0f} to {1000 * high:.0f}"),
         )
 
-    rows: list[list[object]] = [
+    rows: list[list[Any]] = [
         [label, *(rate(each, name) for each in results)] for name, label in RATES.items()
     ]
-    measures = (name for name in MEASURES if name != "goal_error" or has_goals(comparison))
-    rows += [[MEASURES[name], *(measure(each[name]) for each in results)] for name in measures]
-    rows += [[label.capitalize(), *cells] for label, *cells in setbacks(comparison)]
+    rows += [
+        [label, *(measure(each[name]) for each in results)] for name, label in measures(comparison).items()
+    ]
+    rows += setbacks(comparison)
     if comparison.sweep:
-        scales = (comparison.breaking_scales[policy.policy] for policy in comparison.policies)
-        rows.append(
-            ["Breaks at a scale of", *("none tried" if scale is None else f"{scale:g}" for scale in scales)]
-        )
+        rows.append(["breaks at a scale of", *breaking_scales(comparison)])
+    rows = [[label.capitalize(), *cells] for label, *cells in rows]
     disturbances = comparison.disturbances
     measured = ", with measured robots" if disturbances.robots else ""
-    tasks = "does every task, " if comparison.plan and comparison.plan.mission.has_tasks else ""
+    deeds = ["has no collision and no safety stop"]
+    deeds += ["does every task"] * bool(comparison.plan and comparison.plan.mission.has_tasks)
+    deeds += [f"ends within {1000 * comparison.goal_tolerance:g} mm of the goals"] * has_goals(comparison)
     about = (
         f"{comparison.closed.trials} simulated runs of each policy on the same draws (seed "
-        f"{comparison.seed}, disturbances at scale {disturbances.scale:g}{measured}). A success has no "
-        f"collision and no safety stop, {tasks}and ends within {1000 * comparison.goal_tolerance:g} mm of "
-        "the goals. Distances are medians, without the safety stop. Small figures are 95 % intervals."
+        f"{comparison.seed}, disturbances at scale {disturbances.scale:g}{measured}). A success "
+        f"{', and '.join(deeds)}. Distances are medians, without the safety stop. "
+        "Small figures are 95 % intervals."
     )
     header = ["", *(POLICIES[policy.policy][0] for policy in comparison.policies)]
     return section("comparison", "Open loop against closed loop", tag("p", about), table(header, rows))

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import base64
 import io
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..mission import Mission
 from ..submit.program import Visit
 from ..submit.robot import Floats
+
+if TYPE_CHECKING:
+    from PIL.Image import Image
 
 FLOOR_PIXELS = (1600, 1000)
 IMAGE_BYTES = 300_000
@@ -43,16 +46,20 @@ def floor_marks(mission: Mission, visits: tuple[Visit, ...]) -> dict[str, Any]:
     return {key: value for key, value in marks.items() if value}
 
 
-def shrunk(content: bytes) -> bytes:
-    """The image on white, with no more pixels than the floor has, and small enough for main.py."""
+def projected(content: bytes) -> Image:
+    """The image as the floor shows it: upright, and on white."""
     from PIL import Image, ImageOps
 
     given = ImageOps.exif_transpose(Image.open(io.BytesIO(content)))
     if given.mode.startswith("I"):  # 16 bits of grey, which a conversion would clip
         given = Image.fromarray((np.asarray(given) >> 8).astype(np.uint8))
-    image = Image.alpha_composite(Image.new("RGBA", given.size, "white"), given.convert("RGBA")).convert(
-        "RGB"
-    )
+    white = Image.new("RGBA", given.size, "white")
+    return Image.alpha_composite(white, given.convert("RGBA")).convert("RGB")
+
+
+def shrunk(content: bytes) -> bytes:
+    """With no more pixels than the floor has, and small enough for main.py."""
+    image = projected(content)
     image = image.resize((min(image.width, FLOOR_PIXELS[0]), min(image.height, FLOOR_PIXELS[1])))
     while True:
         for kind in ("PNG", "JPEG"):
