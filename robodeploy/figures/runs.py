@@ -128,6 +128,7 @@ def _logged(name: str, run: LoggedRun) -> Motion:
         outcome += f"; {STAGING}"
     spans = [(each.tick - course.first_tick, each.ticks or course.poses.shape[1]) for each in run.pauses]
     pauses = tuple((max(first, 0), first + ticks) for first, ticks in spans if first + ticks > 0)
+    cut = run.outcome == "cut short"
     return Motion(
         f"{label} ({name})",
         course.poses,
@@ -140,7 +141,7 @@ def _logged(name: str, run: LoggedRun) -> Motion:
         run.reading,
         pauses,
         course.times,
-        any(task.status == "unknown" for task in run.tasks),
+        frozenset([task.kind for task in run.tasks if task.status == "unknown"] + ["goal"] * cut),
     )
 
 

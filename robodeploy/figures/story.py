@@ -46,8 +46,8 @@ class Motion:
     """The first and last step of each time that the closed loop held the team."""
     times: Array | None = None
     """(T,), the seconds by which its tasks were judged, where a step need not last `dt`."""
-    unsure: bool = False
-    """Whether gaps in its record may hide a task that it did."""
+    unsure: frozenset[str] = frozenset()
+    """The kinds of task that it may have done in a gap of its record."""
 
     @property
     def formations(self) -> list[Item]:
