@@ -15,6 +15,7 @@ import threading
 import time
 from collections.abc import Callable
 from importlib import import_module
+from queue import SimpleQueue
 from typing import NoReturn, TypeVar
 
 START = f"import sys; sys.path[:] = sys.argv[3:]; from {__name__} import serve; serve(*sys.argv[1:3])"
@@ -57,7 +58,7 @@ class Worker:
         if not process or not process.stdin:
             return call
         with contextlib.suppress(OSError):
-            process.stdin.write(pickle.dumps(call))
+            process.stdin.write(pickle.dumps(pickle.dumps(call)))  # as bytes, it is read without imports
             process.stdin.flush()
 
         def result() -> T:
@@ -86,11 +87,23 @@ def serve(module: str, parent: str) -> NoReturn:
             time.sleep(WATCH_PERIOD)
         os._exit(1)
 
+    def listen() -> None:
+        """Empties the pipe at once, so that the parent need not wait for the imports."""
+        try:
+            with open(0, "rb") as pipe:  # Python aborts if it ends while a thread reads sys.stdin itself
+                calls.put(pickle.load(pipe))
+        except (EOFError, pickle.UnpicklingError):
+            os._exit(1)
+
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
     if sys.platform != "win32":  # where a process keeps its parent's number for good
         threading.Thread(target=watch, daemon=True).start()
+    calls: SimpleQueue[bytes] = SimpleQueue()
+    threading.Thread(target=listen, daemon=True).start()
+    gc.disable()
     import_module(module)
     gc.freeze()
-    pickle.dump(pickle.load(sys.stdin.buffer)(), answers)
+    gc.enable()
+    pickle.dump(pickle.loads(calls.get())(), answers)
     answers.flush()
     os._exit(0)

@@ -42,7 +42,7 @@ def stage(
     """`inches` is about the width that the map will have."""
     axes = figure.add_subplot(cell, projection="3d" if story.solid else None)
     if title:
-        axes.set_title("").set(**literal(title, int(13 * inches) + 4, 2))
+        axes.set_title("", y=1.0).set(**literal(title, int(13 * inches) + 4, 2))
     return Stage(
         axes, story, motion, inches * (1 if story.solid else max(proportion(story), 1)), scales=scales
     )

@@ -49,7 +49,17 @@ def sheets(findings: Findings, of_plan: str | None) -> dict[str, str]:
 
 
 def plan_sheet(plan: Plan) -> str:
-    return _text(_plan(plan))
+    """Only a robot's last row, which has no controls, goes cell by cell: that is five times as slow."""
+    model, dt = plan.mission.dynamics, plan.mission.dt
+    robots, last = plan.controls.shape[:2]
+    steps = np.arange(0, last, robots * last // MOST_ROWS + 1)
+    numbers = ",%.7g" * (1 + len(model.states) + len(model.controls))
+    parts = [_text([("robot", "step", "time", *model.states, *model.controls)])]
+    for robot, (states, controls) in enumerate(zip(plan.states, plan.controls, strict=True)):
+        rows = np.column_stack([steps, steps * dt, states[steps], controls[steps]])
+        parts.append(f"{robot},%d{numbers}\r\n" * len(rows) % tuple(rows.ravel().tolist()))
+        parts.append(_text([(robot, last, last * dt, *states[last].tolist(), *[None] * len(model.controls))]))
+    return "".join(parts)
 
 
 def _cell(value: Any) -> Any:
@@ -86,17 +96,6 @@ def _summary(findings: Findings) -> Rows:
     if findings.form:
         items |= {f"form_{key}": value for key, value in findings.form.to_dict().items()}
     return items.items()
-
-
-def _plan(plan: Plan) -> Iterator[Sequence[Any]]:
-    model, dt = plan.mission.dynamics, plan.mission.dt
-    robots, last = plan.controls.shape[:2]
-    steps = np.append(np.arange(0, last, robots * last // MOST_ROWS + 1), last)
-    yield ("robot", "step", "time", *model.states, *model.controls)
-    for robot in range(robots):
-        controls = np.vstack([plan.controls[robot, steps[:-1]], np.full(len(model.controls), np.nan)])
-        rows = np.column_stack([steps * dt, plan.states[robot, steps], controls]).tolist()
-        yield from ((robot, step, *row) for step, row in zip(steps.tolist(), rows, strict=True))
 
 
 def _comparison(comparison: Comparison) -> Rows:

@@ -64,7 +64,7 @@ def lack(use: Use, source: Source) -> str | None:
         for each in (*prefixes(name), *(f"{name}({keyword})" for keyword in use.keywords)):
             if each in NEWER:
                 return f"{spelt(each)} is newer than the testbed's {version_of(each)}; do without it"
-    if top not in (*AVAILABLE, "*"):
+    if top not in AVAILABLE and top != "*":
         return f"the testbed has no library {top}, and cannot install it; do without, or upload it as a .py"
     return None
 

@@ -5,9 +5,10 @@ from __future__ import annotations
 import ast
 import builtins
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+
+from .syntax import parts, walk
 
 MISSING = ("ImportError", "ModuleNotFoundError", "AttributeError", "NameError")
 ANYTHING = ("Exception", "BaseException")
@@ -28,8 +29,8 @@ class Use:
 class Source:
     def __init__(self, tree: ast.Module) -> None:
         self.tree = tree
-        self.nodes = list(ast.walk(tree))
-        self.needed = list(unguarded(tree))
+        self.nodes = list(walk(tree))
+        self.needed = list(walk(tree, unguarded))
         self.imported: dict[str, set[str]] = {}  # what each name of the script's may stand for
         self.starred: list[str] = []  # the modules of `from ... import *`
         for node in self.nodes:
@@ -121,28 +122,24 @@ def keywords_of(call: ast.Call) -> tuple[str, ...]:
 
 
 def prefixes(name: str) -> list[str]:
-    parts = name.split(".")
-    return [".".join(parts[: count + 1]) for count in range(len(parts))]
+    words = name.split(".")
+    return [".".join(words[: count + 1]) for count in range(len(words))]
 
 
-def unguarded(tree: ast.AST) -> Iterator[ast.AST]:
-    """Every node, except those that run only where they work. The simulated run tries the fallbacks."""
-    pending = [tree]
-    while pending:
-        yield (node := pending.pop())
-        children = list(ast.iter_child_nodes(node))
-        if isinstance(node, ast.If | ast.IfExp) and CONDITIONS.search(ast.unparse(node.test)):
-            children = []
-        elif isinstance(node, ast.Try) and any(is_fallback(node, handler) for handler in node.handlers):
-            children = [*node.orelse, *node.finalbody]
-        elif isinstance(node, ast.With):
-            calls = [item.context_expr for item in node.items if isinstance(item.context_expr, ast.Call)]
-            if any(
-                ast.unparse(call.func).endswith("suppress") and names_any(call, MISSING + ANYTHING)
-                for call in calls
-            ):
-                children = []
-        pending += reversed(children)
+def unguarded(node: ast.AST) -> list[ast.AST]:
+    """Its parts, except those that run only where they work. The simulated run tries the fallbacks."""
+    if isinstance(node, ast.If | ast.IfExp) and CONDITIONS.search(ast.unparse(node.test)):
+        return []
+    if isinstance(node, ast.Try) and any(is_fallback(node, handler) for handler in node.handlers):
+        return [*node.orelse, *node.finalbody]
+    if isinstance(node, ast.With):
+        calls = [item.context_expr for item in node.items if isinstance(item.context_expr, ast.Call)]
+        if any(
+            ast.unparse(call.func).endswith("suppress") and names_any(call, MISSING + ANYTHING)
+            for call in calls
+        ):
+            return []
+    return parts(node)
 
 
 def is_fallback(attempt: ast.Try, handler: ast.ExceptHandler) -> bool:

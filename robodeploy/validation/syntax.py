@@ -7,10 +7,12 @@ import io
 import re
 import tokenize
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from importlib.util import decode_source
 
 from .versions import TESTBED_PYTHON
+
+LEAVES = (ast.Name, ast.Constant)
 
 
 def parse(name: str, data: bytes) -> ast.Module:
@@ -33,9 +35,24 @@ def parse(name: str, data: bytes) -> ast.Module:
     return tree
 
 
+def parts(node: ast.AST) -> list[ast.AST]:
+    """As `ast.iter_child_nodes`, less the operators and contexts, which are two in five of all nodes."""
+    if isinstance(node, LEAVES):
+        return []
+    return [child for child in ast.iter_child_nodes(node) if child._fields or isinstance(child, ast.stmt)]
+
+
+def walk(tree: ast.AST, inside: Callable[[ast.AST], list[ast.AST]] = parts) -> Iterator[ast.AST]:
+    """The nodes, in the order of the source."""
+    pending = [tree]
+    while pending:
+        yield (node := pending.pop())
+        pending += reversed(inside(node))
+
+
 def newer_stars(source: str, tree: ast.Module) -> Iterator[tuple[int, str]]:
     """Unpacking that `feature_version` lets through."""
-    for node in ast.walk(tree):
+    for node in walk(tree):
         if isinstance(node, ast.arg) and isinstance(node.annotation, ast.Starred):
             yield node.lineno, "a starred annotation needs Python 3.11"
         index = node.slice if isinstance(node, ast.Subscript) else None
