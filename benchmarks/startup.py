@@ -19,9 +19,9 @@ from .child import table
 COMMANDS = (  # with a note, and how often each is run
     ("--help", "", 5),
     ("plan doorway", ", with an empty cache", 1),
-    ("plan swap", "", 3),
-    ("run swap", "", 5),
-    ("compare out/swap/plan.npz", ", 200 trials", 1),
+    ("plan swap", "", 5),
+    ("run swap", "", 15),
+    ("compare out/swap/plan.npz", ", 200 trials", 3),
 )
 
 

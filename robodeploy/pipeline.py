@@ -8,9 +8,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cache
-from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .authorship import REPORT, is_ours
 from .choices import POLICIES
@@ -24,7 +23,6 @@ from .planfile import Plan
 from .planning import plan
 from .solvers.settings import Settings
 from .solvers.solution import Iteration
-from .solvers.threads import cores
 from .upload import Upload, check_directory, package
 from .validation import Validation
 from .validation.checking import check_options, examine, prepare
@@ -32,11 +30,7 @@ from .validation.simulator import find_simulator
 from .verdict import Verdict, judge
 from .worker import Worker
 
-if TYPE_CHECKING:
-    from .report.writing import PlanParts
-
 TRIALS = 40
-SIMULATIONS = 2  # processes: the validation and the comparison
 OUTPUTS = (PLAN, PICTURE, MAIN, REPORT)
 SHEETS = ("summary.csv", "plan.csv", "comparison.csv", "trials.csv")
 
@@ -116,31 +110,27 @@ def run(
                 upload = package(solved, (scratch / MAIN).parent, policy)
             except InputError as error:
                 raise InputError(f"{error}{keep_plan(folder, plan_files(solved))}") from None
-            compared = begin_comparison(worker, solved, TRIALS, int(seed))
+            compared = cache(begin_comparison(worker, solved, TRIALS, int(seed)))
+            # The comparison takes longest. In this order two cores stay busy, and it has one to itself.
+            files = plan_files(solved) | {MAIN: upload.main.read_bytes()}
+            from .report import writing
 
-            @cache
-            def drawn() -> tuple[dict[str, bytes], PlanParts]:
-                from .report.writing import plan_parts
+            of_plan = cache(lambda: writing.plan_parts(solved))
+            of_comparison = cache(lambda: writing.side_by_side(compared()))
 
-                return plan_files(solved), plan_parts(solved)
-
-            def draw_on_a_free_core() -> None:
-                """The comparison takes longest, and can share its core with the imports, but no more."""
-                import_module(".report", __package__)
-                if cores() > SIMULATIONS or worker.is_done():
-                    drawn()
+            def draw_meanwhile() -> None:
+                of_plan()
+                if worker.is_done():
+                    of_comparison()
 
             setup = replace(prepare(upload.directory, rps), seed=int(seed))
-            validation = examine(setup, draw_on_a_free_core)
-            files, parts = drawn()
-            files |= {MAIN: upload.main.read_bytes()}
+            validation = examine(setup, draw_meanwhile)
         comparison = compared()
     from .report.findings import Findings
-    from .report.writing import report_files
 
     log.info("Writing the report")
     findings = Findings(solved, upload.form, validation, comparison, None, upload.warnings)
-    publish(folder, files | report_files(findings, parts))
+    publish(folder, files | writing.report_files(findings, of_plan(), of_comparison()))
     upload = replace(upload, directory=(folder / MAIN).parent, main=folder / MAIN)
     return Run(folder, solved, upload, validation, comparison, folder / REPORT, findings.verdict.warnings)
 
@@ -161,7 +151,7 @@ def plan_files(solved: Plan) -> dict[str, bytes]:
 
 
 def picture(subject: Plan | NoPlanError) -> bytes:
-    """As a PNG. matplotlib is imported this late so that the simulations need not wait for it."""
+    """As a PNG. matplotlib is imported this late so that the comparison need not wait for it."""
     from .figures import show
 
     with workshop() as scratch:

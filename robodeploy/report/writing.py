@@ -76,7 +76,8 @@ def write_report(
         (warnings,) if isinstance(warnings, str) else tuple(warnings),
         trials,
     )
-    publish(directory, report_files(findings, plan_parts(plan) if plan else None))
+    drawn = plan_parts(plan) if plan else None, side_by_side(comparison) if comparison else None
+    publish(directory, report_files(findings, *drawn))
     return Path(directory, REPORT)
 
 
@@ -96,18 +97,28 @@ def plan_parts(plan: Plan) -> PlanParts:
     return PlanParts(story, tag("div", *images, class_="plots"), plan_sheet(plan))
 
 
-def report_files(findings: Findings, parts: PlanParts | None) -> dict[str, bytes]:
-    """The content of the page and of its CSV files, by name. `parts` are of the findings' plan."""
+def side_by_side(comparison: Comparison) -> Markup:
+    """The section that plays a typical trial in each policy."""
+    story = runs.of_comparison(comparison)
+    with styled():
+        return _playing("trial", "Side by side", story.caption, story)
+
+
+def report_files(findings: Findings, parts: PlanParts | None, trial: Markup | None) -> dict[str, bytes]:
+    """The content of the page and of its CSV files, by name.
+
+    `parts` are of the findings' plan, and `trial` is their comparison `side_by_side`.
+    """
     texts = sheets(findings, parts.sheet if parts else None)
     files = {name: text.encode(errors="replace") for name, text in texts.items()}
     with styled():
-        page = _page(findings, parts, list(files)).encode(errors="replace")
+        page = _page(findings, parts, trial, list(files)).encode(errors="replace")
     script = findings.validation or findings.trials
     judged = script.sha256 if script else None
     return {**files, REPORT: sealed_page(page, judged, files)}
 
 
-def _page(findings: Findings, parts: PlanParts | None, sheet_names: list[str]) -> str:
+def _page(findings: Findings, parts: PlanParts | None, trial: Markup | None, sheet_names: list[str]) -> str:
     def asset(name: str) -> Markup:
         return Markup(Path(__file__).with_name(name).read_text(encoding="utf-8"))
 
@@ -122,14 +133,14 @@ def _page(findings: Findings, parts: PlanParts | None, sheet_names: list[str]) -
     main = tag(
         "main",
         tag("header", tag("h1", findings.name), tag("p", description) if description else None),
-        *_sections(findings, parts),
+        *_sections(findings, parts, trial),
         tag("footer", f"Made by robodeploy {__version__}. The numbers are in {', '.join(sheet_names)}."),
     )
     body = tag("body", main, tag("script", asset("player.js")))
     return f"<!DOCTYPE html>\n{tag('html', tag('head', *head), body, lang='en')}\n"
 
 
-def _sections(findings: Findings, parts: PlanParts | None) -> Iterator[Markup]:
+def _sections(findings: Findings, parts: PlanParts | None, trial: Markup | None) -> Iterator[Markup]:
     yield sections.verdict_section(findings.verdict)
     if findings.form:
         yield sections.form_section(findings.form)
@@ -138,9 +149,8 @@ def _sections(findings: Findings, parts: PlanParts | None) -> Iterator[Markup]:
         yield _playing(f"runs-{number}", f"{story.title}, as it ran", story.caption, story)
     if findings.analysis:
         yield sections.analysis_section(findings.analysis)
-    if findings.comparison:
-        story = runs.of_comparison(findings.comparison)
-        yield _playing("trial", "Side by side", story.caption, story)
+    if findings.comparison and trial:
+        yield trial
         yield sections.comparison_section(findings.comparison)
     if trials := findings.trials:
         results = table(("", f"{trials.script.trials} simulated runs"), trials.script.table())

@@ -27,7 +27,7 @@ STAGES = (
         f"pipeline.{name}"
         for name in ("plan", "package", "begin_comparison", "examine", "picture", "publish")
     ),
-    *(f"report.writing.{name}" for name in ("plan_parts", "report_files")),
+    *(f"report.writing.{name}" for name in ("plan_parts", "side_by_side", "report_files")),
 )
 WRITTEN = (*pipeline.OUTPUTS, *pipeline.SHEETS)
 
@@ -63,7 +63,8 @@ def run(straight_plan, monkeypatch, memo={}):  # noqa: B006
     monkeypatch.setattr(
         writing, "plan_parts", lambda plan: writing.PlanParts(None, "", writing.plan_sheet(plan))
     )
-    monkeypatch.setattr(writing, "_sections", lambda found, parts: [sections.verdict_section(found.verdict)])
+    monkeypatch.setattr(writing, "side_by_side", lambda comparison: "")
+    monkeypatch.setattr(writing, "_sections", lambda found, *_: [sections.verdict_section(found.verdict)])
     return lambda folder, seed, **options: robodeploy.run(straight_plan.mission, folder, seed=seed, **options)
 
 
