@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from robodeploy import analyze, write_report
+from robodeploy.report import sheets
 
 
 def read(path):
@@ -40,6 +41,18 @@ def test_the_numbers_are_the_results(reported):
         if row["policy"] == "open"
     ]
     assert errors == pytest.approx(reported.comparison.open.goal_error)
+
+
+@pytest.mark.parametrize(("most", "stride"), [(1000, 1), (50, 4)])
+def test_a_row_of_the_plan_is_one_robot_at_one_step(straight_plan, monkeypatch, most, stride):
+    monkeypatch.setattr(sheets, "MOST_ROWS", most)
+    rows = list(csv.reader(sheets.plan_sheet(straight_plan).splitlines()))[1:]
+    steps = [*range(0, 90, stride), 90]
+    assert [(int(row[0]), int(row[1])) for row in rows] == [(i, k) for i in range(2) for k in steps]
+    for robot, step, *cells in rows:
+        seconds, last = 0.033 * int(step), step == "90"
+        expected = [seconds, 0.1 * seconds, 0.5 * int(robot) - 0.25, 0] + [0.1, 0] * (not last)
+        assert [float(cell) for cell in cells if cell] == pytest.approx(expected) and len(cells) == 6
 
 
 def test_a_logs_name_is_text_too(tmp_path, monkeypatch):
