@@ -1,6 +1,7 @@
 # `make run` and `make test` need only Python 3.10 or later: they set everything else up in .venv.
 PYTHON ?= python3
 MISSION ?= delivery
+EXTRAS ?= dev
 BIN := .venv/bin
 
 .PHONY: run test test-all test-oldest lint
@@ -33,7 +34,7 @@ $(BIN)/pip:
 	@touch $@
 
 .venv/.tests: pyproject.toml | $(BIN)/pip
-	$(BIN)/python -m pip install -q -e ".[dev]"
+	$(BIN)/python -m pip install -q -e ".[$(EXTRAS)]"
 	@touch $@ .venv/.runs
 
 .venv/oldest: pyproject.toml | $(BIN)/pip

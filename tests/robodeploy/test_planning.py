@@ -19,7 +19,9 @@ FILES = sorted(path.stem for path in (ROOT / "missions").glob("*.toml"))
 PROTOTYPE = {"swap": 378_334, "intersection": 114_080, "bottleneck": 637_877, "formation": 904_007}
 
 
-@pytest.mark.parametrize("name", FILES)
+@pytest.mark.parametrize(
+    "name", [pytest.param(each, marks=[pytest.mark.slow] * (each == "eight")) for each in FILES]
+)
 def test_md_ddp_certifies_every_testbed_mission(name, planned):
     plan = planned(name)
     assert robodeploy.certify(plan.mission, plan.controls)[1].ok

@@ -33,7 +33,7 @@ def mpiexec(tmp_path):
 @pytest.mark.parametrize(
     ("name", "solver", "count"),
     [
-        ("swap", "md-ddp", 4),
+        pytest.param("swap", "md-ddp", 4, marks=pytest.mark.slow),
         ("doorway", "md-ddp", 2),
         pytest.param("convoy", "nd-ddp", 2, marks=pytest.mark.slow),
         ("intersection", "nd-ddp", 2),
