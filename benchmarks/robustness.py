@@ -43,9 +43,7 @@ def policy_row(name: str, result: PolicyResult) -> list[str]:
         *map(percent, (result.unguarded_success, result.unguarded_collision)),
         f"{1000 * result.closest_approach.min():.0f}",
         f"{1000 * np.median(result.tracking_error):.0f}",
-        f"{1000 * np.median(result.goal_error):.0f}"
-        if result.goal_error.any()
-        else "",  # no robot has a goal
+        f"{1000 * np.median(result.goal_error):.0f}" if result.goal_error.any() else "",  # without goals
         f"{np.median(result.duration):.0f}",
     ]
 

@@ -90,7 +90,8 @@ def serve(module: str, parent: str) -> NoReturn:
     def listen() -> None:
         """Empties the pipe at once, so that the parent need not wait for the imports."""
         try:
-            with open(0, "rb") as pipe:  # Python aborts if it ends while a thread reads sys.stdin itself
+            # Python aborts if it ends while a thread reads sys.stdin itself.
+            with open(0, "rb", closefd=False) as pipe:
                 calls.put(pickle.load(pipe))
         except (EOFError, pickle.UnpicklingError):
             os._exit(1)

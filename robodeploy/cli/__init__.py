@@ -15,9 +15,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     if argv is None:
         gc.set_threshold(100_000)  # importing and compiling make many objects and hardly any garbage
-        os.environ.setdefault(
-            "OPENBLAS_THREAD_TIMEOUT", "20"
-        )  # idle threads spin for 2**20 cycles, not 2**28
+        os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")  # idle threads spin 2**20 cycles, not 2**28
     try:
         try:
             request = build_parser().parse_args(words)

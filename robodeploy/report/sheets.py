@@ -49,7 +49,7 @@ def sheets(findings: Findings, of_plan: str | None) -> dict[str, str]:
 
 
 def plan_sheet(plan: Plan) -> str:
-    """Only a robot's last row, which has no controls, goes cell by cell: that is five times as slow."""
+    """Only a robot's last row, which has no controls, goes cell by cell, which is slow."""
     model, dt = plan.mission.dynamics, plan.mission.dt
     robots, last = plan.controls.shape[:2]
     steps = np.arange(0, last, robots * last // MOST_ROWS + 1)

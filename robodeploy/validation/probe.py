@@ -93,6 +93,7 @@ class Probe:
         else:
             robotarium.figure, robotarium.axes = plt.subplots()
             robotarium.axes.set(xlim=(-ARENA_X, ARENA_X), ylim=(-ARENA_Y, ARENA_Y))
+            robotarium.axes.set_axis_off()  # as in the simulator's own figure
             plt.ion()
         robotarium.show_figure = True
 
