@@ -20,7 +20,7 @@ COMMANDS = (  # with a note, and how often each is run
     ("--help", "", 5),
     ("plan doorway", ", with an empty cache", 1),
     ("plan swap", "", 5),
-    ("run swap", "", 15),
+    ("run swap", "", 31),
     ("compare out/swap/plan.npz", ", 200 trials", 3),
 )
 
@@ -40,7 +40,8 @@ def rows(pythons: list[str], folder: Path) -> Iterator[list[object]]:
             for _ in range(repeats)
         ]
         ours, *theirs = map(statistics.median, zip(*turns, strict=True))
-        beside = [f"{theirs[0]:.2f}", f"{ours / theirs[0]:.2f}"] if theirs else ["", ""]
+        ratio = statistics.median(turn[0] / turn[-1] for turn in turns)  # the machine's speed drifts
+        beside = [f"{theirs[0]:.2f}", f"{ratio:.2f}"] if theirs else ["", ""]
         yield [f"`{command}`{note}", f"{ours:.2f}", *beside]
 
 
