@@ -26,6 +26,14 @@ def pytest_sessionstart(session):
             process.wait()
 
 
+@pytest.fixture(autouse=True)
+def named_simulator(monkeypatch):
+    """The checkout that the environment names, if any. Tests that do not ask for it get the installed one."""
+    named = os.environ.get("ROBOTARIUM_SIMULATOR")
+    monkeypatch.delenv("ROBOTARIUM_SIMULATOR", raising=False)
+    return named
+
+
 @pytest.fixture(scope="session")
 def planned(tmp_path_factory):
     """`planned("swap")` is the certified plan of a built-in mission, solved once for all workers."""

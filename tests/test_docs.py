@@ -149,7 +149,6 @@ def says(printed, line):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.delenv("ROBOTARIUM_SIMULATOR", raising=False)  # the pages quote the installed one
     monkeypatch.setattr(robodeploy, "compare", briefly)
     text, names, printed, faults = page.read_text(encoding="utf-8"), reader(), "", []
 

@@ -22,7 +22,6 @@ r.debug()
 @pytest.fixture(autouse=True)
 def upload(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.delenv("ROBOTARIUM_SIMULATOR", raising=False)
     Path("mine").mkdir()
     Path("mine/meet.py").write_text(SCRIPT)
 

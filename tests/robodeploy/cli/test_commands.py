@@ -142,8 +142,7 @@ def test_a_failed_search_is_drawn_and_leaves_the_earlier_plan(ask):
     assert Path("straight.npz").read_bytes() == before
 
 
-def test_package_and_validate(ask, monkeypatch):
-    monkeypatch.delenv("ROBOTARIUM_SIMULATOR", raising=False)  # the one warning is of the installed simulator
+def test_package_and_validate(ask):
     status, upload = ask("package straight.npz --policy open")
     assert (status, upload["policy"], os.listdir("upload")) == (0, "open", ["main.py"])
     status, result = ask("validate upload")

@@ -39,12 +39,12 @@ def drive(disturbances, speed, turn_rate, ticks, trials=1):
 
 
 @pytest.mark.parametrize("checkout", [False, True])
-def test_stepping_agrees_with_the_simulator(checkout, tmp_path):
+def test_stepping_agrees_with_the_simulator(checkout, named_simulator, tmp_path):
     environment = dict(os.environ)
     if checkout:
-        if "ROBOTARIUM_SIMULATOR" not in environment:
+        if not named_simulator:
             pytest.skip("ROBOTARIUM_SIMULATOR names no checkout")
-        environment["PYTHONPATH"] = os.path.abspath(environment["ROBOTARIUM_SIMULATOR"])
+        environment["PYTHONPATH"] = os.path.abspath(named_simulator)
     random = np.random.default_rng(0)
     starts = random.uniform(-1, 1, (3, 3)) * [1, 0.5, 3]
     commands = within_wheel_limit(random.normal(size=(2, 400, 3)).cumsum(axis=1) * [[[0.02]], [[0.3]]], 12.5)

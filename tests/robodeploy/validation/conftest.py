@@ -1,11 +1,9 @@
-import os
 import textwrap
 
 import pytest
 
 from robodeploy.validation.simulator import VARIABLE, find_simulator
 
-CHECKOUT = os.environ.get(VARIABLE)
 SCRIPT = """\
 import numpy as np
 import rps.robotarium as robotarium
@@ -21,16 +19,11 @@ def drive(steps, speed=0.1, turn=0.0):
 """
 
 
-@pytest.fixture(autouse=True)
-def installed_simulator(monkeypatch):
-    monkeypatch.delenv(VARIABLE, raising=False)
-
-
 @pytest.fixture
-def checkout():
-    if not CHECKOUT or not find_simulator(CHECKOUT).current:
+def checkout(named_simulator):
+    if not named_simulator or not find_simulator(named_simulator).current:
         pytest.skip(f"{VARIABLE} does not name a checkout of simulator 2.1.0")
-    return CHECKOUT
+    return named_simulator
 
 
 @pytest.fixture
