@@ -13,6 +13,7 @@ import robodeploy
 from robodeploy.comparison import SWEEP, Comparison, Disturbances, PolicyResult
 from robodeploy.comparison.monte_carlo import goal_tolerance
 from robodeploy.comparison.trials import Trials
+from robodeploy.comparison.wording import has_goals
 from robodeploy.submit.record import ALIGN, MISSION
 from robodeploy.upload import program_for
 
@@ -33,17 +34,17 @@ def percent(flags: np.ndarray) -> str:
     return f"{100 * flags.mean():.3g} %"
 
 
-def policy_row(name: str, result: PolicyResult) -> list[str]:
+def policy_row(comparison: Comparison, result: PolicyResult) -> list[str]:
     low, high = result.to_dict()["success_interval"]
     return [
-        name,
+        comparison.name,
         NAMES[result.policy],
         f"{percent(result.success)} ({100 * low:.0f} to {100 * high:.0f})",
         *map(percent, (result.stop, result.collision)),
         *map(percent, (result.unguarded_success, result.unguarded_collision)),
         f"{1000 * result.closest_approach.min():.0f}",
         f"{1000 * np.median(result.tracking_error):.0f}",
-        f"{1000 * np.median(result.goal_error):.0f}" if result.goal_error.any() else "",  # without goals
+        f"{1000 * np.median(result.goal_error):.0f}" if has_goals(comparison) else "",
         f"{np.median(result.duration):.0f}",
     ]
 
@@ -104,7 +105,7 @@ def main(sources: list[str]) -> None:
     measures = ["closest, mm", "tracking, mm", "goal, mm", "time, s"]
     table(
         ["mission", "policy", *outcomes, *measures],
-        [policy_row(each.name, result) for each in comparisons for result in each.policies],
+        [policy_row(each, result) for each in comparisons for result in each.policies],
     )
     counts = ["complete", "of them late", "safety stop", "collision"]
     table(

@@ -144,7 +144,7 @@ def unguarded(node: ast.AST) -> list[ast.AST]:
 
 def is_fallback(attempt: ast.Try, handler: ast.ExceptHandler) -> bool:
     """Catching whatever the whole experiment raises is no way round a missing name: it only ends the run."""
-    calls = (node.func for part in attempt.body for node in ast.walk(part) if isinstance(node, ast.Call))
+    calls = (node.func for part in attempt.body for node in walk(part) if isinstance(node, ast.Call))
     steps = any(isinstance(called, ast.Attribute) and called.attr == "step" for called in calls)
     if handler.type and names_any(handler.type, MISSING):
         return True
@@ -152,4 +152,4 @@ def is_fallback(attempt: ast.Try, handler: ast.ExceptHandler) -> bool:
 
 
 def names_any(code: ast.AST, names: tuple[str, ...]) -> bool:
-    return any(isinstance(node, ast.Name) and node.id in names for node in ast.walk(code))
+    return any(isinstance(node, ast.Name) and node.id in names for node in walk(code))
