@@ -17,8 +17,9 @@ from unittest.mock import patch
 import robodeploy
 from robodeploy import Iteration, Mission, Settings
 from robodeploy.mission.geometry import closest_pair
-from robodeploy.solvers import md_ddp, warm_start
-from robodeploy.solvers.kernels.merged import IMPROVE
+from robodeploy.solvers.consensus import md_ddp
+from robodeploy.solvers.consensus.merged import IMPROVE
+from robodeploy.solvers.search import warm_start
 
 from .builtin import FILES
 from .child import mission_named, table

@@ -61,7 +61,7 @@ def _plan(
 
     import robodeploy
     from robodeploy.solvers.compiler import clock
-    from robodeploy.solvers.threads import slowest_agent
+    from robodeploy.solvers.parallel.threads import slowest_agent
 
     with contextlib.suppress(ValueError):  # a lower cap is in force already
         resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))

@@ -18,12 +18,12 @@ import numpy as np
 
 from robodeploy import Settings
 from robodeploy.mission.problem import to_problem
-from robodeploy.solvers import warm_start
-from robodeploy.solvers.grid import Grid
-from robodeploy.solvers.md_ddp import MergedDDP
-from robodeploy.solvers.neighbours import Neighbours
-from robodeploy.solvers.network import Network
-from robodeploy.solvers.scales import scales_of
+from robodeploy.solvers.consensus.md_ddp import MergedDDP
+from robodeploy.solvers.consensus.neighbours import Neighbours
+from robodeploy.solvers.ddp.grid import Grid
+from robodeploy.solvers.parallel.network import Network
+from robodeploy.solvers.problem.scales import scales_of
+from robodeploy.solvers.search import warm_start
 
 from .child import mission_named, table
 

@@ -18,9 +18,9 @@ import numpy as np
 
 import robodeploy
 from robodeploy.mission.problem import to_problem
-from robodeploy.solvers.guess import guesses
 from robodeploy.solvers.models import Array
 from robodeploy.solvers.problem import Guess
+from robodeploy.solvers.search.guess import guesses
 
 from .child import table
 

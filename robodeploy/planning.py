@@ -55,7 +55,7 @@ def plan(
     logging.getLogger("robodeploy").info("Planning with %s", solver)
 
     from .solvers.compiler import clock
-    from .solvers.network import Network
+    from .solvers.parallel.network import Network
     from .solvers.solve import solve
 
     began, axes = clock(), mission.dynamics.dimensions

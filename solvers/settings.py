@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 SOLVERS = {  # by name, so that listing them imports nothing
-    "md-ddp": ".md_ddp:MergedDDP",
-    "nd-ddp": ".nd_ddp:NestedDDP",
+    "md-ddp": ".consensus.md_ddp:MergedDDP",
+    "nd-ddp": ".consensus.nd_ddp:NestedDDP",
     "al-ddp": ".baselines.al_ddp:CentralisedDDP",
     "sqp": ".baselines.sqp:CentralisedSQP",
     "distributed-sqp": ".baselines.sqp:DistributedSQP",

@@ -6,16 +6,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .attempts import Attempts
 from .compiler import Kernels, clock
-from .grid import Grid
-from .ledger import Judge, Ledger
-from .moving import move
-from .network import Network
+from .continuation.ledger import Judge, Ledger
+from .ddp.grid import Grid
+from .parallel.network import Network
 from .problem import Problem
+from .search.attempts import Attempts
+from .search.moving import move
+from .search.timing import do_tasks
 from .settings import Settings
 from .solution import Iteration, Solution
-from .timing import do_tasks
 
 
 def solve(

@@ -16,7 +16,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..planfile import Plan, load_plan
-from ..solvers.threads import cores
+from ..solvers.parallel.threads import cores
 from ..submit.program import Program
 from ..submit.record import ALIGN
 from ..submit.robot import Integers

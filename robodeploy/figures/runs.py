@@ -19,10 +19,10 @@ from ..errors import InputError
 from ..mission import Mission, Robot
 from ..mission.problem import to_problem
 from ..planfile import Plan
-from ..solvers.limits import Obstacles
 from ..solvers.models import Array
 from ..solvers.models.unicycle import UNICYCLE
 from ..solvers.problem import Problem
+from ..solvers.problem.limits import Obstacles
 from ..submit.robot import TIME_STEP
 from ..submit.trace import Trace
 from .story import Mark, Motion, Story

@@ -18,7 +18,7 @@ from pathlib import Path
 from ..comparison.disturbances import Disturbances
 from ..errors import InputError
 from ..files import decode
-from ..solvers.threads import cores
+from ..solvers.parallel.threads import cores
 from ..upload.form import DURATION_LIMITS
 from .folder import Folder
 from .libraries import AVAILABLE

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..grid import Grid
-from ..group import Group, augmented_lagrangian
-from ..kernels.ddp import Objective
+from ..consensus.neighbours import Neighbours
+from ..consensus.results import CONSENSUS, STATES, Results
+from ..ddp.grid import Grid
+from ..ddp.group import Group, augmented_lagrangian
+from ..ddp.passes import Objective
 from ..models import Array
-from ..neighbours import Neighbours
-from ..results import CONSENSUS, STATES, Results
+from ..parallel.threads import each
 from ..settings import Settings
-from ..threads import each
 from ..tuning import TUNING
 
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..grid import Grid
-from ..group import Group
-from ..kernels.ddp import Objective
+from ..consensus.nd_ddp import NestedDDP
+from ..ddp.grid import Grid
+from ..ddp.group import Group
+from ..ddp.passes import Objective
 from ..models import Array
-from ..nd_ddp import NestedDDP
 from .al_ddp import CentralisedDDP
 from .subproblem import Subproblem
 

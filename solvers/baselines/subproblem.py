@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from ..grid import Grid
-from ..kernels.ddp import Objective
-from ..kernels.dynamics import linearise_all
-from ..kernels.rows import Rows
+from ..ddp.dynamics import linearise_all
+from ..ddp.grid import Grid
+from ..ddp.passes import Objective
+from ..ddp.rows import Rows
 from ..models import Array
 
 TOLERANCE = 1e-6

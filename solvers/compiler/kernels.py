@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from ..kernels.dynamics import differences
+from ..ddp.dynamics import differences
 from ..models import Model
 from . import cache, machine
 from .calling import flatten, format_of, pack, unpack

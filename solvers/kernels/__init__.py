@@ -1,1 +1,1 @@
-"""The compiled loops. Each is plain Python here, and `compiler` turns it into machine code on first use."""
+"""What compiled code everywhere is written in: sizes, small vectors and random numbers."""

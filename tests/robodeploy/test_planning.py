@@ -9,9 +9,9 @@ from robodeploy.builtin_missions.crowds import crowd
 import robodeploy
 from benchmarks.families import corridors
 from robodeploy import InputError, Mission, NoPlanError, Robot, Settings
-from robodeploy.solvers.attempts import Attempts
-from robodeploy.solvers.md_ddp import MergedDDP
+from robodeploy.solvers.consensus.md_ddp import MergedDDP
 from robodeploy.solvers.models import MODELS
+from robodeploy.solvers.search.attempts import Attempts
 from robodeploy.solvers.tuning import TUNING
 
 ROOT = Path(__file__).parents[2]

@@ -11,7 +11,7 @@ import pytest
 
 import robodeploy
 from robodeploy import InputError, Mission, Robot, ranks
-from robodeploy.solvers.network import Network
+from robodeploy.solvers.parallel.network import Network
 
 PLAN = [sys.executable, "-m", "robodeploy", "plan"]
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from robodeploy.mission.problem import to_problem
-from robodeploy.solvers.grid import Grid
-from robodeploy.solvers.network import Network
-from robodeploy.solvers.scales import scales_of
+from robodeploy.solvers.ddp.grid import Grid
+from robodeploy.solvers.parallel.network import Network
+from robodeploy.solvers.problem.scales import scales_of
 
 
 @pytest.fixture

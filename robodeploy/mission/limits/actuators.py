@@ -27,7 +27,7 @@ class ActuatorLimit(Limit):
             yield from extremes("control", self.model.controls[control], controls[:, :, control], limits)
 
     def record(self) -> Any:
-        from ...solvers.limits import Actuators
+        from ...solvers.problem.limits import Actuators
 
         return Actuators.of(self.mission.bounds)
 

@@ -26,7 +26,7 @@ class ArenaLimit(Limit):
                 yield from extremes("arena", axis, values, self.mission.arena[axis])
 
     def record(self) -> Any:
-        from ...solvers.limits import Arena
+        from ...solvers.problem.limits import Arena
 
         return Arena(self.arena)
 

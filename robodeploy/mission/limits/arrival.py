@@ -30,7 +30,7 @@ class ArrivalLimit(Limit):
             )
 
     def record(self) -> Any:
-        from ...solvers.limits import Arrival
+        from ...solvers.problem.limits import Arrival
 
         tolerance = self.mission.tolerance
         headings = np.where(goal_headings(self.mission), tolerance["heading"], np.inf)

@@ -68,7 +68,7 @@ class LaneLimit(Limit):
                     )
 
     def record(self) -> Any:
-        from ...solvers.limits import Lanes
+        from ...solvers.problem.limits import Lanes
 
         return Lanes(self.boxes, self.windows)
 

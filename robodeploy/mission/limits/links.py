@@ -36,7 +36,7 @@ class LinkLimit(Limit):
             yield Measure("link", (i, j), step, distance, high=self.reach, figure="link")
 
     def record(self) -> Any:
-        from ...solvers.limits import Links
+        from ...solvers.problem.limits import Links
 
         return Links(self.pairs, self.reach)
 

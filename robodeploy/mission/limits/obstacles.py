@@ -40,7 +40,7 @@ class ObstacleLimit(Limit):
         yield Measure("obstacle", (i,), step, distance, self.clearance, np.inf, name, "clearance", broken)
 
     def record(self) -> Any:
-        from ...solvers.limits import Obstacles
+        from ...solvers.problem.limits import Obstacles
 
         polygons = self.mission.solids.polygons
         upright = self.mission.obstacles

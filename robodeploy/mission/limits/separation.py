@@ -25,7 +25,7 @@ class SeparationLimit(Limit):
             yield Measure("separation", (i, j), step, distance, low=self.least, figure="separation")
 
     def record(self) -> Any:
-        from ...solvers.limits import Separation
+        from ...solvers.problem.limits import Separation
 
         return Separation(self.least)
 

@@ -20,7 +20,7 @@ class StateLimit(Limit):
             yield from extremes("state", self.model.states[state], motion.states[:, :, state], limits)
 
     def record(self) -> Any:
-        from ...solvers.limits import States
+        from ...solvers.problem.limits import States
 
         return States.of(self.mission.bounds, len(self.model.states))
 

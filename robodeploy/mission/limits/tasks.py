@@ -25,7 +25,7 @@ class TaskLimit(Limit):
                 yield Measure(item.kind, (robot,), step, distance, high=within, subject=subject, broken=True)
 
     def record(self) -> Any:
-        from ...solvers.tasks import Formation, Stop, Tasks
+        from ...solvers.problem.tasks import Formation, Stop, Tasks
 
         mission, quickest, open_ended = (
             self.mission,

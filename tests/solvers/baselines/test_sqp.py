@@ -6,11 +6,11 @@ from robodeploy import Mission, Robot
 from robodeploy.mission.problem import to_problem
 from robodeploy.solvers.baselines.sqp import sqp_step
 from robodeploy.solvers.baselines.subproblem import Subproblem
-from robodeploy.solvers.grid import Grid
-from robodeploy.solvers.group import Group
-from robodeploy.solvers.kernels.ddp import Objective, stage_value
-from robodeploy.solvers.network import Network
-from robodeploy.solvers.scales import scales_of
+from robodeploy.solvers.ddp.grid import Grid
+from robodeploy.solvers.ddp.group import Group
+from robodeploy.solvers.ddp.passes import Objective, stage_value
+from robodeploy.solvers.parallel.network import Network
+from robodeploy.solvers.problem.scales import scales_of
 
 both = pytest.mark.parametrize("solver", ["sqp", "distributed-sqp"])
 

@@ -8,7 +8,7 @@ import numpy as np
 
 import robodeploy
 from robodeploy.solvers.compiler import Kernels, cache
-from robodeploy.solvers.kernels.dynamics import linearise_all
+from robodeploy.solvers.ddp.dynamics import linearise_all
 from robodeploy.solvers.models import UNICYCLE
 
 WIND = 1.0

@@ -12,8 +12,8 @@ import pytest
 import robodeploy
 from robodeploy import Mission, Robot
 from robodeploy.solvers.compiler import Kernels
-from robodeploy.solvers.grid import Grid
-from robodeploy.solvers.kernels.dynamics import advance, linearise
+from robodeploy.solvers.ddp.dynamics import advance, linearise
+from robodeploy.solvers.ddp.grid import Grid
 from robodeploy.solvers.kernels.shape import LANES, across
 from robodeploy.solvers.models import UNICYCLE
 
@@ -107,7 +107,7 @@ print(target.emit_assembly(module))
 
 
 def test_a_whole_round_in_compiled_code_is_its_iterations_one_by_one(monkeypatch):
-    from robodeploy.solvers.md_ddp import MergedDDP
+    from robodeploy.solvers.consensus.md_ddp import MergedDDP
 
     compiled = robodeploy.plan("swap")
     monkeypatch.delattr(MergedDDP, "run")

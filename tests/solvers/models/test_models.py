@@ -5,7 +5,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from robodeploy.solvers.compiler import Kernels
-from robodeploy.solvers.kernels.dynamics import linearise_all
+from robodeploy.solvers.ddp.dynamics import linearise_all
 from robodeploy.solvers.models import CAR, QUADROTOR, UNICYCLE
 
 

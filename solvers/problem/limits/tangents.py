@@ -1,0 +1,123 @@
+"""The plane that keeps one step's stretch off one obstacle. `passing` says what a stretch is."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...kernels.shape import NP, stack
+from ...kernels.vectors import dot, larger, normalise
+from ...models import Array
+from .passing import FAR, closest_approach, cover_start, edge_of, lean, sidestep, strides_of
+from .solids import signed_distance, support
+from .terms import OPPOSED
+
+if TYPE_CHECKING:
+    from .obstacles import Obstacles
+
+TIE_BREAK = 1e-3  # of the least distance, by which a pass leans right. No more: that side may be a dead end
+
+
+def tangent(obstacles: Obstacles, o: int, path: Array, k: int, normal: Array) -> float:
+    """Writes a normal, and returns the level for which `normal . position >= level` clears obstacle o."""
+    position, strides = path[k], stack(2, NP)
+    least, give = obstacles.radii[o] + obstacles.clearance, obstacles.gives[o]
+    strides_of(path, k, strides)
+    if k == 1:
+        outward(obstacles, o, path[0], normal)
+        cover_start(strides, normal)
+    if obstacles.half_sizes[o, 0] == 0.0:
+        for c in range(NP):
+            normal[c] = position[c] - obstacles.centers[o, c]
+        swept = closest_approach(normal, strides, least, give)
+        sidestep(normal, strides, least, TIE_BREAK)
+        normalise(normal)
+    elif obstacles.margin == 0.0 and beside_face(obstacles, o, path, k, normal):
+        swept = False
+    else:
+        distance = outward(obstacles, o, position, normal)
+        behind = lean(strides, normal)
+        swept = behind > give and distance - behind <= FAR * least + obstacles.margin
+        swept = swept and best_side(obstacles, o, position, strides, distance - give, normal)
+    lift = larger(0.0, lean(strides, normal) - give) if swept else 0.0
+    return support(obstacles, o, normal) + least + lift
+
+
+def outward(obstacles: Obstacles, o: int, point: Array, normal: Array) -> float:
+    """The signed distance to an obstacle's core. Writes the direction in which it grows."""
+    distance, normal[0], normal[1], up = signed_distance(obstacles, o, point[0], point[1], point[NP - 1])
+    if NP > 2:
+        normal[NP - 1] = up
+    return distance + obstacles.radii[o]
+
+
+def beside_face(obstacles: Obstacles, o: int, path: Array, k: int, normal: Array) -> bool:
+    """Whether the two steps before k, or the two after, lie along one flat face. If so, writes its normal.
+
+    With no margin, a step in a gap is held fast. Its line to the next one is clear only if that keeps to the
+    same plane.
+    """
+    other = stack(1, NP)[0]
+    for side in (-1, 1):
+        if 0 <= k + 2 * side < len(path):
+            outward(obstacles, o, path[k + side], normal)
+            outward(obstacles, o, path[k + 2 * side], other)
+            if dot(normal, other) > 1.0 - 1e-15:
+                return True
+    return False
+
+
+def best_side(
+    obstacles: Obstacles, o: int, position: Array, strides: Array, enough: float, normal: Array
+) -> bool:
+    """Turns `normal` to leave the widest gap between a stretch and a core, if that is less than `enough`.
+
+    That normal points from the core to a corner of the stretch, or is square to one of its sides. A stretch
+    right through the core must leave sideways: pushed back or ahead, it would pass the jump to the next step.
+    """
+    ends, best, trial = stack(2, NP), stack(1, NP)[0], stack(1, NP)[0]
+    begin, along, most = stack(1, NP)[0], stack(1, NP)[0], -np.inf
+    for end in range(2):
+        for c in range(NP):
+            trial[c] = position[c] + strides[end, c]
+        outward(obstacles, o, trial, ends[end])
+    through = dot(ends[0], ends[1]) < OPPOSED
+    for choice in range(3 + 3 * (2 if NP == 2 else 8)):
+        if choice < 3:
+            for c in range(NP):
+                trial[c] = ends[choice, c] if choice < 2 else normal[c]
+        else:
+            edge_of(strides, choice % 3, begin, along)
+            if normalise(along) == 0.0:
+                continue
+            for c in range(NP):  # from the core's corner that the best normal so far touches
+                corner = obstacles.centers[o, c] + np.sign(best[c]) * obstacles.half_sizes[o, c]
+                trial[c] = position[c] + begin[c] - corner
+            if not square_to(along, choice // 3 - 1, trial):
+                continue
+        gap = dot(trial, position) - lean(strides, trial) - support(obstacles, o, trial)
+        if through and choice < 3 and gap < 0.0:
+            gap = -np.inf
+        if gap > most or choice == 0:
+            most = gap
+            for c in range(NP):
+                best[c] = trial[c]
+    if most >= enough:
+        return False
+    for c in range(NP):
+        normal[c] = best[c]
+    return True
+
+
+def square_to(along: Array, choice: int, trial: Array) -> bool:
+    """Writes a normal of a line: six are square to an axis too, and the rest are nearest to `trial`."""
+    if choice < 6:
+        a, b, sign = choice // 2, (choice // 2 + 1) % NP, 1.0 - 2.0 * (choice % 2)
+        for c in range(NP):
+            trial[c] = sign * along[b] if c == a else -sign * along[a] if c == b else 0.0
+    else:
+        share = dot(trial, along)
+        for c in range(NP):
+            trial[c] -= share * along[c]
+    return normalise(trial) > 1e-9

@@ -1,0 +1,1 @@
+"""First guesses, their timing, and which of them are tried."""

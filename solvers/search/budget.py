@@ -1,0 +1,40 @@
+"""When to stop making attempts. Every rank gets the same answer."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..compiler import clock
+from ..continuation.ledger import Ledger
+from ..parallel.network import Network
+from ..tuning import TUNING
+
+
+@dataclass
+class Budget:
+    ledger: Ledger
+    network: Network
+    once: bool  # whether the caller has fixed the iterations, which allows one attempt
+    attempts: int = 0  # so far
+
+    def sated(self, guesses: int, useful: int) -> bool:
+        """Whether a plan is good enough after so many, of which number `useful` was the last to gain."""
+        if self.ledger.thorough:
+            return guesses - useful >= max(TUNING.idle_guesses, 2 * useful)
+        return guesses >= TUNING.guesses or self.ledger.effort * (guesses + 1) / guesses > TUNING.work
+
+    def spent(self) -> bool:
+        return self.ledger.effort > TUNING.most_work and not self.ledger.thorough
+
+    def pressed_for_time(self) -> bool:
+        """Whether half the time has gone without a plan."""
+        ledger = self.ledger
+        return self.network.announce(not ledger.accepted and 2 * clock() > ledger.began + ledger.deadline)
+
+    def over(self) -> bool:
+        """Whether no further attempt is to be made, even if none has been accepted."""
+        ledger = self.ledger
+        if ledger.expired or ledger.effort >= ledger.allowance or (self.once and self.attempts):
+            return True
+        failed = self.attempts > 0 and not ledger.accepted
+        return failed and self.network.announce(self.network.rank == 0 and ledger.judge.gives_up())
