@@ -52,7 +52,7 @@ def test_a_cache_that_is_damaged_or_cannot_be_written_only_costs_time(tmp_path):
     source = """
 import dataclasses, numpy as np
 from robodeploy.solvers import compiler
-from robodeploy.solvers.kernels import dynamics
+from robodeploy.solvers.ddp import dynamics
 from robodeploy.solvers.models import UNICYCLE
 
 def rates(x, u, out):
