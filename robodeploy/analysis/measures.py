@@ -52,7 +52,7 @@ def to_obstacles(positions: Array, problem: Problem) -> Array:
         outside = np.linalg.norm(np.maximum(beyond, 0), axis=-1)
         distances = outside + np.minimum(beyond.max(axis=-1), 0)
         for pair in np.flatnonzero(firsts[obstacles + 1] > firsts[obstacles]):
-            corners = problem.obstacles.corners[firsts[obstacles[pair]] : firsts[obstacles[pair] + 1]]
+            corners = problem.obstacles.shape(obstacles[pair]).numbers.reshape(-1, 2)
             distances[pair] = _to_convex(block[robots[pair]], corners)
         return (distances - radii[obstacles, None]).min(axis=0)
 
@@ -61,7 +61,7 @@ def to_obstacles(positions: Array, problem: Problem) -> Array:
         problem.obstacles.half_sizes,
         problem.obstacles.radii,
     )
-    least, firsts = np.full(positions.shape[1], np.inf), problem.obstacles.first_corners
+    least, firsts = np.full(positions.shape[1], np.inf), problem.obstacles.starts
     if not len(centers):
         return least
     for first in range(0, len(least), BLOCK):

@@ -23,6 +23,7 @@ from ..solvers.models import Array
 from ..solvers.models.unicycle import UNICYCLE
 from ..solvers.problem import Problem
 from ..solvers.problem.limits import Obstacles
+from ..solvers.problem.shapes import Box
 from ..submit.robot import TIME_STEP
 from ..submit.trace import Trace
 from .story import Mark, Motion, Story
@@ -156,10 +157,7 @@ def _carried(trace: Trace) -> Story:
         starts=unknown if trace.planned is None else trace.planned[:, 0],
         goals=unknown if trace.goals is None else trace.goals,
         obstacles=Obstacles.of(
-            trace.obstacles[:, :2],
-            trace.obstacles[:, 2:4],
-            trace.obstacles[:, 4],
-            default.obstacles.clearance,
+            [Box(row[:2], row[2:4], row[4]) for row in trace.obstacles], default.obstacles.clearance, 2
         ),
     )
     return Story(trace.name or "Unknown mission", "", problem)

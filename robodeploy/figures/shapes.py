@@ -50,7 +50,7 @@ def obstacles(problem: Problem, view: Array) -> list[Array]:
     """Balls, and upright boxes cut to the view, since nothing clips them in three dimensions."""
     detail = 20 if len(problem.obstacles.radii) <= 30 else 10
     polygons = []
-    found, plain = problem.obstacles, np.diff(problem.obstacles.first_corners) == 0
+    found, plain = problem.obstacles, np.diff(problem.obstacles.starts) == 0
     for center, half, radius in zip(
         found.centers[plain], found.half_sizes[plain], found.radii[plain], strict=True
     ):

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import ctypes
 import functools
+import inspect
+import os
 import struct
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,7 +13,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from ..ddp.dynamics import differences
+from ..kernels.differences import differences
 from ..models import Model
 from . import cache, machine
 from .calling import flatten, format_of, pack, unpack
@@ -70,7 +72,15 @@ class Kernel:
         with machine.stopped_clock():
             if key not in _loaded:
                 own = self.function.__code__
-                sources = cache.OWN_DIGEST, cache.source(own.co_filename)
+                records = [kind for kind in key if isinstance(kind, type) and hasattr(kind, "_fields")]
+                methods = [
+                    each for kind in records for each in vars(kind).values() if inspect.isfunction(each)
+                ]
+                files = {own.co_filename, *(each.__code__.co_filename for each in methods)}
+                sources = (
+                    cache.OWN_DIGEST,
+                    [cache.source(file) for file in sorted(files) if os.path.isfile(file)],
+                )
                 made_of = sources, own.co_firstlineno, key[1:], machine.processor(), object.__basicsize__
                 name = f"{own.co_name}_{cache.digest(made_of)}"
                 if not (stored := cache.read(name)):

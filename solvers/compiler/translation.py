@@ -12,7 +12,7 @@ import functools
 import operator
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from types import FunctionType
+from types import FunctionType, MethodType
 from typing import Any
 
 import numpy as np
@@ -68,6 +68,8 @@ class Translation:
     def call(self, function: Any, arguments: Sequence[Any]) -> Any:
         if isinstance(function, FunctionType):
             return _Frame(self, function).run(arguments)
+        if isinstance(function, MethodType) and isinstance(function.__self__, tuple):  # of a record
+            return self.call(function.__func__, [function.__self__, *arguments])
         if isinstance(function, Native):
             return function.call(*arguments)
         if function is range:

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
+from ..kernels.differences import DIFFERENCE
 from ..kernels.shape import NU, NW, NX, SLOPED, WRAPS, jacobians, rates, wide_stack
 from ..kernels.vectors import wrap
 from ..models import Array
-
-DIFFERENCE = 1e-5
 
 
 def error(value: float, reference: float, state: int) -> float:
@@ -48,26 +47,6 @@ def curvature(point: Array, dt: float, costate: Array, out: Array) -> None:
             for r in range(NX):
                 total += costate[r] * (ahead[r, other] - behind[r, other])
             out[c, other] = total / (2 * DIFFERENCE)
-
-
-def differences(x: Array, u: Array, a: Array, b: Array) -> None:
-    """The Jacobians of a model that brings none."""
-    moved, ahead, behind = wide_stack(1, NW)[0], wide_stack(1, NX)[0], wide_stack(1, NX)[0]
-    for c in range(NW):
-        moved[c] = x[c] if c < NX else u[c - NX]
-    for c in range(NW):
-        value = moved[c]
-        moved[c] = value + DIFFERENCE
-        rates(moved[:NX], moved[NX:], ahead)
-        moved[c] = value - DIFFERENCE
-        rates(moved[:NX], moved[NX:], behind)
-        moved[c] = value
-        for r in range(NX):
-            slope = (ahead[r] - behind[r]) / (2 * DIFFERENCE)
-            if c < NX:
-                a[r, c] = slope
-            else:
-                b[r, c - NX] = slope
 
 
 def linearise_all(points: Array, dt: float, following: Array, out: Array) -> None:

@@ -74,7 +74,7 @@ class Grid:
         """The margin is a share: of the problem's length for distances, and of its own range for the rest."""
         problem, length = self.problem, self.scales.length
         distance = min(share * length, problem.arrival.tolerance / 4)
-        return Tightening(problem.model, self.steps, self.stride, share, distance, length)
+        return Tightening(problem.model, self.steps, self.dt, self.stride, share, distance, length)
 
     def tightened(self, share: float) -> Constraints:
         """The margin sets in over the first steps, since a start may lie on a limit."""

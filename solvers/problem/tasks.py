@@ -1,9 +1,15 @@
-"""What the agents do on the way to their goals, and how long they may take. Times are in seconds."""
+"""What the agents do on the way to their goals, and how long they may take. Times are in seconds.
+
+Each `Task` asks for stops and formations. The search reads only those, and answers with a `Timetable`, which
+is all that the optimiser reads.
+"""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -20,10 +26,18 @@ def last_step(seconds: float, dt: float) -> float:
     return float(np.floor(seconds / dt + 1e-9))
 
 
+class Task(Protocol):
+    """A kind of task is a class with this one method. Whether a task is done is for the judge to say."""
+
+    def asks(self) -> Iterable[Stop | Formation]:
+        """What it wants of single agents and of the team, each in order."""
+
+
 @dataclass(frozen=True, eq=False)
 class Stop:
     """One item of an agent's tour: a point to visit, or a path to follow."""
 
+    agent: int
     points: Array  # (P, d): one point, or a path's corners with its laps unrolled
     within: float
     heading: float | None = None  # at a point, within `Tasks.heading_tolerance`
@@ -31,6 +45,9 @@ class Stop:
     after: float = 0.0  # the window in which the last of the points is reached, and the wait begins
     before: float = math.inf
     times: Array | None = None  # (P,), when another planner passed the points. It only says who goes first
+
+    def asks(self) -> Iterable[Stop]:
+        return [self]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +58,9 @@ class Formation:
     within: float
     wait: float = 0.0
     assign: bool = True  # any agent to any place; else agent i to place i
+
+    def asks(self) -> Iterable[Formation]:
+        return [self]
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +73,32 @@ class Tasks:
     heading_tolerance: float
     quickest: bool  # whether the sum of arrival times is to be small, and not the cost
     open_ended: bool  # whether the solver chooses the number of steps, of which `Problem.steps` is the most
+
+    @classmethod
+    def of(
+        cls,
+        tasks: Iterable[Task],
+        has_goal: Sequence[bool],
+        heading_tolerance: float,
+        quickest: bool,
+        open_ended: bool,
+    ) -> Tasks:
+        tours: list[list[Stop]] = [[] for _ in has_goal]
+        formations: list[Formation] = []
+        for task in tasks:
+            for asked in task.asks():
+                if isinstance(asked, Stop):
+                    tours[asked.agent].append(asked)
+                else:
+                    formations.append(asked)
+        return cls(
+            tuple(map(tuple, tours)),
+            tuple(formations),
+            tuple(has_goal),
+            heading_tolerance,
+            quickest,
+            open_ended,
+        )
 
 
 @dataclass(frozen=True, eq=False)

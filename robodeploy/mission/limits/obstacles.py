@@ -41,6 +41,7 @@ class ObstacleLimit(Limit):
 
     def record(self) -> Any:
         from ...solvers.problem.limits import Obstacles
+        from ...solvers.problem.shapes import Box, Polygon
 
         polygons = self.mission.solids.polygons
         upright = self.mission.obstacles
@@ -50,13 +51,11 @@ class ObstacleLimit(Limit):
 
             upright = tuple(each for j, each in enumerate(upright) if j not in polygons)
             pieces = [piece for corners in polygons.values() for piece in convex_pieces(corners)]
-        return Obstacles.of(
-            np.array([each.center for each in upright]).reshape(-1, self.axes),
-            np.array([each.size or (0.0,) * self.axes for each in upright]).reshape(-1, self.axes) / 2,
-            np.array([each.radius or 0.0 for each in upright]),
-            self.clearance,
-            pieces,
-        )
+        boxes = [
+            Box(np.array(each.center), np.array(each.size or (0.0,) * self.axes) / 2, each.radius or 0.0)
+            for each in upright
+        ]
+        return Obstacles.of([*boxes, *map(Polygon.of, pieces)], self.clearance, self.axes)
 
     def contradictions(self, visits: Sequence[Visits]) -> Iterator[str]:
         if not self.mission.obstacles:

@@ -34,22 +34,20 @@ class TaskLimit(Limit):
         )
         if not (mission.has_tasks or quickest or open_ended):
             return None
-        tours = []
-        for robot in mission.robots:
-            stops = []
+        stops = []
+        for i, robot in enumerate(mission.robots):
             for each in robot.waypoints:
                 *laps, last = each.stretches(self.axes)
                 within, heading = each.within or 0.0, each.heading(self.model.heading)
                 times = None if each.times is None else np.array(each.times)
-                stops += [Stop(lap, within) for lap in laps]
-                stops.append(Stop(last, within, heading, each.wait, each.after, each.deadline, times))
-            tours.append(tuple(stops))
+                stops += [Stop(i, lap, within) for lap in laps]
+                stops.append(Stop(i, last, within, heading, each.wait, each.after, each.deadline, times))
         formations = tuple(
             Formation(np.array(each.places), each.within or 0.0, each.wait, each.assign)
             for each in mission.formations
         )
-        return Tasks(
-            tuple(tours), formations, mission.has_goal, mission.tolerance["heading"], quickest, open_ended
+        return Tasks.of(
+            [*stops, *formations], mission.has_goal, mission.tolerance["heading"], quickest, open_ended
         )
 
     def contradictions(self, visits: Sequence[Visits]) -> Iterator[str]:

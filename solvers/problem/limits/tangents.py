@@ -2,57 +2,68 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 
 from ...kernels.shape import NP, stack
 from ...kernels.vectors import dot, larger, normalise
 from ...models import Array
+from ..shapes import Shapes, signed_distance, support
 from .passing import FAR, closest_approach, cover_start, edge_of, lean, sidestep, strides_of
-from .solids import signed_distance, support
 from .terms import OPPOSED
-
-if TYPE_CHECKING:
-    from .obstacles import Obstacles
 
 TIE_BREAK = 1e-3  # of the least distance, by which a pass leans right. No more: that side may be a dead end
 
 
-def tangent(obstacles: Obstacles, o: int, path: Array, k: int, normal: Array) -> float:
-    """Writes a normal, and returns the level for which `normal . position >= level` clears obstacle o."""
-    position, strides = path[k], stack(2, NP)
-    least, give = obstacles.radii[o] + obstacles.clearance, obstacles.gives[o]
+class Encounter(NamedTuple):
+    """One obstacle, as an agent on one time grid has to pass it."""
+
+    shapes: Shapes
+    o: int  # which of them
+    least: float  # distance from its core
+    give: float  # how much nearer the lines between steps may come
+    margin: float
+    dt: float
+
+
+def tangent(met: Encounter, path: Array, k: int, normal: Array) -> float:
+    """Writes a normal, and returns the level for which `normal . position >= level` clears the obstacle."""
+    shapes, o, least, give, margin, dt = met
+    position, strides, size = path[k], stack(2, NP), 0.0
     strides_of(path, k, strides)
     if k == 1:
-        outward(obstacles, o, path[0], normal)
+        outward(met, 0, path[0], normal)
         cover_start(strides, normal)
-    if obstacles.half_sizes[o, 0] == 0.0:
+    for c in range(NP):
+        size += shapes.half_sizes[o, c]
+    if size == 0.0:  # a ball, which is passed as another agent is
         for c in range(NP):
-            normal[c] = position[c] - obstacles.centers[o, c]
+            normal[c] = position[c] - shapes.centers[o, c]
         swept = closest_approach(normal, strides, least, give)
         sidestep(normal, strides, least, TIE_BREAK)
         normalise(normal)
-    elif obstacles.margin == 0.0 and beside_face(obstacles, o, path, k, normal):
+    elif margin == 0.0 and beside_face(met, path, k, normal):
         swept = False
     else:
-        distance = outward(obstacles, o, position, normal)
+        distance = outward(met, k, position, normal)
         behind = lean(strides, normal)
-        swept = behind > give and distance - behind <= FAR * least + obstacles.margin
-        swept = swept and best_side(obstacles, o, position, strides, distance - give, normal)
+        swept = behind > give and distance - behind <= FAR * least + margin
+        swept = swept and best_side(met, k, position, strides, distance - give, normal)
     lift = larger(0.0, lean(strides, normal) - give) if swept else 0.0
-    return support(obstacles, o, normal) + least + lift
+    return support(shapes, o, k * dt, normal) + least + lift
 
 
-def outward(obstacles: Obstacles, o: int, point: Array, normal: Array) -> float:
-    """The signed distance to an obstacle's core. Writes the direction in which it grows."""
-    distance, normal[0], normal[1], up = signed_distance(obstacles, o, point[0], point[1], point[NP - 1])
+def outward(met: Encounter, k: int, point: Array, normal: Array) -> float:
+    """The signed distance to the core at step k. Writes the direction in which it grows."""
+    x, y, z = point[0], point[1], point[NP - 1]
+    distance, normal[0], normal[1], up = signed_distance(met.shapes, met.o, k * met.dt, x, y, z)
     if NP > 2:
         normal[NP - 1] = up
-    return distance + obstacles.radii[o]
+    return distance + met.shapes.radii[met.o]
 
 
-def beside_face(obstacles: Obstacles, o: int, path: Array, k: int, normal: Array) -> bool:
+def beside_face(met: Encounter, path: Array, k: int, normal: Array) -> bool:
     """Whether the two steps before k, or the two after, lie along one flat face. If so, writes its normal.
 
     With no margin, a step in a gap is held fast. Its line to the next one is clear only if that keeps to the
@@ -61,16 +72,14 @@ def beside_face(obstacles: Obstacles, o: int, path: Array, k: int, normal: Array
     other = stack(1, NP)[0]
     for side in (-1, 1):
         if 0 <= k + 2 * side < len(path):
-            outward(obstacles, o, path[k + side], normal)
-            outward(obstacles, o, path[k + 2 * side], other)
+            outward(met, k + side, path[k + side], normal)
+            outward(met, k + 2 * side, path[k + 2 * side], other)
             if dot(normal, other) > 1.0 - 1e-15:
                 return True
     return False
 
 
-def best_side(
-    obstacles: Obstacles, o: int, position: Array, strides: Array, enough: float, normal: Array
-) -> bool:
+def best_side(met: Encounter, k: int, position: Array, strides: Array, enough: float, normal: Array) -> bool:
     """Turns `normal` to leave the widest gap between a stretch and a core, if that is less than `enough`.
 
     That normal points from the core to a corner of the stretch, or is square to one of its sides. A stretch
@@ -81,7 +90,7 @@ def best_side(
     for end in range(2):
         for c in range(NP):
             trial[c] = position[c] + strides[end, c]
-        outward(obstacles, o, trial, ends[end])
+        outward(met, k, trial, ends[end])
     through = dot(ends[0], ends[1]) < OPPOSED
     for choice in range(3 + 3 * (2 if NP == 2 else 8)):
         if choice < 3:
@@ -91,12 +100,12 @@ def best_side(
             edge_of(strides, choice % 3, begin, along)
             if normalise(along) == 0.0:
                 continue
-            for c in range(NP):  # from the core's corner that the best normal so far touches
-                corner = obstacles.centers[o, c] + np.sign(best[c]) * obstacles.half_sizes[o, c]
+            for c in range(NP):  # from the corner of the core's box that the best normal so far touches
+                corner = met.shapes.centers[met.o, c] + np.sign(best[c]) * met.shapes.half_sizes[met.o, c]
                 trial[c] = position[c] + begin[c] - corner
             if not square_to(along, choice // 3 - 1, trial):
                 continue
-        gap = dot(trial, position) - lean(strides, trial) - support(obstacles, o, trial)
+        gap = dot(trial, position) - lean(strides, trial) - support(met.shapes, met.o, k * met.dt, trial)
         if through and choice < 3 and gap < 0.0:
             gap = -np.inf
         if gap > most or choice == 0:

@@ -34,6 +34,7 @@ class Tightening:
 
     model: Model
     steps: int
+    dt: float
     stride: float  # of the mission's steps in one of the grid's
     share: float  # the margin, as a share of a limit's own range
     margin: float  # the one on distances

@@ -18,7 +18,6 @@ from .scene import (
     SKIN,
     STEP_OFF,
     Mask,
-    bounding_boxes,
     clear,
     inside,
     retract,
@@ -59,7 +58,7 @@ def region(problem: Problem) -> Array:
         np.maximum(problem.arena.box[0], low - travel),
         np.minimum(problem.arena.box[1], high + travel),
     )
-    lows, highs = bounding_boxes(problem.obstacles)
+    lows, highs = problem.obstacles.bounding_boxes()
     met = -1
     while True:
         box = np.array([np.maximum(low - room, floor), np.minimum(high + room, ceiling)])

@@ -12,7 +12,7 @@ from ...compiler import kernel
 from ...models import Array, Indices
 from ...problem import Problem
 from ...problem.limits import Obstacles
-from ...problem.limits.solids import Distance, signed_distance
+from ...problem.shapes import Box, Distance, signed_distance
 
 Mask = NDArray[np.bool_]
 
@@ -52,11 +52,8 @@ def walled(obstacles: Obstacles, arena: Array, thickness: float) -> Obstacles:
     centers, half_sizes = (np.full((len(slabs), arena.shape[1]), fill) for fill in (0.0, math.inf))
     centers[slabs, axes] = arena[sides, axes] + (2 * sides - 1) * thickness
     half_sizes[slabs, axes] = thickness
-    return obstacles._replace(
-        centers=np.concatenate([centers, obstacles.centers]),
-        half_sizes=np.concatenate([half_sizes, obstacles.half_sizes]),
-        radii=np.concatenate([np.full(len(slabs), -obstacles.clearance), obstacles.radii]),
-        first_corners=np.pad(obstacles.first_corners, (len(slabs), 0)),
+    return obstacles.with_first(
+        [Box(*slab, -obstacles.clearance) for slab in zip(centers, half_sizes, strict=True)]
     )
 
 
@@ -71,21 +68,15 @@ def nudged(problem: Problem, points: Array, centers: Array, within: float, margi
 
 def room(obstacles: Obstacles, o: int, x: float, y: float, z: float) -> Distance:
     """How far a point is beyond the clearance of obstacle `o`."""
-    distance, a, b, c = signed_distance(obstacles, o, x, y, z)
+    distance, a, b, c = signed_distance(obstacles, o, 0.0, x, y, z)
     return distance - obstacles.clearance, a, b, c
-
-
-def bounding_boxes(obstacles: Obstacles) -> tuple[Array, Array]:
-    """The low and high corners (O, d) of the obstacles with their clearance."""
-    extent = obstacles.half_sizes + (obstacles.radii + obstacles.clearance)[:, None]
-    return obstacles.centers - extent, obstacles.centers + extent
 
 
 def tiles(
     obstacles: Obstacles, tails: Array, heads: Array, reach: float
 ) -> Iterator[tuple[Indices, Indices]]:
     """Groups of segments that lie together, each with the obstacles whose clearance may be within `reach`."""
-    (lows, highs), d = bounding_boxes(obstacles), obstacles.centers.shape[1]
+    (lows, highs), d = obstacles.bounding_boxes(), obstacles.centers.shape[1]
     floors, ceilings = np.minimum(tails, heads)[:, :d] - reach, np.maximum(tails, heads)[:, :d] + reach
     left = [(np.arange(len(tails)), np.arange(len(lows)))] if len(tails) else []
     while left:

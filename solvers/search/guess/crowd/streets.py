@@ -8,7 +8,7 @@ import numpy as np
 
 from ....models import Array
 from ....problem import Problem
-from ..scene import bounding_boxes, clear, spatial, walled
+from ..scene import clear, spatial, walled
 
 ALIKE = 1e-3  # coordinates that differ by less are the same, in pitches
 FILLERS = 8  # the places for a line, in each pitch, that nothing asks for
@@ -55,7 +55,7 @@ def streets(problem: Problem, pins: Array, box: Array, pitch: float) -> list[Arr
 def _passages(problem: Problem, axis: int, pitch: float) -> tuple[Array, Array]:
     """The lanes between obstacles that face each other along `axis`, and their votes."""
     clearance = problem.obstacles.clearance
-    lows, highs = bounding_boxes(walled(problem.obstacles, problem.arena.box, pitch))
+    lows, highs = walled(problem.obstacles, problem.arena.box, pitch).bounding_boxes()
     order, width = np.argsort(lows[:, axis]), max(pitch, 2.0 * clearance) * (1.0 - ALIKE)
     lows, highs = lows[order], highs[order]
     reach = np.array([[-1e-9], [(WIDEST + 1) * width - 2.0 * clearance]])

@@ -11,13 +11,13 @@ from shapely import affinity
 from robodeploy import Mission
 from robodeploy.mission.problem import to_problem
 from robodeploy.solvers.problem.limits import Obstacles
-from robodeploy.solvers.problem.limits.solids import signed_distance
+from robodeploy.solvers.problem.shapes import Polygon, signed_distance
 from robodeploy.solvers.search.guess import guesses
 
 
 def among(shapes, clearance):
     corners = [np.array(shapely.orient_polygons(shape).exterior.coords)[:-1] for shape in shapes]
-    return Obstacles.of(np.zeros((0, 2)), np.zeros((0, 2)), np.zeros(0), clearance, corners)
+    return Obstacles.of(list(map(Polygon.of, corners)), clearance, 2)
 
 
 def problem_of(*ends, **mission):
@@ -41,7 +41,7 @@ def test_the_distance_to_a_polygon_matches_shapely(seed):
     shape = shapely.MultiPoint(rng.normal(size=(3 + 2 * seed, 2)) * [1, 0.3]).convex_hull
     obstacles = among([shape], 0.1)
     for x, y in rng.normal(size=(200, 2)):
-        distance, a, b, _ = signed_distance(obstacles, 0, x, y, 0.0)
+        distance, a, b, _ = signed_distance(obstacles, 0, 0.0, x, y, 0.0)
         sign = -1 if shape.contains(shapely.Point(x, y)) else 1
         assert distance == pytest.approx(sign * shape.exterior.distance(shapely.Point(x, y)))
         assert shape.exterior.distance(shapely.Point(x - distance * a, y - distance * b)) < 1e-9

@@ -6,6 +6,7 @@ from scipy.sparse.csgraph import dijkstra
 from robodeploy import load_mission
 from robodeploy.mission.problem import to_problem
 from robodeploy.solvers.problem.limits import Obstacles
+from robodeploy.solvers.problem.shapes import Box
 from robodeploy.solvers.search.guess.roadmap import build, distances, region
 from robodeploy.solvers.search.guess.scene import clear, spatial, tiles
 
@@ -35,7 +36,9 @@ def test_every_edge_keeps_clear_of_the_obstacles():
 def test_tiles_miss_no_obstacle_and_spare_most_of_the_work():
     rng = np.random.default_rng(0)
     centers, radii = rng.uniform(0, 60, (2000, 2)), rng.uniform(0.05, 0.4, 2000)
-    obstacles = Obstacles.of(centers, np.zeros((2000, 2)), radii, 0.1)
+    obstacles = Obstacles.of(
+        [Box(center, np.zeros(2), radius) for center, radius in zip(centers, radii, strict=True)], 0.1, 2
+    )
     tails = rng.uniform(0, 60, (5000, 2))
     heads = tails + rng.normal(0, 0.3, tails.shape)
     lines = shapely.linestrings(np.stack([tails, heads], axis=1))
