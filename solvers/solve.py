@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from .compiler import Kernels, clock
-from .continuation.ledger import Judge, Ledger
+from .continuation.monitor import Judge, Monitor
 from .ddp.grid import Grid
 from .parallel.network import Network
 from .problem import Problem
@@ -31,25 +31,25 @@ def solve(
     network: Network,
 ) -> Solution:
     steps = 0 if problem.tasks else problem.steps
-    ledger = Ledger(judge, clock() + time_limit, callback, thorough, steps)
-    attempts = Attempts(solver, settings, seed, ledger, network, Kernels(problem.model))
+    monitor = Monitor(judge, clock() + time_limit, callback, thorough, steps)
+    attempts = Attempts(solver, settings, seed, monitor, network, Kernels(problem.model))
     (do_tasks if problem.tasks else move)(problem, attempts)
 
-    assert ledger.best is not None
-    grid, points, optimised = ledger.best.grid, ledger.best.points, ledger.best.optimised
+    assert monitor.best is not None
+    grid, points, optimised = monitor.best.grid, monitor.best.points, monitor.best.optimised
     if steps > grid.steps:
         points = np.pad(points, ((0, 0), (0, steps - grid.steps), (0, 0), (0, 0)), mode="edge")
         grid = Grid(problem, grid.scales, network, steps, grid.margin, False, grid.kernel)
-    ledger.best = None
+    monitor.best = None
     gains = np.zeros((grid.count, grid.steps, grid.m, grid.n))
     controls = network.gather(points[:, :-1, 0, grid.n :])
     grid.gains(points, gains)
     del points
     return Solution(
-        ledger.expired,
+        monitor.expired,
         controls,
         network.gather(gains),
-        ledger.history,
+        monitor.history,
         attempts.budget.attempts,
         optimised,
         attempts.searched,

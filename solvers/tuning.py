@@ -11,14 +11,14 @@ from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
-class Style:
+class Schedule:
     """How an attempt goes about it."""
 
     stiffness: float  # of the first penalties: softer finds cheaper optima, but forgets who passes where
     margin: float = 0.01  # the share by which limits are tightened: more ends sooner, and costs more
     coarse: bool = True  # whether it begins on coarser grids, which is quicker but cuts corners
     pace: float = 1.0  # of the top speed, without a guess: slower costs more, but leaves room to dodge
-    swell_rounds: float = 3  # faster swelling wedges agents in the order in which they happen to meet
+    inflate_rounds: float = 3  # faster swelling wedges agents in the order in which they happen to meet
     explore_rounds: int = 40  # the most
     finish_rounds: int = 20  # likewise
     firmness: float = 1.0  # the positions' penalties times the rest's: who gives way where not all can hold
@@ -28,13 +28,13 @@ class Style:
 @dataclass(frozen=True)
 class _Tuning:
     # Attempts
-    alone: Style = Style(1.0)  # from every agent's plan alone
-    crowded: Style = Style(3.0, pace=0.6, swell_rounds=6)  # likewise, in the densest crowds
+    alone: Schedule = Schedule(1.0)  # from every agent's plan alone
+    crowded: Schedule = Schedule(3.0, pace=0.6, inflate_rounds=6)  # likewise, in the densest crowds
     crowd: int = 64  # agents
     deep_crowd: int = 1024  # beyond so many, the pressure in the middle counts like a higher density
     densities: tuple[float, float] = (0.2, 0.45)  # agents to a square of the least distance: alone to crowded
-    guided: Style = Style(3.0)  # from a searched guess
-    tight: Style = Style(30.0, margin=0.0025, coarse=False)  # stays close to it, and fits narrower gaps
+    guided: Schedule = Schedule(3.0)  # from a searched guess
+    tight: Schedule = Schedule(30.0, margin=0.0025, coarse=False)  # stays close to it, and fits narrower gaps
     rivals: int = 3  # plans of which the cheapest stays, once the search is needed
     rival_work: float = 0.7e6  # the effort after which the first will do
     untroubled: int = 21  # rounds within which a plan with no search needs no rival
@@ -46,12 +46,12 @@ class _Tuning:
     ramp: float = 0.5  # the margin sets in while an agent covers this many lengths: a start may touch a limit
 
     # Timetables. A *pace* is the share of the actuators' limits that a timetable asks for.
-    timed: Style = Style(0.4, coarse=False, explore_rounds=3, firmness=50.0, given_up=2.0)
+    timed: Schedule = Schedule(0.4, coarse=False, explore_rounds=3, firmness=50.0, given_up=2.0)
     shaping_pace: float = 1.025  # above one, the limits themselves press the ways into their quickest shapes
     shaping_rounds: int = 16  # the most
     paying: float = 0.004  # the share of the time that a round must save
     idle_rounds: int = 2  # or shaping ends after this many
-    paces: tuple[tuple[float, float, Style], ...] = (  # tried in turn, each with its caution
+    paces: tuple[tuple[float, float, Schedule], ...] = (  # tried in turn, each with its caution
         (0.985, 1.0, timed),
         (0.96, 1.0, timed),
         (0.9, 0.5, timed),

@@ -13,8 +13,8 @@ from ..ddp.grid import Grid
 from ..models import Array
 from ..parallel.threads import timing
 from ..settings import Settings
-from ..tuning import TUNING, Style
-from .ledger import Candidate, Ledger, Standing
+from ..tuning import TUNING, Schedule
+from .monitor import Candidate, Monitor, Standing
 from .pressing import pressed
 
 HEARD = (
@@ -57,11 +57,11 @@ def step_counts(grid: Grid) -> list[int]:
     return [coarse, *middle, steps]
 
 
-class Attempt:
+class Continuation:
     """`tuning` explains breaches, levels, growths and rounds."""
 
-    def __init__(self, method: Method, settings: Settings, ledger: Ledger, style: Style) -> None:
-        self.method, self.ledger, self.style, self.exactly = method, ledger, style, settings.iterations
+    def __init__(self, method: Method, settings: Settings, monitor: Monitor, style: Schedule) -> None:
+        self.method, self.monitor, self.style, self.exactly = method, monitor, style, settings.iterations
         self.automatic = settings.penalties is None
         self.adaptation = settings.adaptation or "none"
         self.momentum = Momentum(settings.momentum or 0.0)
@@ -88,7 +88,7 @@ class Attempt:
                 return accepted
         grid = method.grid.resized(counts[-1])
         points = self.closest[1] if self.closest and self.closest[0] < self.breach else method.trajectories()
-        return self.ledger.submit(grid, grid.resample(points))
+        return self.monitor.submit(grid, grid.resample(points))
 
     def shape(self, steps: int, tangled: bool) -> Array | None:
         """Trajectories that roughly keep the limits, unjudged. None where the agents stay tangled."""
@@ -102,7 +102,7 @@ class Attempt:
 
     def _swell(self) -> bool:
         """Grows the agents from points to their full size, so that they settle their order gently."""
-        iterations = round(self.style.swell_rounds * self.method.iterations_per_round)
+        iterations = round(self.style.inflate_rounds * self.method.iterations_per_round)
         sizes = np.clip(np.linspace(TUNING.swell_from, 1, iterations), TUNING.smallest_size, 1)
         return self._iterate(iterations, 0.0, sizes=sizes, ceiling=TUNING.diverged).breach < TUNING.diverged
 
@@ -143,8 +143,8 @@ class Attempt:
                 ends.append(breach)
             lost = stuck and breach > max(TUNING.marginless * grid.margin, TUNING.unpressable)
             if breach <= gates[last] or (stuck and breach < TUNING.rough) or lost:
-                self.closest = None  # the ledger keeps the closest from here on
-                judged = self.ledger.submit(grid, self.method.trajectories())
+                self.closest = None  # the monitor keeps the closest from here on
+                judged = self.monitor.submit(grid, self.method.trajectories())
                 if breach < TUNING.pressing_below:
                     judged = self._press(judged)
                 if judged.accepted:
@@ -164,7 +164,7 @@ class Attempt:
             if agents & done or any(len(agents) > 1 for agents, _ in judged.faults):
                 break
             judged, done = (
-                self.ledger.submit(judged.grid, pressed(judged.grid, judged.points, agents)),
+                self.monitor.submit(judged.grid, pressed(judged.grid, judged.points, agents)),
                 done | agents,
             )
         self.pressings += bool(done)
@@ -193,10 +193,10 @@ class Attempt:
         most = max(1, HEARD // (grid.count * grid.steps * grid.n**2)) if self.batches else 1
         done = 0
         while done < count:
-            part = slice(done, min(done + most, done + self.ledger.allowed(grid), count))
+            part = slice(done, min(done + most, done + self.monitor.allowed(grid), count))
             batch = Batch(levels[part], sizes[part], gates[part], ceiling)
             totals = self.batches(batch) if self.batches else self._one(batch)
-            standing, done = self.ledger.record(grid, totals), done + len(totals.cost)
+            standing, done = self.monitor.record(grid, totals), done + len(totals.cost)
             self.count, self.level = self.count + len(totals.cost), levels[done]
             self.breach = standing.breach
             if not gates[done - 1] < standing.breach < ceiling:

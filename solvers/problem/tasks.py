@@ -29,7 +29,7 @@ def last_step(seconds: float, dt: float) -> float:
 class Task(Protocol):
     """A kind of task is a class with this one method. Whether a task is done is for the judge to say."""
 
-    def asks(self) -> Iterable[Stop | Formation]:
+    def asks(self) -> Iterable[Stop | TeamStop]:
         """What it wants of single agents and of the team, each in order."""
 
 
@@ -51,7 +51,7 @@ class Stop:
 
 
 @dataclass(frozen=True, eq=False)
-class Formation:
+class TeamStop:
     """Places that are all held at once. Agents without a place keep clear of them."""
 
     places: Array  # (P, d), P <= M
@@ -59,7 +59,7 @@ class Formation:
     wait: float = 0.0
     assign: bool = True  # any agent to any place; else agent i to place i
 
-    def asks(self) -> Iterable[Formation]:
+    def asks(self) -> Iterable[TeamStop]:
         return [self]
 
 
@@ -68,7 +68,7 @@ class Tasks:
     """Each agent does its tour, then the team takes the formations, and then each agent goes to its goal."""
 
     tours: tuple[tuple[Stop, ...], ...]  # (M,)
-    formations: tuple[Formation, ...]
+    formations: tuple[TeamStop, ...]
     has_goal: tuple[bool, ...]  # (M,): without one, an agent ends anywhere; its row of `goals` stands in
     heading_tolerance: float
     quickest: bool  # whether the sum of arrival times is to be small, and not the cost
@@ -84,7 +84,7 @@ class Tasks:
         open_ended: bool,
     ) -> Tasks:
         tours: list[list[Stop]] = [[] for _ in has_goal]
-        formations: list[Formation] = []
+        formations: list[TeamStop] = []
         for task in tasks:
             for asked in task.asks():
                 if isinstance(asked, Stop):

@@ -22,7 +22,7 @@ def move(problem: Problem, attempts: Attempts) -> None:
     Who goes first can change the cost by a third. So a plan from a guess, or out of a long tangle among
     obstacles, gets rivals from the next guesses while that is cheap.
     """
-    ledger, large = attempts.ledger, problem.agents * problem.steps > TUNING.large
+    monitor, large = attempts.monitor, problem.agents * problem.steps > TUNING.large
     walled = large and problem.bounds.pivot_rate and len(problem.obstacles.radii)
     walled = walled and not attempts.settings.iterations
     plans = 0
@@ -31,25 +31,25 @@ def move(problem: Problem, attempts: Attempts) -> None:
         return (
             attempts.budget.over()
             or plans >= TUNING.rivals
-            or (plans > 0 and ledger.effort > TUNING.rival_work)
+            or (plans > 0 and monitor.effort > TUNING.rival_work)
         )
 
     if not walled:
         plans += attempts.make(problem, None, TUNING.alone).accepted
-        rounds = len(ledger.history) / attempts.method.iterations_per_round
+        rounds = len(monitor.history) / attempts.method.iterations_per_round
         if enough() or (plans and (rounds < TUNING.untroubled or not len(problem.obstacles.radii))):
             return
-    for guess in attempts.guesses(problem, sated=lambda: ledger.accepted):
+    for guess in attempts.guesses(problem, sated=lambda: monitor.accepted):
         part, guess = _shortened(problem, guess) if large else (problem, guess)
         if not plans and _drivable(guess):
             attempts.keep(part, guess)
         for style in (TUNING.guided, TUNING.tight)[: 1 if plans else 2]:
             if attempts.make(part, guess, style).accepted or attempts.budget.over():
                 break
-        plans += ledger.accepted
+        plans += monitor.accepted
         if enough():
             return
-    if walled and not ledger.accepted and not (ledger.best and attempts.budget.over()):
+    if walled and not monitor.accepted and not (monitor.best and attempts.budget.over()):
         attempts.make(problem, None, TUNING.alone)
 
 
@@ -62,7 +62,7 @@ def _drivable(guess: Guess) -> bool:
 
 
 def _shortened(problem: Problem, guess: Guess) -> tuple[Problem, Guess]:
-    """Without most of the steps in which all stand on their goals, if they can. The ledger adds those."""
+    """Without most of the steps in which all stand on their goals, if they can. The monitor adds those."""
     if guess.headings is None:
         return problem, guess
     moving = (guess.positions != guess.positions[:, -1:]).any(axis=(0, 2))

@@ -25,7 +25,7 @@ class TaskLimit(Limit):
                 yield Measure(item.kind, (robot,), step, distance, high=within, subject=subject, broken=True)
 
     def record(self) -> Any:
-        from ...solvers.problem.tasks import Formation, Stop, Tasks
+        from ...solvers.problem.tasks import Stop, Tasks, TeamStop
 
         mission, quickest, open_ended = (
             self.mission,
@@ -43,7 +43,7 @@ class TaskLimit(Limit):
                 stops += [Stop(i, lap, within) for lap in laps]
                 stops.append(Stop(i, last, within, heading, each.wait, each.after, each.deadline, times))
         formations = tuple(
-            Formation(np.array(each.places), each.within or 0.0, each.wait, each.assign)
+            TeamStop(np.array(each.places), each.within or 0.0, each.wait, each.assign)
             for each in mission.formations
         )
         return Tasks.of(

@@ -8,21 +8,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...continuation.ledger import Candidate
+from ...continuation.monitor import Candidate
 from ...models import Array
 from ...problem import Guess, Problem
 from ...problem.scales import scales_of
 from ...problem.tasks import Timetable
-from ...tuning import TUNING, Style
+from ...tuning import TUNING, Schedule
 from ..attempts import Attempts
 from .course import Course
 from .retiming import retimed
 
 
 def do_tasks(problem: Problem, attempts: Attempts) -> None:
-    """Leaves the earliest plan in the ledger. The cost takes the first that is found."""
+    """Leaves the earliest plan in the monitor. The cost takes the first that is found."""
     assert problem.tasks
-    ledger, finish = attempts.ledger, _certify if problem.bounds.pivot_rate else _squeeze
+    monitor, finish = attempts.monitor, _certify if problem.bounds.pivot_rate else _squeeze
     useful, least = 0, math.inf
     for count, guess in enumerate(_guesses(problem, attempts), 1):
         course = Course.of(problem, guess)
@@ -30,12 +30,12 @@ def do_tasks(problem: Problem, attempts: Attempts) -> None:
             attempts.make(course.problem(problem, 1.0, not problem.tasks.quickest), guess, TUNING.timed)
             return
         finish(problem, _shaped(problem, course, attempts) if problem.bounds.pivot_rate else course, attempts)
-        if ledger.best and ledger.accepted and ledger.best.lateness < (1 - TUNING.paying) * least:
-            useful, least = count, ledger.best.lateness
+        if monitor.best and monitor.accepted and monitor.best.lateness < (1 - TUNING.paying) * least:
+            useful, least = count, monitor.best.lateness
         enough = not problem.tasks.quickest or attempts.budget.sated(count, useful)
-        if attempts.budget.over() or (ledger.accepted and enough):
+        if attempts.budget.over() or (monitor.accepted and enough):
             return
-    if ledger.best is None:
+    if monitor.best is None:
         attempts.make(replace(problem, tasks=None), None, TUNING.alone)
 
 
@@ -48,7 +48,7 @@ def _guesses(problem: Problem, attempts: Attempts) -> Iterator[Guess]:
     deadlines = any(math.isfinite(stop.before) for tour in problem.tasks.tours for stop in tour)
     if deadlines and problem.model.differential:
         yield from attempts.guesses(_eager(problem), tries=TUNING.eager_tries)
-        if attempts.ledger.accepted:
+        if attempts.monitor.accepted:
             return
     yield from attempts.guesses(problem)
 
@@ -136,7 +136,9 @@ def _shaped(problem: Problem, course: Course, attempts: Attempts) -> Course:
     return best
 
 
-def _attempt(problem: Problem, course: Course, attempts: Attempts, caution: float, style: Style) -> Candidate:
+def _attempt(
+    problem: Problem, course: Course, attempts: Attempts, caution: float, style: Schedule
+) -> Candidate:
     assert problem.tasks
     timed = course.problem(problem, caution, not problem.tasks.quickest)
     return attempts.make(timed, course.guess, style)
@@ -149,11 +151,11 @@ def _certify(problem: Problem, course: Course, attempts: Attempts) -> None:
         if course.guess.points is not None:
             room = 1.0 if problem.tasks.quickest else TUNING.ample
             course = retimed(problem, course, _spells(problem, course, pace), room)
-        best = attempts.ledger.best
+        best = attempts.monitor.best
         if best and best.accepted and best.lateness <= course.table.lateness:
             return
         last = _attempt(problem, course, attempts, caution, style)
-        if last.accepted or attempts.ledger.expired:
+        if last.accepted or attempts.monitor.expired:
             return
         if last.untracked is not None:
             course = course.driven(attempts.network.gather(last.untracked))
@@ -166,7 +168,7 @@ def _squeeze(problem: Problem, course: Course, attempts: Attempts) -> None:
     for stretch in TUNING.stretches:
         trial = retimed(problem, course, np.full((problem.agents, course.steps), stretch), room)
         last = _attempt(problem, trial, attempts, 1.0, TUNING.timed)
-        if last.accepted or attempts.ledger.expired:
+        if last.accepted or attempts.monitor.expired:
             break
     if last.accepted and problem.tasks.quickest:
         course = trial.driven(attempts.network.gather(last.points))
@@ -179,7 +181,7 @@ def _cut(problem: Problem, course: Course, attempts: Attempts, together: bool) -
     cuts = np.full(problem.agents, TUNING.first_cut)
     for _ in range(TUNING.cuts):
         trial = retimed(problem, course, np.repeat(1 - cuts[:, None], course.steps, axis=1))
-        if trial.table.lateness > (1 - TUNING.least_cut) * course.table.lateness or attempts.ledger.expired:
+        if trial.table.lateness > (1 - TUNING.least_cut) * course.table.lateness or attempts.monitor.expired:
             break
         last = _attempt(
             problem, trial, attempts, 1.0, replace(TUNING.timed, finish_rounds=TUNING.trial_rounds)

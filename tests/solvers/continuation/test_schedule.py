@@ -6,8 +6,8 @@ import pytest
 import robodeploy
 from robodeploy.solvers.consensus.md_ddp import MergedDDP
 from robodeploy.solvers.consensus.results import Results
-from robodeploy.solvers.continuation.ledger import Ledger, Standing
-from robodeploy.solvers.continuation.schedule import Attempt
+from robodeploy.solvers.continuation.monitor import Monitor, Standing
+from robodeploy.solvers.continuation.schedule import Continuation
 from robodeploy.solvers.problem.limits.terms import inset
 from robodeploy.solvers.settings import Settings
 from robodeploy.solvers.tuning import TUNING
@@ -48,7 +48,7 @@ def finish(breach_at, enough):
         extrapolated=list,
         trajectories=list,
     )
-    Attempt(
+    Continuation(
         method, Settings(), SimpleNamespace(record=record, submit=submit, allowed=lambda _: 1), TUNING.alone
     )._finish()
     return judged, len(breaches)
@@ -85,13 +85,13 @@ def test_an_interval_is_inset_by_half_its_range_or_by_its_finite_end(given, expe
 
 def test_an_allowance_ends_whole_rounds_where_it_ends_single_iterations(monkeypatch):
     """Ranks take single iterations."""
-    record, seen = Ledger.record, []
+    record, seen = Monitor.record, []
 
-    def limited(ledger, *arguments):
-        ledger.allowance = 10_000.0
-        return record(ledger, *arguments)
+    def limited(monitor, *arguments):
+        monitor.allowance = 10_000.0
+        return record(monitor, *arguments)
 
-    monkeypatch.setattr(Ledger, "record", limited)
+    monkeypatch.setattr(Monitor, "record", limited)
     for run in (MergedDDP.run, None):
         monkeypatch.setattr(MergedDDP, "run", run)
         seen.append([])

@@ -63,7 +63,7 @@ class Candidate(NamedTuple):
 
 
 @dataclass
-class Ledger:
+class Monitor:
     judge: Judge
     deadline: float
     callback: Callable[[Iteration], object] | None
