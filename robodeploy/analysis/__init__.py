@@ -1,6 +1,7 @@
 """What a real or simulated run did, from its log or saved trace."""
 
-from .results import Analysis, LoggedRun, Response
+from .logged import LoggedRun, Response
+from .results import Analysis
 from .runs import analyze
 
 __all__ = ["Analysis", "LoggedRun", "Response", "analyze"]

@@ -8,9 +8,10 @@ import numpy as np
 
 from ..solvers.models import Array
 from ..submit.record import MISSION, SETTLE
-from ..submit.robot import wrap
+from ..submit.robot import TIME_STEP, wrap
 from ..submit.trace import Trace
 
+VAGUE = 30  # ticks lost before the mission's first, beyond which its start is not known
 BRIDGED = 8  # a gap of up to this many steps is interpolated: a thinned record, or a lost pose
 
 
@@ -22,7 +23,9 @@ class Course:
     poses: Array  # (M, T, 3)
     commands: Array  # (M, T, 2)
     reference: Array | None  # (M, T, 3); None without a plan, or where the run ended before its mission began
-    times: Array | None = None  # (T,), by which its tasks were judged
+    times: Array  # (T,), seconds from its first step
+    scheduled: Array | None = None  # (M, T, 3), the plan at those times; None also where they are not known
+    timed: bool = False  # whether its first step is known to be the mission's
 
 
 def bridge(values: Array, angle: bool = False) -> Array:
@@ -44,6 +47,11 @@ def every_tick(trace: Trace, values: Array) -> Array:
     return rows
 
 
+def times_of(trace: Trace, ticks: Array) -> Array:
+    """Beyond the record's ends, each tick takes its usual time."""
+    return TIME_STEP * ticks + np.interp(ticks, trace.ticks, trace.seconds - TIME_STEP * trace.ticks)
+
+
 def bridged(rows: Array) -> Array:
     """Poses or commands, (T, M, .), as (M, T, .) with short gaps interpolated."""
     return np.array(
@@ -61,17 +69,33 @@ def reference_at(planned: Array, clock: Array) -> Array:
     return planned[:, before] + (clock - before)[:, None] * (planned[:, before + 1] - planned[:, before])
 
 
-def course_of(trace: Trace, planned: Array | None) -> Course:
+def course_of(trace: Trace, planned: Array | None, lost_after: int = 0) -> Course:
+    """The trace's seconds are those by which its robots moved. `lost_after` ticks follow its last row."""
     poses, commands = (bridged(every_tick(trace, values)) for values in (trace.poses, trace.commands))
     poses[..., 2] = wrap(poses[..., 2])
+    poses, commands = (
+        np.pad(values, ((0, 0), (0, lost_after), (0, 0)), constant_values=np.nan)
+        for values in (poses, commands)
+    )
     following = np.flatnonzero((trace.phases == MISSION) | (trace.phases == SETTLE))
-    if not len(following):
-        return Course(int(trace.ticks[0]), poses[:, trace.ticks[0] :], commands[:, trace.ticks[0] :], None)
-    ticks, clock = trace.ticks[following], trace.clock[following]
-    # Where the mission's first lines are lost, its clock still tells about when it began.
-    first = int(max(ticks[0] - (clock[0] if trace.phases[following[0]] == MISSION else 0), 0))
-    reference = None
-    if planned is not None:
-        clock = np.where(trace.phases[following] == SETTLE, planned.shape[1] - 1, clock)
-        reference = reference_at(planned, np.interp(np.arange(first, poses.shape[1]), ticks, clock))
-    return Course(first, poses[:, first:], commands[:, first:], reference)
+    first, timed = _start(trace, int(following[0])) if len(following) else (int(trace.ticks[0]), False)
+    steps = np.arange(first, poses.shape[1])
+    times = times_of(trace, steps) - times_of(trace, steps[:1])
+    reference = scheduled = None
+    if planned is not None and len(following):
+        clock = np.where(trace.phases[following] == SETTLE, planned.shape[1] - 1, trace.clock[following])
+        reference = reference_at(planned, np.interp(steps, trace.ticks[following], clock))
+        # Where the mission's last lines are lost, the plan has gone on by some steps that nobody knows.
+        if np.diff(trace.ticks[following[-1] :][:2]).sum() > BRIDGED + 1:
+            reference[:, trace.ticks[following[-1]] + 1 - first :] = np.nan
+        scheduled = reference_at(planned, times / TIME_STEP) if timed else None
+    return Course(first, poses[:, first:], commands[:, first:], reference, times, scheduled, timed)
+
+
+def _start(trace: Trace, row: int) -> tuple[int, bool]:
+    """The mission's first tick, and whether that is known. If not, it is the earliest that it can be."""
+    earliest, tick = int(trace.ticks[row - 1]) + 1 if row else 0, int(trace.ticks[row])
+    if tick - earliest > VAGUE:
+        return earliest, False
+    # Where its first line is lost, the plan's clock still tells about when it began.
+    return max(tick - round(trace.clock[row]), earliest), True

@@ -14,6 +14,14 @@ INITIALIZING = re.compile(rf"{SAID}Initializing (\d{{1,6}}) robots? to initial c
 STARTED = re.compile(rf"{SAID}(At initial conditions\S* )?Starting Experiment", re.M)
 COMPLAINT = re.compile(r"\[(WARN|WARNING|ERROR|FATAL)\] \[[\d.]+\] \[robotarium\]: ?(.*)")
 SIMULATOR = re.compile(r"^Your simulation (?:took|will take) approximately", re.M)
+# A simulator's last words, which it prints only after those of any broken rule; and a script's own.
+END_LINE = "End of script"
+ALL_CLEAR = re.compile(
+    r"^[ \t]*(?:No (?:hard )?errors (?:or warnings )?(?:in your simulation!|detected, your script)"
+    r"|Simulation had \d+ iteration.*actuator)",
+    re.M,
+)
+REFUSED = "Errors detected, your script will NOT run"
 COUNTED = (
     ("collision", "robots (?:were too close|collided)", "The simulator counted a collision"),
     ("left the arena", "outside (?:the )?boundaries", "The simulator saw a robot outside the arena"),
@@ -42,6 +50,12 @@ class Printed:
     reason: str
     notes: tuple[str, ...]
     recognised: bool
+    cleared: bool = False
+    """A simulator said at the end that no rule was broken."""
+    ended: bool = False
+    """That, or the script's own last line, shows that the script came to its end."""
+    stamped: bool = False
+    """The log is the testbed's."""
 
 
 def beginnings(text: str) -> list[re.Match[str]]:
@@ -73,6 +87,9 @@ def read_printed(text: str, ours: bool) -> Printed:
     outcome, reason = _rejection(lines, ours) or _death(text, lines) or _exception(lines, notes) or (None, "")
     if outcome is None and (grave := [words for level, words in complaints if level in ("ERROR", "FATAL")]):
         outcome, reason = "error", f"The testbed reported an error: {grave[-1].strip()[:MOST_QUOTED]}"
+    cleared = bool(ALL_CLEAR.search(text, started.end() if started else 0))
+    # A simulator that has begun its account may be about to name a collision.
+    ended = cleared or (END_LINE in lines and not SIMULATOR.search(text))
     return Printed(
         robots=int(began[2]) if began else None,
         drive_in=round(drive_in, 3) if drive_in >= 0 else None,
@@ -80,7 +97,10 @@ def read_printed(text: str, ours: bool) -> Printed:
         outcome=outcome,
         reason=reason,
         notes=tuple(dict.fromkeys(notes))[-MOST_NOTES:],
-        recognised=bool(began or started or outcome or SIMULATOR.search(text)),
+        recognised=bool(began or started or outcome or ended or SIMULATOR.search(text)),
+        cleared=cleared,
+        ended=ended,
+        stamped=bool(re.search(r"\] \[robotarium\]:", text)),
     )
 
 
@@ -94,6 +114,8 @@ def _rejection(lines: list[str], ours: bool) -> tuple[str, str] | None:
     for outcome, words, sentence in COUNTED:
         if re.search(rf"^[ \t]*Simulation had [1-9]\d* (?:time steps|iteration).*{words}", text, re.M):
             return outcome, f"{sentence}, for which the testbed would reject the experiment."
+    if any(line.startswith(REFUSED) for line in lines):
+        return "error", "The simulator found errors, for which the testbed would reject the experiment."
     return None
 
 

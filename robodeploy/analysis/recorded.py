@@ -10,18 +10,45 @@ from ..errors import InputError
 from ..mission import Mission
 from ..planfile import Plan
 from ..solvers.models import Array
-from ..submit.record import PHASES, REST
+from ..submit.program import REST_TICKS
+from ..submit.record import BLOCK_ROWS, MISSION, PHASES, REST, SETTLE
 from ..submit.robot import COLLISION_DISTANCE, TIME_STEP
 from ..submit.trace import Trace
-from .course import Course, course_of
+from .cameras import faults, mended
+from .clock import in_robots_time
+from .course import VAGUE, Course, bridged, course_of, every_tick, times_of
+from .gaps import Whereabouts, could_collide
+from .logged import LoggedRun, Tracking
+from .logs import Losses
 from .measures import between_robots, collisions, noses
 from .printed import INTERRUPTED, Printed
 from .responses import responses
-from .results import LoggedRun
-from .tasks import in_words, read_run, tasks_of
+from .tasks import hidden_by_gaps, in_words, read_run, tasks_of
+
+BEHIND = 0.1  # the share of its duration by which a mission may overrun without a word
+WHOLE = Losses()
 
 
-def recorded_run(source: str, printed: Printed, trace: Trace, plan: Plan | None) -> LoggedRun:
+def recorded_run(
+    source: str, printed: Printed, trace: Trace, plan: Plan | None, losses: Losses = WHOLE
+) -> LoggedRun:
+    run = _as_told(source, printed, trace, plan)
+    if run.mission is None and (losses.mission or trace.mission):
+        run = _unsure(run, "whether the mission had tasks: give its plan")
+    if np.isfinite(trace.poses).all(axis=2).any():
+        run = _as_measured(run, printed, trace, plan, losses)
+    else:
+        run = _unsure(run, "any pose")
+    if run.outcome != "completed":
+        return replace(run, unsure=())
+    return replace(run, summary=" ".join([run.summary, *run.unsure]))
+
+
+def _unsure(run: LoggedRun, what: str) -> LoggedRun:
+    return replace(run, unsure=(*run.unsure, f"The log does not show {what}."))
+
+
+def _as_told(source: str, printed: Printed, trace: Trace, plan: Plan | None) -> LoggedRun:
     outcome, summary = _ending(printed, trace)
     run = LoggedRun(
         source,
@@ -43,29 +70,62 @@ def recorded_run(source: str, printed: Printed, trace: Trace, plan: Plan | None)
     )
     if trace.pauses and len(trace.ticks):
         run = replace(run, summary=f"{summary} {_pauses(trace)}")
-    if not np.isfinite(trace.poses).all(axis=2).any():
-        return run
+    return run
 
-    course = course_of(trace, plan.states if plan else trace.planned)
+
+def _as_measured(
+    run: LoggedRun, printed: Printed, raw: Trace, plan: Plan | None, losses: Losses
+) -> LoggedRun:
+    stale, jumped = faults(raw)
+    trace = in_robots_time(mended(raw, stale | jumped), on_testbed=printed.stamped)
+    lost_after = _lost_after(trace, losses)
+    course = course_of(trace, plan.states if plan else trace.planned, lost_after)
     poses = trace.poses.transpose(1, 0, 2)
     margin = _extreme(np.fmin, between_robots(noses(poses)))
     run = replace(
         run,
-        duration=round(float(trace.ticks[-1] + 1) * TIME_STEP, 3),
+        duration=round(float(trace.seconds[-1]) + TIME_STEP, 3),
         closest_approach=_extreme(np.fmin, between_robots(course.poses[..., :2])),
         collision_margin=None if margin is None else margin - COLLISION_DISTANCE,
         responses=responses(trace),
         course=course,
     )
-    if course.reference is not None:
-        errors = np.linalg.norm(course.poses[..., :2] - course.reference[..., :2], axis=-1)
-        run = replace(run, tracking_error=_extreme(np.fmax, errors))
+    if stale.any() or jumped.any():
+        counts = f"{stale.sum()} that were stale and {jumped.sum()} that jumped"
+        run = replace(run, notes=(*run.notes, f"Poses left out as the cameras' faults: {counts}."))
     for row, (first, second) in collisions(poses)[:1]:
         touch = f"Robots {first} and {second} collided by the testbed's rule {_when(trace, row)}."
         run = replace(run, summary=f"{run.summary} {touch}")
-    if run.mission and course.reference is not None:
-        run = _with_tasks(run, run.mission, course, _times(trace, course, real=printed.drive_in is not None))
-    return _with_arrival(run, trace, plan)
+    # The testbed would have stopped the run at a collision, and a simulator have named it at the end.
+    if (
+        trace.missing
+        and not printed.stamped
+        and not printed.cleared
+        and _may_hide_collision(trace, lost_after)
+    ):
+        run = _unsure(run, "that the robots kept apart in its gaps")
+    if course.reference is not None:
+        run = _with_tracking(run, trace, course, course.reference)
+    if run.mission and np.isin(trace.phases, (MISSION, SETTLE)).any():
+        run = _with_tasks(run, run.mission, course, trace)
+    elif run.mission and run.mission.has_tasks:
+        run = _unsure(run, "the mission's tasks")
+    return _with_arrival(run, trace, plan, losses)
+
+
+def _lost_after(trace: Trace, losses: Losses) -> int:
+    """At most how many ticks the run went on after its last row, where that has a bound."""
+    if trace.phases[-1] == REST:
+        return REST_TICKS * bool(losses.last_lines or not trace.outcome)
+    stride = int(np.median(np.diff(trace.ticks[-BLOCK_ROWS:]))) if len(trace.ticks) > 1 else 1
+    return losses.last_lines * BLOCK_ROWS * stride
+
+
+def _may_hide_collision(trace: Trace, lost_after: int) -> bool:
+    poses = np.pad(
+        bridged(every_tick(trace, trace.poses)), ((0, 0), (0, lost_after), (0, 0)), constant_values=np.nan
+    )
+    return could_collide([Whereabouts(each, times_of(trace, np.arange(len(each)))) for each in poses])
 
 
 def _carried_mission(trace: Trace) -> Mission | None:
@@ -83,28 +143,59 @@ def _pauses(trace: Trace) -> str:
     return f"The team paused {times}, for {seconds:.1f} s in all."
 
 
-def _times(trace: Trace, course: Course, real: bool) -> Array:
-    """Of the course's steps. Real robots live by the wall clock, and a simulator's by the tick."""
-    steps = np.arange(course.poses.shape[1], dtype=np.float64)
-    if not real:
-        return TIME_STEP * steps
-    wall = np.maximum.accumulate(np.interp(course.first_tick + steps, trace.ticks, trace.seconds))
-    return np.asarray(wall - wall[0])
+def _with_tracking(run: LoggedRun, trace: Trace, course: Course, reference: Array) -> LoggedRun:
+    scheduled = np.nan * reference if course.scheduled is None else course.scheduled
+    errors = np.linalg.norm((course.poses - np.array([reference, scheduled]))[..., :2], axis=-1)  # (2, M, T)
+    robots = tuple(Tracking(*_spread(team), *_spread(wall)) for team, wall in zip(*errors, strict=True))
+    (rms, worst), (wall_rms, wall_worst) = map(_spread, errors)
+    run = replace(run, tracking=robots, tracking_error=worst, tracking_rms=rms)
+    run = replace(run, wall_error=wall_worst, wall_rms=wall_rms)
+    run = replace(run, planned_seconds=round(trace.steps * TIME_STEP, 3) or None)
+    after = trace.ticks[trace.phases > MISSION]
+    halted = run.outcome == "safety stop"
+    if (
+        halted
+        or not course.timed
+        or not len(after)
+        or trace.clock[trace.phases == MISSION][-1:].sum() < trace.steps - VAGUE
+    ):
+        return run
+    took = round(float(course.times[after[0] - course.first_tick]), 3)
+    run = replace(run, mission_seconds=took)
+    if run.planned_seconds and wall_worst and took > (1 + BEHIND) * run.planned_seconds:
+        behind = (
+            f"The plan's {run.planned_seconds:.1f} s took {took:.1f} s, and by the wall clock a robot was up "
+            f"to {wall_worst:.2f} m from its place."
+        )
+        run = replace(run, summary=f"{run.summary} {behind}")
+    return run
 
 
-def _with_tasks(run: LoggedRun, mission: Mission, course: Course, times: Array) -> LoggedRun:
-    reading = read_run(mission, course.poses, times)
-    gaps = run.outcome == "cut short" or not np.isfinite(course.poses).all()
-    tasks = tasks_of(mission, reading, times, gaps=gaps)
-    summary = f"{run.summary} {in_words(tasks)}" if tasks else run.summary
-    return replace(run, course=replace(course, times=times), reading=reading, tasks=tasks, summary=summary)
+def _spread(errors: Array) -> tuple[float | None, float | None]:
+    """The root mean square and the worst."""
+    known = errors[np.isfinite(errors)]
+    return (float(np.sqrt(np.mean(known**2))), float(known.max())) if len(known) else (None, None)
 
 
-def _with_arrival(run: LoggedRun, trace: Trace, plan: Plan | None) -> LoggedRun:
+def _with_tasks(run: LoggedRun, mission: Mission, course: Course, trace: Trace) -> LoggedRun:
+    reading = read_run(mission, course.poses, course.times)
+    hidden = hidden_by_gaps(mission, reading, course.poses, course.times, timed=course.timed)
+    if run.outcome == "cut short" and trace.phases[-1] != REST:  # anything may have followed
+        hidden |= {item.label for item in reading.items if not item.done}
+    tasks = tasks_of(mission, reading, course.times, hidden)
+    return replace(
+        run,
+        reading=reading,
+        tasks=tasks,
+        summary=f"{run.summary} {in_words(tasks)}" if tasks else run.summary,
+    )
+
+
+def _with_arrival(run: LoggedRun, trace: Trace, plan: Plan | None, losses: Losses) -> LoggedRun:
     poses, goals = trace.poses.transpose(1, 0, 2), plan.mission.goals if plan else trace.goals
     tolerance = plan.mission.tolerance["position"] if plan else trace.tolerance
     if goals is None or tolerance is None:
-        return run
+        return _unsure(run, "the goals: give the plan")
     # The mean of the last poses at rest has less of the cameras' noise than the very last one.
     last = np.array([_last_place(robot, trace.phases == REST) for robot in poses])
     misses = np.linalg.norm(last - goals[:, :2], axis=-1)
@@ -113,8 +204,10 @@ def _with_arrival(run: LoggedRun, trace: Trace, plan: Plan | None) -> LoggedRun:
             return run
         misses[~np.array(run.mission.has_goal)] = 0.0
     run = replace(run, goal_error=_extreme(np.fmax, misses))
-    if run.outcome != "completed" or trace.phases[-1] != REST or run.goal_error is None:
+    if run.outcome != "completed":
         return run
+    if trace.phases[-1] != REST or losses.last_lines or run.goal_error is None or np.isnan(misses).any():
+        return _unsure(run, "where the robots came to rest")
     arrived = bool((misses <= tolerance).all())
     worst, allowed = f"{run.goal_error * 1000:.0f} mm", f"{tolerance * 1000:g} mm"
     verdict = f"Every robot ended within {worst} of its goal."

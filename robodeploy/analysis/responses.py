@@ -14,7 +14,7 @@ from ..submit.robot import TIME_STEP
 from ..submit.trace import Trace
 from .course import bridge, bridged, every_tick
 from .fitting import BLOCK, Clock, fit, lagged
-from .results import Response
+from .logged import Response
 
 LONGEST_LAG = 1.0
 COARSE = (

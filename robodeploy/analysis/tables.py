@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from .results import LoggedRun, Table
+from .logged import LoggedRun
 
 UNKNOWN = "\N{EN DASH}"
+Table = tuple[str, tuple[str, ...], list[tuple[str, ...]]]
 Column = tuple[str, str, float | None, str]  # heading, attribute, factor and format
 FACTS = (
     ("mission", "name", None, "{}"),
@@ -16,9 +17,14 @@ FACTS = (
     ("robots", "robots", None, "{}"),
     ("drive-in", "drive_in", 1, "{:.1f} s"),
     ("run time", "duration", 1, "{:.1f} s"),
+    ("mission, as planned", "planned_seconds", 1, "{:.1f} s"),
+    ("mission, as run", "mission_seconds", 1, "{:.1f} s"),
     ("closest approach", "closest_approach", 1000, "{:.0f} mm"),
     ("margin to a collision", "collision_margin", 1000, "{:.0f} mm"),
-    ("tracking error", "tracking_error", 1000, "{:.0f} mm"),
+    ("tracking error, team's clock", "tracking_error", 1000, "{:.0f} mm"),
+    ("RMS, team's clock", "tracking_rms", 1000, "{:.0f} mm"),
+    ("tracking error, wall clock", "wall_error", 1000, "{:.0f} mm"),
+    ("RMS, wall clock", "wall_rms", 1000, "{:.0f} mm"),
     ("goal error", "goal_error", 1000, "{:.0f} mm"),
 )
 RESPONSES = (
@@ -29,6 +35,12 @@ RESPONSES = (
     ("turn gain", "turn_gain", 1, "{:.3f}"),
     ("curvature", "curvature", 1, "{:.2f} rad/m"),
     ("note", "note", None, "{}"),
+)
+TRACKING = (
+    ("RMS, team's clock", "rms", 1000, "{:.0f} mm"),
+    ("worst", "worst", 1000, "{:.0f} mm"),
+    ("RMS, wall clock", "wall_rms", 1000, "{:.0f} mm"),
+    ("worst", "wall_worst", 1000, "{:.0f} mm"),
 )
 TASKS = (
     ("status", "status", None, "{}"),
@@ -73,15 +85,18 @@ def tables(runs: Sequence[LoggedRun]) -> list[Table]:
             found.append(
                 _table(f"The tasks of {name}{part}", "task", {task.label: task for task in listed}, TASKS)
             )
-        if run.responses:
-            robots = {str(robot): response for robot, response in enumerate(run.responses)}
-            found.append(_table(f"The robots of {name}: lag and gains", "robot", robots, RESPONSES))
+        for title, details, columns in (
+            ("distance from the plan", run.tracking, TRACKING),
+            ("lag and gains", run.responses, RESPONSES),
+        ):
+            if robots := {str(robot): each for robot, each in enumerate(details)}:
+                found.append(_table(f"The robots of {name}: {title}", "robot", robots, columns))
     return found
 
 
 def _table(title: str, key: str, items: Mapping[str, object], columns: Sequence[Column]) -> Table:
-    """The last column is for remarks, and is left out where there are none."""
-    if not any(getattr(item, columns[-1][1]) for item in items.values()):
+    """A last column of remarks is left out where there are none."""
+    if columns[-1][2] is None and not any(getattr(item, columns[-1][1]) for item in items.values()):
         columns = columns[:-1]
     rows = [(name, *(cell(item, *column[1:]) for column in columns)) for name, item in items.items()]
     return title, (key, *(column[0] for column in columns)), rows

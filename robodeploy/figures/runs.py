@@ -10,8 +10,8 @@ import numpy as np
 
 from ..analysis import Analysis, LoggedRun
 from ..analysis.course import reference_at
+from ..analysis.logged import LoggedTask
 from ..analysis.measures import collisions
-from ..analysis.results import Task
 from ..analysis.tables import short_names
 from ..analysis.tasks import read_run, tasks_of
 from ..comparison.results import Comparison, SampleRun
@@ -89,7 +89,7 @@ def _sample(policy: str, sample: SampleRun, plan: Plan) -> Motion:
     mission, reading = plan.mission, read_run(plan.mission, poses, sample.times)
     misses = np.linalg.norm(poses[:, -1, :2] - mission.goals[:, :2], axis=-1)[list(mission.has_goal)]
     end = f"ends within {misses.max() * 1000:.0f} mm of the goals" if len(misses) else ""
-    tasks = tasks_of(mission, reading, sample.times, gaps=False)
+    tasks = tasks_of(mission, reading, sample.times)
     outcome = f"no collision; {_tasks_done(tasks)}{end}".rstrip("; ")
     if sample.collision_time == 0:
         outcome = STAGING
@@ -105,7 +105,7 @@ def _sample(policy: str, sample: SampleRun, plan: Plan) -> Motion:
     return Motion(label, poses, commands, reference, color, line, outcome, marks, reading, times=sample.times)
 
 
-def _tasks_done(tasks: Sequence[Task]) -> str:
+def _tasks_done(tasks: Sequence[LoggedTask]) -> str:
     counts = Counter(task.status for task in tasks)
     words = {"late": "late", "unknown": "not on record"}
     remarks = "".join(f", {counts[status]} {word}" for status, word in words.items() if counts[status])

@@ -39,7 +39,7 @@ def sheets(findings: Findings, of_plan: str | None) -> dict[str, str]:
         found["trials.csv"] = _script_trials(findings.trials)
     if analysis := findings.analysis:
         found["runs.csv"] = _runs(analysis)
-        for name, key in (("responses", "robot"), ("tasks", "task")):
+        for name, key in (("responses", "robot"), ("tracking", "robot"), ("tasks", "task")):
             if any(getattr(run, name) for run in analysis.runs):
                 found[f"{name}.csv"] = _details(analysis, name, key)
         for number, run in enumerate(analysis.runs, start=1):
@@ -146,8 +146,8 @@ def _runs(analysis: Analysis) -> Rows:
             "notes": " ".join(run.notes),
             "missing": " ".join(run.missing),
         }
-        record["pauses"] = len(run.pauses)
-        del record["responses"], record["tasks"]
+        record |= {"pauses": len(run.pauses), "unsure": " ".join(run.unsure)}
+        del record["responses"], record["tracking"], record["tasks"]
         records.append(record)
     return _records(records)
 

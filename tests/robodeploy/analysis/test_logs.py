@@ -12,8 +12,9 @@ CHATTER = "[INFO] [1700000070.5] [robotarium]: Battery low on robot 3\n"
 @pytest.mark.parametrize(
     ("text", "outcome", "drive_in"),
     [
-        (STARTED + "all done\n", "completed", 48.5),
-        (STARTED + "no Collision Detected so far\n", "completed", 48.5),
+        (STARTED + "all done\nEnd of script\n", "completed", 48.5),
+        (STARTED + "all done\n", "unknown", 48.5),
+        (STARTED + "no Collision Detected so far\n", "unknown", 48.5),
         (STARTED + "t=3\nCollision Detected! \n Stopping experiment!\n", "collision", 48.5),
         (STARTED + TRACEBACK + "KeyboardInterrupt\n", "interrupted", 48.5),
         (STARTED + TRACEBACK + "NameError: name 'x' is not defined\n", "error", 48.5),
@@ -109,7 +110,7 @@ def test_logs_pasted_together_are_told_apart(flown, saved):
     assert [(run.policy, run.outcome) for run in runs] == [
         ("open", "collision"),
         ("closed", "completed"),
-        (None, "completed"),
+        (None, "unknown"),
     ]
 
 

@@ -79,16 +79,18 @@ def test_a_signal_is_no_completion(saved, tmp_path, signal, shell, outcome):
 @pytest.mark.parametrize(
     ("text", "outcome"),
     [
-        ("Collision Detected: False\nAll robots arrived.\n", "completed"),
-        ("Collision Detected!\nBacking off.\n", "completed"),
-        ("Collision Detected! Replanning.\n", "completed"),
-        ("Stopping experiment!\n", "completed"),
-        ("KeyboardInterrupt ends the run early\n", "completed"),
-        ("Killed 3 targets\n", "completed"),
-        ("Aborted\nTrying the next goal\n", "completed"),
-        ("ValueError: caught, using the default\n", "completed"),
-        ("Simulation had 0 time steps where robots were too close\n", "completed"),
-        ("Initializing 4 robots to initial conditions\n", "completed"),
+        ("Collision Detected: False\nAll robots arrived.\n", "unknown"),
+        ("Collision Detected!\nBacking off.\n", "unknown"),
+        ("Collision Detected! Replanning.\n", "unknown"),
+        ("Stopping experiment!\n", "unknown"),
+        ("KeyboardInterrupt ends the run early\n", "unknown"),
+        ("Killed 3 targets\n", "unknown"),
+        ("Aborted\nTrying the next goal\n", "unknown"),
+        ("ValueError: caught, using the default\n", "unknown"),
+        ("Simulation had 0 time steps where robots were too close\n", "unknown"),
+        ("Initializing 4 robots to initial conditions\n", "unknown"),
+        ("Killed 3 targets\nEnd of script\n", "completed"),
+        ("End of script\nKilled\n", "killed"),
         ("step 10\nKilled\n", "killed"),
         (f"Killed\n{STAMP}Shutting down\n", "killed"),
         ("Segmentation fault (core dumped)\nlate output\n", "crashed"),
@@ -109,7 +111,7 @@ def test_a_script_cannot_end_the_drive_in(saved):
 
 def test_an_exception_that_python_ignores_is_a_note(saved, tmp_path):
     run = only_run(saved, STARTED + output_of(tmp_path, "class A:\n def __del__(self): 1 / 0\nA()"))
-    assert run.ok and "ZeroDivisionError" in run.notes[0]
+    assert not run.failed and "ZeroDivisionError" in run.notes[0]
 
 
 def test_our_own_upload_can_be_killed_too(saved, flown):
