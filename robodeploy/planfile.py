@@ -105,7 +105,8 @@ class Plan:
             "duration": self.duration,
             "arrivals": list(self.arrivals),
             "warnings": list(self.warnings),
-            "certificate": self.certificate.to_dict(),
+            "certificate": strict(self.certificate.to_dict()),
+            "path": None,
         }
 
     def save(self, path: PathLike) -> None:

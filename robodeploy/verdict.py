@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from .analysis.plans import fingerprint
-from .analysis.tables import short_names
+from .analysis.verdict import headline_of, level_of, points_of
 from .choices import OPEN_LOOP
 from .comparison.disturbances import Disturbances
 from .comparison.results import SAFE_ENOUGH
@@ -211,24 +211,4 @@ def _conditions(comparison: Comparison) -> str:
 
 
 def _of_logs(analysis: Analysis) -> Verdict:
-    runs, points = analysis.runs, []
-    for name, run in zip(short_names(runs), runs, strict=True):
-        policy = f", {run.policy} loop" if run.policy else ""
-        points.append(("ok" if run.ok else "no", f"{name}{policy}: {run.summary}"))
-        points += [("warn", f"{name}: {sentence}") for sentence in run.missing]
-        unsure = [task for task in run.tasks if task.status in ("late", "unknown")]
-        points += [("warn", f"{name}: {len(unsure)} of its tasks were late, or are not on record.")] * bool(
-            unsure
-        )
-    words = [
-        "went well" if run.ok else "fell short" if run.outcome == "completed" else "did not complete"
-        for run in runs
-    ]
-    if len(runs) == 1:
-        headline = f"The run {words[0]}" + ("" if runs[0].outcome == "completed" else f": {runs[0].outcome}")
-    elif sorted(run.policy or "" for run in runs) == ["closed", "open"] and words[0] != words[1]:
-        closed = int(runs[1].policy == "closed")
-        headline = f"Closed loop {words[closed]}; open loop {words[1 - closed]}"
-    else:
-        headline = f"{sum(run.ok for run in runs)} of {len(runs)} runs went well"
-    return Verdict("ok" if analysis.ok else "no", headline, tuple(points))
+    return Verdict(level_of(analysis.runs), headline_of(analysis.runs), points_of(analysis.runs))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from ..comparison.disturbances import EFFECTS, Disturbances, RobotEstimate
-from ..planfile import Plan
+from ..planfile import Plan, strict
 from .logged import LoggedRun, Response
 from .tables import Table, tables
 
@@ -41,12 +41,17 @@ class Analysis:
         return Disturbances(**settings)
 
     def to_dict(self) -> dict[str, Any]:
+        from ..verdict import judge
+
         disturbances = self.disturbances
-        return {
+        data = {
             "ok": self.ok,
             "runs": [run.to_dict() for run in self.runs],
             "disturbances": disturbances.to_dict() if disturbances else None,
+            "verdict": judge(plan=self.plan, analysis=self).to_dict(),
+            "report": None,
         }
+        return dict(strict(data))
 
     def tables(self) -> list[Table]:
         """Title, header and rows of plain text: the runs side by side, then each run's details."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import tempfile
 from argparse import Namespace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import robodeploy
 
@@ -28,7 +28,7 @@ def validate(request: Namespace, progress: Progress) -> Result:
         check_report(report_folder(request.dir, request.output), None)
     found = robodeploy.validate(request.dir, seed=request.seed, **given(request, *SCRIPT_OPTIONS))
     verdict = judge(validation=found)
-    data = {**found.to_dict(), "verdict": verdict.to_dict()}
+    data = found.to_dict()
     lines = [summaries.of_simulation(found), *facts(found), *summaries.of_verdict(verdict)]
     if request.output:
         progress.show("Writing the report")
@@ -76,9 +76,8 @@ def compare(request: Namespace, progress: Progress) -> Result:
     report = robodeploy.write_report(folder, comparison=comparison)
     if request.picture:
         robodeploy.show(comparison, request.picture)
-    data: dict[str, Any] = {"ok": True, **comparison.to_dict(), "verdict": verdict.to_dict()}
     lines = summaries.of_verdict(verdict)[1:]  # a table ends with a blank line of its own
-    return Result({**data, "report": str(report)}, [*blocks, *lines, f"Report: {report}"])
+    return Result({**comparison.to_dict(), "report": str(report)}, [*blocks, *lines, f"Report: {report}"])
 
 
 def report_folder(script: str, output: str | None) -> Path:

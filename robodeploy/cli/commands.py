@@ -73,7 +73,7 @@ def package(request: Namespace, progress: Progress) -> Result:
         request.plan, request.output or Path(request.plan).parent / "upload", request.policy
     )
     lines = [*labelled("warning", upload.warnings), summaries.of_upload(upload)]
-    return Result({"ok": True, **upload.to_dict()}, [*lines, *summaries.of_form(upload.form)])
+    return Result(upload.to_dict(), [*lines, *summaries.of_form(upload.form)])
 
 
 def analyze(request: Namespace, progress: Progress) -> Result:
@@ -91,8 +91,7 @@ def analyze(request: Namespace, progress: Progress) -> Result:
     verdict = judge(plan=analysis.plan, analysis=analysis)
     blocks += labelled("warning", analysis.plan.warnings if analysis.plan else ())
     blocks += ["", *(Table(*table) for table in analysis.tables()), f"Report: {report}", verdict.headline]
-    data = {**analysis.to_dict(), "ok": True, "verdict": verdict.to_dict(), "report": str(report)}
-    return Result(data, blocks)
+    return Result({**analysis.to_dict(), "report": str(report)}, blocks, judges=False)
 
 
 def show(request: Namespace, progress: Progress) -> Result:

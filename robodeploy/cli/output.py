@@ -23,6 +23,8 @@ class Result(NamedTuple):
 
     data: dict[str, Any]
     blocks: Sequence[str | Table] = ()
+    judges: bool = True
+    """Whether the exit status follows `ok`."""
 
 
 def prepare(*streams: TextIO) -> None:

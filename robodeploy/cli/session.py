@@ -38,7 +38,7 @@ def execute(request: argparse.Namespace) -> int:
             contextlib.redirect_stdout(sys.stderr),  # whatever a library prints must not spoil the result
         ):
             result = COMMANDS[request.command](request, progress)
-        status = 0 if result.data["ok"] else 1
+        status = 0 if result.data["ok"] or not result.judges else 1
     except (Exception, KeyboardInterrupt) as error:
         status, message = (SIGNALLED + interrupts[0], INTERRUPTION) if interrupts else judge(error)
         result = Result(failure(request, message, error))

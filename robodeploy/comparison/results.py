@@ -173,7 +173,13 @@ class Comparison:
         )
 
     def to_dict(self) -> dict[str, Any]:
+        from ..planfile import strict
+        from ..verdict import judge
+
         data = {
+            "ok": True,
+            "verdict": judge(comparison=self).to_dict(),
+            "report": None,
             "name": self.name,
             "seed": self.seed,
             "disturbances": self.disturbances.to_dict(),
@@ -187,7 +193,7 @@ class Comparison:
                 {"scale": point.disturbances.scale, **{row.policy: row.to_dict() for row in point.policies}}
                 for point in self.sweep
             ]
-        return data
+        return dict(strict(data))
 
 
 def wilson_interval(count: int, trials: int) -> tuple[float, float]:

@@ -132,6 +132,9 @@ def _tracking(story: Story, axes: Axes) -> None:
         if motion.reference is not None:
             errors = np.linalg.norm(story.positions(motion.states - motion.reference), axis=-1)
             run_curve(axes, story, motion, 1000 * np.fmax.reduce(errors))
+        if motion.scheduled is not None:
+            errors = np.linalg.norm(story.positions(motion.states - motion.scheduled), axis=-1)
+            curve(axes, story, 1000 * np.fmax.reduce(errors), "by the wall clock", motion.color, ":")
     axes.set(ylabel="from the plan (mm)", ylim=(0, None))
     legend(axes)
 

@@ -129,7 +129,8 @@ def _logged(name: str, run: LoggedRun) -> Motion:
         outcome += f"; {STAGING}"
     spans = [(each.tick - course.first_tick, each.ticks or course.poses.shape[1]) for each in run.pauses]
     pauses = tuple((max(first, 0), first + ticks) for first, ticks in spans if first + ticks > 0)
-    cut = run.outcome == "cut short"
+    open_end = run.outcome == "cut short" or not np.isfinite(course.poses[:, -1]).all()
+    goals = [item.label for item in run.reading.items if item.kind == "goal"] if run.reading else []
     return Motion(
         f"{label} ({name})",
         course.poses,
@@ -142,7 +143,8 @@ def _logged(name: str, run: LoggedRun) -> Motion:
         run.reading,
         pauses,
         course.times,
-        frozenset([task.kind for task in run.tasks if task.status == "unknown"] + ["goal"] * cut),
+        frozenset([task.label for task in run.tasks if task.status == "unknown"] + goals * open_end),
+        course.scheduled,
     )
 
 

@@ -12,13 +12,13 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from ..analysis import Analysis, analyze
+from ..analysis.logs import is_log
 from ..choices import PLOTS
 from ..comparison.results import Comparison
 from ..errors import InputError, NoPlanError
 from ..files import PathLike, atomic, check_writable
 from ..mission import Mission, load_mission
 from ..planfile import Plan, load_plan
-from ..submit.record import RECORD_TAG
 from ..submit.runtime import WINDOWLESS_BACKENDS
 from ..validation import Validation
 from ..validation.outcomes import ScriptComparison
@@ -113,7 +113,10 @@ def _story(subject: Subject) -> Story:
         kinds = "a mission, a plan, a NoPlanError, a comparison, an analysis, a validation or a path"
         raise InputError(f"Cannot show a {type(subject).__name__}. Give {kinds}.")
     if not (stories := runs.of_analysis(subject)):
-        raise InputError("There is nothing to draw: the log holds no poses recorded by robodeploy's main.py.")
+        raise InputError(
+            f"{subject.runs[0].source} is the log of a run, but holds no poses recorded by robodeploy's "
+            "main.py, so there is nothing to draw. `robodeploy analyze` says what it shows."
+        )
     return stories[0]
 
 
@@ -122,13 +125,12 @@ def _read(path: PathLike) -> Mission | Plan | Analysis:
     suffix = Path(path).suffix.lower()
     try:
         with open(path, "rb") as file:
-            start = file.read(2**16).replace(b"\0", b"")
+            start = file.read(2**20).replace(b"\0", b"")
     except (OSError, ValueError):
         start = b""
     if suffix == ".npz" or start.startswith(b"PK\x03\x04"):
         return load_plan(path)
-    logged = f"{RECORD_TAG} ".encode() in start or b"[robotarium]:" in start
-    if suffix != ".toml" and (suffix in (".log", ".npy") or logged):
+    if suffix != ".toml" and (suffix in (".log", ".npy") or is_log(start.decode(errors="replace"))):
         return analyze(path)
     return load_mission(path)
 

@@ -47,7 +47,9 @@ class Motion:
     times: Array | None = None
     """(T,), the seconds by which its tasks were judged, where a step need not last `dt`."""
     unsure: frozenset[str] = frozenset()
-    """The kinds of task that it may have done in a gap of its record."""
+    """The labels of the tasks that it may have done in a gap of its record."""
+    scheduled: Array | None = None
+    """(M, T, n), where the plan had the robots by the wall clock."""
 
     @property
     def formations(self) -> list[Item]:

@@ -40,9 +40,9 @@ def timeline(story: Story, motion: Motion, axes: Axes) -> None:
     _windows(axes, story, motion, rows)
     arrivals = enumerate(motion.reading.arrivals[:rows] if motion.reading else ())
     _marks(axes, [(step * dt, robot) for robot, step in arrivals if step is not None], "x", INK, "arrives")
-    missed = [(item.kind, item.miss) for item in items if item.miss and item.miss.robot < rows]
+    missed = [(item.label, item.miss) for item in items if item.miss and item.miss.robot < rows]
     for unsure, look in ((False, ("X", VERMILION, "not done")), (True, ("$?$", GREY, "not on record"))):
-        some = [miss for kind, miss in missed if (kind in motion.unsure) == unsure]
+        some = [miss for label, miss in missed if (label in motion.unsure) == unsure]
         _marks(axes, [(miss.step * dt, miss.robot) for miss in some], *look)
     headroom = 0.5 + 0.08 * (rows + 4) * bool(motion.formations)
     axes.set(ylabel="robot", ylim=(rows - 0.4, -0.1 - headroom), yticks=range(0, rows, 1 + rows // 21))

@@ -41,6 +41,7 @@ class Upload:
 
     def to_dict(self) -> dict[str, Any]:
         return {
+            "ok": True,
             "directory": str(self.directory),
             "main": str(self.main),
             "policy": self.policy,

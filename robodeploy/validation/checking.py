@@ -120,6 +120,7 @@ def judged(found: Validation, recording: Recording, setup: Setup) -> Validation:
 
     last = recording.experiments[-1]
     replay = last.replay() if last.poses and last.poses[0].size else None
+    errors += judge.several(recording)
     for experiment in recording.experiments:
         errors += judge.faults(experiment)
         warnings += judge.doubts(experiment)

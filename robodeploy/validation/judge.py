@@ -138,11 +138,18 @@ def figure_faults(recording: Recording, log: str) -> list[str]:
     return [with_versions(fault, recording) for fault in found]
 
 
+def several(recording: Recording) -> list[str]:
+    """The testbed lends its robots once, and drives them in once."""
+    count = len(recording.experiments)
+    return [
+        f"The script makes {count} Robotariums, and the testbed has one. Make it once, and between trials "
+        "drive the robots to their next starts; or upload each trial by itself."
+    ] * (count > 1)
+
+
 def oddities(recording: Recording) -> list[str]:
     """Doubts about the script as a whole."""
     found = []
-    if len(recording.experiments) > 1:
-        found.append(f"The script makes {len(recording.experiments)} Robotariums; the testbed has one.")
     if not recording.failure and not recording.experiments[-1].commands:
         found.append("The script never calls step(), so no robot moves.")
     if recording.blocked is not None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..comparison.disturbances import Disturbances
 from ..comparison.results import summary, wilson_interval
+from ..planfile import strict
 from ..upload.margins import ROBOT_MARGIN, WALL_MARGIN, Encounter
 from .recording import Replay
 
@@ -136,7 +137,9 @@ class ScriptComparison:
         return (*found, *self.remarks)
 
     def to_dict(self) -> dict[str, Any]:
-        return {
+        from ..verdict import judge
+
+        data = {
             **{
                 name: getattr(self, name)
                 for name in ("ok", "name", "main_file", "sha256", "simulator", "seed")
@@ -145,4 +148,7 @@ class ScriptComparison:
             "warnings": list(self.warnings),
             "note": self.note,
             "script": self.script.to_dict(),
+            "verdict": judge(trials=self).to_dict(),
+            "report": None,
         }
+        return dict(strict(data))

@@ -69,6 +69,7 @@ def compare_script(
             if replay and all(trial.rank < run.rank for run in runs):
                 worst = replay
             runs.append(trial)
+            remarks += judge.several(recording)
             remarks += [*outdated, *(hints.version_warnings(recording, exact) if exact else ())]
     result = ScriptResult(tuple(sorted(runs, key=lambda run: run.number)))
     about = folder.title, folder.main, folder.sha256, simulator.name

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from ..planfile import strict
 from ..upload.form import MAIN_FILE, Form
 from ..upload.margins import Encounter
 from .recording import Replay
@@ -44,7 +45,9 @@ class Validation:
 
     def to_dict(self) -> dict[str, Any]:
         """Everything but the log and the replay, ready for JSON."""
-        return {
+        from ..verdict import judge
+
+        data = {
             "ok": self.ok,
             "errors": list(self.errors),
             "warnings": list(self.warnings),
@@ -60,4 +63,7 @@ class Validation:
             "versions": dict(self.versions),
             "exact": self.exact,
             "closest_approach": self.closest_approach.to_dict() if self.closest_approach else None,
+            "verdict": judge(validation=self).to_dict(),
+            "report": None,
         }
+        return dict(strict(data))

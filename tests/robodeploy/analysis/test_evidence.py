@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from robodeploy import Formation, InputError, Mission, Robot, Waypoint, analyze, certify
+from robodeploy import Formation, InputError, Mission, Robot, Waypoint, analyze, certify, show
 from robodeploy.submit.program import Leg, Program
 from robodeploy.submit.record import ALIGN, MISSION, REST, Recorder
 
@@ -20,7 +20,7 @@ CLEAR = "No errors or warnings in your simulation!  Your script will run on the 
 WAYPOINTS = [Waypoint(path=[(-1, 0), (-0.7, 0)]), Waypoint((-0.571, 0), wait=2.5, before=6)]
 ERRAND = Mission(
     [Robot((-1, 0, 0), waypoints=WAYPOINTS), Robot((-1, 0.4, 0), (-0.34, 0.4, 0))],
-    formations=[Formation([(-0.241, 0), (-0.34, 0.4)], wait=1.5)],
+    formations=[Formation([(-0.241, 0), (-0.34, 0.4)], wait=2)],
 )
 CONTROLS = np.zeros((2, 380, 2))
 CONTROLS[0, :130, 0] = CONTROLS[0, 220:320, 0] = CONTROLS[1, :200, 0] = 0.1
@@ -55,6 +55,12 @@ def log(offsets=0.0, pace=1, head=STAMPED, period=DT, stale=None):
     return head + "\n".join(lines) + "\n"
 
 
+@pytest.fixture(autouse=True)
+def no_fit(monkeypatch):
+    """It takes most of the time, and no verdict rests on it."""
+    monkeypatch.setattr("robodeploy.analysis.recorded.responses", lambda trace: ())
+
+
 @pytest.fixture
 def read(saved):
     return lambda text: analyze(saved(text)).runs[0]
@@ -68,6 +74,13 @@ def test_a_log_that_shows_no_end_did_not_go_well():
     (run,) = analyze(LOGS / "log-cut-short.txt").runs
     assert (run.outcome, run.ok, run.failed) == ("unknown", False, False)
     assert "Nothing shows how the run ended" in run.summary
+    verdict = analyze(LOGS / "log-cut-short.txt").to_dict()["verdict"]
+    assert (verdict["level"], verdict["headline"]) == ("warn", "The run has no end on record")
+
+
+def test_show_says_that_a_log_without_poses_is_a_log():
+    with pytest.raises(InputError, match=r"log-cut-short.txt is the log of a run.*robodeploy analyze"):
+        show(LOGS / "log-cut-short.txt")
 
 
 def test_a_line_lost_long_before_a_wait_does_not_hide_it():
@@ -98,8 +111,8 @@ def test_a_simulators_word_does_not_vouch_for_a_mission_whose_record_is_lost(rea
 RUNS = {
     "good": (0.0, ["done"] * 3),
     "off the path": (pushed(0, 60, 0.04, 8), ["not done", "done", "done"]),
-    "off the wait": (pushed(0, 175, 0.04, 8), ["done", "not done", "done"]),
-    "off the formation": (pushed(0, 358, 0.04, 8), ["done", "done", "not done"]),
+    "off the wait": (pushed(0, 182, 0.04, 8), ["done", "not done", "done"]),
+    "off the formation": (pushed(0, 362, 0.04, 8), ["done", "done", "not done"]),
     "off the goal": (pushed(1, 380, 0.025), ["done"] * 3),
     "into the other": (pushed(1, 110, -0.27, 45), ["done"] * 3),
 }
@@ -124,7 +137,7 @@ def test_no_damage_to_a_log_changes_a_verdict_but_to_leave_it_open(read, name):
         assert all(found in (true, "unknown") for found, true in zip(statuses(run), expected, strict=False))
 
 
-@pytest.mark.parametrize(("name", "step"), [("off the path", 60), ("off the wait", 175)])
+@pytest.mark.parametrize(("name", "step"), [("off the path", 60), ("off the wait", 182)])
 def test_a_gap_hides_a_miss_only_if_the_miss_lies_in_it(read, name, step):
     offsets, expected = RUNS[name]
     lines = log(offsets).splitlines()
@@ -192,6 +205,9 @@ def test_the_error_by_the_wall_clock_stands_beside_that_by_the_teams(saved, pace
     assert "took 25.1 s" in run.summary
     assert run.to_dict()["tracking"][1]["wall_worst"] == run.tracking[1].wall_worst
     assert ("tracking error, wall clock", f"{1000 * run.wall_error:.0f} mm") in analysis.tables()[0][2]
+    curves = show(analysis, plot="tracking").axes[0].lines
+    peaks = [1000 * run.tracking_error, 1000 * run.wall_error]
+    assert [np.nanmax(curve.get_ydata()) for curve in curves] == pytest.approx(peaks)
 
 
 def test_a_slow_simulator_is_not_behind_the_plan(read):

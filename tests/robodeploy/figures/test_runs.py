@@ -22,7 +22,7 @@ from robodeploy.submit.trace import read_traces
 from robodeploy.validation.recording import Replay
 
 TRACE = Path(__file__).parents[2] / "fixtures" / "release" / "trace.npy"
-REAL = replace(Printed(None, None, False, None, "", (), True), drive_in=5.0)
+REAL = replace(Printed(None, None, False, None, "", (), True), drive_in=5.0, stamped=True)
 STEPS = 220
 
 
@@ -66,7 +66,7 @@ def test_a_collision_in_the_staging_is_named_as_that():
     analysis = robodeploy.analyze(TRACE)
     trace, states = analysis.runs[0].trace, analysis.plan.states
     poses = trace.poses.copy()
-    poses[5, 1] = poses[5, 0] + (0.1, 0, 0)
+    poses[5:25, 1] = poses[5:25, 0] + (0.1, 0, 0)
     logged = recorded_run("log", REAL, replace(trace, poses=poses), analysis.plan)
     assert runs.STAGING in runs._logged("log", logged).outcome
     assert "collision" not in runs._logged("log", analysis.runs[0]).outcome

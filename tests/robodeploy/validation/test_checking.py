@@ -258,3 +258,9 @@ def test_an_upload_alone_still_carries_its_missions_doubts(tmp_path):
 def test_sleeping_while_the_robots_drive_is_a_warning(script):
     body = "import time\ndrive(5)\ndrive(1, 0)\ntime.sleep(2)\ndrive(5)\ntime.sleep(2)\ndrive(5)"
     only(validate(script(body)).warnings[1:], r"Robot 0 at .*step 10\) is under way.* up to (49|50) mm")
+
+
+def test_a_script_that_makes_two_robotariums_is_not_ready(script, rps):
+    again = "r = robotarium.Robotarium(number_of_robots=2, initial_conditions=poses, show_figure=False)"
+    found = validate(script(f"drive(5)\n{again}\ndrive(5)", options="show_figure=False"), rps=rps)
+    assert "makes 2 Robotariums" in found.errors[0] and not found.to_dict()["verdict"]["ready"]
