@@ -5,7 +5,7 @@ from __future__ import annotations
 import tempfile
 from argparse import Namespace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import robodeploy
 
@@ -17,6 +17,7 @@ from .progress import Progress
 
 if TYPE_CHECKING:
     from ..validation import Validation
+    from ..validation.outcomes import ScriptComparison
 
 SCRIPT_OPTIONS = ("rps", "time_limit", "main", "exact")
 
@@ -30,11 +31,27 @@ def validate(request: Namespace, progress: Progress) -> Result:
     verdict = judge(validation=found)
     data = found.to_dict()
     lines = [summaries.of_simulation(found), *facts(found), *summaries.of_verdict(verdict)]
+    # Our own main.py has its record kept only on request.
+    if request.output or (found.policy is None and (found.output.printed or found.output.saved)):
+        lines += keep(
+            found, report_folder(request.dir, request.output, "validate"), data, bool(request.output)
+        )
     if request.output:
         progress.show("Writing the report")
         data["report"] = str(robodeploy.write_report(request.output, validation=found))
         lines.append(f"Report: {data['report']}")
     return Result(data, lines + (summaries.of_form(found.form) if found.ok and found.form else []))
+
+
+def keep(found: Validation | ScriptComparison, folder: Path, data: dict[str, Any], chosen: bool) -> list[str]:
+    """Writes what the script printed and saved. A default folder that cannot be written costs no verdict."""
+    try:
+        data["output"] = str(found.save_output(folder))
+    except InputError as error:
+        if chosen:
+            raise
+        return [f"warning: What the script printed and saved was not kept: {error} Give a folder with -o."]
+    return [f"What the script printed and saved: {data['output']}"]
 
 
 def facts(found: Validation) -> list[str]:
@@ -72,20 +89,22 @@ def compare(request: Namespace, progress: Progress) -> Result:
     else:
         header = [comparison.main_file, f"{comparison.script.trials} simulated runs"]
         verdict, blocks = judge(trials=comparison), [Table("", header, comparison.script.table())]
+    data = comparison.to_dict()
+    kept = [] if isinstance(comparison, Comparison) else keep(comparison, folder, data, chosen=True)
     progress.show("Writing the report")
     report = robodeploy.write_report(folder, comparison=comparison)
     if request.picture:
         robodeploy.show(comparison, request.picture)
     lines = summaries.of_verdict(verdict)[1:]  # a table ends with a blank line of its own
-    return Result({**comparison.to_dict(), "report": str(report)}, [*blocks, *lines, f"Report: {report}"])
+    return Result({**data, "report": str(report)}, [*blocks, *lines, *kept, f"Report: {report}"])
 
 
-def report_folder(script: str, output: str | None) -> Path:
+def report_folder(script: str, output: str | None, command: str = "compare") -> Path:
     """Never inside the upload, which may hold nothing else."""
     upload = Path(script).resolve()
-    folder = Path(output or home(upload.name.removesuffix(".py")) / "compare")
+    folder = Path(output or home(upload.name.removesuffix(".py")) / command)
     if not folder.resolve().is_relative_to(upload):
         return folder
     if output:
         raise InputError(f"A report in {output} would spoil the upload in {script}. Give -o another folder.")
-    return Path(tempfile.mkdtemp(prefix="robodeploy-compare-"))
+    return Path(tempfile.mkdtemp(prefix=f"robodeploy-{command}-"))

@@ -83,7 +83,7 @@ def build_parser() -> Parser:
         "check an upload and run it in the simulator",
         "dir",
         SCRIPT,
-        "DIR: write a report with the animation here",
+        "DIR: write a report with the animation, and the script's output, here",
     )
     compare = command(
         "compare",

@@ -69,7 +69,8 @@ def examine(setup: Setup, idle: Callable[[], object] = lambda: None) -> Validati
     running = f"Running {folder.main} in simulator {simulator.name}"
     log.info(running)
     ((_, recording, output),) = simulate([setup], lambda words: log.info(f"{running}: {words}"), idle)
-    return judged(replace(found, log=output, versions=recording.versions), recording, setup)
+    found = replace(found, log=output.printed, output=output, warnings=(*found.warnings, *output.warnings))
+    return judged(replace(found, versions=recording.versions), recording, setup)
 
 
 def check_options(time_limit: float | None, seed: int) -> None:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import atexit
 import contextlib
 import functools
 import gc
 import importlib.util
+import io
 import os
 import pickle
 import runpy
@@ -29,6 +31,7 @@ from .recording import Job
 from .versions import installed_versions
 
 MOST_OUTPUT_BYTES = 50_000_000
+FILES = {io.TextIOWrapper: 0, io.BufferedWriter: 2, io.BufferedRandom: 2}  # by the order in which they close
 WATCH_PERIOD = 0.1  # seconds
 
 
@@ -38,6 +41,7 @@ class Child:
         self.folder = Path(job.main).parent
         self.clock = Clock()
         self.probe = (DisturbedProbe if job.disturbances else Probe)(job, self.clock, self.stop)
+        self.names: dict[str, Any] = {}
         self._finishing = threading.Lock()
 
     def run(self) -> NoReturn:
@@ -47,19 +51,24 @@ class Child:
             self.finish(f"The simulator cannot be imported: {type(error).__name__}: {error}")
         try:
             with seeded(self.job.seed):
-                runpy.run_path(self.job.main, run_name="__main__")
+                # Held, since the collector would drop what the script's open files have not yet written.
+                self.names = runpy.run_path(self.job.main, run_name="__main__")
                 await_threads()
         except SystemExit as request:
+            self.names = {"exit": request}
             if request.code not in (None, 0):
                 self.finish(f"The script exited with {request.code!r}{self.place(frames_of(request))}.")
         except BaseException as error:
             self.fail(error)
         ended = self.clock.read()
         self.probe.draw_last_frames()
+        atexit._run_exitfuncs()
         self.clock.set(ended)
         self.finish(None)
 
     def fail(self, error: BaseException) -> NoReturn:
+        with contextlib.suppress(Exception):
+            traceback.print_exception(error)
         self.probe.recording.raised = type(error).__name__
         what = f"{type(error).__name__}{self.place(frames_of(error))}: {error}"[:1000]
         self.finish(f"The script raised {what.rstrip(': .')}.")
@@ -155,7 +164,17 @@ class Child:
             Path(self.job.result).write_bytes(pickle.dumps(self.probe.recording))
             with contextlib.suppress(OSError, ValueError):
                 sys.stdout.flush()
+            close_files()
             os._exit(0)
+
+
+def close_files() -> None:
+    """As Python does at its end. A file that writes into another, as text does into bytes, goes first."""
+    files = [each for each in gc.get_objects() if io.IOBase in type(each).__mro__ or type(each) in FILES]
+    for file in sorted(files, key=lambda file: FILES.get(type(file), 1)):
+        with contextlib.suppress(Exception):
+            if file.writable():
+                file.close()
 
 
 def frames_of(error: BaseException) -> list[traceback.FrameSummary]:

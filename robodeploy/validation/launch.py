@@ -17,11 +17,11 @@ from pathlib import Path
 
 from ..comparison.disturbances import Disturbances
 from ..errors import InputError
-from ..files import decode
 from ..solvers.parallel.threads import cores
 from ..upload.form import DURATION_LIMITS
 from .folder import Folder
 from .libraries import AVAILABLE
+from .output import MOST_BYTES, Output, collect, tail
 from .recording import Job, Recording
 from .renames import ATTRIBUTES
 from .simulator import Simulator
@@ -31,7 +31,6 @@ STALL_LIMIT = 30.0
 DRIVE_IN_LIMIT = 300.0  # simulated seconds
 START_UP_SECONDS = 30.0  # imports are not the script's time; a first one also builds matplotlib's font cache
 POLL_PERIOD, REPORT_PERIOD = 0.01, 2.0  # seconds
-MOST_LOG_BYTES = 8_000_000
 PACKAGES = ("robodeploy", "robodeploy.comparison", "robodeploy.submit", "robodeploy.validation")
 ENVIRONMENT = {
     "MPLBACKEND": "Agg",
@@ -56,8 +55,8 @@ class Setup:
 
 def simulate(
     setups: Sequence[Setup], report: Callable[[str], None], idle: Callable[[], object] = lambda: None
-) -> Generator[tuple[int, Recording, str], None, None]:
-    """For each run as it ends: its index, what the script did, and what it printed.
+) -> Generator[tuple[int, Recording, Output], None, None]:
+    """For each run as it ends: its index, what the script did, and what it printed and saved.
 
     There is a run on each core. `report` hears how far the oldest is. Closing the iterator ends them all.
     `idle` is called again and again while they run, and may take its time.
@@ -76,7 +75,7 @@ def simulate(
                 reported = time.monotonic()
                 report(running[min(running)].progress())
             for index in [index for index, launch in running.items() if launch.is_over()]:
-                outcome = running[index].outcome()
+                outcome = running[index].outcome(MOST_BYTES // len(setups))
                 running.pop(index).close()
                 yield index, *outcome
     finally:
@@ -91,7 +90,7 @@ class Launch:
         self.setup = setup
         self.scratch = Path(tempfile.mkdtemp(prefix="robodeploy-")).resolve()
         self.child: subprocess.Popen[bytes] | None = None
-        self.heard = "starting"
+        self.heard, self.ended = "starting", False
         folder, simulator = setup.folder, setup.simulator
         checkout = self.scratch / "simulator" if setup.python else simulator.checkout
         # A script that knows the older simulators' ending tells them apart itself.
@@ -152,30 +151,31 @@ class Launch:
             self.heard = Path(self.job.progress).read_text() or self.heard  # empty while it is written
         return self.heard
 
-    def outcome(self) -> tuple[Recording, str]:
-        log = tail(self.scratch / "stdout", MOST_LOG_BYTES)
+    def outcome(self, room: int) -> tuple[Recording, Output]:
+        """Ends the run first, so that no process of the script's changes its files meanwhile."""
+        overdue = not self.child or self.child.returncode is None
+        self.end()
+        output = collect(self.scratch, self.setup.folder.files, room)
         with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
-            return pickle.loads(Path(self.job.result).read_bytes()), log
-        if not self.child or self.child.returncode is None:
+            return pickle.loads(Path(self.job.result).read_bytes()), output
+        if overdue or not self.child:
             failure = f"The script did not end within the time limit of {self.job.time_limit:g} s."
         else:
             last_words = tail(self.scratch / "stderr", 500).strip().rpartition("\n")[2]
             failure = (
                 f"The script's process ended abruptly, with status {self.child.returncode}. {last_words}"
             )
-        return Recording(failure=failure.strip()), log
+        return Recording(failure=failure.strip()), output
 
-    def close(self) -> None:
-        if self.child:
+    def end(self) -> None:
+        if self.child and not self.ended:
             if sys.platform != "win32":
                 with contextlib.suppress(OSError):
                     os.killpg(self.child.pid, signal.SIGKILL)  # with whatever the script started
             self.child.kill()
             self.child.wait()
+            self.ended = True
+
+    def close(self) -> None:
+        self.end()
         shutil.rmtree(self.scratch, ignore_errors=True)
-
-
-def tail(path: Path, size: int) -> str:
-    with open(path, "rb") as file:
-        file.seek(max(0, path.stat().st_size - size))
-        return decode(file.read())

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, ClassVar
 
 import numpy as np
 
 from ..comparison.disturbances import Disturbances
 from ..comparison.results import summary, wilson_interval
+from ..files import PathLike
 from ..planfile import strict
 from ..upload.margins import ROBOT_MARGIN, WALL_MARGIN, Encounter
+from .output import Output, write_output
 from .recording import Replay
 
 
@@ -21,6 +24,7 @@ class Trial:
     wall_margin: float | None  # the least room to the arena's edge; None where the script took no step
     collision: str | None  # the first breach of the testbed's rules; leaving the arena counts too
     failure: str | None  # why the script did not reach its end
+    output: Output = field(default=Output(), repr=False, compare=False)  # what it printed and saved
 
     @property
     def rank(self) -> tuple[bool, bool, float, int]:
@@ -31,7 +35,8 @@ class Trial:
         return not self.collision, not self.failure, room, self.number
 
     def to_dict(self) -> dict[str, Any]:
-        return {**vars(self), "closest": self.closest.to_dict() if self.closest else None}
+        data = {name: value for name, value in vars(self).items() if name != "output"}
+        return {**data, "closest": self.closest.to_dict() if self.closest else None}
 
 
 @dataclass(frozen=True)
@@ -136,6 +141,14 @@ class ScriptComparison:
             found.append(f"{count}. The first is trial {first.number}. {first.failure}")
         return (*found, *self.remarks)
 
+    def save_output(self, directory: PathLike) -> Path:
+        """Writes what each trial printed and saved into a new folder in `directory`, and returns that."""
+        runs = self.script.runs
+        files = {
+            f"trial-{run.number}/{name}": data for run in runs for name, data in run.output.files().items()
+        }
+        return write_output(directory, files)
+
     def to_dict(self) -> dict[str, Any]:
         from ..verdict import judge
 
@@ -150,5 +163,6 @@ class ScriptComparison:
             "script": self.script.to_dict(),
             "verdict": judge(trials=self).to_dict(),
             "report": None,
+            "output": None,
         }
         return dict(strict(data))

@@ -63,13 +63,13 @@ def compare_script(
     with contextlib.closing(simulate(setups(setup, disturbances, trials, seed), report)) as results:
         for number, recording, output in results:
             outdated = hints.renamings(recording, folder, simulator)[0]
-            trial, replay = judged(number, recording, output, setup)
+            trial, replay = judged(number, recording, output.printed, setup)
             if replay is None and number == 0:
                 raise unfit(folder.main, [str(trial.failure), *outdated])
             if replay and all(trial.rank < run.rank for run in runs):
                 worst = replay
-            runs.append(trial)
-            remarks += judge.several(recording)
+            runs.append(replace(trial, output=output))
+            remarks += [*judge.several(recording), *output.warnings]
             remarks += [*outdated, *(hints.version_warnings(recording, exact) if exact else ())]
     result = ScriptResult(tuple(sorted(runs, key=lambda run: run.number)))
     about = folder.title, folder.main, folder.sha256, simulator.name

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
+from ..files import PathLike
 from ..planfile import strict
 from ..upload.form import MAIN_FILE, Form
 from ..upload.margins import Encounter
+from .output import Output, write_output
 from .recording import Replay
 from .versions import TESTBED
 
@@ -33,6 +36,9 @@ class Validation:
     closest_approach: Encounter | None = None  # None for fewer than two robots
     replay: Replay | None = field(default=None, repr=False, compare=False)
     doubts: tuple[str, ...] = ()  # those of the warnings that are about a packaged mission itself
+    output: Output = field(
+        default=Output(), repr=False, compare=False
+    )  # all that the script printed and saved
 
     @property
     def ok(self) -> bool:
@@ -43,8 +49,12 @@ class Validation:
         """Whether Python and the libraries that ran the script were the testbed's versions."""
         return self.versions == TESTBED
 
+    def save_output(self, directory: PathLike) -> Path:
+        """Writes what the script printed and saved into a new folder in `directory`, and returns that."""
+        return write_output(directory, self.output.files())
+
     def to_dict(self) -> dict[str, Any]:
-        """Everything but the log and the replay, ready for JSON."""
+        """Everything but the output and the replay, ready for JSON."""
         from ..verdict import judge
 
         data = {
@@ -65,5 +75,6 @@ class Validation:
             "closest_approach": self.closest_approach.to_dict() if self.closest_approach else None,
             "verdict": judge(validation=self).to_dict(),
             "report": None,
+            "output": None,
         }
         return dict(strict(data))
