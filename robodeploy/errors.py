@@ -7,7 +7,13 @@ from typing import Any
 
 
 class RobodeployError(Exception):
-    """A failure whose message names its cause and its cure."""
+    """A failure whose message names its cause and its cure.
+
+    Where a mission is at fault, `errors` holds each thing to mend, with its `text`, `line` and `keys`.
+    """
+
+    errors: tuple[Any, ...] = ()
+    _draft: Any = None  # as much of that mission as could be read, for `show`
 
 
 class InputError(RobodeployError, ValueError):

@@ -95,9 +95,16 @@ def analyze(request: Namespace, progress: Progress) -> Result:
 
 
 def show(request: Namespace, progress: Progress) -> Result:
+    from ..figures.showing import shown
+
     output = request.output
-    robodeploy.show(request.subject, output, plot=request.plot, times=request.times, window=not output)
-    return Result({"ok": True, "path": output}, [f"Picture: {output}"] if output else [])
+    _, error = shown(request.subject, output, request.plot, request.times, window=not output)
+    if error and error._draft._faults:  # the file could not be read whole
+        error.args = (f"{error}" + f"\nWhat could be read is drawn in {output}." * bool(output),)
+        raise error
+    errors = [str(each) for each in error.errors] if error else []
+    lines = [*labelled("warning", [str(error)] if error else []), *([f"Picture: {output}"] if output else [])]
+    return Result({"ok": True, "path": output, "errors": errors}, lines)
 
 
 def missions(request: Namespace, progress: Progress) -> Result:

@@ -70,6 +70,8 @@ def failure(request: argparse.Namespace, message: str, error: BaseException) -> 
         data |= {"solver": request.solver, "cost": None, "iterations": None, "seconds": None}
     if request.command == "validate":
         data |= {"errors": [message], "warnings": [], "simulator": None}
+    if isinstance(error, RobodeployError) and error.errors:
+        data["errors"] = list(map(str, error.errors))
     if isinstance(error, NoPlanError):
         data["violations"] = [vars(violation) for violation in error.violations]
     return data

@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
 
+from ..mission.faults import MOST_LISTED
 from .charts import Chart
 from .stage import MOST_PATHS, Stage
 from .story import Motion, Story
@@ -52,7 +53,7 @@ def page(figure: Figure, story: Story, width: float, height: float, notes: Seque
     """Sizes the figure for a body of this height between a heading and numbered notes; returns the body."""
     title, caption = literal(story.title, int(8.5 * width)), literal(story.caption, int(15 * width), 4)
     blocks = [
-        literal(f"{number}. {note}", int(14.5 * width), 3) for number, note in enumerate(notes, start=1)
+        literal(f"{number}. {note}", int(14.5 * width), 5) for number, note in enumerate(notes, start=1)
     ]
     depths = [0.16 * (block["text"].count("\n") + 1) + 0.04 for block in blocks]
     head, foot = 0.43 + 0.16 * (caption["text"].count("\n") + 1), sum(depths) + 0.1 * bool(blocks)
@@ -68,7 +69,11 @@ def page(figure: Figure, story: Story, width: float, height: float, notes: Seque
     write(title, total - 0.1, size=14)
     write(caption, total - 0.38, color=GREY)
     for index, block in enumerate(blocks):
-        write(block, foot - 0.04 - sum(depths[:index]), color=VERMILION if index == 0 else INK)
+        write(
+            block,
+            foot - 0.04 - sum(depths[:index]),
+            color=VERMILION if index == 0 and not story.faults else INK,
+        )
     return figure.add_gridspec(1, 1)[0]
 
 
@@ -96,6 +101,7 @@ def _map(
         view.ends(starts=False)
         view.goal_headings()
         view.robots(problem.starts)
+        view.names()
         return
     if not steps:
         steps = (
@@ -121,11 +127,13 @@ def _map(
         view.paths(motion.reference, faint=True)
     view.paths(motion.states, faint=bool(motion.formations))
     view.ends(starts=not motion.formations)
-    view.passing(steps[-1])
+    view.passing(*steps[-1 if motion.formations else 0 :])
     for step, alpha in zip(steps, np.linspace(1.0, 0.3, len(steps))[::-1], strict=True):
         view.robots(motion.at(step), float(alpha))
     for number, mark in enumerate(motion.marks[: 1 if story.runs else None], start=1):
         view.mark(motion, mark, "" if story.runs else f"{number}: {mark.step * problem.dt:.3g} s")
+    if motion.marks and not story.runs:
+        view.names()
 
 
 def maps(figure: Figure, cell: SubplotSpec, story: Story, steps: Sequence[int], width: float) -> None:
@@ -142,6 +150,8 @@ def _maps_height(story: Story, width: float) -> float:
 
 
 def _notes(story: Story) -> list[str]:
+    if story.faults:
+        return [str(fault) for fault in story.faults[:MOST_LISTED]]
     return [] if story.runs else [mark.text for motion in story.motions for mark in motion.marks]
 
 

@@ -18,11 +18,11 @@ from ..upload.floor import projected
 from . import shapes
 from .story import Motion, Story
 from .style import BLUE, CROWD, GREY, INK, OBSTACLE, robot_colors
-from .tasks import stations
+from .tasks import known_waypoints, stations
 
 Color = tuple[float, float, float, float]
 CLEAR = (0.0, 0.0, 0.0, 0.0)
-MOST_GATE_LABELS = 6
+MOST_LANE_LABELS = 6
 FLOOR_PIXELS, FLOOR_STRENGTH = 960, 0.55  # a paler image leaves the robots easy to see
 LEAST_RING = 0.6  # of a robot's radius, so that a tight waypoint still shows
 
@@ -42,9 +42,7 @@ class Layer:
     labels: Sequence[tuple[Array, str]] = ()
     """Words in the colour of the edge, each standing on its point."""
     steps: tuple[int, int] | None = None
-    """When it holds, if not always."""
-    passing: bool = False
-    """Whether it is left out at other steps, and not only paler."""
+    """When it holds, if not always. It is drawn only then."""
     image: Image.Image | None = None
     """Fills the first outline, which is an upright rectangle."""
 
@@ -67,33 +65,43 @@ def arena(story: Story, motion: Motion | None) -> Iterator[Layer]:
 
 
 def lanes(story: Story, motion: Motion | None) -> Iterator[Layer]:
-    groups: dict[tuple[int, int] | None, list[Array]] = {}
-    for corners, steps in shapes.lanes(
-        story.problem, story.view, story.positions(motion.states) if motion else None
-    ):
-        groups.setdefault(steps, []).append(corners)
-    for steps, boxes in groups.items():
-        labels = []
-        if steps and len(groups.keys() - {None}) <= MOST_GATE_LABELS:
-            top = boxes[-1].mean(axis=0)
-            top[-1] = (story.view if story.solid else boxes[-1])[1, -1]
-            labels = [(top, "gate, {:.3g} to {:.3g} s".format(*story.problem.dt * np.array(steps)))]
-        faces = [face for corners in boxes for face in shapes.box(*corners)]
-        edge = to_rgba(BLUE, 0.55 if story.solid else 0.3)
-        yield Layer(faces, to_rgba(BLUE, 0.06), edge, labels=labels, steps=steps)
+    """Each is shaded where its robots may be, and has a line only on the sides that it bounds."""
+    limit, teams = story.problem.lanes, dict[tuple[float, ...], list[int]]()
+    for robot in np.flatnonzero(np.isfinite(limit.boxes).any(axis=(1, 2))).tolist():
+        teams.setdefault((*limit.boxes[robot].ravel(), *limit.steps[robot]), []).append(robot)
+    for robot, *others in teams.values():
+        region, (first, last) = limit.boxes[robot], limit.steps[robot].tolist()
+        cut, timed = np.clip(region, *story.view), first > 0 or last < story.problem.steps
+        text = f"robots[{robot}].lane" + f" +{len(others)}" * bool(others)
+        text += ", {:.3g} to {:.3g} s".format(*story.problem.dt * np.array([first, last])) * timed
+        top = np.append(cut.mean(axis=0)[:-1], cut[1, -1])
+        top[-1] = min(top[-1], story.view[1, -1] - 0.055 * np.ptp(story.view[:, -1]))
+        labels = [(top, text)] if len(teams) <= MOST_LANE_LABELS and (timed or not motion) else []
+        steps = motion.steps_between(first, last, story.problem.dt) if timed and motion else None
+        edge, shade = to_rgba(BLUE, 0.55), to_rgba(BLUE, 0.06)
+        if not story.solid:
+            yield Layer(shapes.box(*cut), shade, steps=steps)
+        bounds = shapes.sides(region, story.view)
+        yield Layer(
+            bounds, shade if story.solid else CLEAR, edge, closed=story.solid, labels=labels, steps=steps
+        )
 
 
 def obstacles(story: Story, motion: Motion | None) -> Iterator[Layer]:
+    """In the plane they have a band round them, where no robot's centre may be."""
     polygons = story.mission.solids.polygons.values() if story.mission else ()
     outlines = [*shapes.obstacles(story.problem, story.view), *polygons]
+    if outlines and story.mission and not story.solid and story.mission._knows(("distances", "obstacles")):
+        band = shapes.grown(outlines, story.mission.distances["obstacles"])
+        yield Layer(band, to_rgba(OBSTACLE, 0.2 if motion else 0.35), height=1.2)
     fill, edge = to_rgba(OBSTACLE, 0.3 if story.solid else 1.0), to_rgba(GREY, 0.25 if story.solid else 1.0)
     yield Layer(outlines, fill, edge, width=0.4, height=2.5)
 
 
 def paths(story: Story, motion: Motion | None) -> Iterator[Layer]:
     robots = story.mission.robots if story.mission else ()
-    for robot, color in zip(robots[:CROWD], robot_colors(len(robots)), strict=False):
-        lines = [np.array(each.path) for each in robot.waypoints if each.path]
+    for robot, color in enumerate(robot_colors(len(robots))[:CROWD]):
+        lines = [np.array(each.path) for _, each in known_waypoints(story.mission, robot) if each.path]
         yield Layer(lines, edge=to_rgba(color, 0.16), width=5.0, closed=False, height=1.5)
 
 
@@ -109,7 +117,7 @@ def waypoints(story: Story, motion: Motion | None) -> Iterator[Layer]:
             along = np.zeros(model.dimensions)
             along[:2] = np.cos(heading), np.sin(heading)
             pointers.append(station.position + np.outer((radius, radius + body), along))
-        if station.name:
+        if station.name and motion:
             labels.append(
                 (station.position + max(radius, 1.2 * body) * np.eye(model.dimensions)[-1], station.name)
             )
@@ -128,15 +136,15 @@ def places(story: Story, motion: Motion | None) -> Iterator[Layer]:
     for index, formation in enumerate(formations):
         item = motion.formations[index] if motion and motion.formations else None
         first, last = (item.first, item.last) if item else (index + 1, index + 1)
-        looks = []
+        looks, known = [], story.mission and story.mission._knows(("formations", index))
         if item:
             looks.append(((begin, story.last if first is None else first - 1), body, to_rgba(INK, 0.12)))
         if first is not None and last is not None:
             looks.append(((first, last), bold, to_rgba(INK, 0.85)))
             begin = last + 1
         for steps, radius, fill in looks:
-            rings = [shapes.ring(np.array(place), radius) for place in formation.places or ()]
-            yield Layer(rings, fill, height=2.7, steps=steps, passing=True)
+            rings = [shapes.ring(np.array(place), radius) for place in formation.places if known]
+            yield Layer(rings, fill, height=2.7, steps=steps)
 
 
 KINDS = (floor, arena, lanes, paths, obstacles, waypoints, places)

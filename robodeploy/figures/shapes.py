@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -54,35 +55,32 @@ def obstacles(problem: Problem, view: Array) -> list[Array]:
     for center, half, radius in zip(
         found.centers[plain], found.half_sizes[plain], found.radii[plain], strict=True
     ):
-        if radius > 0:
-            polygons += ball(center, radius, detail)
+        if not half.any():
+            polygons += ball(center, max(radius, 1e-3 * np.ptp(view, axis=0).max()), detail)
         elif (center - half < view[1]).all() and (center + half > view[0]).all():
             polygons += box(*np.clip([center - half, center + half], *view))
     return polygons
 
 
-def lanes(
-    problem: Problem, view: Array, positions: Array | None
-) -> list[tuple[Array, tuple[int, int] | None]]:
-    """Each distinct lane's corners, and its steps if it holds only for a while, which makes it a gate.
+def grown(outlines: Sequence[Array], distance: float) -> list[Array]:
+    """All that is within a distance of some flat shapes. A hole hangs on its outline, the other way round."""
+    import shapely
 
-    A gate's open sides end where its robots are while it holds; a lane's end at the view.
-    """
-    users = np.flatnonzero(np.isfinite(problem.lanes.boxes).any(axis=(1, 2)))
-    groups: dict[tuple[float, ...], list[int]] = {}
-    for robot in users.tolist():
-        groups.setdefault((*problem.lanes.boxes[robot].ravel(), *problem.lanes.steps[robot]), []).append(
-            robot
-        )
+    area = shapely.union_all(shapely.buffer([shapely.Polygon(each) for each in outlines], distance))
     found = []
-    for robots in groups.values():
-        lane, (first, last) = problem.lanes.boxes[robots[0]], problem.lanes.steps[robots[0]]
-        gate = first > 0 or last < problem.steps
-        if gate and positions is not None and first < positions.shape[1]:
-            inside = positions[robots, first : last + 1].reshape(-1, lane.shape[1])
-            extent = np.array([np.fmin.reduce(inside), np.fmax.reduce(inside)])
-            lane = np.where(np.isfinite(lane) | np.isnan(extent), lane, extent)
-        found.append((np.clip(lane, *view), (int(first), int(last)) if gate else None))
+    for piece in shapely.get_parts(shapely.orient_polygons(area)):
+        edge, *holes = (shapely.get_coordinates(ring) for ring in shapely.get_rings(piece))
+        found.append(np.concatenate([edge, *(part for hole in holes for part in (hole, edge[:1]))]))
+    return found
+
+
+def sides(region: Array, view: Array) -> list[Array]:
+    """The edges or faces of a region (2, d) that are in the view. It has none where it is open."""
+    cut, found = np.clip(region, *view), []
+    for end, axis in np.argwhere(cut == region):
+        flat = cut.copy()
+        flat[:, axis] = cut[end, axis]
+        found.append(flat if len(flat[0]) == 2 else box(*flat)[2 * axis])
     return found
 
 

@@ -15,9 +15,10 @@ from ..analysis import Analysis, analyze
 from ..analysis.logs import is_log
 from ..choices import PLOTS
 from ..comparison.results import Comparison
-from ..errors import InputError, NoPlanError
+from ..errors import InputError, NoPlanError, RobodeployError
 from ..files import PathLike, atomic, check_writable
 from ..mission import Mission, load_mission
+from ..mission.faults import refusal
 from ..planfile import Plan, load_plan
 from ..submit.runtime import WINDOWLESS_BACKENDS
 from ..validation import Validation
@@ -35,7 +36,7 @@ PICTURES = {
 MOST_TIMES = 16
 NO_WINDOW = "No window can open here ({}). Write a file instead: -o picture.png, or output= in Python."
 
-Subject = Mission | Plan | NoPlanError | Comparison | Analysis | Validation | ScriptComparison | PathLike
+Subject = Mission | Plan | RobodeployError | Comparison | Analysis | Validation | ScriptComparison | PathLike
 
 
 def show(
@@ -51,11 +52,21 @@ def show(
     `subject` may also be a built-in mission's name, or the path of a mission, a plan or a log. The suffix of
     `output` picks a picture (.png, .svg, .pdf) or an animation (.gif, .mp4). `plot` picks one part of the
     overview, and `times` the seconds at which the robots are drawn. `window` opens the figure with pyplot.
+    A mission's errors are marked, and of a faulty file, or its InputError, as much is drawn as can be read.
     """
+    return shown(subject, output, plot, times, window)[0]
+
+
+def shown(
+    subject: Subject, output: PathLike | None, plot: str | None, times: Iterable[float] | None, window: bool
+) -> tuple[Figure, RobodeployError | None]:
+    """The figure, and the error that planning would raise for the faults that it marks."""
     suffix = "" if output is None else picture_format(output)
     if plot is not None and plot not in PLOTS:
         raise InputError(f"There is no plot {plot!r}. The plots are {', '.join(PLOTS)}.")
-    story = _story(subject)
+    story, refused = _story(subject), None
+    if story.faults and story.mission:
+        refused = refusal(story.mission._source, story.faults, story.mission)
     steps = _steps(story, times)
     if suffix in animation.FORMATS:
         if not story.motions:
@@ -79,7 +90,7 @@ def show(
         from matplotlib import pyplot
 
         pyplot.show()
-    return figure
+    return figure, refused
 
 
 def picture_format(output: PathLike) -> str:
@@ -97,8 +108,12 @@ def picture_format(output: PathLike) -> str:
 def _story(subject: Subject) -> Story:
     if isinstance(subject, str | os.PathLike):
         subject = _read(subject)
+    if isinstance(subject, InputError):
+        if subject._draft is None:
+            raise subject
+        subject = subject._draft
     if isinstance(subject, Mission):
-        return subjects.of_mission(subject, planned=False)
+        return subjects.of_draft(subject)
     if isinstance(subject, Plan):
         return subjects.of_plan(subject)
     if isinstance(subject, NoPlanError):
@@ -120,7 +135,7 @@ def _story(subject: Subject) -> Story:
     return stories[0]
 
 
-def _read(path: PathLike) -> Mission | Plan | Analysis:
+def _read(path: PathLike) -> Mission | Plan | Analysis | InputError:
     """A file is told by its content where its name does not tell."""
     suffix = Path(path).suffix.lower()
     try:
@@ -132,7 +147,10 @@ def _read(path: PathLike) -> Mission | Plan | Analysis:
         return load_plan(path)
     if suffix != ".toml" and (suffix in (".log", ".npy") or is_log(start.decode(errors="replace"))):
         return analyze(path)
-    return load_mission(path)
+    try:
+        return load_mission(path)
+    except InputError as error:
+        return error
 
 
 def _steps(story: Story, times: Iterable[float] | None) -> list[int]:

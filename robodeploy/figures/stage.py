@@ -12,6 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ..solvers.models import Array
 from . import shapes
+from .names import Names
 from .scenery import Layer, scenery
 from .story import Mark, Motion, Story
 from .style import CROWD, FAINT, GREY, INK, OBSTACLE, VERMILION, is_light, robot_colors
@@ -44,14 +45,19 @@ class Stage:
         self.radius = max(shapes.body_radius(self.problem), least / self.points)
         self._frame(scales)
         self.layers = scenery(story, motion)
+        self.labelled = scales
         for layer in self.layers:
-            if not layer.passing:
-                self._layer(layer, labels=scales or not layer.steps)
+            if not layer.steps:
+                self._layer(layer, labels=True)
 
-    def passing(self, step: int) -> list[Artist]:
-        """The scenery that is there only at some steps."""
-        timed = [(layer, layer.steps) for layer in self.layers if layer.passing and layer.steps]
-        return [self._layer(layer, labels=False) for layer, (first, last) in timed if first <= step <= last]
+    def passing(self, *steps: int) -> list[Artist]:
+        """The scenery that is there only for a while, and at one of these steps."""
+        timed = [(layer, layer.steps) for layer in self.layers if layer.steps]
+        there = [layer for layer, (first, last) in timed if any(first <= step <= last for step in steps)]
+        return [artist for layer in there for artist in self._layer(layer, labels=self.labelled)]
+
+    def names(self) -> None:
+        Names(self.axes, self.story, self.points, self.radius).draw()
 
     def paths(self, states: Array, *, faint: bool = False) -> list[Artist]:
         shown, steps = self.shown, states.shape[1]
@@ -66,9 +72,10 @@ class Stage:
     def straight_lines(self) -> None:
         assert self.story.mission
         lines = routes(self.story.mission)
-        colors = self.colors[self.shown]
+        shown = [robot for robot in self.shown if len(lines[robot])]
+        colors = self.colors[shown]
         self._lines(
-            [lines[robot] for robot in self.shown],
+            [lines[robot] for robot in shown],
             colors=colors,
             linewidths=0.8,
             linestyles=(0, (2, 3)),
@@ -101,7 +108,7 @@ class Stage:
 
     def goal_headings(self) -> None:
         """Outlines of the robots whose final heading counts."""
-        headed = np.isfinite(self.problem.arrival.heading_tolerances)
+        headed = np.isfinite(self.problem.arrival.heading_tolerances + self.problem.goals[:, 0])
         if headed.any() and not self.solid and not self.crowd:
             outline = self.radius * np.concatenate([shapes.circle(36)[4:-4], NOSE[:1]])
             polygons = shapes.placed(outline, self.problem.goals[headed], self.problem.model)
@@ -203,24 +210,23 @@ class Stage:
             axes.set_aspect("equal")
             axes.spines[:].set(visible=True, color=FAINT)
 
-    def _layer(self, layer: Layer, labels: bool) -> Artist:
+    def _layer(self, layer: Layer, labels: bool) -> list[Artist]:
         if layer.image:
             (left, bottom), (right, top) = layer.outlines[0].min(axis=0), layer.outlines[0].max(axis=0)
-            image: Artist = self.axes.imshow(
-                layer.image, extent=(left, right, bottom, top), zorder=layer.height
-            )
-            return image
+            return [self.axes.imshow(layer.image, extent=(left, right, bottom, top), zorder=layer.height)]
+        drawn: list[Artist] = []
         for point, text in layer.labels if labels else ():
             style = {"size": 8, "ha": "center", "va": "bottom", "in_layout": False, "zorder": 4.5}
-            self.axes.text(*point, "", color=layer.edge[:3], **style).set(**literal(text))
+            drawn.append(self.axes.text(*point, "", color=layer.edge[:3], **style))
+            drawn[-1].set(**literal(text))
         look = {
             "linewidths": layer.width,
             "linestyles": "--" if layer.dashed else "-",
             "zorder": layer.height,
         }
         if not layer.closed:
-            return self._lines(layer.outlines, colors=[layer.edge], joinstyle="round", **look)
-        return self._faces(layer.outlines, facecolors=[layer.fill], edgecolors=[layer.edge], **look)
+            return [*drawn, self._lines(layer.outlines, colors=[layer.edge], joinstyle="round", **look)]
+        return [*drawn, self._faces(layer.outlines, facecolors=[layer.fill], edgecolors=[layer.edge], **look)]
 
     def _lines(self, lines: Any, **style: Any) -> Artist:
         from mpl_toolkits.mplot3d.art3d import Line3DCollection

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..comparison.results import Comparison
 from ..mission import Mission
+from ..mission.faults import Fault
 from ..mission.tasks import Item, Reading
 from ..solvers.models import Array, Bounds
 from ..solvers.problem import Problem
@@ -64,6 +65,13 @@ class Motion:
     def last(self) -> int:
         return int(self.states.shape[1]) - 1
 
+    def steps_between(self, first: int, last: int, dt: float) -> tuple[int, int]:
+        """Its own steps in a span of the mission's, by the clock that its tasks were judged by."""
+        if self.times is None:
+            return first, last
+        begin, end = np.searchsorted(self.times, [(first - 0.5) * dt, (last + 0.5) * dt]).tolist()
+        return begin, end - 1
+
     def at(self, step: int) -> Array:
         """The states at a step; a run that has ended stays where it was."""
         return self.states[:, min(step, self.last)]
@@ -83,6 +91,8 @@ class Story:
     comparison: Comparison | None = None
     mission: Mission | None = None
     """None for a run whose mission is not known."""
+    faults: tuple[Fault, ...] = ()
+    """What stands in the way of planning the mission."""
 
     @property
     def solid(self) -> bool:
@@ -133,7 +143,12 @@ class Story:
         ends = self.positions(np.concatenate([problem.starts, problem.goals]))
         if self.mission and self.mission.has_tasks:
             ends = np.concatenate([ends, landmarks(self.mission)])
-        ends = ends[np.isfinite(ends).all(axis=1)] if np.isfinite(ends).any() else problem.arena.box
+        if not len(ends := ends[np.isfinite(ends).all(axis=1)]):
+            ends = np.nan_to_num(problem.arena.box, posinf=1.0, neginf=-1.0)
+        if self.faults:  # a point that is far astray is marked at the edge
+            arena, rim = problem.arena.box, 0.1 * np.ptp(problem.arena.box, axis=0).max()
+            if (np.clip(ends, *arena) == ends).all(axis=1).any():
+                ends = np.clip(ends, arena[0] - rim, arena[1] + rim)
         low, high = ends.min(axis=0), ends.max(axis=0)
         size = max(float((high - low).max()), 5 * problem.separation.least) or 1.0
         near, far = (low - 0.35 * size, high + 0.35 * size), (low - 3 * size, high + 3 * size)

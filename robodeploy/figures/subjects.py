@@ -9,6 +9,7 @@ import numpy as np
 from ..certificate import Violation, read_tasks
 from ..errors import InputError, NoPlanError
 from ..mission import Mission
+from ..mission.feasibility import faults_of
 from ..mission.problem import to_problem
 from ..mission.timing import AUTO
 from ..planfile import Plan
@@ -31,9 +32,20 @@ def of_mission(mission: Mission, *, planned: bool = True) -> Story:
     hardware = (
         mission.dynamics.bounds({**mission.limits, "reserve": 0.0}) if mission.limits.get("reserve") else None
     )
-    problem = to_problem(mission)
-    problem = replace(problem, goals=np.where(np.array(mission.has_goal)[:, None], problem.goals, np.nan))
+    problem, team = to_problem(mission), range(len(mission.robots))
+    started, bound = ([[mission._knows(("robots", i, key))] for i in team] for key in ("start", "goal"))
+    goals = np.where(np.array(mission.has_goal)[:, None] & bound, problem.goals, np.nan)
+    problem = replace(problem, starts=np.where(started, problem.starts, np.nan), goals=goals)
     return Story(mission.name, f"{facts}. {mission.description}", problem, hardware=hardware, mission=mission)
+
+
+def of_draft(mission: Mission) -> Story:
+    """A mission that has not been planned, with whatever stands in the way."""
+    story, faults = of_mission(mission, planned=False), tuple(faults_of(mission))
+    if not faults:
+        return story
+    lacking = "" if mission._knows(()) else " What could not be read is left out."
+    return replace(story, caption=f"{counted(len(faults), 'error')}.{lacking} {story.caption}", faults=faults)
 
 
 def of_plan(plan: Plan) -> Story:
@@ -60,10 +72,10 @@ def of_plan(plan: Plan) -> Story:
 def of_failure(error: NoPlanError) -> Story:
     if error.mission is None:
         raise InputError("This error holds no mission to draw.")
-    story = of_mission(error.mission, planned=False)
+    story = of_draft(error.mission) if error.errors else of_mission(error.mission, planned=False)
     story = replace(story, title=f"No plan for {story.title}")
     if error.states is None:
-        return replace(story, caption=str(error))
+        return story if story.faults else replace(story, caption=str(error))
     # An attempt that diverged is drawn as far as its numbers mean anything.
     states = np.where(abs(error.states) < 1e9, error.states, np.nan)
     motion = Motion(

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from string import ascii_uppercase
+from typing import Any
 
 import numpy as np
 
-from ..mission import Mission
+from ..mission import Mission, Waypoint
+from ..mission.values import Place
 from ..solvers.models import Array
 
 
@@ -20,19 +22,24 @@ class Station:
     """A letter, unless there are more stations than letters."""
     within: float = 0.0
     headings: set[float] = field(default_factory=set)
-    visits: list[tuple[int, int]] = field(default_factory=list)
-    """The robot and the index of each waypoint that is here."""
+    places: list[Place] = field(default_factory=list)
+    """In the mission, of each waypoint that is here."""
+
+
+def known_waypoints(mission: Any, robot: int) -> list[tuple[Place, Waypoint]]:
+    listed = enumerate(mission.robots[robot].waypoints)
+    return [(place, each) for n, each in listed if mission._knows(place := ("robots", robot, "waypoints", n))]
 
 
 def stations(mission: Mission) -> list[Station]:
     model, found = mission.dynamics, dict[tuple[float, ...], Station]()
-    for robot, each in enumerate(mission.robots):
-        for index, waypoint in enumerate(each.waypoints):
+    for robot in range(len(mission.robots)):
+        for place, waypoint in known_waypoints(mission, robot):
             if waypoint.at:
                 point = waypoint.at[: model.dimensions]
                 station = found.setdefault(point, Station(np.array(point)))
                 station.within = max(station.within, waypoint.within or 0.0)
-                station.visits.append((robot, index))
+                station.places.append(place)
                 if (heading := waypoint.heading(model.heading)) is not None:
                     station.headings.add(heading)
     if len(found) <= len(ascii_uppercase):
@@ -48,10 +55,15 @@ def formation_name(mission: Mission, index: int) -> str:
 def routes(mission: Mission) -> list[Array]:
     """Each robot's points (P, d) in order. The way through formations is not known before planning."""
     axes, found = mission.dynamics.dimensions, []
-    for robot in mission.robots:
-        points = [point for each in robot.waypoints for point in each.path or [each.at or ()]]
-        goal = [robot.goal] if robot.goal and not mission.formations else []
-        found.append(np.array([point[:axes] for point in (robot.start, *points, *goal)]))
+    for i, robot in enumerate(mission.robots):
+        points = [point for _, each in known_waypoints(mission, i) for point in each.path or [each.at or ()]]
+        start = [robot.start] if mission._knows(("robots", i, "start")) else []
+        goal = (
+            [robot.goal]
+            if robot.goal and not mission.formations and mission._knows(("robots", i, "goal"))
+            else []
+        )
+        found.append(np.array([point[:axes] for point in (*start, *points, *goal)]).reshape(-1, axes))
     return found
 
 

@@ -64,12 +64,12 @@ def _blocks(axes: Axes, story: Story, items: list[Item], colors: Array) -> None:
     if not story.mission:
         return
     dt, span = story.problem.dt, axes.get_xlim()[1]
-    letters = {visit: station.name for station in stations(story.mission) for visit in station.visits}
+    letters = {place: station.name for station in stations(story.mission) for place in station.places}
     bars: dict[tuple[int, str], list[tuple[float, float]]] = {}
     for item in items:
         assert item.first is not None and item.last is not None
         middle, robot = (item.first + item.last) * dt / 2, item.robots[0]
-        letter = letters[robot, item.index] if item.kind == "point" else ""
+        letter = letters["robots", robot, "waypoints", item.index] if item.kind == "point" else ""
         width = max((item.last - item.first) * dt, span * (LETTER if letter else LETTER / 4))
         left = float(np.clip(middle - width / 2, 0, span - width))
         for each in item.robots:

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from ..files import PathLike, write_text
 from ..solvers.models import Array, Bounds, Model
 from . import rules, timing, values
+from .faults import Fault, Unknown, refusal
 from .floor import image_of, read_floor
 from .formation import Formation, laid_out
 from .geometry import Solids
@@ -22,20 +23,22 @@ from .lineup import line_up
 from .obstacle import Obstacle
 from .poses import read_poses
 from .robot import Robot
+from .salvage import Draft, salvage
 from .timing import AUTO
 from .units import unit_slips
-from .values import FieldError, Table
+from .values import FieldError, Place, Table
 from .writing import plain, to_toml
 
 SETTINGS = ("name", "description", "model", "dt", "steps", "duration", "objective")
 KEYS = (*SETTINGS, *rules.TABLES, "floor", "robots", "formations", "obstacles")
+LAYOUT = (rules.TEAM_SIZE, ("arena",), ("distances", "robots"))  # what a text's or a shape's places rest on
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class Mission:
     """What the robots are to do. The arguments and attributes are named like the keys of a mission file.
 
-    Tables may be given in part; the model's defaults fill the rest. Bad values raise InputError.
+    Tables may be given in part; the model's defaults fill the rest. Bad values raise one InputError.
     Where `duration` is "auto", `steps` is the most a plan may take; in a plan's mission, what it took.
     """
 
@@ -58,6 +61,9 @@ class Mission:
     _most_steps: int = field(init=False)
     _asked: Mapping[str, Any] = field(init=False, compare=False)  # arguments whose defaults hang on others
     _source: str = field(default="", init=False, compare=False)  # the file that errors name
+    _text: str = field(default="", init=False, compare=False)  # of that file, for their lines
+    _faults: tuple[Fault, ...] = field(default=(), init=False, compare=False)  # only a draft has any
+    _unknown: Unknown = field(default=Unknown(), init=False, compare=False)
     _file_doubts: tuple[str, ...] = field(default=(), init=False, compare=False)
 
     def __init__(
@@ -80,23 +86,45 @@ class Mission:
         formations: Sequence[Formation | Mapping[str, Any]] = (),
         floor: Mapping[str, Any] | None = None,
     ) -> None:
-        dynamics = rules.find_model(model)
-        tables = zip(rules.TABLES, (arena, cost, distances, limits, tolerance), strict=True)
+        arguments = {key: value for key, value in locals().items() if key in KEYS}
+        vars(self).update(vars(self.from_dict(arguments)))
+
+    @classmethod
+    def _read(cls, data: Any) -> Mission:
+        """Raises FieldError at the first bad value."""
+        self, given = object.__new__(cls), values.table(data, (), KEYS)
+        dynamics, dt = rules.find_model(given.get("model", "unicycle")), given.get("dt")
         vars(self).update(
-            {key: rules.read_table(key, given, dynamics) for key, given in tables},
-            name=values.text(name, ("name",), 1000),
-            description=values.text(description, ("description",), 100_000),
+            {key: rules.read_table(key, given.get(key), dynamics) for key in rules.TABLES},
+            name=values.text(given.get("name", "mission"), ("name",), 1000),
+            description=values.text(given.get("description", ""), ("description",), 100_000),
             model=dynamics.name,
             dt=values.positive(dynamics.defaults["dt"] if dt is None else dt, ("dt",)),
-            floor=read_floor(floor),
-            obstacles=values.parts(Obstacle, obstacles, "obstacles", rules.MOST_OBSTACLES),
-            _asked={"steps": steps, "duration": duration, "objective": objective},
+            floor=read_floor(given.get("floor")),
+            obstacles=values.parts(Obstacle, given.get("obstacles", ()), "obstacles", rules.MOST_OBSTACLES),
+            _asked={key: given.get(key) for key in ("steps", "duration", "objective")},
         )
         rules.check_obstacles(self.obstacles, dynamics)
-        self._read_team(robots, values.parts(Formation, formations, "formations", rules.MOST_FORMATIONS))
-        self._read_timing(steps, duration, objective)
-        for doubt in unit_slips(self.robots, self.obstacles, dynamics, vars(self)):
-            logging.getLogger("robodeploy").warning(doubt)
+        formations = values.parts(Formation, given.get("formations", ()), "formations", rules.MOST_FORMATIONS)
+        self._read_team(given.get("robots", ()), formations)
+        self._read_timing(*map(given.get, ("steps", "duration", "objective")))
+        return self
+
+    @classmethod
+    def _draft(cls, data: Any, found: Sequence[Fault] = (), unknown: Sequence[Place] = ()) -> Draft:
+        """The mission, as far as it can be read, and all its bad values after those already `found`."""
+        draft = salvage(cls._read, data, tuple(unknown))
+        draft = draft._replace(faults=[*found, *draft.faults])
+        if mission := draft.mission:
+            lost = set(draft.unknown)
+            if draft.unknown.affects(*LAYOUT):
+                asked = enumerate(mission._asked["formations"])
+                lost |= {("formations", index) for index, each in asked if not each.places}
+            vars(mission).pop("solids", None)
+            vars(mission).update(_faults=tuple(draft.faults), _unknown=Unknown(lost))
+            for doubt in unit_slips(mission.robots, mission.obstacles, mission.dynamics, vars(mission)):
+                logging.getLogger("robodeploy").warning(doubt)
+        return draft
 
     def _read_team(self, robots: Any, formations: tuple[Formation, ...]) -> None:
         if isinstance(robots, int | float | np.number) and not isinstance(robots, bool):
@@ -109,7 +137,8 @@ class Mission:
             try:
                 placed.append(laid_out(formation, len(team), self.dynamics.dimensions, vars(self)))
             except FieldError as error:
-                raise error.within("formations", index) from None
+                needs = (rules.TEAM_SIZE,) if formation.places else LAYOUT
+                raise error.within("formations", index, needs=needs) from None
         vars(self).update(
             robots=tuple(robot.reaching(self.tolerance["position"]) for robot in team),
             formations=tuple(placed),
@@ -151,7 +180,10 @@ class Mission:
     @classmethod
     def from_dict(cls, data: Mapping[str, Any]) -> Mission:
         """The mission that a file with this content describes."""
-        return cls(**{"robots": (), **values.table(data, (), KEYS)})
+        mission, faults, _ = cls._draft(data)
+        if faults:
+            raise refusal("", faults, mission)
+        return mission
 
     @classmethod
     def from_poses(
@@ -247,7 +279,22 @@ class Mission:
     @cached_property
     def solids(self) -> Solids:
         """The obstacles, as arrays to measure against."""
-        return Solids.of(self.obstacles, self.dynamics.dimensions)
+        return Solids.of(self._known_obstacles, self.dynamics.dimensions)
+
+    @property
+    def _known_obstacles(self) -> dict[int, Obstacle]:
+        """By their indices: all of them, unless the mission is faulty."""
+        return {j: each for j, each in enumerate(self.obstacles) if self._knows(("obstacles", j))}
+
+    def _knows(self, *places: Place) -> bool:
+        """Whether these values are what the user meant, as all are in a mission without faults."""
+        return not (self._unknown and self._unknown.affects(*places))
+
+    def _without(self, places: Sequence[Place]) -> Mission:
+        """This mission, with these values taken as unknown."""
+        rest = values.changed(self, _unknown=Unknown({*self._unknown, *places}))
+        vars(rest).pop("solids", None)
+        return rest
 
     @property
     def floor_image(self) -> bytes | None:

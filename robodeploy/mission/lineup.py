@@ -42,6 +42,7 @@ def line_up(count: int, model: Model, tables: Mapping[str, Any], solids: Solids)
         ("robots",),
         f"is {count}, but so many do not fit in the arena, {distances['robots']:g} m apart and clear of the "
         "obstacles. Use fewer, or widen [arena].",
+        needs=[("arena",), ("distances",), ("obstacles",)],
     )
 
 

@@ -39,7 +39,7 @@ class Obstacle:
             if any(each is not None for each in (center, radius, size, angle)):
                 raise FieldError((), "has points, and so takes no other key.", "the obstacle")
         elif center is None:
-            raise values.missing((), "center", "the obstacle")
+            raise values.missing((), "center", "the obstacle").within(needs=[("points",)])
         elif (radius is None) == (size is None):
             found = "neither a radius nor a size" if size is None else "both a radius and a size"
             cure = "Give a radius for a circle, or a size for a box."
@@ -57,6 +57,15 @@ class Obstacle:
             angle=None if angle is None else values.number(angle, ("angle",)) or None,
             points=None if points is None else read_polygon(points),
         )
+
+    @property
+    def anchor(self) -> Array:
+        """A point in it, for its name."""
+        if self.points is None:
+            return np.array(self.center)
+        import shapely
+
+        return np.array(shapely.Polygon(self.points).point_on_surface().coords[0])
 
     @property
     def corners(self) -> Array | None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 import logging
 import os
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -13,8 +14,10 @@ from ..errors import InputError
 from ..files import PathLike, decode, encoding_of, read_bytes, read_text
 from .attachments import files_in
 from .definition import Mission
-from .syntax import line_of, parse
-from .values import FieldError, shown
+from .faults import refusal
+from .feasibility import faults_of
+from .syntax import located, parse
+from .values import shown
 
 MOST_BYTES = 8 * 2**20
 
@@ -56,7 +59,7 @@ def load_mission(source: Mission | PathLike) -> Mission:
 
 def load_builtin(name: str) -> Mission:
     found = builtin()[name]
-    content = parse(read_text(found), str(found)) if isinstance(found, Path) else found()
+    content: Any = parse(read_text(found), str(found)).content if isinstance(found, Path) else found()
     return Mission.from_dict({"name": name, **content})
 
 
@@ -66,22 +69,21 @@ def read_file(path: str) -> Mission:
     data = read_bytes(path, MOST_BYTES)
     text = decode(data)
     guessed = encoding_of(data) == "cp1252"
-    try:
-        content = parse(text, path)
-    except InputError as error:
-        if guessed and "\0" not in text and not str(error).removeprefix(path).isascii():
-            raise InputError(
-                f"{error} The file is not Unicode, which may be the cause: save it as UTF-8."
-            ) from None
-        raise
-    if not any(key.strip().lower() == "name" for key in content):
-        content["name"] = Path(path).stem
-    try:
+    content, faults, unknown = parse(text, path)
+    if guessed:
+        advice = " The file is not Unicode, which may be the cause: save it as UTF-8."
+        faults = [replace(each, text=each.text + advice * (not each.text.isascii())) for each in faults]
+    mission = None
+    if content is not None:
+        if not any(key.strip().lower() == "name" for key in content):
+            content["name"] = Path(path).stem
         with files_in(Path(path).parent):
-            mission = Mission.from_dict(content)
-    except FieldError as error:
-        line = line_of(text, error.place)
-        raise InputError(f"{path}{f', line {line}' if line else ''}: {error}") from None
+            mission, faults, _ = Mission._draft(content, faults, unknown)
+    if mission is None:
+        raise refusal(path, located(faults, text))
+    vars(mission).update(_source=path, _text=text)
+    if faults:
+        raise refusal(path, faults_of(mission), mission)
     if guessed and not (mission.name + mission.description).isascii():
         doubt = (
             f"{Path(path).name} is not Unicode, so its name and description were read as Windows-1252. "
@@ -89,5 +91,4 @@ def read_file(path: str) -> Mission:
         )
         logging.getLogger("robodeploy").warning(doubt)
         vars(mission)["_file_doubts"] = (doubt,)
-    vars(mission)["_source"] = path
     return mission

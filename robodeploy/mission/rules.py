@@ -17,6 +17,8 @@ MOST_OBSTACLES = 10_000
 MOST_FORMATIONS = 1_000
 
 TABLES = ("arena", "cost", "distances", "limits", "tolerance")
+TEAM_SIZE = ("robots", "count")  # no key, but a value that can be unknown
+HORIZON = (("dt",), ("steps",), ("duration",))
 
 
 def find_model(name: Any) -> Model:
@@ -92,7 +94,7 @@ def read_count(given: Any, formations: Sequence[object]) -> int:
 
 def check_robots(robots: Sequence[Robot], model: Model, *, formations: bool) -> None:
     if not robots:
-        raise FieldError((), "has no robots. Add a [[robots]] table with a start and a goal.")
+        raise FieldError((), "has no robots. Add a [[robots]] table with a start and a goal.", lacks="robots")
     start_forms, forms = state_forms(model, "start"), state_forms(model, "goal")
     for index, robot in enumerate(robots):
         check_state(robot.start, ("robots", index, "start"), start_forms, model)
@@ -113,14 +115,21 @@ def check_robots(robots: Sequence[Robot], model: Model, *, formations: bool) -> 
                 raise FieldError(
                     ("robots", index, "links"),
                     f"holds {other}, which is {fault}. Robots count from 0 to {len(robots) - 1}.",
+                    needs=[TEAM_SIZE],
                 )
 
 
 def check_state(state: tuple[float, ...], place: Place, forms: Sequence[Sequence[str]], model: Model) -> None:
-    values.sized(state, place, *forms)
+    try:
+        values.sized(state, place, *forms)
+    except FieldError as error:
+        if len(state) == model.dimensions:  # the position is clear, and can be checked
+            error.instead = [*state, *[0.0] * (len(forms[0]) - len(state))]
+        raise
     for angle in model.angles:
         if angle < len(state):
-            check_angle(state[angle], place, model.states[angle])
+            converted = [math.radians(each) if i == angle else each for i, each in enumerate(state)]
+            check_angle(state[angle], place, model.states[angle], converted)
 
 
 def check_lanes(robots: Sequence[Robot], model: Model, steps: int) -> None:
@@ -129,11 +138,13 @@ def check_lanes(robots: Sequence[Robot], model: Model, steps: int) -> None:
         values.table(lane, place, (*AXES[: model.dimensions], "steps"))
         if lane.get("steps", (0, 0))[0] > steps:
             raise FieldError(
-                (*place, "steps"), f"is {shown(lane['steps'])}, but the mission ends at step {steps}."
+                (*place, "steps"),
+                f"is {shown(lane['steps'])}, but the mission ends at step {steps}.",
+                needs=HORIZON,
             )
 
 
-def check_angle(angle: float, place: Place, name: str) -> None:
+def check_angle(angle: float, place: Place, name: str, instead: Any = None) -> None:
     """Radians may wind past ±pi, but not to a round number of ten or more, nor by over four turns."""
     size = abs(angle)
     if size > 8 * math.pi + 0.01 or (size >= 10 and (2 * size).is_integer()):
@@ -142,6 +153,7 @@ def check_angle(angle: float, place: Place, name: str) -> None:
             f"has a {name} of {angle:g}, which looks like degrees. Angles are in radians: write "
             f"{math.radians(angle):.4f} for {angle:g} degrees, or {math.remainder(angle, math.tau):.4f} "
             "if radians were meant.",
+            instead=instead,
         )
 
 
@@ -156,4 +168,5 @@ def check_obstacles(obstacles: Sequence[Obstacle], model: Model) -> None:
         if obstacle.size is not None:
             sides = [f"{axis} size" for axis in AXES] if model.dimensions == 3 else ["width", "height"]
             values.sized(obstacle.size, (*place, "size"), sides)
-        check_angle(obstacle.angle or 0.0, place, "turn")
+        turn = obstacle.angle or 0.0
+        check_angle(turn, place, "turn", values.changed(obstacle, angle=math.radians(turn)))

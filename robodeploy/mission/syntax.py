@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import math
 import re
 import sys
 from collections import Counter
-from typing import Any
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 from ..errors import InputError
-from .rules import MOST_OBSTACLES, MOST_ROBOTS
-from .values import Place
+from .faults import MOST_FAULTS, Fault
+from .rules import MOST_OBSTACLES, MOST_ROBOTS, TEAM_SIZE
+from .values import UNREADABLE, Place, probably
 
 if sys.version_info >= (3, 11):
     import tomllib
@@ -20,7 +24,13 @@ TEXT = r"""\"\"\"(?s:\\.|[^\\])*?\"{3,5}|'''(?s:.)*?'{3,5}|"(?:\\.|[^"\\\n])*"|'
 SPACES, INVISIBLE = "\xa0\u2002\u2003\u2007\u2009\u202f\u3000", "\u200b\u200e\u200f\u2060\ufeff"
 HEADER = re.compile(r"^([ \t]*\[\[?[ \t]*)([A-Za-z_][\w. \t-]*?)([ \t]*\]\]?[ \t]*)$", re.M)
 POINT = re.compile(r"\b(?:start|goal|center|size|at|x|y|z)[ \t]*=[ \t]*\[([-+\d, \t]{1,200})\]", re.I)
+STATEMENT = re.compile(rf"[ \t]*[\w~.-][\w~. \t-]*=|{HEADER.pattern}")  # the first line of one
+MISSION = re.compile(r"\[\s*robots|^\s*(robots|start)\s*=", re.I | re.M)
+HOLE = "+0.0e+0000"  # a number that nobody writes, and that is read as UNREADABLE
+EFFORT = 8 * 2**20  # characters that may be parsed again
 
+TWICE = "This is given twice. Each robot needs its own [[robots]] line, each obstacle [[obstacles]]."
+COMMAS = "If these are decimal commas, write 0.5 for 0,5. If not, put a space after every comma."
 CAUSES = (  # tried in turn on the line that failed, with its strings and comment blanked
     (r"[\u2018-\u201f\xab\xbb]", 'These are typographic quotes. Use straight ones: "...".'),
     (r"[\u2010-\u2015\u2212]", "This is a typographic dash. Use a plain minus sign: -."),
@@ -44,7 +54,14 @@ CAUSES = (  # tried in turn on the line that failed, with its strings and commen
 )
 
 
-def parse(text: str, path: str) -> dict[str, Any]:
+class Parsed(NamedTuple):
+    content: dict[str, Any] | None  # None where the text is past mending
+    faults: list[Fault]
+    unknown: tuple[Place, ...] = ()
+
+
+def parse(text: str, path: str) -> Parsed:
+    """Reads on after a line that is not TOML, with UNREADABLE for its value."""
     text = text.rstrip("\0\x1a")
     if "\0" in text:
         kind = "a plan or another archive" if text.startswith("PK") else "binary"
@@ -55,20 +72,102 @@ def parse(text: str, path: str) -> dict[str, Any]:
     for key, most in (("robots", MOST_ROBOTS), ("obstacles", MOST_OBSTACLES)):
         if (count := code.lower().count(f"[[{key}]]")) > most:
             raise InputError(f"{path} has {count:,} {key}, past the limit of {most:,}.")
-    text = fold_headers(text, code)
+    lines = Lines(fold_headers(text, code), code)
     if nested := re.search(r"(\.[ \t]*[\w-]+[ \t]*){20}", code):  # such keys take the parser quadratic time
-        raise failure(text, path, text.count("\n", 0, nested.start()) + 1, "This key is nested too deeply.")
+        lines.note(text.count("\n", 0, nested.start()), "This key is nested too deeply.")
+        return Parsed(None, lines.faults)
+    # Another kind of file would give an error for each of its lines.
+    rounds = min(MOST_FAULTS, 2 + EFFORT // (len(text) + 1)) if MISSION.search(code) else 1
     try:
-        content = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        raise explain(str(error), text, code, path) from None
+        for _ in range(rounds):
+            try:
+                content = lines.parse()
+            except tomllib.TOMLDecodeError as error:
+                lines.mend(*explain(str(error), lines.code))
+                continue
+            if not (commas := list(decimal_commas("\n".join(lines.code)))):
+                return Parsed(content, lines.faults, (TEAM_SIZE,) * bool(lines.repeats))
+            for index in commas[:MOST_FAULTS]:
+                lines.mend(index, COMMAS)
     except (RecursionError, ValueError):
         raise InputError(f"{path} holds a list nested too deeply or a number far too long.") from None
+    return Parsed(None, lines.faults)
+
+
+def decimal_commas(code: str) -> Iterator[int]:
+    """The lines with a point such as [0,5, 1], which is TOML, but not what was meant."""
     for match in POINT.finditer(code):
         if re.search(r"\d,\d", match[1]) and re.search(r",\s+[-+]?\d", match[1]):
-            advice = "If these are decimal commas, write 0.5 for 0,5. If not, put a space after every comma."
-            raise failure(text, path, text.count("\n", 0, match.start()) + 1, advice)
-    return content
+            yield code.count("\n", 0, match.start())
+
+
+class Lines:
+    """A file's lines, counted from 0, in which broken ones are replaced. `code` has them blanked."""
+
+    def __init__(self, text: str, code: str) -> None:
+        self.given, self.text, self.code = text.split("\n"), text.split("\n"), code.split("\n")
+        self.faults: list[Fault] = []
+        self.mended: set[int] = set()
+        self.repeats: set[int] = set()  # the tables in which a key is given twice
+
+    def parse(self) -> dict[str, Any]:
+        return tomllib.loads(
+            "\n".join(self.text), parse_float=lambda x: UNREADABLE if x == HOLE else float(x)
+        )
+
+    def note(self, index: int, advice: str) -> None:
+        self.faults.append(
+            Fault(f"cannot read `{self.given[index].strip()[:100]}`. {advice}", line=index + 1)
+        )
+
+    def mend(self, index: int, advice: str) -> None:
+        """Gives up the line, or if that has not helped, the whole assignment round it."""
+        first, line, again = self.beginning(index, STATEMENT), self.code[index], index in self.mended
+        in_list = not is_closed("\n".join(self.code[first:index]))
+        row = next((i for i in range(index - 1, first - 1, -1) if self.code[i].strip()), index)
+        if in_list and (above := self.code[row].rstrip())[-1] in "]}" and line.lstrip()[:1] in ("[", "{"):
+            self.note(row, "A comma is missing at the end.")
+            self.replace(row, row + 1, self.text[row][: len(above)] + ",")
+            return
+        self.mended.add(index)
+        if advice == TWICE:  # once a table: a robot without its header repeats every key
+            again = (table := self.beginning(index, HEADER)) in self.repeats or again
+            self.repeats.add(table)
+            self.replace(first, self.end(index), "")
+        elif in_list and is_closed(line) and not again:
+            self.replace(index, index + 1, f"{HOLE},")
+        elif not in_list and (first < index or "=" not in line):
+            self.replace(index, index + 1, "" if again else stray(line))
+        else:
+            holed = f"{self.text[first].partition('=')[0]}= {HOLE}"
+            self.replace(first, self.end(index), "" if self.text[first] == holed else holed)
+        if not again:
+            self.note(index, advice)
+
+    def beginning(self, index: int, pattern: re.Pattern[str]) -> int:
+        return next((i for i in range(index, 0, -1) if pattern.match(self.code[i])), 0)
+
+    def end(self, index: int) -> int:
+        """Where the next assignment or table begins."""
+        later = range(index + 1, len(self.code))
+        return next((i for i in later if STATEMENT.match(self.code[i])), len(self.code))
+
+    def replace(self, first: int, end: int, line: str) -> None:
+        rest = [""] * (end - first - 1)
+        self.text[first:end], self.code[first:end] = [line, *rest], [blank(line), *rest]
+
+
+def is_closed(code: str) -> bool:
+    return code.count("[") + code.count("{") == code.count("]") + code.count("}")
+
+
+def stray(line: str) -> str:
+    """What stands in for a line that is neither an assignment nor a header, but may be meant as one."""
+    if header := re.match(r"\s*\[+\s*([A-Za-z_][\w.]*)", line):
+        many = "[[" in line or "]]" in line
+        return f"[[{header[1].lower()}]]" if many else f"[{header[1].lower()}]"
+    key = re.match(r"\s*([A-Za-z_]\w*)\s*(:\s*\S|\s[-\d\[{~])", line)
+    return f"{key[1]} = {HOLE}" if key else ""
 
 
 def outside_strings(text: str, replacements: dict[int, Any]) -> str:
@@ -91,44 +190,65 @@ def fold_headers(text: str, code: str) -> str:
     return "".join(pieces) + text[done:]
 
 
-def explain(message: str, text: str, code: str, path: str) -> InputError:
-    lines = code.split("\n")
-    located = re.search(r"at line (\d+)", message)
-    number = int(located[1]) if located else code.rstrip().count("\n") + 1
-    line, reason = lines[number - 1][:1000], message.split(" (at ")[0][:200]
+def explain(message: str, lines: list[str]) -> tuple[int, str]:
+    """The line, counted from 0, and the advice for an error of the parser's."""
+    at = re.search(r"at line (\d+)", message)
+    index = int(at[1]) - 1 if at else "\n".join(lines).rstrip().count("\n")
+    line, reason = lines[index][:1000], message.split(" (at ")[0][:200]
+    before = "\n".join(lines[:index]).rstrip()
     if re.match("Cannot (overwrite|declare|redefine|mutate)|Duplicate", reason):
-        advice = "This is given twice. Each robot needs its own [[robots]] line, each obstacle [[obstacles]]."
-    elif re.search(r"Unescaped|hex value|Unicode scalar", reason):
-        advice = "A backslash in double quotes must be doubled. Or use single quotes: '...'."
-    else:
-        advice = next((cure for sign, cure in CAUSES if re.search(sign, line)), "")
-    before = "\n".join(lines[: number - 1]).rstrip()
-    if not advice and before.count("[") > before.count("]") and ("=" in line or HEADER.match(line)):
-        number, advice = before.count("\n") + 1, "A closing ] is missing."
-    return failure(text, path, number, advice or f"This is not valid TOML: {reason}.")
+        return index, TWICE
+    if re.search(r"Unescaped|hex value|Unicode scalar", reason):
+        return index, "A backslash in double quotes must be doubled. Or use single quotes: '...'."
+    if before.count("[") > before.count("]") and STATEMENT.match(line):
+        return before.count("\n"), "A closing ] is missing."
+    advice = next((cure for sign, cure in CAUSES if re.search(sign, line)), "")
+    return index, advice or f"This is not valid TOML: {reason}."
 
 
-def failure(text: str, path: str, number: int, advice: str) -> InputError:
-    line = text.split("\n")[number - 1].strip()
-    return InputError(f"{path}, line {number}: cannot read `{line[:100]}`. {advice}")
+def located(faults: Iterable[Fault], text: str) -> list[Fault]:
+    """With the lines of their first places, in the order of the file."""
+    lines = lines_of(text)
+    found = [replace(each, line=each.line or line_of((*each.places, ())[0], lines)) for each in faults]
+    return sorted(found, key=lambda fault: fault.line or math.inf)
 
 
-def line_of(text: str, place: Place) -> int | None:
-    """The line that sets the value at `place` or, failing that, the table round it."""
-    wanted = tuple(part.lower() if isinstance(part, str) else part for part in place)
+def line_of(place: Place, lines: dict[Place, int]) -> int | None:
+    """The line that sets a value, under a misspelt key too, or failing that, the table round it."""
+    here: Place = ()
+    for part in place:
+        if isinstance(part, str) and (*here, part := part.lower()) not in lines:
+            keys = (str(each[-1]) for each in lines if each[:-1] == here)
+            part = next((key for key in keys if probably(key, [str(part)])), part)
+        if (*here, part) not in lines:
+            break
+        here = (*here, part)
+    return lines.get(here)
+
+
+def lines_of(text: str) -> dict[Place, int]:
+    """The line on which each table and key begins, and each entry of a list that has a line to itself."""
     seen: Counter[str] = Counter()
+    lines: dict[Place, int] = {}
     table: Place = ()
-    best, depth = None, 0
+    key: Place = ()
+    depth = row = 0
     for number, line in enumerate(blank(text).lower().split("\n"), start=1):
         if header := HEADER.match(line):
             first, *rest = (part.strip() for part in header[2].split("."))
             seen[first] += "[[" in header[1] and not rest
             here = table = (first, seen[first] - 1, *rest) if seen[first] else (first, *rest)
-        elif "=" in line:
-            here = (*table, *(part.strip() for part in line.split("=")[0].split(".")))
+            depth = 0
+        elif STATEMENT.match(line):
+            here = key = (*table, *(part.strip() for part in line.split("=")[0].split(".")))
+            depth, row = 0, -1
         else:
-            continue
-        here = here[: len(wanted)]
-        if len(here) > depth and wanted[: len(here)] == here:
-            best, depth = number, len(here)
-    return best
+            here = ()
+        for size in range(1, len(here) + 1):
+            lines.setdefault(here[:size], number)
+        for bracket in () if header else re.findall(r"[][{}]", line):
+            depth += 1 if bracket in "[{" else -1
+            if depth == 2 and bracket in "[{":
+                row += 1
+                lines.setdefault((*key, row), number)
+    return lines

@@ -51,6 +51,7 @@ def read_duration(given: Any, dt: float, robots: int) -> float | str:
             ("duration",),
             f"is {shown(given)} s, but must be from 1 to {most_steps(robots):,} steps of {dt:g} s. "
             "Change it or dt.",
+            needs=[("dt",)],
         )
     return seconds
 

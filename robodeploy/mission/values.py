@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import difflib
 import numbers
+import re
 import reprlib
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
@@ -51,20 +52,58 @@ SYNONYMS = {
     "rotation": "angle",
     "max_speed": "speed",
 }
+OTHER_MEANING = ("diameter", "width", "height")  # synonyms whose value does not carry over
+LONGEST_KEY = 60
+
+
+class Unreadable:
+    """Stands for a value whose syntax is broken. Every check refuses it."""
+
+    def __repr__(self) -> str:
+        return "..."
+
+
+UNREADABLE = Unreadable()
 
 
 class FieldError(InputError):
-    """A bad value, and where in the mission it stands. `whole` is what an empty place means."""
+    """A bad value, and where in the mission it stands. `whole` is what an empty place means.
 
-    def __init__(self, place: Place, complaint: str, whole: str = "the mission") -> None:
+    The keywords help to read on: `lacks` is the key that the place should have, `instead` the value that was
+    clearly meant, and `needs` the other values that the complaint rests on.
+    """
+
+    def __init__(
+        self,
+        place: Place,
+        complaint: str,
+        whole: str = "the mission",
+        *,
+        lacks: str = "",
+        instead: Any = None,
+        needs: Sequence[Place] = (),
+    ) -> None:
         super().__init__(place, complaint, whole)
         self.place, self.complaint, self.whole = place, complaint, whole
+        self.lacks, self.instead, self.needs = lacks, instead, tuple(needs)
 
     def __str__(self) -> str:
         return f"{spell(self.place) or self.whole} {self.complaint}"
 
-    def within(self, *outer: str | int) -> FieldError:
-        return FieldError((*outer, *self.place), self.complaint)
+    @property
+    def blamed(self) -> Place:
+        return (*self.place, self.lacks) if self.lacks else self.place
+
+    def within(self, *outer: str | int, needs: Sequence[Place] = ()) -> FieldError:
+        own = tuple((*outer, *each) for each in self.needs)
+        return changed(self, place=(*outer, *self.place), needs=(*own, *needs))
+
+
+class UnknownKeyError(FieldError):
+    """`meant` is the likely key, if any, and `same` whether its value would be the same."""
+
+    meant, same = "", False
+    absent: Sequence[str] = ()  # the keys that the table could have, and has not
 
 
 class Table(Mapping[str, Any]):
@@ -107,10 +146,15 @@ def shown(value: Any) -> str:
     return short.repr(list(value) if isinstance(value, tuple) else value)
 
 
+def probably(word: str, known: Collection[str]) -> str:
+    """The known word that was meant, or ""."""
+    close = difflib.get_close_matches(word[:LONGEST_KEY], list(known), n=1, cutoff=0.65)
+    return SYNONYMS[word] if SYNONYMS.get(word) in known else next(iter(close), "")
+
+
 def suggestion(word: str, known: Collection[str]) -> str:
     """The known word that was probably meant, or else all of them."""
-    close = difflib.get_close_matches(word[:60], list(known), n=1, cutoff=0.65)
-    meant = SYNONYMS[word] if SYNONYMS.get(word) in known else next(iter(close), None)
+    meant = probably(word, known)
     return f"Did you mean '{meant}'?" if meant else f"The choices are: {', '.join(known) or 'none'}."
 
 
@@ -121,23 +165,32 @@ def table(value: Any, place: Place, known: Collection[str]) -> dict[str, Any]:
     proper = {key.lower(): key for key in known}
     entries: dict[str, Any] = {}
     for key, entry in value.items():
-        folded = str(key).strip().lower()
-        if folded not in proper:
-            advice = suggestion(folded, known)
-            if place and folded in ("name", "description", "model", "dt", "steps", "duration", "objective"):
-                advice += f" The mission's own '{folded}' goes at the top, above the first [table]."
-            raise FieldError((*place, str(key)[:60]), f"is not a known key (set to {shown(entry)}). {advice}")
-        name = proper[folded]
+        name = proper.get(str(key).strip().lower())
+        if name is None:
+            raise unknown_key(value, key, place, known)
         if name in entries:
-            raise FieldError((*place, key), "is given twice, in different letter case. Keep one.")
+            raise UnknownKeyError((*place, key), "is given twice, in different letter case. Keep one.")
         entries[name] = entry
     return entries
+
+
+def unknown_key(given: Mapping[Any, Any], key: Any, place: Place, known: Collection[str]) -> FieldError:
+    folded = str(key).strip().lower()
+    advice = suggestion(folded, known)
+    if place and folded in ("name", "description", "model", "dt", "steps", "duration", "objective"):
+        advice += f" The mission's own '{folded}' goes at the top, above the first [table]."
+    complaint = f"is not a known key (set to {shown(given[key])}). {advice}"
+    error = UnknownKeyError((*place, str(key)[:LONGEST_KEY]), complaint)
+    error.meant, error.same = probably(folded, known), folded not in OTHER_MEANING
+    error.absent = [each for each in known if each not in given]
+    return error
 
 
 def number(value: Any, place: Place) -> float:
     if isinstance(value, bool) or not isinstance(value, float | int | numbers.Real):
         advice = " Write it without quotes or units, with a decimal point." if isinstance(value, str) else ""
-        raise FieldError(place, f"is {shown(value)}, but must be a number.{advice}")
+        quoted = float(value) if advice and re.fullmatch(r"-?\d{1,9}(\.\d+)?", value) else None
+        raise FieldError(place, f"is {shown(value)}, but must be a number.{advice}", instead=quoted)
     size: Any = abs(value)  # not yet a float, which a huge integer would overflow
     if not size <= LARGEST:
         raise FieldError(place, f"is {shown(value)}, but must be a finite number within ±{LARGEST:g}.")
@@ -225,7 +278,8 @@ def one_of(given: Mapping[str, Any], whole: str) -> str:
 def parts(kind: Any, given: Any, key: str, most: int, required: Collection[str] = ()) -> tuple[Any, ...]:
     """Objects of a class, from a list of themselves or of their tables."""
     if isinstance(given, Mapping):
-        raise FieldError((key,), f"is a single table. Head each one with [[{key}]], in double brackets.")
+        complaint = f"is a single table. Head each one with [[{key}]], in double brackets."
+        raise FieldError((key,), complaint, instead=[given])
     entries = items(given, (key,), f"[[{key}]] tables")
     if len(entries) > most:
         raise FieldError((key,), f"has {len(entries):,} entries, past the limit of {most:,}.")
@@ -243,7 +297,9 @@ def parts(kind: Any, given: Any, key: str, most: int, required: Collection[str] 
 
 
 def missing(place: Place, name: str, whole: str = "the mission") -> FieldError:
-    return FieldError(place, f"has no {name}. Add a line such as {name} = [0.5, 0.0, ...].", whole)
+    return FieldError(
+        place, f"has no {name}. Add a line such as {name} = [0.5, 0.0, ...].", whole, lacks=name
+    )
 
 
 def changed(part: Part, **changes: Any) -> Part:

@@ -78,7 +78,7 @@ class Waypoint:
             len(self.times) != len(self.path) or (np.diff(self.times) < 0).any() or self.laps > 1
         ):
             wanted = f"one time for each of the {len(self.path)} points, in order, on a path of one lap"
-            raise FieldError(("times",), f"must give {wanted}.")
+            raise FieldError(("times",), f"must give {wanted}.", needs=[("path",)])
 
     @property
     def deadline(self) -> float:
@@ -107,7 +107,8 @@ class Waypoint:
 
 def read_waypoints(given: Any) -> tuple[Waypoint, ...]:
     if isinstance(given, Mapping):
-        raise FieldError(("waypoints",), "is a single table. Put it in a list: waypoints = [{ at = ... }].")
+        complaint = "is a single table. Put it in a list: waypoints = [{ at = ... }]."
+        raise FieldError(("waypoints",), complaint, instead=[given])
     entries = values.items(given, ("waypoints",), "points or tables, such as [[0.0, 0.5], { path = ... }]")
     if isinstance(given, np.ndarray):
         values.refuse_columns(entries, ("waypoints",))

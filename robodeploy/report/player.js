@@ -53,13 +53,13 @@ function pane(canvas, scene, motion) {
 
     for (const layer of motion.scenery) {
       const holds = !layer.steps || (layer.steps[0] <= Math.round(step) && Math.round(step) <= layer.steps[1]);
-      if (!holds && layer.passing) continue;
-      const alpha = holds ? 1 : 0.3, image = scene.images[layer.image];
+      if (!holds) continue;
+      const image = scene.images[layer.image];
       pen.setLineDash(layer.dashed ? [4, 3] : []);
       for (const outline of layer.outlines) {
         const trace = () => { line(outline)(); if (layer.closed) pen.closePath(); };
-        paint("fill", layer.fill, alpha, trace);
-        paint("stroke", layer.edge, alpha, trace, POINT * layer.width);
+        paint("fill", layer.fill, 1, trace);
+        paint("stroke", layer.edge, 1, trace, POINT * layer.width);
       }
       if (image?.complete) {
         const [left, bottom] = at(layer.outlines[0][0]), [right, top] = at(layer.outlines[0][2]);

@@ -90,7 +90,7 @@ def _data(story: Story) -> dict[str, Any]:
 
 def _layer(layer: Layer, images: dict[str, int]) -> dict[str, Any]:
     """Adds the layer's image to `images`, where the panes share it."""
-    data = {name: getattr(layer, name) for name in ("width", "dashed", "closed", "steps", "passing")}
+    data = {name: getattr(layer, name) for name in ("width", "dashed", "closed", "steps")}
     data |= {name: to_hex(getattr(layer, name), keep_alpha=True) for name in ("fill", "edge")}
     data["outlines"] = [_listed(_flat(outline)) for outline in layer.outlines]
     data["labels"] = [(_listed(_flat(point)), text) for point, text in layer.labels]

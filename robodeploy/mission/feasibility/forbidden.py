@@ -15,6 +15,7 @@ MARGIN = 1e-7  # radii shrink by this, so that a robot exactly at a limit is out
 SEAM = 1e-10  # solids this near to each other touch
 MOST_TOUCHES = 20_000  # leaving some out can only miss a refusal
 BORDER = -1  # the owner of the solids that stand for the outside of the arena or a lane
+WALLS = (("arena",), ("distances", "obstacles"))  # the settings that all this rests on
 
 
 def forbidden(mission: Mission, axes: list[int]) -> Solids:
@@ -65,6 +66,17 @@ def widths(solids: Solids, pairs: Indices) -> Array:
     """The room that each pair (E, 2) leaves between them for a centre, negative where they overlap."""
     ours, theirs = solids[pairs[:, 0]].facing(solids[pairs[:, 1]])
     return length(ours - theirs) - solids.radii[pairs].sum(axis=1)
+
+
+def middle(pair: Solids) -> Array:
+    """Of the gap between two solids."""
+    (a,), (b,) = pair[:1].facing(pair[1:])
+    return (a + b) / 2 + (b - a) / length(b - a) * (pair.radii[0] - pair.radii[1]) / 2
+
+
+def joints_of(ring: Indices) -> Indices:
+    """(E, 2): each solid of a ring, with the one before it."""
+    return np.column_stack([ring, np.roll(ring, 1)])
 
 
 def touching(solids: Solids, first: int = 0, spare: float = SEAM) -> Indices:

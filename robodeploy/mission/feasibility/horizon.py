@@ -3,26 +3,39 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from ...solvers.models import Array
 from ..definition import Mission
+from ..faults import MOST_FAULTS, Fault
 from ..geometry import gap
 from ..limits.lanes import LaneLimit
+from ..rules import HORIZON
 from ..tasks import goal_headings
 from ..timing import AUTO, most_steps
+from ..values import Place
 from .detours import longest_detours, shortest_paths
-from .forbidden import MARGIN, forbidden
+from .forbidden import MARGIN, WALLS, forbidden
 from .timeline import Timeline
 
 MOST_ROUTES = 32  # robots whose way round obstacles is worked out, which keeps the check quick for any team
+ANY_SPEED = 1e30  # of a robot whose start or limits are not known
 SWINGS = np.linspace(0, np.pi / 2, 33)
 
 
-def too_short(mission: Mission) -> str | None:
+def too_short(mission: Mission) -> list[Fault]:
+    """Each window and lane that cannot be met in time, and the horizon by the robot that needs longest."""
+    if not mission._knows(("limits",), ("tolerance",)):
+        return []
     horizon = Horizon(mission)
-    return (horizon.for_tasks() if mission.has_tasks else None) or horizon.for_goals() or horizon.for_lanes()
+    timeline = Timeline(mission, horizon.speeds) if mission.has_tasks else None
+    faults = [*timeline.faults()] if timeline else []
+    if mission._knows(*HORIZON):
+        late = (horizon.for_tasks(timeline) if timeline else None) or horizon.for_goals()
+        faults += [*filter(None, [late]), *horizon.for_lanes(leaving=not late)]
+    return [replace(fault, out_of_reach=True) for fault in faults]
 
 
 def round_up(count: float) -> int:
@@ -38,21 +51,29 @@ class Horizon:
         self.starts, self.goals = (
             each[:, : self.model.dimensions] for each in (mission.starts, mission.goals)
         )
-        self.speeds = np.array([own.speed for own in mission.bounds]) + MARGIN
-        self.has_goal = np.array(mission.has_goal)
+        knows, team = mission._knows, range(len(mission.robots))
+        self.known = np.array([knows(("robots", i, "start"), ("robots", i, "limits")) for i in team])
+        self.speeds = np.where(self.known, [own.speed + MARGIN for own in mission.bounds], ANY_SPEED)
+        self.has_goal = self.known & mission.has_goal & [knows(("robots", i, "goal")) for i in team]
 
-    def for_tasks(self) -> str | None:
-        timeline = Timeline(self.mission, self.speeds)
+    def fault(self, text: str, robot: int, *places: Place) -> Fault:
+        return Fault(text, (*places, ("robots", robot)), (tuple(self.starts[robot].tolist()),))
+
+    @property
+    def setting(self) -> Place:
+        return ("duration",) if self.mission.duration else ("steps",)
+
+    def for_tasks(self, timeline: Timeline) -> Fault | None:
         robot = int(timeline.ends.argmax())
-        if timeline.fault or timeline.ends[robot] <= self.seconds * (1 + MARGIN):
-            return timeline.fault
-        return self.too_late(robot, timeline.ends[robot], "do its tasks")
+        if timeline.ends[robot] <= self.seconds * (1 + MARGIN):
+            return None
+        return self.fault(self.too_late(robot, timeline.ends[robot], "do its tasks"), robot, self.setting)
 
-    def for_goals(self) -> str | None:
+    def for_goals(self) -> Fault | None:
         if not np.isfinite(self.speeds).all():
             return None
         lengths = np.maximum(np.linalg.norm(self.goals - self.starts, axis=1) - self.tolerance - MARGIN, 0)
-        if self.model.dimensions == 2 and self.mission.obstacles:
+        if self.model.dimensions == 2 and len(self.mission.solids) and self.mission._knows(*WALLS):
             lengths = self.round_obstacles(lengths)
         times = self.least_times(lengths)
         robot = int(times.argmax())
@@ -60,7 +81,8 @@ class Horizon:
             return None
         far = lengths[robot] >= 10 and times[robot] > 5 * self.seconds
         hint = " Or are the positions in centimetres? They must be in metres." if far else ""
-        return self.too_late(robot, times[robot], f"travel {lengths[robot]:.2f} m and arrive") + hint
+        text = self.too_late(robot, times[robot], f"travel {lengths[robot]:.2f} m and arrive") + hint
+        return self.fault(text, robot, self.setting)
 
     def too_late(self, robot: int, least: float, purpose: str) -> str:
         """Advises a quarter more than the least, time to turn, and time to queue behind others."""
@@ -137,10 +159,10 @@ class Horizon:
             lengths[chosen] = np.maximum(lengths[chosen], found)
         return lengths
 
-    def for_lanes(self) -> str | None:
+    def for_lanes(self, *, leaving: bool) -> list[Fault]:
         """A lane that holds for some steps must be reached in time, and left in time for the goal."""
         if not self.lanes.lanes or not np.isfinite(self.speeds).all():
-            return None
+            return []
         dt, (first, last), (low, high) = (
             self.mission.dt,
             self.lanes.windows.T,
@@ -150,16 +172,20 @@ class Horizon:
         alone = self.least_times(
             np.maximum(np.linalg.norm(self.goals - self.starts, axis=1) - self.tolerance, 0)
         )
-        holds = self.lanes.unavoidable | (first * dt < alone.max() - MARGIN)
-        for robot in np.flatnonzero(holds & (there > first * dt + MARGIN)):
-            return (
+        holds = self.known & (self.lanes.unavoidable | (first * dt < alone.max() - MARGIN))
+        faults = []
+        for robot in np.flatnonzero(holds & (there > first * dt + MARGIN))[:MOST_FAULTS].tolist():
+            text = (
                 f"robot {robot} needs at least {there[robot]:.3g} s to reach its lane, which holds from step "
                 f"{first[robot]}: start robots[{robot}].lane.steps at {round_up(2 * there[robot] / dt)}."
             )
+            faults.append(self.fault(text, robot, ("robots", robot, "lane")))
         back = (gap(self.goals, self.goals, low, high) - self.tolerance - MARGIN) / self.speeds
-        for robot in np.flatnonzero(holds & self.has_goal & (back > self.seconds - last * dt + MARGIN)):
-            return (
+        late = np.where(holds & self.has_goal & leaving, back - self.seconds + last * dt, 0.0)
+        if late[robot := int(late.argmax())] > MARGIN:
+            text = (
                 f"robot {robot} needs at least {back[robot]:.3g} s from its lane to its goal, but the lane "
                 f"holds until step {last[robot]}: {self.cure(last[robot] * dt + 2 * back[robot])}."
             )
-        return None
+            faults.append(self.fault(text, robot, ("robots", robot, "lane")))
+        return faults

@@ -17,6 +17,7 @@ from ..geometry.boxes import length, nearest_on
 from .forbidden import BORDER, MARGIN
 
 MOST_TRIES = 64  # of lanes, and of trips in each, which keeps the check quick for any team
+MOST_WALLS = 4  # one behind another
 
 
 def rings(
@@ -32,8 +33,15 @@ def rings(
         clear = distance_to(curves, goals[trip]) > slacks[trip] + MARGIN
         clear &= distance_to(curves, starts[trip]) > MARGIN
         line = slice(trip, trip + 1)
-        if cycle := odd_cycles(pairs[clear], crossings(curves[clear], starts[line], goals[line]))[0]:
+        for _ in range(MOST_WALLS):
+            if not (
+                cycle := odd_cycles(pairs[clear], crossings(curves[clear], starts[line], goals[line]))[0]
+            ):
+                break
             yield trip, cycle
+            # Another wall may stand behind it. That one is made of other obstacles.
+            own = np.setdiff1d(solids.owners[cycle], [BORDER])
+            clear &= ~np.isin(solids.owners[pairs], own).any(axis=1)
 
 
 def joints(solids: Solids, pairs: Indices) -> Array:

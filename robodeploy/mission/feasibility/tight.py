@@ -15,8 +15,8 @@ from ..geometry.boxes import length
 from ..limits import limits_of
 from ..limits.lanes import LaneLimit
 from ..limits.limit import NO_ROOM, SOME_ROOM
-from ..limits.visits import Visits, visits_of
-from .forbidden import BORDER, MARGIN, SEAM, fenced, forbidden, widths
+from ..limits.targets import Targets, targets_of
+from .forbidden import BORDER, MARGIN, SEAM, fenced, forbidden, joints_of, middle, widths
 from .walls import walls
 
 MOST_SPOTS = 4
@@ -24,7 +24,7 @@ MOST_NEAR = 24  # solids round a breach that are compared in pairs
 MOST_NARROW = 512  # robots in narrow lanes that are compared in pairs
 
 
-class Breach(Protocol):
+class BrokenLimit(Protocol):
     """A Violation of the certificate, which is a layer above."""
 
     @property
@@ -37,26 +37,26 @@ class Breach(Protocol):
     def position(self) -> tuple[float, ...]: ...
 
 
-def tight_spots(mission: Mission, violations: Sequence[Breach] = ()) -> tuple[str, ...]:
+def tight_spots(mission: Mission, violations: Sequence[BrokenLimit] = ()) -> tuple[str, ...]:
     """Spots that some robot cannot avoid, and those at which an attempt broke a limit, with their cures."""
-    visits, room = visits_of(mission), Room(mission)
+    targets, room = targets_of(mission), Passages(mission)
     found = chain(
-        *(limit.tight_spots(visits) for limit in limits_of(mission)),
-        room.in_walls(visits),
+        *(limit.tight_spots(targets) for limit in limits_of(mission)),
+        room.in_walls(targets),
         room.in_lanes(),
         *map(room.at, violations),
     )
     return tuple(islice(dict.fromkeys(found), MOST_SPOTS))
 
 
-class Room:
+class Passages:
     def __init__(self, mission: Mission) -> None:
         self.mission, self.lanes, self.separation = mission, LaneLimit(mission), mission.distances["robots"]
         self.least, self.advised = NO_ROOM * self.lanes.scale, SOME_ROOM * self.lanes.scale
 
-    def in_walls(self, visits: Sequence[Visits]) -> Iterator[str]:
-        for robot, _, solids in islice(walls(self.mission, visits, self.least), MOST_SPOTS):
-            pairs = np.column_stack([np.arange(len(solids)), np.roll(np.arange(len(solids)), 1)])
+    def in_walls(self, targets: Sequence[Targets]) -> Iterator[str]:
+        for robot, _, solids in islice(walls(self.mission, targets, self.least), MOST_SPOTS):
+            pairs = joints_of(np.arange(len(solids)))
             for pair, width in zip(pairs, widths(solids, pairs), strict=True):
                 if width > SEAM:
                     yield self.gap(solids[pair], width, (robot,))
@@ -78,7 +78,7 @@ class Room:
                 what = "Their lane" if {i[k], j[k]} & set(self.lanes.lanes) else "The arena"
                 yield self.sentence(what, across[k], 0.0, (int(i[k]), int(j[k])))
 
-    def at(self, breach: Breach) -> Iterator[str]:
+    def at(self, breach: BrokenLimit) -> Iterator[str]:
         """The narrowest passage beside a breach, if it is too narrow for the robot, or for two that meet."""
         if breach.kind not in ("separation", "obstacle", "arena", "lane"):
             return
@@ -122,9 +122,3 @@ class Room:
 
 def distances(solids: Solids, point: Array) -> Array:
     return length(point - solids.nearest(point)) - solids.radii
-
-
-def middle(pair: Solids) -> Array:
-    """Of the gap between two solids."""
-    (a,), (b,) = pair[:1].facing(pair[1:])
-    return (a + b) / 2 + (b - a) / length(b - a) * (pair.radii[0] - pair.radii[1]) / 2

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from itertools import combinations
 from typing import NamedTuple
 
@@ -10,8 +11,11 @@ import numpy as np
 
 from ...solvers.models import Array
 from ..definition import Mission
+from ..faults import Fault
 from ..geometry.boxes import length
+from ..rules import TEAM_SIZE
 from ..tasks.formations import nearest
+from ..values import Place, spell
 from ..waypoint import Waypoint
 from .forbidden import MARGIN
 
@@ -20,7 +24,7 @@ MOST_DEADLINES = 300  # that are compared in pairs
 
 
 class Appointment(NamedTuple):
-    name: str
+    place: Place
     robot: int
     point: Array
     earliest: float
@@ -28,7 +32,7 @@ class Appointment(NamedTuple):
 
 
 class Timeline:
-    """`ends` are lower bounds on the arrivals, and `fault` names a window that cannot be met."""
+    """`ends` are lower bounds on the arrivals. What a faulty mission lacks is passed over."""
 
     def __init__(self, mission: Mission, speeds: Array) -> None:
         self.mission, self.speeds, self.axes = mission, speeds, mission.dynamics.dimensions
@@ -37,11 +41,11 @@ class Timeline:
         self.appointments: list[Appointment] = []
         for robot, each in enumerate(mission.robots):
             for index, waypoint in enumerate(each.waypoints):
-                self.drive(robot, waypoint, f"robots[{robot}].waypoints[{index}]")
+                if mission._knows(place := ("robots", robot, "waypoints", index)):
+                    self.drive(robot, waypoint, place)
         self.finish()
-        self.fault = self.missed() or self.clash()
 
-    def drive(self, robot: int, waypoint: Waypoint, name: str) -> None:
+    def drive(self, robot: int, waypoint: Waypoint, place: Place) -> None:
         within = waypoint.within or 0.0
         for points in waypoint.stretches(self.axes):
             way = max(math.dist(points[0], self.places[robot]) - within - self.slacks[robot] - MARGIN, 0)
@@ -49,7 +53,7 @@ class Timeline:
             self.places[robot], self.slacks[robot] = points[-1], within
         self.ends[robot] = max(self.ends[robot], waypoint.after)
         if waypoint.before is not None:
-            self.appointments.append(Appointment(name, robot, points[-1], self.ends[robot], waypoint))
+            self.appointments.append(Appointment(place, robot, points[-1], self.ends[robot], waypoint))
         self.ends[robot] += waypoint.wait
 
     def finish(self) -> None:
@@ -57,45 +61,56 @@ class Timeline:
         mission, top = self.mission, self.speeds.max()
         sources, slack, since = self.places, self.slacks.max(), self.ends.min()
         held = self.ends.max()
-        for formation in mission.formations:
+        for index, formation in enumerate(mission.formations):
+            if not mission._knows(("formations", index), TEAM_SIZE):
+                continue
             places, within = np.array(formation.places), formation.within or 0.0
             way = nearest(sources, places)[0].max() - slack - within - MARGIN
             held = max(held, since + way / top) + formation.wait
             if len(places) == len(mission.robots):
                 sources, slack, since = places, within, held
         goals, reach = mission.goals[:, : self.axes], mission.tolerance["position"] + MARGIN
-        ways = np.maximum(length(goals - self.places) - self.slacks - reach, 0) * mission.has_goal
+        bound = [has and mission._knows(("robots", i, "goal")) for i, has in enumerate(mission.has_goal)]
+        ways = np.maximum(length(goals - self.places) - self.slacks - reach, 0) * bound
         self.ends += ways / self.speeds
         if mission.formations:
-            ways = np.maximum(nearest(sources, goals)[0] - slack - reach, 0) * mission.has_goal
+            ways = np.maximum(nearest(sources, goals)[0] - slack - reach, 0) * bound
             self.ends = np.maximum(np.maximum(self.ends, held), since + ways / self.speeds)
 
-    def missed(self) -> str | None:
-        for name, robot, _, earliest, waypoint in self.appointments:
-            if earliest > waypoint.deadline + MARGIN:
-                return (
-                    f"the window of {name} cannot be met: robot {robot} needs at least "
-                    f"{math.floor(earliest * 100) / 100:g} s to get there, with the waits and windows on its "
-                    f"way, but before is {waypoint.before:g}. Raise it to {ample(earliest)} or more."
-                )
-        return None
+    def faults(self) -> Iterator[Fault]:
+        """The windows that cannot be met."""
+        kept = []
+        for each in self.appointments:
+            if each.earliest <= each.waypoint.deadline + MARGIN:
+                kept.append(each)
+                continue
+            least = math.floor(each.earliest * 100) / 100
+            text = (
+                f"the window of {spell(each.place)} cannot be met: robot {each.robot} needs at least "
+                f"{least:g} s to get there, with the waits and windows on its way, but before is "
+                f"{each.waypoint.before:g}. Raise it to {ample(each.earliest)} or more."
+            )
+            yield Fault(text, (each.place,), (tuple(each.point.tolist()),))
+        if self.mission._knows(("distances", "robots")):
+            yield from self.clashes(kept[:MOST_DEADLINES])
 
-    def clash(self) -> str | None:
+    def clashes(self, appointments: list[Appointment]) -> Iterator[Fault]:
         """Two robots that are due at one station, and neither can have left it in time for the other."""
-        least = self.mission.distances["robots"]
-        for a, b in combinations(self.appointments[:MOST_DEADLINES], 2):
+        least, named = self.mission.distances["robots"], set[Place]()
+        for a, b in combinations(appointments, 2):
             apart = math.dist(a.point, b.point) + (a.waypoint.within or 0.0) + (b.waypoint.within or 0.0)
             change = (least - apart - MARGIN) / (self.speeds[a.robot] + self.speeds[b.robot])
             turns = [(x.earliest + x.waypoint.wait + change, y) for x, y in ((a, b), (b, a))]
-            crowded = a.robot != b.robot and apart < least - MARGIN
+            crowded = a.robot != b.robot and apart < least - MARGIN and not {a.place, b.place} & named
             if crowded and all(free > second.waypoint.deadline + MARGIN for free, second in turns):
                 free, second = min(turns, key=lambda turn: turn[0])
-                return (
-                    f"the windows of {a.name} and {b.name} cannot both be met: the points are closer than "
-                    "distances.robots, and neither robot can have left in time for the other. "
-                    f"Raise {second.name}.before to {ample(free)} or more."
+                named.add(second.place)
+                text = (
+                    f"the windows of {spell(a.place)} and {spell(b.place)} cannot both be met: the points "
+                    "are closer than distances.robots, and neither robot can have left in time for the "
+                    f"other. Raise {spell(second.place)}.before to {ample(free)} or more."
                 )
-        return None
+                yield Fault(text, (a.place, b.place), (tuple(second.point.tolist()),))
 
 
 def ample(seconds: float) -> int:

@@ -3,19 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from dataclasses import replace
+from itertools import combinations, islice
 from typing import NamedTuple
 
 import numpy as np
 
 from ...solvers.models import Array, Indices
 from ..definition import Mission
+from ..faults import MOST_FAULTS, Fault, inside
 from ..geometry import Solids
 from ..limits.lanes import LaneLimit
-from ..limits.visits import ANYONE, Visits
-from ..values import shown
+from ..limits.targets import ANYONE, Targets
+from ..values import Place, Point, shown, spell
 from .chambers import chambers
-from .forbidden import BORDER, MARGIN, SEAM, fenced, forbidden, in_the_way, touching
+from .forbidden import (
+    BORDER,
+    MARGIN,
+    SEAM,
+    WALLS,
+    fenced,
+    forbidden,
+    in_the_way,
+    joints_of,
+    middle,
+    touching,
+    widths,
+)
 from .rings import MOST_TRIES, rings
 
 MOST_WAYPOINTS = 1024  # points of waypoints and paths that are tried, evenly chosen
@@ -23,7 +37,7 @@ MOST_WAYPOINTS = 1024  # points of waypoints and paths that are tried, evenly ch
 
 class Wall(NamedTuple):
     robot: int
-    target: str  # what it keeps the robot from, in words
+    targets: Targets  # the one that it keeps the robot from
     solids: Solids  # in order round the ring, if it is one
 
 
@@ -33,30 +47,70 @@ class Trips(NamedTuple):
     slacks: Array
 
 
-def walled_off(mission: Mission, visits: Sequence[Visits]) -> str | None:
-    for robot, target, solids in walls(mission, visits):
-        owners = sorted(set(solids.owners.tolist()) - {BORDER})
-        listed = ", ".join(f"obstacles[{j}]" for j in owners[:8]) + (" and more" if len(owners) > 8 else "")
+def walled_off(mission: Mission, targets: Sequence[Targets], earlier: Sequence[Fault] = ()) -> list[Fault]:
+    """A point that is in an obstacle, by an `earlier` fault, is not also walled off by that obstacle."""
+    if not mission._knows(*WALLS):
+        return []
+    found = []
+    for robot, target, solids in islice(walls(mission, targets), MOST_FAULTS):
+        owners = [("obstacles", j) for j in sorted(set(solids.owners.tolist()) - {BORDER})]
+        ends = (target.places[0], ("robots", robot, "start"))
+        if any(
+            inside(end, fault.places[0]) and {*owners} & {*fault.places} for fault in earlier for end in ends
+        ):
+            continue
+        names = ", ".join(map(spell, owners[:8])) + (" and more" if len(owners) > 8 else "")
         if BORDER in solids.owners:
-            listed += " and the edge of the arena" + " or its lane" * bool(mission.robots[robot].lane)
-        return (
-            f"{target} is walled off from {'every' if target.startswith('formations') else 'its'} start by "
-            f"{listed}. Open a gap wider than {2 * mission.distances['obstacles']:g} m, which is twice "
-            "distances.obstacles, or lower that distance."
+            names += " and the edge of the arena" + " or its lane" * bool(mission.robots[robot].lane)
+        text = (
+            f"{spell(target.places[0])}, {shown(target.points[0])}, is walled off from "
+            f"{'every' if target.robots[0] == ANYONE else 'its'} start by {names}."
         )
-    return None
+        cure = (
+            f"wider than {2 * mission.distances['obstacles']:g} m, which is twice distances.obstacles, "
+            "or lower that distance."
+        )
+        fault = target.fault(
+            f"{text} Open a gap {cure}", [0], *owners, out_of_reach=True, cause=tuple(owners)
+        )
+        if door := door_in(mission, solids):
+            sides, width, middle = door
+            text += (
+                f" The gap between {spell(sides[0])} and {spell(sides[1])} is {width:.4g} m. Make it {cure}"
+            )
+            fault = replace(fault, text=text, points=(middle,), cause=sides)
+        found.append(fault)
+    return found
 
 
-def walls(mission: Mission, visits: Sequence[Visits], spare: float = SEAM) -> Iterator[Wall]:
+def door_in(mission: Mission, ring: Solids) -> tuple[tuple[Place, Place], float, Point] | None:
+    """The widest gap between two obstacles of a wall in the plane: its sides, its width and its middle."""
+    if mission.dynamics.dimensions > 2:
+        return None
+    pairs = joints_of(np.arange(len(ring)))
+    pairs = pairs[(ring.owners[pairs] != BORDER).all(axis=1) & (np.diff(ring.owners[pairs])[:, 0] != 0)]
+    gaps = widths(ring, pairs) + 2 * max(mission.distances["obstacles"] - MARGIN, 0)
+    if not len(pairs) or gaps.max() <= MARGIN:
+        return None
+    pair = ring[pairs[gaps.argmax()]]
+    first, second = sorted(pair.owners.tolist())
+    return (("obstacles", first), ("obstacles", second)), float(gaps.max()), tuple(middle(pair).tolist())
+
+
+def walls(mission: Mission, targets: Sequence[Targets], spare: float = SEAM) -> Iterator[Wall]:
     """Walls whose gaps, if they have any, leave no more than the spare."""
-    if not mission.obstacles:
+    if not len(mission.solids):
         return
+    known = [mission._knows(("robots", i, "start")) for i in range(len(mission.robots))]
     rows = [
         (each, i)
-        for each in visits
+        for each in targets
         if each.key != "start"
         for i in range(0, len(each.points), 1 if each.together else 1 + len(each.points) // MOST_WAYPOINTS)
+        if (all(known) if each.robots[i] == ANYONE else known[each.robots[i]])
     ]
+    if not rows:
+        return
     robots = np.array([max(each.robots[i], 0) for each, i in rows])  # robot 0 tries a place that is anyone's
     trips = Trips(
         robots, np.array([each.points[i] for each, i in rows]), np.array([each.slack for each, _ in rows])
@@ -67,8 +121,7 @@ def walls(mission: Mission, visits: Sequence[Visits], spare: float = SEAM) -> It
             everyone = Trips(team, np.tile(each.points[i], (len(team), 1)), np.full(len(team), each.slack))
             if len({robot for robot, _ in blocked_trips(mission, everyone, spare)}) < len(team):
                 continue
-        name = f"the goal of robot {robots[trip]}" if each.key == "goal" else each.names[i]
-        yield Wall(int(robots[trip]), f"{name}, {shown(each.points[i])},", solids)
+        yield Wall(int(robots[trip]), each.only([i]), solids)
 
 
 def blocked_trips(mission: Mission, trips: Trips, spare: float) -> Iterator[tuple[int, Solids]]:

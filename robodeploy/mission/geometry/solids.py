@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -33,9 +33,9 @@ class Solids:
     )  # the corners of obstacles that are given by edges
 
     @classmethod
-    def of(cls, obstacles: Sequence[Obstacle], axes: int) -> Solids:
-        polygons = {j: corners for j, each in enumerate(obstacles) if (corners := each.corners) is not None}
-        owners = [j for j in range(len(obstacles)) if j not in polygons]
+    def of(cls, obstacles: Mapping[int, Obstacle], axes: int) -> Solids:
+        polygons = {j: corners for j, each in obstacles.items() if (corners := each.corners) is not None}
+        owners = [j for j in obstacles if j not in polygons]
         centers = np.array([obstacles[j].center for j in owners]).reshape(-1, axes)
         halves = np.array([obstacles[j].size or (0.0,) * axes for j in owners]).reshape(-1, axes) / 2
         tails = np.concatenate([centers - halves, *polygons.values()])
@@ -51,6 +51,10 @@ class Solids:
 
     def __getitem__(self, chosen: Any) -> Solids:
         return Solids(*(each[chosen] for each in (self.low, self.high, self.radii, self.slopes, self.owners)))
+
+    def without(self, owner: int) -> Solids:
+        polygons = {j: corners for j, corners in self.polygons.items() if j != owner}
+        return replace(self[self.owners != owner], polygons=polygons)
 
     def ends(self) -> tuple[Array, Array]:
         """The two ends of each edge, and opposite corners of each box."""

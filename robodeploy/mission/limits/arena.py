@@ -7,15 +7,17 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ..faults import Fault
 from ..values import AXES
 from .limit import Limit, Measure, Motion, extremes
-from .visits import Visits, describe
+from .targets import Targets, describe
 
 UNITS = (("centimetres", 100), ("millimetres", 1000))
 VAST = 50  # metres across, and times the room that the robots use
 
 
 class ArenaLimit(Limit):
+    needs = (("arena",),)
     sentences: ClassVar = {
         "arena": "{who} leaves the arena {when}: {subject} is {value} m, past the limit of {limit} m"
     }
@@ -30,14 +32,21 @@ class ArenaLimit(Limit):
 
         return Arena(self.arena)
 
-    def contradictions(self, visits: Sequence[Visits]) -> Iterator[str]:
-        for each in visits:
+    def contradictions(self, targets: Sequence[Targets]) -> Iterator[Fault]:
+        for each in targets:
+            far = each.beyond(self.arena + np.array([[-self.scale], [self.scale]]))
             for i in np.flatnonzero(each.beyond(self.arena)).tolist():
-                cure = "Move it, or widen [arena], which bounds the robots' centres."
+                cause, cure = each.whole(i), "Move it, or widen [arena], which bounds the robots' centres."
                 for unit, factor in UNITS[::-1]:
-                    if abs(each.points[i]).max() > 4 * self.extent and not each.beyond(self.arena, factor)[i]:
-                        cure = f"It looks like {unit}: positions are in metres, so divide by {factor}."
-                yield f"{each.one(i)}, outside the arena ({describe(self.arena)}). {cure}"
+                    if abs(each.points[i]).max() > 4 * self.extent and not each.only([i]).beyond(
+                        self.arena, factor
+                    ):
+                        cause, cure = (
+                            unit,
+                            f"It looks like {unit}: positions are in metres, so divide by {factor}.",
+                        )
+                text = f"{each.one(i)}, outside the arena ({describe(self.arena)}). {cure}"
+                yield each.fault(text, [i], cause=("arena", cause), spoils=(each.places[i],) * int(far[i]))
 
     def doubts(self) -> Iterator[str]:
         used = abs(np.concatenate([self.mission.starts, self.mission.goals])[:, : self.axes]).max()

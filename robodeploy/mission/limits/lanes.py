@@ -9,11 +9,13 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ...solvers.models import Array, Indices
+from ..faults import Fault
 from ..geometry import ROUNDING, corners, gap
+from ..rules import HORIZON
 from ..timing import AUTO
 from ..values import AXES
 from .limit import Limit, Measure, Motion, extremes
-from .visits import ANYONE, Visits, describe
+from .targets import ANYONE, Targets, describe
 
 WIDE = 25  # times the extent of the starts and goals: no robot goes that far
 
@@ -25,7 +27,9 @@ class LaneLimit(Limit):
 
     @cached_property
     def lanes(self) -> dict[int, Any]:
-        return {i: robot.lane for i, robot in enumerate(self.mission.robots) if robot.lane}
+        knows, robots = self.mission._knows, enumerate(self.mission.robots)
+        lanes = {i: robot.lane for i, robot in robots if robot.lane and knows(("robots", i, "lane"))}
+        return {i: lane for i, lane in lanes.items() if "steps" not in lane or knows(*HORIZON)}
 
     @cached_property
     def boxes(self) -> Array:
@@ -39,7 +43,7 @@ class LaneLimit(Limit):
     def windows(self) -> Indices:
         """(M, 2): the first and the last step. A plan may end before a lane's first."""
         steps = self.mission.steps
-        windows = np.array([(robot.lane or {}).get("steps", (0, steps)) for robot in self.mission.robots])
+        windows = np.array([self.lanes.get(i, {}).get("steps", (0, steps)) for i in range(len(self.boxes))])
         return np.column_stack([windows[:, 0], np.minimum(windows[:, 1], steps)]).astype(np.int64)
 
     @cached_property
@@ -72,25 +76,29 @@ class LaneLimit(Limit):
 
         return Lanes(self.boxes, self.windows)
 
-    def contradictions(self, visits: Sequence[Visits]) -> Iterator[str]:
+    def contradictions(self, targets: Sequence[Targets]) -> Iterator[Fault]:
         if not self.lanes:
             return
+        arena = self.arena if self.mission._knows(("arena",)) else corners({}, self.axes)
+        lost = gap(self.boxes[:, 0], self.boxes[:, 1], *arena) > 4 * ROUNDING
+        for i in np.flatnonzero(lost).tolist():
+            text = (
+                f"robots[{i}].lane ({describe(self.boxes[i])}) lies outside the arena "
+                f"({describe(arena)}). Move the lane, or widen [arena]."
+            )
+            lane, start = ("robots", i, "lane"), self.mission.robots[i].start[: self.axes]
+            yield Fault(text, (lane,), (start,), cause=self.boxes[i].tobytes(), spoils=(lane,))
         at_the_end = (self.windows[:, 1] == self.mission.steps) & self.unavoidable
-        for each in visits:
-            holds = {"start": self.windows[:, 0] == 0, "goal": at_the_end}.get(each.key, self.always)
-            boxes = self.boxes[each.robots]
-            for i in np.flatnonzero(
-                holds[each.robots] & (each.robots != ANYONE) & each.beyond(boxes)
-            ).tolist():
-                yield (
+        for each in targets:
+            holds = ~lost & {"start": self.windows[:, 0] == 0, "goal": at_the_end}.get(each.key, self.always)
+            boxes, bound = self.boxes[each.robots], holds[each.robots] & (each.robots != ANYONE)
+            for i in np.flatnonzero(bound & each.beyond(boxes) & ~each.beyond(arena)).tolist():
+                lane = ("robots", int(each.robots[i]), "lane")
+                text = (
                     f"{each.one(i)}, outside its lane ({describe(boxes[i])}). Move it, widen the lane, "
                     "or limit when the lane holds with steps = [first, last] inside it."
                 )
-        for i in np.flatnonzero(gap(self.boxes[:, 0], self.boxes[:, 1], *self.arena) > 4 * ROUNDING).tolist():
-            yield (
-                f"robots[{i}].lane ({describe(self.boxes[i])}) lies outside the arena "
-                f"({describe(self.arena)}). Move the lane, or widen [arena]."
-            )
+                yield each.fault(text, [i], lane, cause=lane, spoils=(lane,))
 
     def doubts(self) -> Iterator[str]:
         ends = np.concatenate([self.mission.starts, self.mission.goals])[:, : self.axes]

@@ -13,9 +13,11 @@ import numpy as np
 
 from ...solvers.models import Array
 from ..definition import Mission
+from ..faults import Fault
 from ..geometry import corners
 from ..tasks import Reading, read_tasks
-from .visits import Visits
+from ..values import Place
+from .targets import Targets
 
 NO_ROOM = 0.005  # of `Limit.scale`: the search needs more than this to spare
 SOME_ROOM = 0.05  # and is advised to be given this
@@ -59,6 +61,8 @@ class Limit(ABC):
 
     sentences: ClassVar[Mapping[str, str]]
     """For each kind of its measures, a breach's text, with {who}, {when}, {value}, {limit}, {subject}."""
+    needs: ClassVar[tuple[Place, ...]] = ()
+    """The settings that its contradictions rest on."""
 
     def __init__(self, mission: Mission) -> None:
         self.mission, self.model, self.axes = mission, mission.dynamics, mission.dynamics.dimensions
@@ -75,15 +79,15 @@ class Limit(ABC):
     def sentence(cls, kind: str, value: float, limit: float) -> str:
         return cls.sentences[kind]
 
-    def contradictions(self, visits: Sequence[Visits]) -> Iterator[str]:
-        """Why no plan can keep this limit and make these visits, each with its cure."""
+    def contradictions(self, targets: Sequence[Targets]) -> Iterator[Fault]:
+        """Why no plan can keep this limit and reach these targets, each with its cure."""
         return iter(())
 
     def doubts(self) -> Iterator[str]:
         """What is allowed, but probably a slip."""
         return iter(())
 
-    def tight_spots(self, visits: Sequence[Visits]) -> Iterator[str]:
+    def tight_spots(self, targets: Sequence[Targets]) -> Iterator[str]:
         """Where this limit by itself leaves the search no room, each with its cure."""
         return iter(())
 

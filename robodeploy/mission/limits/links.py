@@ -3,19 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 
 from ...solvers.models import Indices
+from ..faults import Fault
 from ..geometry import ROUNDING, farthest_pair, gap
+from ..geometry.boxes import length
+from ..rules import TEAM_SIZE
+from ..values import spell
 from .lanes import WIDE, LaneLimit
 from .limit import NO_ROOM, SOME_ROOM, Limit, Measure, Motion
-from .visits import ANYONE, Visits
+from .targets import ANYONE, Targets
+
+SETTING = ("distances", "links")
 
 
 class LinkLimit(Limit):
+    needs = (SETTING, TEAM_SIZE)
     sentences: ClassVar = {
         "link": "{who} are {value} m apart {when}, farther than the {limit} m of distances.links"
     }
@@ -40,42 +48,48 @@ class LinkLimit(Limit):
 
         return Links(self.pairs, self.reach)
 
-    def stretches(self, visits: Sequence[Visits]) -> Iterator[tuple[float, str, str]]:
-        """What keeps linked robots apart: the least reach that it needs, a description, and a cure."""
+    def strains(self, targets: Sequence[Targets], room: float) -> Iterator[tuple[float, Fault, str]]:
+        """What keeps linked robots farther apart than the reach less this room: how far, what, and a cure."""
+        most, least = self.reach - room, self.mission.distances["robots"]
         if not len(self.pairs):
             return
-        least = self.mission.distances["robots"]
-        yield least - 2 * ROUNDING, f"distances.robots is {least:g} m", "Lower that"
-        for each in visits:
+        if least - 2 * ROUNDING > most and self.mission._knows(("distances", "robots")):
+            yield least - 2 * ROUNDING, Fault(f"distances.robots is {least:g} m", (SETTING,)), "Lower that"
+            return
+        for each in (each for each in targets if each.together):
             rows = np.full(len(self.mission.robots), ANYONE)
             rows[each.robots] = np.where(each.robots == ANYONE, ANYONE, np.arange(len(each.robots)))
             pairs = rows[self.pairs]
-            if each.together and len(pairs := pairs[(pairs != ANYONE).all(axis=1)]):
-                distance, i, j, _ = farthest_pair(each.paths, pairs)
-                yield distance - each.pair_slack, each.two(i, j, distance), "Move them closer"
+            pairs = pairs[(pairs != ANYONE).all(axis=1)]
+            distances = length(each.points[pairs[:, 0]] - each.points[pairs[:, 1]])
+            for link in np.flatnonzero(distances - each.pair_slack > most):
+                i, j = pairs[link].tolist()
+                what = each.fault(each.two(i, j, distances[link]), [i, j])
+                yield distances[link] - each.pair_slack, what, "Move them closer"
         lanes, (a, b) = LaneLimit(self.mission), self.pairs.T
         together = lanes.windows[self.pairs, 0].max(axis=1) <= lanes.windows[self.pairs, 1].min(axis=1)
         apart = together * gap(*lanes.boxes[a].swapaxes(0, 1), *lanes.boxes[b].swapaxes(0, 1))
-        link = int(apart.argmax())
-        both = f"robots[{a[link]}].lane and robots[{b[link]}].lane"
-        yield apart[link] - 5 * ROUNDING, f"{both} are {apart[link]:.6g} m apart", "Move a lane"
+        for link in np.flatnonzero(apart - 5 * ROUNDING > most):
+            both = tuple(("robots", i, "lane") for i in self.pairs[link].tolist())
+            what = Fault(f"{' and '.join(map(spell, both))} are {apart[link]:.6g} m apart", both)
+            yield apart[link] - 5 * ROUNDING, what, "Move a lane"
 
-    def contradictions(self, visits: Sequence[Visits]) -> Iterator[str]:
-        for index, (needed, cause, cure) in enumerate(self.stretches(visits)):
-            if needed > self.reach:
-                yield (
-                    f"{'a link' if index else 'the links'} cannot hold: {cause}, and distances.links is "
-                    f"{self.reach:g} m. {cure}, raise distances.links, or remove the link."
-                )
+    def contradictions(self, targets: Sequence[Targets]) -> Iterator[Fault]:
+        for _, what, cure in self.strains(targets, 0.0):
+            text = (
+                f"{'the links' if SETTING in what.places else 'a link'} cannot hold: {what}, and "
+                f"distances.links is {self.reach:g} m. {cure}, raise distances.links, or remove the link."
+            )
+            yield replace(what, text=text)
 
-    def tight_spots(self, visits: Sequence[Visits]) -> Iterator[str]:
+    def tight_spots(self, targets: Sequence[Targets]) -> Iterator[str]:
         """A start at full stretch is left at once, and so is no tight spot."""
-        for needed, cause, _ in self.stretches([each for each in visits if each.key != "start"]):
-            if needed > self.reach - NO_ROOM * self.scale:
-                yield (
-                    f"A link leaves no room: {cause}, and distances.links is {self.reach:g} m. "
-                    f"Widen distances.links by {needed + SOME_ROOM * self.scale - self.reach:.2g} m."
-                )
+        strains = self.strains([each for each in targets if each.key != "start"], NO_ROOM * self.scale)
+        for needed, what, _ in sorted(strains, key=lambda strain: -strain[0])[:1]:
+            yield (
+                f"A link leaves no room: {what}, and distances.links is {self.reach:g} m. "
+                f"Widen distances.links by {needed + SOME_ROOM * self.scale - self.reach:.2g} m."
+            )
 
     def doubts(self) -> Iterator[str]:
         if len(self.pairs):

@@ -5,12 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any, ClassVar
 
+import numpy as np
+
+from ..faults import Fault
 from ..geometry import closest_pair
 from .limit import Limit, Measure, Motion
-from .visits import Visits
+from .targets import Targets
+
+SETTING = ("distances", "robots")
 
 
 class SeparationLimit(Limit):
+    needs = (SETTING,)
     sentences: ClassVar = {
         "separation": "{who} are {value} m apart {when}, closer than the {limit} m of distances.robots"
     }
@@ -29,12 +35,27 @@ class SeparationLimit(Limit):
 
         return Separation(self.least)
 
-    def contradictions(self, visits: Sequence[Visits]) -> Iterator[str]:
-        for each in visits:
-            if each.together and len(each.points) > 1:
-                distance, i, j, _ = closest_pair(each.paths)
-                if distance < self.least - each.pair_slack:
-                    yield (
-                        f"{each.two(i, j, distance)}, so they overlap: distances.robots is {self.least:g} m. "
-                        f"Move them apart, or lower distances.robots.{self.in_centimetres(self.least)}"
-                    )
+    def contradictions(self, targets: Sequence[Targets]) -> Iterator[Fault]:
+        slip = self.in_centimetres(self.least)
+        for each in targets:
+            for distance, i, j in self.overlaps(each) if each.together else ():
+                text = (
+                    f"{each.two(i, j, distance)}, so they overlap: distances.robots is {self.least:g} m. "
+                    f"Move them apart, or lower distances.robots.{slip}"
+                )
+                if slip:
+                    yield each.fault(text, [i, j], SETTING, spoils=(SETTING,))
+                    return
+                yield each.fault(text, [i, j], cause=("overlap", each.whole(i)))
+
+    def overlaps(self, targets: Targets) -> Iterator[tuple[float, int, int]]:
+        """Each point that is too near to another, with the nearest."""
+        least, count = self.least - targets.pair_slack, len(targets.points)
+        if count > 1 and closest_pair(targets.paths).distance < least:
+            from scipy.spatial import KDTree
+
+            distances, near = KDTree(targets.points).query(targets.points, 2)
+            others = np.where(near[:, 0] == np.arange(count), near[:, 1], near[:, 0]).tolist()
+            close = np.flatnonzero(distances[:, 1] < least).tolist()
+            pairs = {(min(i, others[i]), max(i, others[i])): float(distances[i, 1]) for i in close}
+            yield from ((distance, i, j) for (i, j), distance in sorted(pairs.items()))

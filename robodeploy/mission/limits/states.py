@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any, ClassVar
 
+from ..faults import Fault
 from ..geometry import ROUNDING
 from .actuators import OPEN, ActuatorLimit
 from .limit import Limit, Measure, Motion, extremes
-from .visits import Visits
+from .targets import Targets
 
 
 class StateLimit(Limit):
+    needs = (("limits",),)
     sentences: ClassVar = {"state": ActuatorLimit.sentences["control"]}
 
     def measures(self, motion: Motion) -> Iterator[Measure]:
@@ -24,11 +26,16 @@ class StateLimit(Limit):
 
         return States.of(self.mission.bounds, len(self.model.states))
 
-    def contradictions(self, visits: Sequence[Visits]) -> Iterator[str]:
-        for i, (start, own) in enumerate(zip(self.mission.starts, self.mission.bounds, strict=True)):
-            for state, (low, high) in own.states.items():
-                if not low - ROUNDING <= start[state] <= high + ROUNDING:
-                    yield (
-                        f"robots[{i}].start has a {self.model.states[state]} of {start[state]:g}, outside "
-                        f"the limits of {low:g} to {high:g}. Change the start or [limits]."
-                    )
+    def contradictions(self, targets: Sequence[Targets]) -> Iterator[Fault]:
+        for each in (each for each in targets if each.key == "start"):
+            for row, i in enumerate(each.robots.tolist()):
+                start, own = self.mission.starts[i], self.mission.bounds[i]
+                for state, (low, high) in (
+                    own.states.items() if self.mission._knows(("robots", i, "limits")) else ()
+                ):
+                    if not low - ROUNDING <= start[state] <= high + ROUNDING:
+                        text = (
+                            f"robots[{i}].start has a {self.model.states[state]} of {start[state]:g}, "
+                            f"outside the limits of {low:g} to {high:g}. Change the start or [limits]."
+                        )
+                        yield each.fault(text, [row], cause=("state", state, start[state]))

@@ -8,13 +8,15 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ..faults import Fault
 from ..geometry import ROUNDING
 from ..timing import AUTO
 from .limit import Limit, Measure, Motion
-from .visits import Visits
+from .targets import Targets
 
 
 class TaskLimit(Limit):
+    needs = (("dt",),)
     sentences: ClassVar = dict.fromkeys(("point", "path", "formation"), "{subject}; see {who} {when}")
 
     def measures(self, motion: Motion) -> Iterator[Measure]:
@@ -50,15 +52,19 @@ class TaskLimit(Limit):
             [*stops, *formations], mission.has_goal, mission.tolerance["heading"], quickest, open_ended
         )
 
-    def contradictions(self, visits: Sequence[Visits]) -> Iterator[str]:
+    def contradictions(self, targets: Sequence[Targets]) -> Iterator[Fault]:
         dt = self.mission.dt
         for i, robot in enumerate(self.mission.robots):
             for n, each in enumerate(robot.waypoints):
                 first = dt * math.ceil((each.after - ROUNDING) / dt)
                 if (each.at or each.wait) and first > each.deadline + ROUNDING:
-                    yield (
+                    text = (
                         f"robots[{i}].waypoints[{n}] has a window from {each.after:g} to {each.before:g} s, "
                         f"which holds no step of {dt:g} s. Widen it, or leave out `before`."
+                    )
+                    place = ("robots", i, "waypoints", n)
+                    yield Fault(
+                        text, (place,), (tuple(each.points(self.axes)[-1]),) * self.mission._knows(place)
                     )
 
     def doubts(self) -> Iterator[str]:

@@ -97,7 +97,7 @@ def test_solver_options_reach_the_solver(ask, monkeypatch, straight_plan):
         ("plan mine -o mine", "replace your work"),
         ("plan swap -o mine", "replace your work"),
         ("plan swap -o mine.toml", "replace your work"),
-        ("plan twins.toml", "twins.toml: robots[0].start"),
+        ("plan twins.toml", "twins.toml has 4 errors"),
         ("run swap -o mine", "is a file"),
         ("run swap --rps nowhere", "nowhere"),
         ("run swap --seed 4294967296", "from 0 to 4294967295"),

@@ -95,10 +95,10 @@ def test_drones_are_drawn_in_three_dimensions_with_their_gate(driven, tmp_path):
     gate = {"lane": {"y": (-1, 2), "z": (0, 3), "steps": (10, 20)}}
     obstacles = [Obstacle((3, 0, 1), radius=0.5), Obstacle((-3, 0, 1), size=(1, 1, 1))]
     plan = driven("quadrotor", [(0, 0, 1), (0, 1, 1)], (1.3,) * 4, robot=gate, obstacles=obstacles)
-    for subject in (plan.mission, plan):
-        axes = show(subject, tmp_path / "drones.png").axes[0]
+    for subject, times in ((plan.mission, None), (plan, [0.3])):
+        axes = show(subject, tmp_path / "drones.png", times=times).axes[0]
         assert axes.name == "3d"
-        assert "gate, 0.2 to 0.4 s" in [text.get_text() for text in axes.texts]
+        assert "robots[0].lane +1, 0.2 to 0.4 s" in [text.get_text() for text in axes.texts]
 
 
 def test_a_users_model_gets_its_own_actuators(driven, monkeypatch):

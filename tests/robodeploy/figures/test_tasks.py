@@ -36,7 +36,10 @@ def test_the_map_and_the_player_show_the_same_scenery(errand):
         for center in ((-0.67, 0), (-0.34, 0), (-0.67, 0.5)):
             assert min(each.centroid.distance(shapely.Point(center)) for each in drawn) < 1e-3
     assert len(site.images) == 1 and "image" in motion["scenery"][0]
-    assert "A" in [text.get_text() for text in site.texts] and formation.get_title("left") == "$pair"
+    assert (
+        "robots[0].waypoints[0]" in [text.get_text() for text in site.texts]
+        and formation.get_title("left") == "$pair"
+    )
 
 
 def test_the_timeline_has_each_task_at_its_time(errand):

@@ -11,7 +11,7 @@ steps = 600
 
 [distances]
 robots = 0.25
-
+links = 2.5
 [[robots]]
 start = [-1.0, 0.0, 0.0]
 goal = [1.0, 0.5, 1.5]
@@ -34,7 +34,7 @@ MEANT = Mission(
     [Obstacle((0, 0), radius=0.15)],
     name="café",
     steps=600,
-    distances={"robots": 0.25},
+    distances={"robots": 0.25, "links": 2.5},
 )
 
 
@@ -126,8 +126,8 @@ def test_headings_may_wind_past_pi(read, heading):
         ("links = [0]", "links = [1]", 15, "itself"),
         ("[-0.5, 0.5]", "[0.5, -0.5]", 14, "low below high"),
         ("[30, 100]", "[700, 800]", 14, "ends at step 600"),
-        ("[distances]\nrobots = 0.25", "[limits]\nreserve = 10", 5, "0.1 is 10 %"),
-        ("[distances]\nrobots = 0.25", "[cost]\nstate = [1, 1]", 5, r"\[x, y, heading\]"),
+        ("[distances]", "[limits]\nreserve = 10\n[distances]", 5, "0.1 is 10 %"),
+        ("[distances]", "[cost]\nstate = [1, 1]\n[distances]", 5, r"\[x, y, heading\]"),
         ("steps = 600", 'model = "drone"', 2, "Did you mean 'quadrotor'"),
         ("steps = 600", "a." * 5000 + "a = 1", 2, "nested too deeply"),
     ],

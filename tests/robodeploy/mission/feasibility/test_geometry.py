@@ -8,7 +8,7 @@ from robodeploy import Mission, Obstacle, Robot
 from robodeploy.mission.feasibility.detours import shortest_paths
 from robodeploy.mission.feasibility.forbidden import forbidden
 from robodeploy.mission.feasibility.walls import walled_off
-from robodeploy.mission.limits.visits import visits_of
+from robodeploy.mission.limits.targets import targets_of
 
 CELL = 0.015
 GRID = np.stack(np.meshgrid(np.linspace(-1.5, 1.5, 201), np.linspace(-0.9, 0.9, 121), indexing="ij"), axis=2)
@@ -35,7 +35,7 @@ def test_walls_agree_with_a_flood_fill():
         mission, room, start, goal = scene(seed, 13)
         narrow, wide = (ndimage.label(room > margin)[0] for margin in (CELL, -CELL))
         if (narrow[start] == narrow[goal]) == (wide[start] == wide[goal]):
-            verdicts.append(walled_off(mission, visits_of(mission)) is not None)
+            verdicts.append(bool(walled_off(mission, targets_of(mission))))
             assert verdicts[-1] == (wide[start] != wide[goal]), seed
     assert 15 < sum(verdicts) < len(verdicts) - 15
 

@@ -78,7 +78,10 @@ def test_starts_at_a_limit_and_goals_within_tolerance_of_one_are_allowed(second)
 
 def test_errors_name_the_file_and_slips_of_units_are_warned_of(tmp_path, caplog):
     Mission([ACROSS, ACROSS]).save(tmp_path / "twins.toml")
-    assert "twins.toml: robots[0].start" in str(refusal(load_mission(tmp_path / "twins.toml")))
+    assert re.search(
+        r"twins.toml has 2 errors:\n  1. line \d+: robots\[0\].start",
+        str(refusal(load_mission(tmp_path / "twins.toml"))),
+    )
     assert refusal(Mission([ACROSS], [Obstacle((50, 30), radius=0.1)])) is None
     assert "centimetres" in caplog.text
 

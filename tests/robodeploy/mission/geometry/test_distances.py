@@ -66,12 +66,12 @@ def test_the_closest_box_or_ball_is_that_of_dense_sampling(axes, seed):
         beyond = abs(points[..., None, :] - centers) - halves
         return np.linalg.norm(np.maximum(beyond, 0), axis=-1) + np.minimum(beyond.max(axis=-1), 0) - radii
 
-    distance, robot, obstacle, step = closest_obstacle(paths, Solids.of(obstacles, axes))
+    distance, robot, obstacle, step = closest_obstacle(paths, Solids.of(dict(enumerate(obstacles)), axes))
     assert -1e-11 <= signed(at(paths, np.linspace(0, 4, 2001)).T).min() - distance < 3e-3
     assert distance == pytest.approx(signed(at(paths[:, robot], step))[obstacle])
-    assert closest_obstacle(paths, Solids.of(obstacles, axes), False).distance == pytest.approx(
-        signed(paths.T).min()
-    )
+    assert closest_obstacle(
+        paths, Solids.of(dict(enumerate(obstacles)), axes), False
+    ).distance == pytest.approx(signed(paths.T).min())
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -84,9 +84,9 @@ def test_the_closest_polygon_is_that_of_shapely(seed):
     ]
     lines = [shapely.LineString([*path, path[-1]]) for path in paths.transpose(1, 2, 0)]
     expected = min(shapely.Polygon(each.corners).distance(line) for each in obstacles for line in lines)
-    assert max(closest_obstacle(paths, Solids.of(obstacles, 2)).distance, 0) == pytest.approx(
-        expected, abs=1e-11
-    )
+    assert max(
+        closest_obstacle(paths, Solids.of(dict(enumerate(obstacles)), 2)).distance, 0
+    ) == pytest.approx(expected, abs=1e-11)
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -1,0 +1,112 @@
+"""The points that a mission's robots must come to.
+
+A start is exact. Any other stands for every point within its tolerance, and is refused only if all fail.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...solvers.models import Array, Indices
+from ..definition import Mission
+from ..faults import Fault
+from ..geometry import ROUNDING, gap
+from ..values import AXES, Place, shown, spell
+
+ANYONE = -1
+
+
+class Targets(NamedTuple):
+    key: str  # start, goal, waypoint, path or place
+    places: Sequence[Place]
+    points: Array  # (N, d)
+    slack: float  # how far from its point a robot may be
+    robots: Indices  # (N,), or ANYONE
+
+    @property
+    def together(self) -> bool:
+        """Whether the points are all held at once, by different robots."""
+        return self.key in ("start", "goal", "place")
+
+    @property
+    def paths(self) -> Array:
+        return self.points.T[:, :, None]
+
+    @property
+    def pair_slack(self) -> float:
+        return self.slack if self.key == "start" else 2 * self.slack
+
+    def one(self, i: int) -> str:
+        return f"{spell(self.places[i])} is {shown(self.points[i])}"
+
+    def two(self, i: int, j: int, distance: float) -> str:
+        first, second = (f"{spell(self.places[k])} {shown(self.points[k])}" for k in (i, j))
+        return f"{first} and {second} are {distance:.6g} m apart"
+
+    def fault(self, text: str, rows: Sequence[int], *others: Place, **more: Any) -> Fault:
+        """About some of the points, and other values."""
+        places = (*(self.places[i] for i in rows), *others)
+        return Fault(text, places, tuple(tuple(self.points[i].tolist()) for i in rows), **more)
+
+    def whole(self, i: int) -> Hashable:
+        """What is moved as one with a point: its path or formation, or else whatever else is there."""
+        return self.places[i][:-1] if self.key in ("path", "place") else tuple(self.points[i])
+
+    def only(self, kept: Sequence[int]) -> Targets:
+        return self._replace(
+            places=[self.places[i] for i in kept], points=self.points[kept], robots=self.robots[kept]
+        )
+
+    def beyond(self, region: Array, divisor: float = 1.0) -> np.ndarray:
+        """Whether each point is outside its region (..., 2, d) by more than the slack."""
+        points = self.points / divisor
+        distance = gap(points, points, region[..., 0, :] - ROUNDING, region[..., 1, :] + ROUNDING)
+        return distance > self.slack - ROUNDING
+
+
+def targets_of(mission: Mission) -> list[Targets]:
+    axes, team, spare = mission.dynamics.dimensions, np.arange(len(mission.robots)), 2 * ROUNDING
+    starts, goals = ([("robots", i, key) for i in team.tolist()] for key in ("start", "goal"))
+    found = [
+        Targets("start", starts, mission.starts[:, :axes], ROUNDING, team),
+        Targets("goal", goals, mission.goals[:, :axes], mission.tolerance["position"] + spare, team).only(
+            np.flatnonzero(mission.has_goal).tolist()
+        ),
+    ]
+    groups: dict[tuple[str, float], list[tuple[Place, tuple[float, ...], int]]] = {}
+    for i, robot in enumerate(mission.robots):
+        for n, waypoint in enumerate(robot.waypoints):
+            place = ("robots", i, "waypoints", n)
+            rows = groups.setdefault(("waypoint" if waypoint.at else "path", waypoint.within or 0.0), [])
+            rows += [(place, waypoint.at[:axes], i)] if waypoint.at else []
+            rows += [((*place, "path", k), point, i) for k, point in enumerate(waypoint.path or ())]
+    for (key, slack), rows in groups.items():
+        places, points, robots = zip(*rows, strict=True)
+        found.append(Targets(key, list(places), np.array(points), slack + spare, np.array(robots)))
+    for n, formation in enumerate(mission.formations):
+        names: list[Place] = [("formations", n, "places", k) for k in range(len(formation.places))]
+        takers = np.full(len(names), ANYONE) if formation.assign else team[: len(names)]
+        found.append(
+            Targets("place", names, np.array(formation.places), (formation.within or 0.0) + spare, takers)
+        )
+    return [each for each in (known(mission, each) for each in found) if each.places]
+
+
+def known(mission: Mission, targets: Targets) -> Targets:
+    """Without those that a faulty mission lacks, or whose tolerance it lacks."""
+    if mission._knows(()):
+        return targets
+    if targets.key != "start" and not mission._knows(("tolerance", "position")):
+        return targets.only([])
+    owners = (place[:-2] if targets.key in ("path", "place") else place for place in targets.places)
+    knows = cache(mission._knows)
+    return targets.only([i for i, owner in enumerate(owners) if knows(owner)])
+
+
+def describe(region: Array) -> str:
+    sides = zip(AXES, *region, strict=False)
+    return ", ".join(f"{axis} = [{low:g}, {high:g}]" for axis, low, high in sides if np.isfinite(low))
