@@ -118,6 +118,34 @@ def curves(seed: int) -> dict[str, Any]:
     return {"name": f"curves-{seed}", "limits": FORWARD_ONLY if seed % 2 else {}, "robots": robots}
 
 
+def nudges(seed: int) -> dict[str, Any]:
+    """One move of 15 to 120 mm in any direction, and often straight back.
+
+    The seeds take in turn a goal under either objective, a waypoint, two waits, a path and a formation.
+    Most robots drive forwards only, and two in five turn slowly or have a heading to reach.
+    """
+    rng = np.random.default_rng([8, seed])
+    length = rng.uniform(0.015, 0.12) if rng.random() < 0.5 else rng.uniform(0.035, 0.07)
+    bearing = _heading(rng) if rng.random() < 0.6 else math.pi + rng.choice([0.0, rng.normal(0, 0.1)])
+    limits: dict[str, Any] = dict(FORWARD_ONLY) if rng.random() < 0.75 else {}
+    if rng.random() < 0.4:
+        limits["turn_rate"] = float(rng.choice([0.3, 0.6, 1.0]))
+    point = [length * math.cos(bearing), length * math.sin(bearing)]
+    pose = [*point, float(rng.choice([0.0, _heading(rng)]))] if rng.random() < 0.4 else point
+    there, before, beside = {"start": [0, 0, 0]}, {"start": [-0.3, 0, 0]}, {"start": [-0.3, 0.5, 0]}
+    waits = [{"at": at, "wait": 0.5} for at in ([0, 0], pose)]
+    figures = [{"places": places, "wait": 0.5} for places in ([[0, 0], [0, 0.5]], [point, [0.3, 0.5]])]
+    kinds: list[dict[str, Any]] = [
+        {"robots": [there | {"goal": pose}], "objective": "time", "duration": "auto"},
+        {"robots": [there | {"goal": pose}]},
+        {"robots": [before | {"waypoints": [[0, 0], pose]}]},
+        {"robots": [before | {"waypoints": waits, "goal": [0.3, 0]}]},
+        {"robots": [before | {"waypoints": [{"path": [[-0.2, 0], [0, 0], point]}]}]},
+        {"robots": [before, beside], "formations": figures},
+    ]
+    return {"name": f"nudges-{seed}", "limits": limits, **kinds[seed % len(kinds)]}
+
+
 def least_duration(mission: dict[str, Any], places: list[Array] | None = None) -> float:
     """A bound for a mission of these families: straight lines at top speed, plus the waits.
 

@@ -11,7 +11,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy import ndimage
 
-from .experiments import ARENA, CLEARANCE, PASSAGE, SPACING, curves, shifts, shows, tours
+from .experiments import ARENA, CLEARANCE, PASSAGE, SPACING, curves, nudges, shifts, shows, tours
 
 Array = NDArray[Any]
 
@@ -285,5 +285,5 @@ def _drive(robots: list[dict[str, Any]], moves: Array, cell: float, dt: float) -
 
 
 FAMILIES: dict[str, Callable[[int], dict[str, Any]]] = {
-    family.__name__: family for family in (scattered, corridors, mazes, tours, shows, curves, shifts)
+    family.__name__: family for family in (scattered, corridors, mazes, tours, shows, curves, shifts, nudges)
 }

@@ -19,6 +19,8 @@ from .child import table
 from .experiments import least_duration
 from .families import FAMILIES
 
+BOUNDED = ("tours", "shows", "curves", "shifts")  # the families whose least duration is known
+
 
 def measure(family: str, seeds: range, solver: str) -> tuple[list[object], list[str]]:
     """A row of the table, and what went wrong with each mission that has no plan."""
@@ -30,7 +32,7 @@ def measure(family: str, seeds: range, solver: str) -> tuple[list[object], list[
             plan = robodeploy.plan(mission, solver)
             searched.append(plan.statistics["searched"])
             unimproved += not plan.statistics["optimised"]
-            if mission.has_tasks:
+            if family in BOUNDED:
                 places = [np.array(each.places) for each in mission.formations]
                 stretches.append(plan.duration / least_duration(content, places))
         except robodeploy.NoPlanError as error:

@@ -7,7 +7,7 @@ A *breach* is how far the team's trajectories break the tightened limits at most
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
@@ -51,11 +51,11 @@ class _Tuning:
     shaping_rounds: int = 16  # the most
     paying: float = 0.004  # the share of the time that a round must save
     idle_rounds: int = 2  # or shaping ends after this many
-    paces: tuple[tuple[float, float, Schedule], ...] = (  # tried in turn, each with its caution
-        (0.985, 1.0, timed),
-        (0.96, 1.0, timed),
-        (0.9, 0.5, timed),
-        (0.75, 0.15, replace(timed, margin=0.0025)),
+    paces: tuple[tuple[float, float, float], ...] = (  # tried in turn, each with its caution and margin
+        (0.985, 1.0, 0.01),
+        (0.96, 1.0, 0.01),
+        (0.9, 0.5, 0.01),
+        (0.75, 0.15, 0.0025),
     )
     passing_caution: float = 0.5  # the share of a task's `within` that is kept back
     standing_caution: float = 0.75  # likewise in a wait: more costs time, less fails real robots

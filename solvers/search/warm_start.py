@@ -47,18 +47,17 @@ def following(grid: Grid, guess: Guess) -> Array:
     wheeled = grid.problem.bounds.pivot_rate or grid.problem.model.speed_state is not None
     if wheeled and guess.points is not None:  # feedback alone would overturn a drone
         return grid.track(grid.resample(guess.points[grid.own]), limited=False)
-    positions = grid.resample(guess.positions[grid.own])
     if wheeled and guess.headings is not None:
-        points = driven(grid, guess)
-    elif grid.problem.model.speed_state is not None:
-        points = _steered(grid, positions)
-    else:
+        return driven(grid, guess)
+    positions = grid.resample(guess.positions[grid.own])
+    if grid.problem.model.speed_state is None:
         return _follow(grid, Guess(positions))
-    return grid.fit(points, _fit_penalties(grid, FITS // 2), positions)  # feedback alone cuts corners
+    steered = _steered(grid, positions)
+    return grid.fit(steered, _fit_penalties(grid, FITS // 2), positions)  # feedback alone cuts corners
 
 
 def driven(grid: Grid, guess: Guess) -> Array:
-    """The same for agents that pivot, with no smoothing."""
+    """The same for agents that pivot. A fit to the positions would wear away their turns on the spot."""
     assert guess.headings is not None
     headings = grid.resample(guess.headings[grid.own, :, None])[..., 0]
     return _pivoting(grid, Guess(grid.resample(guess.positions[grid.own]), headings))

@@ -45,6 +45,23 @@ class Course:
         """With the trajectories (M, K+1, 1, w) that a solver made of it."""
         return replace(self, guess=Guess(points[:, :, 0, : self.table.centers.shape[2]], points=points))
 
+    def loses_task(self, whole: Problem) -> bool:
+        """Whether the trajectories miss a task, or reach it only by driving in a gear that the agent lacks.
+
+        Under soft penalties, a few centimetres of either are cheaper than turning round. Retiming then
+        takes the turn's time away, and an agent that faces away from a point has no gradient towards it.
+        """
+        assert self.guess.points is not None
+        positions, headings = self.guess.positions, self.guess.points[:, :-1, 0, whole.model.heading]
+        allowed = 0.5 * (self._pins(whole, 1.0).radii + self.table.radii)
+        if (np.linalg.norm(positions - self.table.centers, axis=2) > allowed).any():
+            return True
+        gears = np.sign(whole.paces[:, :1]) - np.sign(whole.paces[:, 1:2])  # zero for an agent with both
+        driven = np.cumsum(
+            gears * (np.diff(positions, axis=1) @ (1, 1j) * np.exp(-1j * headings)).real, axis=1
+        )
+        return bool((np.maximum.accumulate(driven, axis=1) - driven).max() > 0.25 * whole.arrival.tolerance)
+
     def problem(self, whole: Problem, caution: float, costed: bool = False) -> Problem:
         """Keep to the timetable with the least effort, or if `costed` at the least of the problem's cost."""
         assert whole.tasks

@@ -18,18 +18,23 @@ from ..attempts import Attempts
 from .course import Course
 from .retiming import retimed
 
+STIFFENING, STIFFEST = 4.0, 100.0  # the factor on the first penalties after a task was lost, and their most
+
 
 def do_tasks(problem: Problem, attempts: Attempts) -> None:
     """Leaves the earliest plan in the monitor. The cost takes the first that is found."""
     assert problem.tasks
-    monitor, finish = attempts.monitor, _certify if problem.bounds.pivot_rate else _squeeze
-    useful, least = 0, math.inf
+    monitor, useful, least, watched = attempts.monitor, 0, math.inf, False
     for count, guess in enumerate(_guesses(problem, attempts), 1):
         course = Course.of(problem, guess)
         if attempts.settings.iterations:
             attempts.make(course.problem(problem, 1.0, not problem.tasks.quickest), guess, TUNING.timed)
             return
-        finish(problem, _shaped(problem, course, attempts) if problem.bounds.pivot_rate else course, attempts)
+        if not problem.bounds.pivot_rate:
+            _squeeze(problem, course, attempts)
+        elif not _certify(problem, course, attempts, watched) and not monitor.accepted:
+            watched = True
+            _certify(problem, course, attempts, watched)
         if monitor.best and monitor.accepted and monitor.best.lateness < (1 - TUNING.paying) * least:
             useful, least = count, monitor.best.lateness
         enough = not problem.tasks.quickest or attempts.budget.sated(count, useful)
@@ -118,13 +123,25 @@ def _spells(problem: Problem, course: Course, pace: float) -> Array:
     return problem.actuators.loads(course.guess.points[:, :-1, 0, problem.starts.shape[1] :]) / pace
 
 
-def _shaped(problem: Problem, course: Course, attempts: Attempts) -> Course:
-    """Each round asks a little more than the wheels can do, so the solver bends the ways to spare them."""
-    best, least, idle = course, math.inf, 0
+def _stiffer(style: Schedule) -> Schedule:
+    return replace(style, stiffness=min(STIFFENING * style.stiffness, STIFFEST))
+
+
+def _shaped(problem: Problem, course: Course, attempts: Attempts, watched: bool) -> tuple[Course, Schedule]:
+    """Each round asks a little more than the wheels can do, so the solver bends the ways to spare them.
+
+    If `watched`, a round that loses a task is done again with stiffer penalties, which then stay.
+    """
+    best, least, idle, style = course, math.inf, 0, TUNING.timed
     for _ in range(TUNING.shaping_rounds):
-        points = attempts.shape(course.problem(problem, 1.0), course.guess, TUNING.timed)
+        points = attempts.shape(course.problem(problem, 1.0), course.guess, style)
         if points is None:
             break
+        if watched and course.driven(points).loses_task(problem):
+            if style.stiffness == STIFFEST:
+                break
+            style = _stiffer(style)
+            continue
         course = course.driven(points)
         quicker = retimed(problem, course, _spells(problem, course, TUNING.shaping_pace))
         idle = 0 if quicker.table.lateness < (1 - TUNING.paying) * least else idle + 1
@@ -133,7 +150,7 @@ def _shaped(problem: Problem, course: Course, attempts: Attempts) -> Course:
         if idle >= TUNING.idle_rounds or attempts.budget.pressed_for_time() or attempts.budget.spent():
             break
         course = quicker
-    return best
+    return best, style
 
 
 def _attempt(
@@ -144,21 +161,29 @@ def _attempt(
     return attempts.make(timed, course.guess, style)
 
 
-def _certify(problem: Problem, course: Course, attempts: Attempts) -> None:
-    """At ever easier paces, each from where the last attempt ended."""
+def _certify(problem: Problem, course: Course, attempts: Attempts, watched: bool) -> bool:
+    """Shapes, and solves at ever easier paces. False if a task was lost while not `watched`."""
     assert problem.tasks
-    for pace, caution, style in TUNING.paces:
+    course, style = _shaped(problem, course, attempts, watched)
+    for pace, caution, margin in TUNING.paces:
         if course.guess.points is not None:
             room = 1.0 if problem.tasks.quickest else TUNING.ample
             course = retimed(problem, course, _spells(problem, course, pace), room)
         best = attempts.monitor.best
         if best and best.accepted and best.lateness <= course.table.lateness:
-            return
-        last = _attempt(problem, course, attempts, caution, style)
+            break
+        last = _attempt(problem, course, attempts, caution, replace(style, margin=margin))
         if last.accepted or attempts.monitor.expired:
-            return
+            break
         if last.untracked is not None:
-            course = course.driven(attempts.network.gather(last.untracked))
+            ended = course.driven(attempts.network.gather(last.untracked))
+            if not ended.loses_task(problem):
+                course = ended
+            elif watched:
+                style = _stiffer(_stiffer(style))
+            else:
+                return False
+    return True
 
 
 def _squeeze(problem: Problem, course: Course, attempts: Attempts) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import robodeploy
+from benchmarks.experiments import nudges
 from robodeploy import Formation, Mission, Robot, Settings, Waypoint
 from robodeploy.solvers.compiler import kernel
 from robodeploy.solvers.search.attempts import Attempts
@@ -59,6 +60,20 @@ def test_a_point_without_a_wait_is_driven_through(solver):
     passing = np.linalg.norm(plan.states[0, :-1, :2] - (-0.3, 0.2), axis=1) < 0.05
     assert plan.controls[0, passing, 0].min() > 0.7 * SPEED
     assert plan.arrivals[0] < 1.08 * (1.865 / SPEED + 1)
+
+
+@pytest.mark.parametrize("back", [0.045, 0.05, 0.06])
+def test_a_robot_that_may_not_reverse_turns_round_for_a_point_just_behind_it(back):
+    robot = Robot((-0.3, 0, 0), waypoints=[(0, 0), (-back, 0)])
+    plan = robodeploy.plan(Mission([robot], limits={"speed": (0, 0.15)}))
+    assert np.ptp(plan.states[0, :, 2]) > np.pi / 2
+    assert plan.arrivals[0] < 1.1 * ((0.3 + back) / 0.15 + np.pi * 0.055 / SPEED)
+
+
+@pytest.mark.parametrize("seed", [*range(12), 216])
+def test_short_moves_in_any_direction_get_plans(seed):
+    mission = Mission.from_dict(nudges(seed))
+    assert robodeploy.certify(mission, robodeploy.plan(mission).controls)[1].ok
 
 
 def test_windows_and_a_lanes_steps_hold_when_the_ways_are_hastened():
