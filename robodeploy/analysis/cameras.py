@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..solvers.models import Array
+from ..solvers.models import Array, Indices
 from ..submit.robot import HALF_AXLE, TIME_STEP, WHEEL_LIMIT, WHEEL_RADIUS, Flags, wrap
 from ..submit.trace import Trace
 
@@ -63,7 +63,7 @@ def mended(trace: Trace, faulty: Flags) -> Trace:
     return replace(trace, poses=poses)
 
 
-def _stale(ticks: Array, steps: Array) -> Flags:
+def _stale(ticks: Indices, steps: Array) -> Flags:
     """Repeats that end in a step which makes up for them. A robot that stood sets off gently."""
     found = np.zeros(len(ticks), bool)
     sizes = np.hypot(steps[:, 0], steps[:, 1]) / NOISE[0] + abs(steps[:, 2]) / NOISE[1]
@@ -75,7 +75,7 @@ def _stale(ticks: Array, steps: Array) -> Flags:
     return found
 
 
-def _jumped(ticks: Array, steps: Array, spans: Array) -> Flags:
+def _jumped(ticks: Indices, steps: Array, spans: Array) -> Flags:
     """Poses between two leaps that no robot can make, or between one and a place where the other may hide."""
     found = np.zeros(len(ticks), bool)
     leaps = (np.hypot(steps[:, 0], steps[:, 1]) > TOP_SPEED * spans + NOISE[0]) | (
@@ -88,12 +88,12 @@ def _jumped(ticks: Array, steps: Array, spans: Array) -> Flags:
     # Step k leads from row k to row k + 1. The record's two ends may hide a leap too.
     seen, hidden = np.flatnonzero(leaps), np.concatenate([[-1], np.flatnonzero(blind), [len(steps)]])
 
-    def within_reach(step: int, others: Array) -> list[slice]:
+    def within_reach(step: int, others: Indices) -> list[slice]:
         nearest = [*others[others < step][-1:], *others[others > step][:1]]
         between = (slice(min(step, other) + 1, max(step, other) + 1) for other in nearest)
         return [rows for rows in between if np.ptp(ticks[rows]) < LONGEST_FAULT]
 
-    for step in seen:
+    for step in seen.tolist():
         for rows in within_reach(step, seen) or within_reach(step, hidden):
             found[rows] = True
     return found

@@ -17,7 +17,7 @@ def in_robots_time(trace: Trace, *, on_testbed: bool) -> Trace:
     """With the seconds for which the robots moved."""
     if len(trace.ticks) and np.isfinite(trace.seconds).all() and (on_testbed or _follows_wall(trace)):
         return replace(trace, seconds=np.maximum.accumulate(trace.seconds))
-    return replace(trace, seconds=TIME_STEP * trace.ticks)
+    return replace(trace, seconds=np.asarray(TIME_STEP * trace.ticks))
 
 
 def _follows_wall(trace: Trace) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..solvers.models import Array
+from ..solvers.models import Array, Indices
 from ..submit.record import MISSION, SETTLE
 from ..submit.robot import TIME_STEP, wrap
 from ..submit.trace import Trace
@@ -47,9 +47,10 @@ def every_tick(trace: Trace, values: Array) -> Array:
     return rows
 
 
-def times_of(trace: Trace, ticks: Array) -> Array:
+def times_of(trace: Trace, ticks: Indices) -> Array:
     """Beyond the record's ends, each tick takes its usual time."""
-    return TIME_STEP * ticks + np.interp(ticks, trace.ticks, trace.seconds - TIME_STEP * trace.ticks)
+    late = np.interp(ticks, trace.ticks, trace.seconds - TIME_STEP * trace.ticks)
+    return np.asarray(TIME_STEP * ticks + late)
 
 
 def bridged(rows: Array) -> Array:

@@ -1,4 +1,4 @@
-"""Least squares of a robot's motion on its lagged commands, for L candidate lags at once. T ticks.
+"""Least squares of a robot's motion on its lagged commands, for L candidates at once. T ticks.
 
 Poses are never differenced, which would amplify their noise. Distance and heading are fitted to integrals of
 the commands instead, with an offset for each block of two seconds, so that slips do not add up.
@@ -11,62 +11,84 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..solvers.models import Array
-from ..submit.robot import Flags
+from ..submit.robot import HOLD_TICKS, TIME_STEP, Flags
 
 BLOCK = 60
+GRID = TIME_STEP / 2  # seconds, on which the first-order response is solved
+FADED = 8.0  # seconds after which a command has no more effect
+RIVAL = 9.0  # the deviance within which a candidate is as good as the best: three standard errors
 
 
 @dataclass(frozen=True)
 class Clock:
-    """A tick moves a robot for its period, and brings a delayed command nearer by its wait."""
+    """When each tick begins, by the time in which robots move and by that in which commands travel."""
 
-    periods: Array  # (T,)
-    waits: Array  # (T,)
+    times: Array  # (T+1,)
+    transit: Array  # (T+1,)
 
 
 @dataclass(frozen=True)
 class Fit:
-    """One series against two regressors."""
+    """One series against R regressors."""
 
-    coefficients: Array  # (L, 2)
-    covariance: Array  # (L, 2, 2), for noise of variance 1
+    coefficients: Array  # (L, R)
+    covariance: Array  # (L, R, R), for noise of variance 1
     residuals: Array  # (L, samples)
     variance: Array  # (L,)
 
-    def redundancy(self, lag: int) -> float:
+    @property
+    def best(self) -> int:
+        return int(self.variance.argmin())
+
+    @property
+    def redundancy(self) -> float:
         """How many samples are worth one independent sample, given how alike neighbours' residuals are."""
-        residuals = self.residuals[lag]
-        alike = np.clip(residuals[1:] @ residuals[:-1] / (len(residuals) * self.variance[lag]), 0.0, 0.99)
+        residuals = self.residuals[self.best]
+        alike = np.clip(residuals[1:] @ residuals[:-1] / (len(residuals) * self.variance.min()), 0.0, 0.99)
         return float(min((1 + alike) / (1 - alike), BLOCK))
 
-    def deviance(self, lag: int) -> Array:
-        """Twice the log-likelihood by which each lag falls short of this one."""
-        return self.residuals.shape[1] / self.redundancy(lag) * np.log(self.variance / self.variance[lag])
+    @property
+    def rivals(self) -> Flags:
+        """The candidates that the data cannot tell from the best."""
+        return np.asarray(
+            self.residuals.shape[1] / self.redundancy * np.log(self.variance / self.variance.min()) <= RIVAL
+        )
 
-    def estimate(
-        self, lag: int, rivals: Flags, weights: tuple[float, float], most_error: float
-    ) -> float | None:
-        """A mix of the coefficients, unless its standard error is too large or rival lags disagree on it."""
-        values = self.coefficients @ weights
-        variance = weights @ self.covariance[lag] @ weights * self.variance[lag] * self.redundancy(lag)
-        sure = variance <= most_error**2 and abs(values[rivals] - values[lag]).max() <= 4 * most_error
-        return round(float(values[lag]), 4) if sure else None
+    def estimate(self, weights: tuple[float, ...], most_error: float) -> float | None:
+        """A mix of the best candidate's first coefficients, unless its standard error is too large."""
+        best, mix = self.best, np.pad(weights, (0, self.coefficients.shape[1] - len(weights)))
+        variance = mix @ self.covariance[best] @ mix * self.variance[best] * self.redundancy
+        return round(float(self.coefficients[best] @ mix), 4) if variance <= most_error**2 else None
 
 
 def lagged(commands: Array, clock: Clock, delays: Array, time_constants: Array) -> Array:
-    """(2, L, T): the speed and turn rate after a delay and then a first-order response."""
-    times = np.concatenate([[0.0], np.cumsum(clock.waits)])
-    totals = np.concatenate([[[0.0, 0.0]], np.cumsum(commands * clock.waits[:, None], axis=0)])
-    arrived = np.diff([np.interp(times - delays[:, None], times, total) for total in totals.T]) / clock.waits
-    kept = np.exp(-clock.periods[:, None] / np.maximum(time_constants, 1e-3))
-    rates = np.ascontiguousarray(arrived.transpose(2, 0, 1)) * (1 - kept[:, None])
-    for tick in range(1, len(rates)):
-        rates[tick] += kept[tick] * rates[tick - 1]
-    return np.ascontiguousarray(rates.transpose(1, 2, 0))
+    """(L, T): how far commands take a robot in each tick, after a delay and then a first-order response.
+
+    The commands are (T,) or (L, T). Each is kept until the next, or until the robot brakes by itself.
+    """
+    times, transit = clock.times, clock.transit
+    ends = np.minimum(transit[1:], transit[:-1] + HOLD_TICKS * TIME_STEP)
+    grid = np.arange(0.0, times[-1] + 2 * GRID, GRID)
+    size = 512 * int((len(grid) + FADED / GRID) // 512 + 1)
+
+    def spectrum(series: Array, delay: float) -> Array:
+        knots = np.interp(np.column_stack([transit[:-1], ends]) + delay, transit, times)
+        steps = series * (knots[:, 1] - knots[:, 0])
+        totals = np.cumsum(np.column_stack([0 * steps, steps]))
+        return np.fft.rfft(np.diff(np.interp(grid, knots.ravel(), totals), prepend=0.0), size)
+
+    # The response is solved exactly for a command that is even within each step of the grid.
+    constants = np.maximum(time_constants, 1e-6)[:, None]
+    kept, earlier = np.exp(-GRID / constants), np.exp(-2j * np.pi * np.fft.rfftfreq(size))
+    responses = 1 - (1 - kept) * constants / GRID * (1 - earlier) / (1 - kept * earlier)
+    commands, delays = np.broadcast_arrays(commands, delays[:, None])
+    spectra = np.array([spectrum(*each) for each in zip(commands, delays[:, 0], strict=True)])
+    totals = np.fft.irfft(spectra * responses, size)[:, : len(grid)].cumsum(axis=1)
+    return np.diff([np.interp(times, grid, total) for total in totals])
 
 
-def fit(changes: Array, regressors: tuple[Array, Array], usable: Flags, grain: float) -> Fit:
-    """`changes` (T,) and the regressors (L, T) are per tick. `grain` is the record's rounding."""
+def fit(changes: Array, regressors: list[Array], usable: Flags, grain: float) -> Fit:
+    """`changes` (T,) and the regressors, (L, T) or (T,), are per tick. `grain` is the record's rounding."""
     ticks = np.flatnonzero(usable)
     starts = np.flatnonzero((np.diff(ticks, prepend=-2) > 1) | (ticks % BLOCK == 0))
     sizes = np.diff(starts, append=len(ticks))
@@ -75,8 +97,9 @@ def fit(changes: Array, regressors: tuple[Array, Array], usable: Flags, grain: f
         total = np.cumsum(values.take(ticks, axis=-1), axis=-1)
         return total - np.repeat(np.add.reduceat(total, starts, axis=-1) / sizes, sizes, axis=-1)
 
-    measured, design = centred(changes), centred(np.stack(regressors, axis=1))
-    covariance = np.linalg.inv(design @ design.transpose(0, 2, 1) + 1e-10 * np.eye(2)).astype(float)
+    measured, design = centred(changes), np.stack(np.broadcast_arrays(*map(centred, regressors)), axis=1)
+    normal = design @ design.transpose(0, 2, 1) + 1e-10 * np.eye(len(regressors))
+    covariance = np.linalg.inv(normal).astype(float)
     coefficients = np.einsum("lab,lb->la", covariance, design @ measured)
-    residuals = measured - np.einsum("la,lat->lt", coefficients, design)
+    residuals = measured - (coefficients[:, None] @ design)[:, 0]
     return Fit(coefficients, covariance, residuals, (residuals**2).mean(axis=1) + grain**2 / 12)

@@ -34,7 +34,7 @@ class Whereabouts:
         """(T,) for one point, or (P,) for several at one step."""
         offsets = self.anchors[:, steps].reshape(2, -1, 2) - points
         room = reach + TOP_SPEED * self.seconds[:, steps].reshape(2, -1)
-        return ~(np.hypot(offsets[..., 0], offsets[..., 1]) > room).any(axis=0)
+        return np.asarray(~(np.hypot(offsets[..., 0], offsets[..., 1]) > room).any(axis=0))
 
 
 def earliest_stay(holds: Flags, times: Array, begin: int, wait: float, after: float = 0.0) -> int | None:

@@ -32,6 +32,31 @@ class Response:
     """In rad/m, when told to go straight."""
     note: str = ""
     """Why an estimate is missing."""
+    delay: float | None = None
+    time_constant: float | None = None
+    """The two parts of `lag`."""
+    turn_delay: float | None = None
+    turn_time_constant: float | None = None
+    dead_speed: float | None = None
+    dead_turn_rate: float | None = None
+    """The dead band: it stands while its command is under both."""
+    slow_turn_gain: float | None = None
+    """The share of `turn_gain` that is left at 0.4 rad/s and below."""
+
+
+@dataclass(frozen=True)
+class Conditions:
+    """The cameras and the loop in one run, as `Disturbances` has them. None where the log cannot tell."""
+
+    position_noise: float | None = None
+    heading_noise: float | None = None
+    rounding: float | None = None
+    stale: float | None = None
+    stale_length: tuple[float, float] | None = None
+    jump_rate: float | None = None
+    jitter: float | None = None
+    freeze_rate: float | None = None
+    freeze_length: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)
@@ -110,6 +135,7 @@ class LoggedRun:
     planned_seconds: float | None = None
     unsure: tuple[str, ...] = ()
     """What the log would have to show for the run to be `ok`, and does not."""
+    conditions: Conditions = Conditions()
 
     @property
     def failed(self) -> bool:
@@ -127,4 +153,8 @@ class LoggedRun:
     def to_dict(self) -> dict[str, Any]:
         data = {item.name: getattr(self, item.name) for item in fields(self) if item.repr}
         records = {name: [asdict(each) for each in data[name]] for name in DETAILS}
-        return dict(strict(data | records | {"ok": self.ok, "failed": self.failed}))
+        return dict(
+            strict(
+                data | records | {"conditions": asdict(self.conditions), "ok": self.ok, "failed": self.failed}
+            )
+        )

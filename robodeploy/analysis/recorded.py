@@ -16,16 +16,17 @@ from ..submit.robot import COLLISION_DISTANCE, TIME_STEP
 from ..submit.trace import Trace
 from .cameras import faults, mended
 from .clock import in_robots_time
-from .course import VAGUE, Course, bridged, course_of, every_tick, times_of
+from .conditions import conditions
+from .course import Course, bridged, course_of, every_tick, times_of
 from .gaps import Whereabouts, could_collide
-from .logged import LoggedRun, Tracking
+from .logged import LoggedRun
 from .logs import Losses
 from .measures import between_robots, collisions, noses
 from .printed import INTERRUPTED, Printed
 from .responses import responses
 from .tasks import hidden_by_gaps, in_words, read_run, tasks_of
+from .tracking import with_tracking
 
-BEHIND = 0.1  # the share of its duration by which a mission may overrun without a word
 WHOLE = Losses()
 
 
@@ -88,6 +89,7 @@ def _as_measured(
         closest_approach=_extreme(np.fmin, between_robots(course.poses[..., :2])),
         collision_margin=None if margin is None else margin - COLLISION_DISTANCE,
         responses=responses(trace),
+        conditions=conditions(raw, trace, stale, jumped),
         course=course,
     )
     if stale.any() or jumped.any():
@@ -105,7 +107,7 @@ def _as_measured(
     ):
         run = _unsure(run, "that the robots kept apart in its gaps")
     if course.reference is not None:
-        run = _with_tracking(run, trace, course, course.reference)
+        run = with_tracking(run, trace, course, course.reference)
     if run.mission and np.isin(trace.phases, (MISSION, SETTLE)).any():
         run = _with_tasks(run, run.mission, course, trace)
     elif run.mission and run.mission.has_tasks:
@@ -141,40 +143,6 @@ def _pauses(trace: Trace) -> str:
     )
     times = "once" if len(trace.pauses) == 1 else f"{len(trace.pauses)} times"
     return f"The team paused {times}, for {seconds:.1f} s in all."
-
-
-def _with_tracking(run: LoggedRun, trace: Trace, course: Course, reference: Array) -> LoggedRun:
-    scheduled = np.nan * reference if course.scheduled is None else course.scheduled
-    errors = np.linalg.norm((course.poses - np.array([reference, scheduled]))[..., :2], axis=-1)  # (2, M, T)
-    robots = tuple(Tracking(*_spread(team), *_spread(wall)) for team, wall in zip(*errors, strict=True))
-    (rms, worst), (wall_rms, wall_worst) = map(_spread, errors)
-    run = replace(run, tracking=robots, tracking_error=worst, tracking_rms=rms)
-    run = replace(run, wall_error=wall_worst, wall_rms=wall_rms)
-    run = replace(run, planned_seconds=round(trace.steps * TIME_STEP, 3) or None)
-    after = trace.ticks[trace.phases > MISSION]
-    halted = run.outcome == "safety stop"
-    if (
-        halted
-        or not course.timed
-        or not len(after)
-        or trace.clock[trace.phases == MISSION][-1:].sum() < trace.steps - VAGUE
-    ):
-        return run
-    took = round(float(course.times[after[0] - course.first_tick]), 3)
-    run = replace(run, mission_seconds=took)
-    if run.planned_seconds and wall_worst and took > (1 + BEHIND) * run.planned_seconds:
-        behind = (
-            f"The plan's {run.planned_seconds:.1f} s took {took:.1f} s, and by the wall clock a robot was up "
-            f"to {wall_worst:.2f} m from its place."
-        )
-        run = replace(run, summary=f"{run.summary} {behind}")
-    return run
-
-
-def _spread(errors: Array) -> tuple[float | None, float | None]:
-    """The root mean square and the worst."""
-    known = errors[np.isfinite(errors)]
-    return (float(np.sqrt(np.mean(known**2))), float(known.max())) if len(known) else (None, None)
 
 
 def _with_tasks(run: LoggedRun, mission: Mission, course: Course, trace: Trace) -> LoggedRun:

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any
+
+import numpy as np
 
 from ..comparison.disturbances import EFFECTS, Disturbances, RobotEstimate
 from ..planfile import Plan, strict
 from .logged import LoggedRun, Response
 from .tables import Table, tables
+
+PURE = 0.8  # the share of a lag from which it counts as of one kind
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +27,7 @@ class Analysis:
 
     @property
     def disturbances(self) -> Disturbances | None:
-        """The robots as measured, for `compare`; None where no run reveals anything.
+        """The robots, cameras and loop as measured, for `compare`; None where no run reveals anything.
 
         They come from the one run that reveals most, since the testbed may lend other robots to each run.
         """
@@ -34,10 +38,19 @@ class Analysis:
         best = counts.index(max(counts))
         responses = self.runs[best].responses
         settings: dict[str, Any] = {"robots": tuple(RobotEstimate(**robot) for robot in known[best])}
-        if len(models := {each.lag_model for each in responses} - {None}) == 1:
-            settings["lag_model"] = models.pop()
-        if slow := [gain for each in responses if (gain := _usable(each, "slow_speed_gain")) is not None]:
-            settings["slow_speed_gain"] = (min(slow), max(slow))
+        measured = asdict(self.runs[best].conditions).items()
+        settings |= {name: value for name, value in measured if _is_possible(name, value)}
+        # For the robots whose lag is not split, the others may show that it is all of one kind.
+        shares = [
+            each.delay / each.lag
+            for each in responses
+            if each.delay is not None and each.lag and each.lag_model
+        ]
+        if shares and (min(shares) > PURE or max(shares) < 1 - PURE):
+            settings["lag_model"] = "delay" if min(shares) > PURE else "first-order"
+        for name in ("slow_speed_gain", "slow_turn_gain", "dead_speed", "dead_turn_rate"):
+            if values := [value for each in responses if _is_possible(name, value := getattr(each, name))]:
+                settings[name] = (min(values), max(values))
         return Disturbances(**settings)
 
     def to_dict(self) -> dict[str, Any]:
@@ -58,11 +71,12 @@ class Analysis:
         return tables(self.runs)
 
 
-def _usable(response: Response, name: str) -> float | None:
-    value: float | None = getattr(response, name)
-    return value if value is not None and EFFECTS[name][0] <= value <= EFFECTS[name][1] else None
+def _is_possible(name: str, value: Any) -> bool:
+    if value is None or name not in EFFECTS:
+        return False
+    return bool(EFFECTS[name][0] <= np.min(value) and np.max(value) <= EFFECTS[name][1])
 
 
 def _estimate(response: Response) -> dict[str, float]:
-    values = {item.name: _usable(response, item.name) for item in fields(RobotEstimate)}
-    return {name: value for name, value in values.items() if value is not None}
+    values = {item.name: getattr(response, item.name) for item in fields(RobotEstimate)}
+    return {name: value for name, value in values.items() if _is_possible(name, value)}

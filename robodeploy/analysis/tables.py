@@ -8,6 +8,7 @@ from pathlib import Path
 from .logged import LoggedRun
 
 UNKNOWN = "\N{EN DASH}"
+UNTOLD = "the log cannot tell"
 Table = tuple[str, tuple[str, ...], list[tuple[str, ...]]]
 Column = tuple[str, str, float | None, str]  # heading, attribute, factor and format
 FACTS = (
@@ -27,12 +28,31 @@ FACTS = (
     ("RMS, wall clock", "wall_rms", 1000, "{:.0f} mm"),
     ("goal error", "goal_error", 1000, "{:.0f} mm"),
 )
-RESPONSES = (
+LAGS = (
     ("lag", "lag", 1, "{:.2f} s"),
-    ("as", "lag_model", None, "{}"),
+    ("delay", "delay", 1, "{:.2f} s"),
+    ("time constant", "time_constant", 1, "{:.2f} s"),
+    ("turn delay", "turn_delay", 1, "{:.2f} s"),
+    ("time constant", "turn_time_constant", 1, "{:.2f} s"),
+    ("dead speed", "dead_speed", 1000, "{:.0f} mm/s"),
+    ("dead turn rate", "dead_turn_rate", 1, "{:.2f} rad/s"),
+)
+CONDITIONS = (
+    ("position noise", "position_noise", 1000, "{:.2f} mm"),
+    ("heading noise", "heading_noise", 1000, "{:.1f} mrad"),
+    ("rounding", "rounding", 1000, "{:g} mm"),
+    ("stale poses", "stale", 100, "{:.2f} %"),
+    ("in streaks of", "stale_length", None, "{0[0]:g} to {0[1]:g} ticks"),
+    ("jumps of a robot's pose", "jump_rate", 60, "{:.2f} a minute"),
+    ("jitter of the loop", "jitter", 1000, "{:.1f} ms"),
+    ("freezes", "freeze_rate", 60, "{:.1f} a minute"),
+    ("lasting", "freeze_length", None, "{0[0]:.2f} to {0[1]:.2f} s"),
+)
+GAINS = (
     ("speed gain", "speed_gain", 1, "{:.3f}"),
     ("when slow", "slow_speed_gain", 1, "{:.3f}"),
     ("turn gain", "turn_gain", 1, "{:.3f}"),
+    ("share when slow", "slow_turn_gain", 1, "{:.2f}"),
     ("curvature", "curvature", 1, "{:.2f} rad/m"),
     ("note", "note", None, "{}"),
 )
@@ -87,10 +107,16 @@ def tables(runs: Sequence[LoggedRun]) -> list[Table]:
             )
         for title, details, columns in (
             ("distance from the plan", run.tracking, TRACKING),
-            ("lag and gains", run.responses, RESPONSES),
+            ("lag and dead band", run.responses, LAGS),
+            ("gains", run.responses, GAINS),
         ):
             if robots := {str(robot): each for robot, each in enumerate(details)}:
                 found.append(_table(f"The robots of {name}: {title}", "robot", robots, columns))
+        if run.course:
+            rows: list[tuple[str, ...]] = [
+                (each[0], cell(run.conditions, *each[1:]).replace(UNKNOWN, UNTOLD)) for each in CONDITIONS
+            ]
+            found.append((f"The cameras and the loop of {name}", ("effect", "measured"), rows))
     return found
 
 

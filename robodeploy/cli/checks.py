@@ -90,13 +90,14 @@ def compare(request: Namespace, progress: Progress) -> Result:
         header = [comparison.main_file, f"{comparison.script.trials} simulated runs"]
         verdict, blocks = judge(trials=comparison), [Table("", header, comparison.script.table())]
     data = comparison.to_dict()
-    kept = [] if isinstance(comparison, Comparison) else keep(comparison, folder, data, chosen=True)
+    lines = summaries.of_verdict(verdict)[1:]  # a table ends with a blank line of its own
+    if not isinstance(comparison, Comparison):
+        lines += keep(comparison, folder, data, chosen=True)
     progress.show("Writing the report")
     report = robodeploy.write_report(folder, comparison=comparison)
     if request.picture:
         robodeploy.show(comparison, request.picture)
-    lines = summaries.of_verdict(verdict)[1:]  # a table ends with a blank line of its own
-    return Result({**data, "report": str(report)}, [*blocks, *lines, *kept, f"Report: {report}"])
+    return Result({**data, "report": str(report)}, [*blocks, *lines, f"Report: {report}"])
 
 
 def report_folder(script: str, output: str | None, command: str = "compare") -> Path:

@@ -14,6 +14,8 @@ import robodeploy
 from ..errors import InputError
 from .progress import Progress
 
+LAG_PARTS = ("delay", "time_constant", "turn_delay", "turn_time_constant")
+
 
 def home(name: str) -> Path:
     """The default folder for a mission's outputs. Whatever the name, it lies in out/."""
@@ -61,8 +63,9 @@ def disturbances(request: Namespace, plan: robodeploy.Plan | None) -> robodeploy
                 "a robodeploy upload in which the robots moved. `robodeploy analyze` says what it holds."
             )
         # A robot's own estimate would otherwise win over a value that was asked for.
+        dropped = {*changes, *(LAG_PARTS if changes.keys() & {"lag", "lag_model"} else ())}
         robots = tuple(
-            replace(robot, **{name: None for name in changes if hasattr(robot, name)})
+            replace(robot, **{name: None for name in dropped if hasattr(robot, name)})
             for robot in estimates.robots
         )
         base = replace(estimates, robots=robots)

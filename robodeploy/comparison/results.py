@@ -176,7 +176,7 @@ class Comparison:
         from ..planfile import strict
         from ..verdict import judge
 
-        data = {
+        data: dict[str, Any] = {
             "ok": True,
             "verdict": judge(comparison=self).to_dict(),
             "report": None,

@@ -147,6 +147,8 @@ def _runs(analysis: Analysis) -> Rows:
             "missing": " ".join(run.missing),
         }
         record |= {"pauses": len(run.pauses), "unsure": " ".join(run.unsure)}
+        for name, value in record.pop("conditions").items():
+            record[name] = " to ".join(map(str, value)) if isinstance(value, list) else value
         del record["responses"], record["tracking"], record["tasks"]
         records.append(record)
     return _records(records)

@@ -31,7 +31,8 @@ from .recording import Job
 from .versions import installed_versions
 
 MOST_OUTPUT_BYTES = 50_000_000
-FILES = {io.TextIOWrapper: 0, io.BufferedWriter: 2, io.BufferedRandom: 2}  # by the order in which they close
+# By the order in which they close. Any other kind has place 1.
+FILES: dict[type, int] = {io.TextIOWrapper: 0, io.BufferedWriter: 2, io.BufferedRandom: 2}
 WATCH_PERIOD = 0.1  # seconds
 
 

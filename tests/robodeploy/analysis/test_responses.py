@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from robodeploy import analyze, compare
+from robodeploy.analysis.clock import in_robots_time
+from robodeploy.analysis.fitting import Clock, lagged
 from robodeploy.analysis.responses import responses
 from robodeploy.submit.trace import Trace
 
@@ -54,7 +56,7 @@ def test_what_the_motion_does_not_reveal_is_not_guessed():
     commands, poses = np.zeros((400, 2, 2)), np.random.default_rng(0).normal(0, 5e-4, (400, 2, 3))
     commands[50:300, 1, 0] = 0.15
     poses[6:, 1, 0] += 1.02 * DT * np.cumsum(commands[:-6, 1, 0])
-    still, straight = responses(Trace(ticks, 0.0 * ticks, 0 * ticks, 0.0 * ticks, poses, commands))
+    still, straight = responses(Trace(ticks, DT * ticks, 0 * ticks, 0.0 * ticks, poses, commands))
     assert (still.lag, still.speed_gain, still.turn_gain) == (None, None, None)
     assert "moved too little" in still.note
     assert straight.lag == pytest.approx(5 * DT, abs=0.01)
@@ -75,4 +77,20 @@ def test_a_simulator_that_runs_slower_than_real_time_does_not_change_the_gains(f
     flight = flown()
     trace = analyze(saved(flight.text)).runs[0].trace
     seconds = 1.3 * trace.seconds + np.random.default_rng(0).normal(0, 1e-4, len(trace.seconds))
-    assert_recovered(responses(replace(trace, seconds=seconds)), flight.floor)
+    assert_recovered(
+        responses(in_robots_time(replace(trace, seconds=seconds), on_testbed=False)), flight.floor
+    )
+
+
+def test_a_lagged_step_is_the_closed_form_and_ends_half_a_second_into_a_freeze():
+    times = np.append(0, np.cumsum([*np.random.default_rng(0).uniform(0.02, 0.05, 40), 2.0]))
+    delays, constants = np.array([0.17, 0.0, 0.3]), np.array([0.2, 0.35, 1e-9])
+
+    def distance(since):
+        moving = np.maximum(since - delays[:, None], 0)
+        return moving + constants[:, None] * np.expm1(-moving / constants[:, None])
+
+    expected = distance(times) - distance(times - times[-2] - 15 * DT)
+    assert lagged(np.ones(41), Clock(times, times), delays, constants).cumsum(axis=1) == pytest.approx(
+        expected[:, 1:], abs=3e-4
+    )
