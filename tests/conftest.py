@@ -14,7 +14,7 @@ os.environ.setdefault("MPLBACKEND", "Agg")
 
 
 if "PYTEST_XDIST_WORKER" in os.environ:  # the workers fill the cores already
-    os.environ.setdefault("NUMBA_NUM_THREADS", "1")
+    os.environ.setdefault("ROBODEPLOY_NUM_THREADS", "1")
 
 
 def pytest_sessionstart(session):

@@ -1,7 +1,8 @@
-"""Compiles the kernels, from their syntax trees to LLVM's assembly and on. docs/kernels.md has the rules."""
+"""Compiles the kernels, from their syntax trees to LLVM's assembly and on. docs/compiler.md has the rules."""
 
-from .kernels import Kernels, kernel
-from .machine import clock
-from .translation import CompileError
+from .backend import clock
+from .builder import CompileError
+from .jit import CheckError, kernel
+from .specialising import Kernels
 
-__all__ = ["CompileError", "Kernels", "clock", "kernel"]
+__all__ = ["CheckError", "CompileError", "Kernels", "clock", "kernel"]

@@ -10,7 +10,10 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
+from .backend import setting
+
 SOLVERS = Path(__file__).parents[1]
+MOST_BYTES = 32e6  # about a thousand kernels
 
 
 def digest(*parts: object) -> str:
@@ -37,7 +40,7 @@ def _edited() -> bool:
 
 def _folders() -> list[Path]:
     """The first that can be written is used."""
-    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+    if chosen := setting("CACHE_DIR"):
         return [Path(chosen, "robodeploy")]
     own = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or os.path.expanduser("~/.cache")
     return [SOLVERS / "__pycache__" / "kernels", Path(own, "robodeploy", "kernels")]
@@ -49,6 +52,8 @@ def read(name: str) -> bytes | None:
         with suppress(OSError):
             stored = (folder / name).read_bytes()
             if stored[:32] == hashlib.sha256(stored[32:]).digest():
+                with suppress(OSError):
+                    os.utime(folder / name)  # as its last use
                 return stored[32:]
     return None
 
@@ -60,4 +65,15 @@ def write(name: str, content: bytes) -> None:
             with tempfile.TemporaryDirectory(dir=folder) as draft:
                 Path(draft, name).write_bytes(hashlib.sha256(content).digest() + content)
                 os.replace(Path(draft, name), folder / name)
+            _prune(folder)
             return
+
+
+def _prune(folder: Path) -> None:
+    """Removes the kernels that were used least recently, and no other files."""
+    with suppress(OSError):  # another process is at it too
+        files = {path: path.stat() for path in folder.glob("*_" + "[0-9a-f]" * 24)}
+        total = 0
+        for path in sorted(files, key=lambda path: -files[path].st_mtime):
+            if (total := total + files[path].st_size) > MOST_BYTES:
+                path.unlink()

@@ -1,43 +1,39 @@
 """A model's `rates` or `jacobians` inside kernels.
 
-The function is run on values, which writes its arithmetic in place for all lanes at once. One that branches
-on a value, or calls what `functions` does not list, is compiled by Numba and called for lane after lane.
+The function is run on values, which writes its arithmetic in place for a whole block at once. One that
+branches on a value, or calls what `functions` does not list, is compiled by Numba and called agent by agent.
 """
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Callable
 from types import CellType, CodeType, FunctionType
 from typing import Any
 
 import numpy as np
 
-from .. import models
 from ..kernels.shape import LANES
-from .code import Code
+from .backend import announce, stopped_clock
+from .builder import Builder, CompileError
 from .intrinsics import stack
-from .machine import announce, stopped_clock
-from .translation import CompileError
-from .values import REAL, WIDE, Value, written
+from .values import FLOAT, VECTOR, Value, operand
 from .views import View
 
-Shape = tuple[int, ...]
+Dimensions = tuple[int, ...]
 
 
-class Dynamics:
-    def __init__(self, function: Callable[..., None], shapes: tuple[Shape, ...]) -> None:
+class ModelFunction:
+    def __init__(self, function: Callable[..., None], shapes: tuple[Dimensions, ...], traced: bool) -> None:
         """`shapes` are those of x, u and the outputs."""
-        self.function, self.shapes, self.foreign = function, shapes, None
-        code = Code()
-        inputs = [[Value(code, WIDE, code.name()) for _ in range(size)] for (size,) in shapes[:2]]
-        try:
-            outputs = self._outputs(inputs)
-            self.tag = code.text(str([written(each, WIDE) for output in outputs for each in output.flat]))
-        except Exception:  # whatever it is, Numba will compile it or say why not
+        self.function, self.shapes, self.cfunc = function, shapes, None
+        if traced:
+            ir = Builder()
+            outputs = self._outputs([[Value(ir, VECTOR, ir.name()) for _ in range(n)] for (n,) in shapes[:2]])
+            self.tag = ir.text(str([operand(each, VECTOR) for output in outputs for each in output.flat]))
+        else:
             outputs = [np.ones(shape) for shape in shapes[2:]]
-            self.tag, self.foreign = "foreign", _compiled(function, shapes)
-        self.filled = [
+            self.tag, self.cfunc = "cfunc", _compiled(function, shapes)
+        self.sparsity = [
             np.reshape([type(each) is Value or each != 0 for each in output.flat], output.shape)
             for output in outputs
         ]
@@ -45,11 +41,11 @@ class Dynamics:
 
     @property
     def address(self) -> int:
-        return int(self.foreign.address) if self.foreign else 0
+        return int(self.cfunc.address) if self.cfunc else 0
 
     def write(self, address: Value, *arrays: View) -> None:
         """A call, in a kernel that is given `address` as it runs."""
-        if not self.foreign:
+        if not self.cfunc:
             inputs = [
                 [array[c] for c in range(size)]
                 for array, (size,) in zip(arrays, self.shapes[:2], strict=False)
@@ -57,43 +53,37 @@ class Dynamics:
             for array, output in zip(arrays[2:], self._outputs(inputs), strict=True):
                 _copy(output, array, output.shape)
             return
-        code, wide = address.code, arrays[0].wide
-        singles = [stack(code, REAL, *shape) for shape in self.shapes]
-        function = code.get(f"inttoptr i64 {address.name} to ptr")
+        ir, wide = address.ir, arrays[0].wide
+        singles = [stack(ir, FLOAT, *shape) for shape in self.shapes]
+        function = ir.get(f"inttoptr i64 {address.name} to ptr")
         pointers = ", ".join(f"ptr {each.data}" for each in (*singles, singles[-1])[:4])
-        for lane in range(LANES if wide else 1):
+        for element in range(LANES if wide else 1):
             ours = [
-                array.across().at((*[slice(None)] * len(array.shape), lane)) if wide else array
+                array.across().at((*[slice(None)] * len(array.shape), element)) if wide else array
                 for array in arrays
             ]
             for array, single in zip(ours[:2], singles, strict=False):
                 _copy(array, single, single.shape)
-            code.do(f"call void {function}({pointers})")
+            ir.emit(f"call void {function}({pointers})")
             for array, single in zip(ours[2:], singles[2:], strict=True):
                 _copy(single, array, single.shape)
 
     def _outputs(self, inputs: list[list[Value]]) -> list[Any]:
         arrays = [np.zeros(shape, dtype=object) for shape in self.shapes]
         arrays[0][:], arrays[1][:] = inputs
-        self.function(*arrays)
+        try:
+            self.function(*arrays)
+        except Exception as error:  # the user's code, on stand-ins
+            raise CompileError(f"it cannot be traced: {error}") from error
         return arrays[2:]
 
 
-_unchanging = functools.cache(Dynamics)
-
-
-def dynamics_of(function: Callable[..., None], shapes: tuple[Shape, ...]) -> Dynamics:
-    """A user's function may read numbers that have changed since the last plan."""
-    ours = str(getattr(function, "__module__", "")).startswith(f"{models.__name__}.")
-    return (_unchanging if ours else Dynamics)(function, shapes)
-
-
-def _copy(source: View | np.ndarray, target: View, shape: Shape) -> None:
+def _copy(source: View | np.ndarray, target: View, shape: Dimensions) -> None:
     for index in np.ndindex(shape):
         target[index] = source[index]
 
 
-def _compiled(function: Callable[..., None], shapes: tuple[Shape, ...]) -> Any:
+def _compiled(function: Callable[..., None], shapes: tuple[Dimensions, ...]) -> Any:
     """As a C function of four pointers."""
     announce(getattr(function, "__name__", "dynamics"), "for dynamics that cannot be traced")
     with stopped_clock():
@@ -136,5 +126,5 @@ def _jitted(value: Any, done: dict[Any, Any]) -> Any:
     return done[value]
 
 
-def _names(code: CodeType) -> set[str]:
-    return set(code.co_names).union(*(_names(each) for each in code.co_consts if isinstance(each, CodeType)))
+def _names(body: CodeType) -> set[str]:
+    return set(body.co_names).union(*(_names(each) for each in body.co_consts if isinstance(each, CodeType)))

@@ -1,4 +1,4 @@
-"""Branches and loops. Where ways meet, whatever differs between them becomes a new value."""
+"""Branches and loops. Where edges meet, whatever differs between them becomes a phi node."""
 
 from __future__ import annotations
 
@@ -7,82 +7,84 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from .code import Block, Code
-from .values import TRUTH, Value, common, kind_of, truth, written
+from .builder import BasicBlock, Builder
+from .values import BOOL, Value, as_bool, common, kind_of, operand
 
-Names = dict[str, Any]  # a function's variables
+Scope = dict[str, Any]  # a function's variables
 
 
-class Ways(list[tuple[Block, Any]]):
+class Edges(list[tuple[BasicBlock, Any]]):
     """The blocks that lead to one place, each with what it brings there."""
 
-    def add(self, code: Code, brought: Any) -> None:
-        if code.reached:
-            self.append((code.block, brought))
-            code.reached = False
+    def add(self, ir: Builder, incoming: Any) -> None:
+        if ir.reached:
+            self.append((ir.block, incoming))
+            ir.reached = False
 
-    def join(self, code: Code) -> Any:
+    def join(self, ir: Builder) -> Any:
         """Goes on at that place, with all that they bring as one."""
-        ways = [way for way in self if not way[0].undone]
-        if len(ways) == 1:
-            code.enter(ways[0][0])
-        if len(ways) <= 1:
-            return ways[0][1] if ways else None
-        blocks, brought = zip(*ways, strict=True)
-        meeting = code.new_block()
+        edges = [edge for edge in self if not edge[0].discarded]
+        if len(edges) == 1:
+            ir.enter(edges[0][0])
+        if len(edges) <= 1:
+            return edges[0][1] if edges else None
+        blocks, incoming = zip(*edges, strict=True)
+        successor = ir.new_block()
         for block in blocks:
-            block.end = f"br label %{meeting.label}"
-        merged = _merged(code, meeting, blocks, brought)
-        code.enter(meeting)
+            block.end = f"br label %{successor.label}"
+        merged = _merged(ir, successor, blocks, incoming)
+        ir.enter(successor)
         return merged
 
 
-def _merged(code: Code, meeting: Block, blocks: Sequence[Block], brought: Sequence[Any]) -> Any:
-    first = brought[0]
-    if all(each is first or (type(each) is type(first) in (int, bool) and each == first) for each in brought):
+def _merged(ir: Builder, successor: BasicBlock, blocks: Sequence[BasicBlock], incoming: Sequence[Any]) -> Any:
+    first = incoming[0]
+    if all(
+        each is first or (type(each) is type(first) in (int, bool) and each == first) for each in incoming
+    ):
         return first
     if isinstance(first, dict):
         names = {}
         for name in first:
             with suppress(KeyError, TypeError):  # it is then unset, which matters only if it is read
-                names[name] = _merged(code, meeting, blocks, [each[name] for each in brought])
+                names[name] = _merged(ir, successor, blocks, [each[name] for each in incoming])
         return names
-    if all(type(each) is tuple for each in brought):
-        return tuple(_merged(code, meeting, blocks, parts) for parts in zip(*brought, strict=True))
-    merged = Value(code, common(*map(kind_of, brought)), code.name())
-    _choose(merged, meeting, blocks, brought)
+    if all(type(each) is tuple for each in incoming):
+        return tuple(_merged(ir, successor, blocks, parts) for parts in zip(*incoming, strict=True))
+    merged = Value(ir, common(*map(kind_of, incoming)), ir.name())
+    _phi(merged, successor, blocks, incoming)
     return merged
 
 
-def _choose(merged: Value, meeting: Block, blocks: Sequence[Block], brought: Sequence[Any]) -> None:
+def _phi(merged: Value, successor: BasicBlock, blocks: Sequence[BasicBlock], incoming: Sequence[Any]) -> None:
     choices = []
-    for block, value in zip(blocks, brought, strict=True):
-        merged.code.block = block
-        choices.append(f"[{written(value, merged.kind)}, %{block.label}]")
-    meeting.lines.insert(0, f"{merged.name} = phi {merged.kind} {', '.join(choices)}")
+    for block, value in zip(blocks, incoming, strict=True):
+        merged.ir.block = block
+        choices.append(f"[{operand(value, merged.kind)}, %{block.exit}]")
+    successor.lines.insert(0, f"{merged.name} = phi {merged.kind} {', '.join(choices)}")
 
 
-def fork(code: Code, test: Any, yes: Callable[[], Any], no: Callable[[], Any]) -> Any:
+def fork(ir: Builder, test: Any, yes: Callable[[], Any], no: Callable[[], Any]) -> Any:
     """Writes both sides and joins their results; or one alone, where the test is a constant."""
-    if type(test := truth(test)) is not Value:
+    if type(test := as_bool(test)) is not Value:
         return yes() if test else no()
-    if test.kind != TRUTH:
+    if test.kind != BOOL:
         raise TypeError("the agents in a register cannot branch apart")
-    ways, sides = Ways(), (code.new_block(), code.new_block())
-    code.block.end = f"br i1 {test.name}, label %{sides[0].label}, label %{sides[1].label}"
+    edges, sides = Edges(), (ir.new_block(), ir.new_block())
+    ir.block.end = f"br i1 {test.name}, label %{sides[0].label}, label %{sides[1].label}"
     for block, side in zip(sides, (yes, no), strict=True):
-        code.enter(block)
-        ways.add(code, side())
-    return ways.join(code)
+        ir.enter(block)
+        edges.add(ir, side())
+    return edges.join(ir)
 
 
 @dataclass
 class Loop:
-    again: Ways = field(default_factory=Ways)
-    out: Ways = field(default_factory=Ways)
+    continues: Edges = field(default_factory=Edges)
+    breaks: Edges = field(default_factory=Edges)
 
 
-def repeat(code: Code, names: Names, changed: Collection[str], body: Callable[[Names, Loop], None]) -> Any:
+def repeat(ir: Builder, names: Scope, changed: Collection[str], body: Callable[[Scope, Loop], None]) -> Any:
     """Writes a loop whose body may set the `changed` names, and returns the names after it.
 
     Only numbers last from one pass to the next. If one comes back wider, the loop is written again for that.
@@ -90,20 +92,20 @@ def repeat(code: Code, names: Names, changed: Collection[str], body: Callable[[N
     kept = {name: value for name, value in names.items() if name not in changed}
     kinds = {name: kind for name in names if name in changed and (kind := kind_of(names[name]))}
     while True:
-        mark, head, loop = code.mark(), code.new_block(), Loop()
-        carried = {name: Value(code, kind, code.name()) for name, kind in kinds.items()}
-        code.enter(head)
+        checkpoint, head, loop = ir.checkpoint(), ir.new_block(), Loop()
+        carried = {name: Value(ir, kind, ir.name()) for name, kind in kinds.items()}
+        ir.enter(head)
         body(kept | carried, loop)
-        ways = [(mark.block, names), *(way for way in loop.again if not way[0].undone)]
-        found = {name: [kind_of(each.get(name)) for _, each in ways] for name in kinds}
+        edges = [(checkpoint.block, names), *(edge for edge in loop.continues if not edge[0].discarded)]
+        found = {name: [kind_of(each.get(name)) for _, each in edges] for name in kinds}
         wider = {name: common(kinds[name], *each) for name, each in found.items() if None not in each}
         if wider == kinds:
             break
         kinds = wider
-        code.undo(mark)
-    blocks = [block for block, _ in ways]
+        ir.roll_back(checkpoint)
+    blocks = [block for block, _ in edges]
     for block in blocks:
         block.end = f"br label %{head.label}"
     for name, value in carried.items():
-        _choose(value, head, blocks, [each[name] for _, each in ways])
-    return loop.out.join(code)
+        _phi(value, head, blocks, [each[name] for _, each in edges])
+    return loop.breaks.join(ir)

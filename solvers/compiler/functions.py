@@ -10,18 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from .values import BINARY, OTHERS, REAL, WHOLE, Value, call, common, kind_of, select, truth, written
+from .values import BINARY, FLOAT, INT, OTHERS, Value, as_bool, common, kind_of, llvm_math, operand, select
 
 PI_PARTS = (3.1415926534682512, 1.2154201012607932e-10, 4.044532497591901e-21)  # products with them are exact
 TERMS = 12  # of a Taylor series, which on half a turn leaves less than the rounding
 
 
-def _wave(angle: Any, odd: int) -> Any:
+def _sin_or_cos(angle: Any, odd: int) -> Any:
     """The sine or cosine, by its series round the nearest multiple of pi. The two share what they can."""
-    turns = call("rint", angle * (1 / math.pi))
+    turns = llvm_math("rint", angle * (1 / math.pi))
     for part in PI_PARTS:
         angle = angle - turns * part
-    sign = 1.0 - 2.0 * abs(turns - 2.0 * call("rint", 0.5 * turns))
+    sign = 1.0 - 2.0 * abs(turns - 2.0 * llvm_math("rint", 0.5 * turns))
     terms: list[Any] = [(-1) ** i / math.factorial(2 * i + odd) for i in range(TERMS)]
     power = angle * angle
     while len(terms) > 1:  # in pairs, so that few operations wait for each other
@@ -30,18 +30,18 @@ def _wave(angle: Any, odd: int) -> Any:
     return terms[0] * (sign * angle if odd else sign)
 
 
-def whole(value: Value) -> Any:
-    if value.kind != REAL:
-        return Value(value.code, WHOLE, written(value, WHOLE), value.natural)
-    code = value.code  # out of range it is some number, and not a licence for the optimiser
-    return Value(
-        code, WHOLE, code.compute(f"freeze i64 {code.compute(f'fptosi double {value.name} to i64')}")
-    )
+def _as_int(value: Any) -> Any:
+    if value.kind != FLOAT:
+        return Value(value.ir, INT, operand(value, INT), value.nonnegative)
+    ir = value.ir
+    ir.check(lambda: abs(value) < 2.0**63, "a float is NaN, or too large for an integer")
+    cut = ir.compute(f"fptosi double {value.name} to i64")
+    return Value(ir, INT, ir.compute(f"freeze i64 {cut}"))  # or out of range it is undefined
 
 
-def _real(value: Value) -> Any:
-    kind = common(REAL, value.kind)
-    return Value(value.code, kind, written(value, kind))
+def _as_float(value: Value) -> Any:
+    kind = common(FLOAT, value.kind)
+    return Value(value.ir, kind, operand(value, kind))
 
 
 def _extreme(beats: Callable[[Any, Any], Any]) -> Callable[..., Any]:
@@ -52,27 +52,27 @@ def _extreme(beats: Callable[[Any, Any], Any]) -> Callable[..., Any]:
 
 
 def _rounding(name: str) -> Callable[[Value], Any]:
-    return lambda value: value if kind_of(value) == WHOLE else whole(call(name, value))
+    return lambda value: value if kind_of(value) == INT else _as_int(llvm_math(name, value))
 
 
 _SHARED: dict[str, Callable[..., Any]] = {  # `math` and NumPy have these by one name
-    "sin": lambda x: _wave(x, 1),
-    "cos": lambda x: _wave(x, 0),
-    "tan": lambda x: _wave(x, 1) / _wave(x, 0),
+    "sin": lambda x: _sin_or_cos(x, 1),
+    "cos": lambda x: _sin_or_cos(x, 0),
+    "tan": lambda x: _sin_or_cos(x, 1) / _sin_or_cos(x, 0),
     "isnan": lambda x: x != x,
-    "hypot": lambda x, y: call("sqrt", x * x + y * y),
+    "hypot": lambda x, y: llvm_math("sqrt", x**2.0 + y**2.0),
     **{
-        name: functools.partial(call, name)
+        name: functools.partial(llvm_math, name)
         for name in ("sqrt", "fabs", "copysign", "exp", "log", "log2", "log10", "sinh", "cosh", "tanh")
     },
 }
 FUNCTIONS: dict[Any, Callable[..., Any]] = {
     **{getattr(module, name): function for name, function in _SHARED.items() for module in (math, np)},
     **{
-        getattr(np, f"arc{name}"): functools.partial(call, f"a{name}")
+        getattr(np, f"arc{name}"): functools.partial(llvm_math, f"a{name}")
         for name in ("sin", "cos", "tan", "tan2")
     },
-    **{getattr(np, name): functools.partial(call, name) for name in ("rint", "floor", "ceil")},
+    **{getattr(np, name): functools.partial(llvm_math, name) for name in ("rint", "floor", "ceil")},
     np.add: BINARY["add"],
     np.subtract: BINARY["sub"],
     np.multiply: BINARY["mul"],
@@ -85,17 +85,28 @@ FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.negative: operator.neg,
     np.absolute: abs,
     np.square: lambda x: x * x,
-    np.sign: lambda x: _real(x > 0) - (x < 0),
-    np.minimum: lambda a, b: select(a < b, a, b),
-    np.maximum: lambda a, b: select(a > b, a, b),
+    np.sign: lambda x: select(x > 0, 1, select(x < 0, -1, x)),
+    np.minimum: lambda a, b: select((a < b) | (a != a), a, b),
+    np.maximum: lambda a, b: select((a > b) | (a != a), a, b),
     np.where: select,
-    math.atan2: functools.partial(call, "atan2"),
+    math.atan2: functools.partial(llvm_math, "atan2"),
     math.floor: _rounding("floor"),
     math.ceil: _rounding("ceil"),
     min: _extreme(operator.lt),
     max: _extreme(operator.gt),
     abs: abs,
-    int: whole,
-    float: _real,
-    bool: truth,
+    int: _as_int,
+    float: _as_float,
+    bool: as_bool,
 }
+
+
+def _numpy_function(_: Value, function: Any, __: Any, operands: Any, options: Any) -> Any:
+    return NotImplemented if options or function not in FUNCTIONS else FUNCTIONS[function](*operands)
+
+
+def _numpy_ufunc(value: Value, function: Any, method: str, *operands: Any, **options: Any) -> Any:
+    return _numpy_function(value, function, (), operands, options or method != "__call__")
+
+
+Value.__array_function__, Value.__array_ufunc__ = _numpy_function, _numpy_ufunc  # type: ignore[attr-defined]

@@ -9,46 +9,60 @@ from typing import Any
 import numpy as np
 
 from ..kernels.shape import LANES
-from .code import Code
-from .translation import Native
-from .values import MASK, REAL, WHOLE, WIDE, Value, kind_of, written
+from .builder import Builder
+from .translation import Intrinsic
+from .values import FLOAT, INT, MASK, VECTOR, Value, kind_of, operand
 from .views import View
 
+MOST_READS = 2**33  # of shared numbers in one call, which take some seconds
 
-def stack(code: Code, kind: str, *shape: int) -> View:
-    data = code.reserve(kind, math.prod(shape))
-    if kind == WIDE:
-        return View.dense(code, data, float, (*shape, LANES)).across()
-    return View.dense(code, data, float if kind == REAL else np.int64, shape)
+
+def stack(ir: Builder, kind: str, *shape: int) -> View:
+    data = ir.reserve(kind, math.prod(shape))
+    if kind == VECTOR:
+        return View.dense(ir, data, float, (*shape, LANES)).across()
+    return View.dense(ir, data, float if kind == FLOAT else np.int64, shape)
 
 
 def bits(mask: Any) -> Any:
     if kind_of(mask) != MASK:
         return mask * (2**LANES - 1)
-    packed = mask.code.compute(f"bitcast {MASK} {mask.name} to i{LANES}")
-    return Value(mask.code, WHOLE, mask.code.compute(f"zext i{LANES} {packed} to i64"))
+    packed = mask.ir.compute(f"bitcast {MASK} {mask.name} to i{LANES}")
+    return Value(mask.ir, INT, mask.ir.compute(f"zext i{LANES} {packed} to i64"))
+
+
+def _shared(numbers: View, index: Any) -> str:
+    if numbers.dtype != np.int64 or (word := numbers.at(index)).shape:
+        raise TypeError("an atomic operation takes one number of an int64 array")
+    return word.data
 
 
 def change(operation: str, numbers: View, index: Any, value: Any) -> Value:
-    code, operands = numbers.code, f"ptr {numbers.at(index).data}, i64 {written(value, WHOLE)}"
-    return Value(code, WHOLE, code.get(f"atomicrmw {operation} {operands} acq_rel"))
+    ir, operands = numbers.ir, f"ptr {_shared(numbers, index)}, i64 {operand(value, INT)}"
+    ir.check(lambda: numbers.writeable, "the array is read-only")
+    return Value(ir, INT, ir.get(f"atomicrmw {operation} {operands} acq_rel"))
 
 
 def latest(numbers: View, index: Any) -> Value:
-    code = numbers.code
-    return Value(code, WHOLE, code.get(f"load atomic i64, ptr {numbers.at(index).data} acquire, align 8"))
+    ir = numbers.ir
+    if ir.checked:  # or a thread would spin for ever on one that a check has stopped
+        reads = View.dense(ir, "%reads", np.int64, [1])
+        reads[0] += 1
+        ir.check(lambda: reads[0] < MOST_READS, "the thread that this one waits for has stopped")
+    return Value(ir, INT, ir.get(f"load atomic i64, ptr {_shared(numbers, index)} acquire, align 8"))
 
 
-def intrinsics(code: Code, wide: bool) -> dict[str, Native]:
+def intrinsics(ir: Builder, wide: bool) -> dict[str, Intrinsic]:
+    ir.stack += ["%reads = alloca i64", "store i64 0, ptr %reads"]
     functions: dict[str, Any] = {
-        "stack": functools.partial(stack, code, REAL),
-        "whole_stack": functools.partial(stack, code, WHOLE),
-        "wide_stack": functools.partial(stack, code, WIDE if wide else REAL),
-        "own_word": functools.cache(lambda: stack(code, WHOLE, 1)),
+        "stack": functools.partial(stack, ir, FLOAT),
+        "whole_stack": functools.partial(stack, ir, INT),
+        "wide_stack": functools.partial(stack, ir, VECTOR if wide else FLOAT),
+        "own_word": functools.cache(lambda: stack(ir, INT, 1)),
         "across": View.across,
         "bits": bits,
         "count_up": functools.partial(change, "add"),
         "raise_to": functools.partial(change, "max"),
         "latest": latest,
     }
-    return {name: Native(function) for name, function in functions.items()}
+    return {name: Intrinsic(function) for name, function in functions.items()}

@@ -1,8 +1,8 @@
 """Numbers that are known only when a kernel runs. Arithmetic on them writes its instructions.
 
-They mix with Python's own numbers, and follow Python's rules, except that whole numbers wrap at 64 bits and
-that nothing raises. A *wide* number holds one for each of LANES agents, and comparing such gives a *mask*.
-Both are LLVM's vectors, so each processor gets the widest instructions that it has.
+They mix with Python's own numbers, and behave as NumPy's bool, int64 and float64 do. A *wide* number holds a
+float for each of LANES agents, and comparing such gives a *mask*. Both are LLVM's vectors, so each processor
+gets the widest instructions that it has.
 """
 
 from __future__ import annotations
@@ -16,31 +16,23 @@ from typing import Any
 import numpy as np
 
 from ..kernels.shape import LANES
-from .code import Code
+from .builder import Builder
 
-TRUTH, WHOLE, REAL, MASK, WIDE = "i1", "i64", "double", f"<{LANES} x i1>", f"<{LANES} x double>"
+BOOL, INT, FLOAT, MASK, VECTOR = "i1", "i64", "double", f"<{LANES} x i1>", f"<{LANES} x double>"
 FAST = "contract nsz arcp"  # infinities and NaNs keep their meaning
-KINDS = {bool: TRUTH, int: WHOLE, float: REAL}
-CASTS = {(TRUTH, WHOLE): "zext", (TRUTH, REAL): "uitofp", (WHOLE, REAL): "sitofp", (MASK, WIDE): "uitofp"}
+KINDS = {bool: BOOL, int: INT, float: FLOAT}
+CASTS = {(BOOL, INT): "zext", (BOOL, FLOAT): "uitofp", (INT, FLOAT): "sitofp", (MASK, VECTOR): "uitofp"}
 
 
 class Value:
-    """Its operators are set below."""
+    """Its operators are set below, and NumPy's functions in `functions`."""
 
-    def __init__(self, code: Code, kind: str, name: str, natural: bool = False) -> None:
-        self.code, self.kind, self.name = code, kind, name
-        self.natural = natural  # known not to be negative, which saves an index its wrapping
+    def __init__(self, ir: Builder, kind: str, name: str, nonnegative: bool = False) -> None:
+        self.ir, self.kind, self.name = ir, kind, name
+        self.nonnegative = nonnegative  # known not to be negative, which saves an index its wrapping
 
     def __bool__(self) -> bool:
-        raise TypeError("this truth is not known before the kernel runs")
-
-    def __array_ufunc__(self, function: Any, method: str, *operands: Any, **options: Any) -> Any:
-        return self.__array_function__(function, (), operands, options or method != "__call__")
-
-    def __array_function__(self, function: Any, _: Any, operands: Any, options: Any) -> Any:
-        from .functions import FUNCTIONS
-
-        return NotImplemented if options or function not in FUNCTIONS else FUNCTIONS[function](*operands)
+        raise TypeError("this bool is not known before the kernel runs")
 
 
 def plain(value: Any) -> Any:
@@ -55,139 +47,163 @@ def kind_of(value: Any) -> str | None:
 def common(*kinds: str | None) -> str:
     if None in kinds:
         raise TypeError("a number is needed")
-    if WIDE in kinds or MASK in kinds:
-        return MASK if set(kinds) <= {MASK, TRUTH} else WIDE
-    return REAL if REAL in kinds else WHOLE if WHOLE in kinds else TRUTH
+    if VECTOR in kinds or MASK in kinds:
+        return MASK if set(kinds) <= {MASK, BOOL} else VECTOR
+    return FLOAT if FLOAT in kinds else INT if INT in kinds else BOOL
 
 
-def natural(value: Any) -> bool:
-    return bool(value.natural or value.kind == TRUTH if type(value) is Value else value >= 0)
+def nonnegative(value: Any) -> bool:
+    return bool(value.nonnegative or value.kind == BOOL if type(value) is Value else value >= 0)
 
 
-def written(value: Any, kind: str) -> str:
+def operand(value: Any, kind: str) -> str:
     """A number as an operand of some kind, which is no narrower than its own."""
-    single = {WIDE: REAL, MASK: TRUTH}.get(kind)
+    single = {VECTOR: FLOAT, MASK: BOOL}.get(kind)
     if type(value) is not Value:
         if single:
-            return f"splat ({single} {written(value, single)})"
-        if common(kind_of(value), kind) == kind:
-            return f"0x{struct.pack('>d', value).hex()}" if kind == REAL else str(int(value))
+            return f"splat ({single} {operand(value, single)})"
+        if common(kind_of(value), kind) == kind and (kind == FLOAT or -(2**63) <= value < 2**63):
+            return f"0x{struct.pack('>d', value).hex()}" if kind == FLOAT else str(int(value))
         raise TypeError(f"{value} does not fit into {kind}")
     if value.kind == kind:
         return value.name
-    code = value.code
+    ir = value.ir
     if (value.kind, kind) in CASTS:
-        return code.compute(f"{CASTS[value.kind, kind]} {value.kind} {value.name} to {kind}")
+        return ir.compute(f"{CASTS[value.kind, kind]} {value.kind} {value.name} to {kind}")
     if not single:
         raise TypeError(f"a number of the kind {value.kind} does not fit into {kind}")
-    first = code.compute(f"insertelement {kind} poison, {single} {written(value, single)}, i32 0")
-    return code.compute(f"shufflevector {kind} {first}, {kind} poison, <{LANES} x i32> zeroinitializer")
+    first = ir.compute(f"insertelement {kind} poison, {single} {operand(value, single)}, i32 0")
+    return ir.compute(f"shufflevector {kind} {first}, {kind} poison, <{LANES} x i32> zeroinitializer")
 
 
-def code_of(*values: Any) -> Code:
-    return next(value.code for value in values if type(value) is Value)
+def builder_of(*values: Any) -> Builder:
+    return next(value.ir for value in values if type(value) is Value)
 
 
 def apply(instruction: str, kind: str, a: Any, b: Any, result: str | None = None) -> Any:
-    code = code_of(a, b)
-    name = code.compute(f"{instruction} {kind} {written(a, kind)}, {written(b, kind)}")
-    return Value(code, result or kind, name)
+    ir = builder_of(a, b)
+    name = ir.compute(f"{instruction} {kind} {operand(a, kind)}, {operand(b, kind)}")
+    return Value(ir, result or kind, name)
 
 
-def call(function: str, *operands: Any) -> Any:
-    """One of LLVM's functions of real numbers, which for most is the C library's."""
-    code, kind = code_of(*operands), common(REAL, *map(kind_of, operands))
-    head = f"{kind} @llvm.{function}.{f'v{LANES}' * (kind == WIDE)}f64"
-    code.declared[f"declare {head}({', '.join([kind] * len(operands))})"] = None
-    listed = ", ".join(f"{kind} {written(each, kind)}" for each in operands)
-    return Value(code, kind, code.compute(f"call {head}({listed})"))
+def llvm_math(function: str, *operands: Any) -> Any:
+    """One of LLVM's functions of floats, which for most is the C library's."""
+    ir, kind = builder_of(*operands), common(FLOAT, *map(kind_of, operands))
+    head = f"{kind} @llvm.{function}.{f'v{LANES}' * (kind == VECTOR)}f64"
+    ir.declared[f"declare {head}({', '.join([kind] * len(operands))})"] = None
+    listed = ", ".join(f"{kind} {operand(each, kind)}" for each in operands)
+    return Value(ir, kind, ir.compute(f"call {head}({listed})"))
 
 
-def truth(value: Any) -> Any:
-    return value if kind_of(value) in (TRUTH, MASK) else value != 0 if type(value) is Value else bool(value)
+def as_bool(value: Any) -> Any:
+    return value if kind_of(value) in (BOOL, MASK) else value != 0 if type(value) is Value else bool(value)
 
 
 def select(test: Any, a: Any, b: Any) -> Any:
-    if type(test := truth(test)) is not Value:
+    if type(test := as_bool(test)) is not Value:
         return a if test else b
     kind = common(kind_of(a), kind_of(b), test.kind)
-    name = test.code.compute(
-        f"select {test.kind} {test.name}, {kind} {written(a, kind)}, {kind} {written(b, kind)}"
+    name = test.ir.compute(
+        f"select {test.kind} {test.name}, {kind} {operand(a, kind)}, {kind} {operand(b, kind)}"
     )
-    return Value(test.code, kind, name, kind == WHOLE and natural(a) and natural(b))
+    return Value(test.ir, kind, name, kind == INT and nonnegative(a) and nonnegative(b))
 
 
-def _arithmetic(name: str, neutral: int) -> Callable[[Any, Any], Any]:
+def are_bools(*values: Any) -> bool:
+    return all(kind_of(value) in (BOOL, MASK) for value in values)
+
+
+def _arithmetic(name: str, neutral: int, of_bools: Any = None) -> Callable[[Any, Any], Any]:
     def compute(a: Any, b: Any) -> Any:
-        if (kind := common(WHOLE, kind_of(a), kind_of(b))) != WHOLE:
+        if are_bools(a, b):
+            if not of_bools:
+                raise TypeError("NumPy does not subtract bools")
+            return of_bools(a, b)
+        if (kind := common(INT, kind_of(a), kind_of(b))) != INT:
             return apply(f"f{name} {FAST}", kind, a, b)
-        if type(b) is int and b == neutral and a.kind == WHOLE:
+        if type(b) is int and b == neutral and a.kind == INT:
             return a
-        if type(a) is int and a == neutral and b.kind == WHOLE and name != "sub":
+        if type(a) is int and a == neutral and b.kind == INT and name != "sub":
             return b
         result = apply(name, kind, a, b)
-        modest = all(
-            type(each) is Value or each < 2**16 for each in (a, b)
-        )  # and not a hash, which overflows
-        result.natural = name != "sub" and modest and natural(a) and natural(b)
+        modest = all(type(each) is Value or each < 2**16 for each in (a, b))  # unlike a hash, which overflows
+        result.nonnegative = name != "sub" and modest and nonnegative(a) and nonnegative(b)
         return result
 
     return compute
 
 
 def _divided(a: Any, b: Any) -> Any:
-    return apply(f"fdiv {FAST}", common(REAL, kind_of(a), kind_of(b)), a, b)
+    return apply(f"fdiv {FAST}", common(FLOAT, kind_of(a), kind_of(b)), a, b)
 
 
-def _floored(a: Any, b: Any) -> Any:
-    if common(WHOLE, kind_of(a), kind_of(b)) != WHOLE:
-        return call("floor", _divided(a, b))
-    b = select(b == 0, 1, b)
-    cut, left = apply("sdiv", WHOLE, a, b), apply("srem", WHOLE, a, b)
-    return cut if natural(a) and natural(b) else cut - ((left != 0) & ((left ^ b) < 0))
+def _divmod(a: Any, b: Any) -> tuple[Any, Any]:
+    """LLVM rounds a quotient towards zero, and Python down."""
+    if (kind := common(INT, kind_of(a), kind_of(b))) == INT:
+        builder_of(a, b).check(lambda: b != 0, "an integer is divided by zero")
+        if (traps := (b == 0) | (b == -1)) is not False:
+            a, b = select(traps, a * b, a), select(traps, 1, b)
+        quotient, rest = apply("sdiv", kind, a, b), apply("srem", kind, a, b)
+        if nonnegative(a) and nonnegative(b):
+            return quotient, rest
+    else:
+        rest = apply("frem", kind, a, b)
+        quotient = select(b == 0, a / b, llvm_math("rint", (a - rest) / b))
+    too_high = (rest != 0) & ((rest < 0) ^ (b < 0))
+    return quotient - too_high, select(too_high, rest + b, rest)
 
 
 def _power(a: Any, b: Any) -> Any:
     if type(b) is not Value and b in range(1, 9):
         return functools.reduce(operator.mul, [a] * int(b), type(b)(1))
-    return call("pow", a, b)
+    if common(INT, kind_of(a), kind_of(b)) == INT:
+        raise TypeError("an integer has only the constant powers 1 to 8: shift it, or make it a float")
+    return llvm_math("pow", a, b)
 
 
 def _bitwise(instruction: str, least: str) -> Callable[[Any, Any], Any]:
     def compute(a: Any, b: Any) -> Any:
-        if (kind := common(least, kind_of(a), kind_of(b))) in (REAL, WIDE):
-            raise TypeError("a real number has no bits")
+        if (kind := common(least, kind_of(a), kind_of(b))) in (FLOAT, VECTOR):
+            raise TypeError("a float has no bits")
         return apply(instruction, kind, a, b)
 
     return compute
 
 
-def _comparison(whole: str, real: str) -> Callable[[Any, Any], Any]:
+def _shift(instruction: str, beyond: Callable[[Any], Any]) -> Callable[[Any, Any], Any]:
+    """LLVM leaves a shift by 64 or more undefined."""
+    shifted = _bitwise(instruction, INT)
+    return lambda a, b: (
+        shifted(a, b) if (fits := (b >= 0) & (b < 64)) is True else select(fits, shifted(a, b), beyond(a))
+    )
+
+
+def _comparison(of_ints: str, of_floats: str) -> Callable[[Any, Any], Any]:
     def compute(a: Any, b: Any) -> Any:
-        kind = common(WHOLE, kind_of(a), kind_of(b))
-        instruction = f"icmp {whole}" if kind == WHOLE else f"fcmp {real}"
-        return apply(instruction, kind, a, b, MASK if kind == WIDE else TRUTH)
+        kind = common(INT, kind_of(a), kind_of(b))
+        instruction = f"icmp {of_ints}" if kind == INT else f"fcmp {of_floats}"
+        return apply(instruction, kind, a, b, MASK if kind == VECTOR else BOOL)
 
     return compute
 
 
 def _negated(a: Any) -> Any:
-    if a.kind not in (REAL, WIDE):
-        return 0 - a
-    return Value(a.code, a.kind, a.code.compute(f"fneg {a.kind} {a.name}"))
+    if a.kind not in (FLOAT, VECTOR):
+        return (False if are_bools(a) else 0) - a
+    return Value(a.ir, a.kind, a.ir.compute(f"fneg {a.kind} {a.name}"))
 
 
 BINARY = {
-    "add": _arithmetic("add", 0),
+    "add": _arithmetic("add", 0, operator.or_),
     "sub": _arithmetic("sub", 0),
-    "mul": _arithmetic("mul", 1),
+    "mul": _arithmetic("mul", 1, operator.and_),
     "truediv": _divided,
-    "floordiv": _floored,
-    "mod": lambda a, b: a - b * _floored(a, b),
+    "floordiv": lambda a, b: _divmod(a, b)[0],
+    "mod": lambda a, b: _divmod(a, b)[1],
     "pow": _power,
-    "lshift": _bitwise("shl", WHOLE),
-    "rshift": _bitwise("ashr", WHOLE),
-    **{name: _bitwise(name, TRUTH) for name in ("and", "or", "xor")},
+    "lshift": _shift("shl", lambda a: 0),
+    "rshift": _shift("ashr", lambda a: a >> 63),
+    **{name: _bitwise(name, BOOL) for name in ("and", "or", "xor")},
 }
 OTHERS: dict[str, Callable[..., Any]] = {
     **{name: _comparison(f"s{name}", f"o{name}") for name in ("lt", "le", "gt", "ge")},
@@ -195,8 +211,10 @@ OTHERS: dict[str, Callable[..., Any]] = {
     "ne": _comparison("ne", "une"),
     "pos": lambda a: a,
     "neg": _negated,
-    "abs": lambda a: call("fabs", a) if a.kind in (REAL, WIDE) else select(a < 0, -a, a),
-    "invert": lambda a: a ^ (-1 if a.kind == WHOLE else True),
+    "abs": lambda a: (
+        llvm_math("fabs", a) if a.kind in (FLOAT, VECTOR) else a if are_bools(a) else select(a < 0, -a, a)
+    ),
+    "invert": lambda a: a ^ (-1 if a.kind == INT else True),
 }
 for _name, _function in (BINARY | OTHERS).items():
     setattr(Value, f"__{_name}__", _function)

@@ -64,7 +64,7 @@ def bound_spans(first: int, last: int, paths: Array, radius: float, spans: Spans
     for s in range(first, last):
         begin, end, cell = s * spans.steps, min((s + 1) * spans.steps + 2, paths.shape[1]), spans.cells[s]
         for c in range(NP):
-            cell[c] = 1e-300
+            cell[c] = 1e-6
         for j in range(len(paths)):
             box, stride = spans.boxes[s, j], 0.0
             for c in range(NP):

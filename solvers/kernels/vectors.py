@@ -19,11 +19,11 @@ def clamp(value: Any, low: Any, high: Any) -> Any:
 
 
 def larger(a: Any, b: Any) -> Any:
-    return np.maximum(a, b)
+    return np.where(a > b, a, b)  # one instruction, since a NaN in `a` is dropped
 
 
 def smaller(a: Any, b: Any) -> Any:
-    return np.minimum(a, b)
+    return np.where(a < b, a, b)
 
 
 def root(value: Any) -> Any:

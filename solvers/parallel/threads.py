@@ -21,7 +21,7 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-_asked = os.environ.get("NUMBA_NUM_THREADS", "").strip()
+_asked = os.environ.get("ROBODEPLOY_NUM_THREADS", os.environ.get("NUMBA_NUM_THREADS", "")).strip()
 THREADS = (_asked.isdecimal() and int(_asked)) or cores()
 
 

@@ -2,9 +2,23 @@ import numpy as np
 import pytest
 
 from robodeploy.mission.problem import to_problem
+from robodeploy.solvers.compiler import jit
 from robodeploy.solvers.ddp.grid import Grid
 from robodeploy.solvers.parallel.network import Network
 from robodeploy.solvers.problem.scales import scales_of
+
+
+@pytest.fixture(autouse=True)
+def checked(monkeypatch):
+    """The solvers' own tests run the checked kernels, and all other tests those that users get."""
+    monkeypatch.setattr(jit, "CHECKED", True)
+    monkeypatch.setenv("ROBODEPLOY_CHECKED", "1")
+
+
+@pytest.fixture
+def unchecked(checked, monkeypatch):
+    monkeypatch.setattr(jit, "CHECKED", False)
+    monkeypatch.delenv("ROBODEPLOY_CHECKED")
 
 
 @pytest.fixture

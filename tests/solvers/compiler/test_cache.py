@@ -37,12 +37,12 @@ def test_a_changed_model_is_never_served_from_the_cache(monkeypatch):
         assert first_step(model) == wind / 2
 
 
-def test_a_second_run_compiles_nothing_and_needs_no_numba():
+def test_a_second_run_compiles_nothing_and_needs_no_numba(unchecked):
     robodeploy.plan("head-on")
     script = """
 import sys, robodeploy
-from robodeploy.solvers.compiler import machine
-del machine.assemble
+from robodeploy.solvers.compiler import backend
+del backend.assemble
 print(robodeploy.plan("head-on").certificate.ok, "numba" in sys.modules)
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "True False\n"
@@ -64,11 +64,11 @@ print(following[0, 0])
 """
 
     def result(folder):
-        environment = {**os.environ, "NUMBA_CACHE_DIR": str(folder)}
+        environment = {**os.environ, "ROBODEPLOY_CACHE_DIR": str(folder)}
         return subprocess.check_output([sys.executable, "-c", source], env=environment, text=True)
 
     assert result(tmp_path) == "7.0\n"
-    (stored,) = (tmp_path / "robodeploy").iterdir()
+    (stored,) = (tmp_path / "robodeploy").glob("linearise*")
     whole = stored.read_bytes()
     stored.write_bytes(whole[:-40])
     assert result(tmp_path) == result(stored) == "7.0\n"
@@ -92,8 +92,28 @@ def test_dynamics_may_read_a_modules_constants_and_call_nested_functions(monkeyp
 
 
 def test_nothing_is_stored_once_the_source_has_changed(monkeypatch, tmp_path):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setenv("ROBODEPLOY_CACHE_DIR", str(tmp_path))
     cache.write("before", b"code")
     monkeypatch.setattr(cache, "OWN_DIGEST", "of the source as it was imported")
     cache.write("after", b"code")
     assert (cache.read("before"), cache.read("after")) == (b"code", None)
+
+
+def test_the_kernels_used_least_recently_make_room_and_other_files_stay(monkeypatch, tmp_path):
+    monkeypatch.setenv("ROBODEPLOY_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(cache, "MOST_BYTES", 3500)
+    folder, names = tmp_path / "robodeploy", [f"kernel_{cache.digest(i)}" for i in range(4)]
+    for age, name in enumerate(["notes.txt", *names[:3]]):
+        cache.write(name, bytes(1000))
+        os.utime(folder / name, (1e9 + age,) * 2)
+    cache.read(names[0])
+    cache.write(names[3], bytes(1000))
+    assert set(os.listdir(folder)) == {"notes.txt", names[0], names[2], names[3]}
+
+
+def test_numbas_names_for_the_settings_count_where_ours_are_not_set(monkeypatch, tmp_path):
+    monkeypatch.delenv("ROBODEPLOY_CACHE_DIR", raising=False)
+    for owner in ("NUMBA", "ROBODEPLOY"):
+        monkeypatch.setenv(f"{owner}_CACHE_DIR", str(tmp_path / owner))
+        cache.write("kernel", b"code")
+        assert (tmp_path / owner / "robodeploy" / "kernel").exists()

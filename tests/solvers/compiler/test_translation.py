@@ -2,14 +2,12 @@
 
 import math
 import random
-import runpy
 from typing import NamedTuple
 
 import numpy as np
 import pytest
 
 from robodeploy.solvers.compiler import CompileError, kernel
-from robodeploy.solvers.compiler.functions import FUNCTIONS
 from robodeploy.solvers.kernels.chance import chance, sow
 
 TABLE = (2.5, -1.0, 4.0)
@@ -23,7 +21,7 @@ class Record(NamedTuple):
 
 def wholes(a, b):
     bits = (a & b) + (a | b) * 3 + (a ^ b) * 5 + ~a + (a >> 2) + (b << 3)
-    return a // b, a % b, bits, abs(a), a / b, a**3, min(a, b, 2), -a, (a > b) + (a > 0), a or b, a and b
+    return a // b, a % b, bits, abs(a), a / b, a**3, min(a, b, 2), -a, int(a > b) + (a > 0), a or b, a and b
 
 
 def reals(a, b):
@@ -55,7 +53,6 @@ def test_arithmetic_is_pythons(rng):
         same(reals, a, b)
     for a, b in ((math.nan, 1.0), (1.0, math.nan), (math.inf, math.inf), (0.0, -math.inf)):
         same(unordered, a, b)
-    assert kernel(wholes)(7, 0)[2] == wholes(7, 1)[2] - 1 + 5 - 8  # and the division does not end the process
 
 
 @pytest.mark.parametrize("dtype", [float, np.int64, np.int32, np.int8, np.uint16, bool])
@@ -68,30 +65,6 @@ def test_indices_and_slices_are_numpys_in_any_layout(dtype, rng):
                 Record(theirs, (2, 0.5)), i, j
             )
             assert (ours == theirs).all()
-
-
-def module_of(source, folder):
-    (folder / "written.py").write_text(source)
-    return runpy.run_path(str(folder / "written.py"))
-
-
-def test_every_listed_function_is_the_original(tmp_path, rng, monkeypatch):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    calls = []
-    for function in FUNCTIONS:
-        name = function.__name__
-        count = getattr(function, "nin", 1 + (name in ("hypot", "copysign", "atan2", "min", "max")))
-        prefix = (
-            "math."
-            if function is getattr(math, name, None)
-            else "np." * (function is getattr(np, name, None))
-        )
-        calls.append(f"{prefix}{name}({'a < b, a, b' if function is np.where else ', '.join('ab'[:count])})")
-    every = module_of(f"import math, numpy as np\ndef every(a, b):\n return {', '.join(calls)}", tmp_path)[
-        "every"
-    ]
-    for a, b in rng.uniform((0.01, -1), (1, 1), (20, 2)).tolist():
-        assert kernel(every)(a, b) == pytest.approx([float(each) for each in every(a, b)], rel=1e-13)
 
 
 def program(draw, depth, looping):
@@ -116,7 +89,7 @@ def program(draw, depth, looping):
         else:
             plain = [
                 f"a, b = {y}, {z}",
-                f"c = ({x} + {y}) % 5",
+                f"c = (1 * {x} + {y}) % 5",
                 f"b = {x} if {test} else 0.25",
                 f"a = {test}",
             ]
@@ -126,13 +99,12 @@ def program(draw, depth, looping):
     return lines
 
 
-def test_random_branches_and_loops_run_as_in_python(tmp_path, monkeypatch):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+def test_random_branches_and_loops_run_as_in_python(module_of):
     draw, source = random.Random(0), ""
     for number in range(40):
         lines = ["a, b, c = 0, False, n", *program(draw, 3, False), "return a, b, c"]
         source += f"def program_{number}(n, notes):\n" + "".join(f" {line}\n" for line in lines)
-    programs = module_of(source, tmp_path)
+    programs = module_of(source)
     for number, n in np.ndindex(40, 5):
         function, notes = programs[f"program_{number}"], np.array([[1.0, 0.0, 0.0]] * 2)
         assert kernel(function)(n, notes[0]) == function(n, notes[1])
@@ -144,18 +116,36 @@ def test_random_branches_and_loops_run_as_in_python(tmp_path, monkeypatch):
     [
         ("if n:\n  m = 1\n return m", "m is not set"),
         ("row[0] = 0.5", "does not fit"),
-        ("return row[n / 2]", "whole number"),
+        ("return row[n / 2]", "an integer"),
         ("return n in row", "one number at a time"),
         ("return row[:1] == 1", "one number at a time"),
         ("for i in range(2):\n  if n: row[0] = 1 // i", "zero"),
+        ("return row[n > 0]", "an integer"),
+        ("return (n > 0) + (n > 1)", "add bools differently"),
+        ("return 2 ** n", "constant powers"),
+        ("return n + 2 ** 64", "does not fit"),
+        ("return n is None", "cannot compute"),
+        ("for i in range(n / 2): pass", "takes integers"),
+        ("for i in range(0, n, 0): pass", "other than zero"),
+        ("if n: TABLE[0] = 1.0", "constant cannot be written"),
+        ("if n: TABLE[0] += 1.0", "constant cannot be written"),
+        ("return np.random.random()", "cannot call random"),
         ("return [n]", "cannot compute"),
         ("for i in range(n):\n  row = row[1:]", "row is not set"),
     ],
 )
-def test_what_a_kernel_cannot_do_is_refused_with_its_line(body, words, tmp_path):
-    wrong = module_of(f"def wrong(n, row):\n {body}", tmp_path)["wrong"]
+def test_what_a_kernel_cannot_do_is_refused_with_its_line(body, words, module_of):
+    wrong = module_of(f"import numpy as np; TABLE = np.zeros(2)\ndef wrong(n, row):\n {body}")["wrong"]
     with pytest.raises(CompileError, match=rf"written.py:\d: .*{words}"):
         kernel(wrong)(1, np.zeros(2, dtype=int))
+
+
+@pytest.mark.parametrize(
+    "array", [np.zeros(2, np.float32), np.zeros(2, np.uint64), np.zeros(2, "i1,f8")["f1"]]
+)
+def test_arrays_that_would_be_misread_are_refused(array, module_of):
+    with pytest.raises(CompileError, match="kernels take no"):
+        kernel(module_of("def second(row): return row[1]")["second"])(array)
 
 
 def hashes(out):

@@ -9,11 +9,16 @@ import os
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 _lock = threading.RLock()
 _stopped = 0.0  # seconds
+
+
+def setting(name: str) -> str | None:
+    """From the environment, where Numba's name for it also counts."""
+    return os.environ.get(f"ROBODEPLOY_{name}", os.environ.get(f"NUMBA_{name}"))
 
 
 def clock() -> float:
@@ -49,13 +54,12 @@ def _llvm() -> Any:
 @functools.cache
 def processor() -> tuple[str, str, str, str]:
     """All that machine code depends on besides its source: the system, the processor, its features, LLVM."""
-    llvm, name = _llvm(), os.environ.get("NUMBA_CPU_NAME")
-    try:
-        features = "" if name else llvm.get_host_cpu_features().flatten()
-    except RuntimeError:
-        features = ""
-    features = os.environ.get("NUMBA_CPU_FEATURES", features)
-    return llvm.get_process_triple(), name or llvm.get_host_cpu_name(), features, str(llvm.llvm_version_info)
+    llvm, name = _llvm(), setting("CPU_NAME")
+    if (features := setting("CPU_FEATURES")) is None and not name:
+        with suppress(RuntimeError):  # where LLVM cannot tell, the name implies them
+            features = llvm.get_host_cpu_features().flatten()
+    name = name or llvm.get_host_cpu_name()
+    return llvm.get_process_triple(), name, features or "", str(llvm.llvm_version_info)
 
 
 def _target() -> Any:
@@ -85,9 +89,9 @@ def _engine() -> Any:
     return _llvm().create_mcjit_compiler(_llvm().parse_assembly(""), _target())
 
 
-def load(code: bytes, name: str) -> Callable[[bytes, Any], None]:
-    """A function of two pointers, which releases the GIL."""
+def load(code: bytes, name: str) -> Callable[[bytes, Any], bytes | None]:
+    """A function of two pointers, which releases the GIL and returns the message of a failed check."""
     engine = _engine()
     engine.add_object_file(_llvm().ObjectFileRef.from_data(code))
     engine.finalize_object()
-    return ctypes.CFUNCTYPE(None, ctypes.c_char_p, ctypes.c_char_p)(engine.get_function_address(name))
+    return ctypes.CFUNCTYPE(*[ctypes.c_char_p] * 3)(engine.get_function_address(name))

@@ -48,19 +48,19 @@ def slipping_jacobians(x, u, a, b):
     a[0, 2], a[1, 1], b[0, 0], b[2, 1] = -grip * u[0] * np.sin(x[2]), np.exp(x[1]), grip * np.cos(x[2]), 1.0
 
 
-def test_dynamics_that_branch_are_called_lane_by_lane(rng):
-    assert not any(each.foreign for each in Kernels(UNICYCLE).dynamics.values())
+def test_dynamics_that_branch_are_called_agent_by_agent(rng):
+    assert not any(each.cfunc for each in Kernels(UNICYCLE).dynamics.values())
     points = rng.normal(size=(5, 5, LANES))
     following, slopes = stepped(replace(UNICYCLE, rates=slipping, jacobians=slipping_jacobians), points)
-    for p, lane in np.ndindex(5, LANES):
-        x, u, rate, both = points[p, :3, lane], points[p, 3:, lane], np.zeros(3), np.zeros((3, 5))
+    for p, i in np.ndindex(5, LANES):
+        x, u, rate, both = points[p, :3, i], points[p, 3:, i], np.zeros(3), np.zeros((3, 5))
         slipping(x, u, rate)
         slipping_jacobians(x, u, both[:, :3], both[:, 3:])
-        assert following[p, :, lane] == pytest.approx(x + rate)
-        assert slopes[p, :, :, lane] == pytest.approx(np.eye(3, 5) + both)
+        assert following[p, :, i] == pytest.approx(x + rate)
+        assert slopes[p, :, :, i] == pytest.approx(np.eye(3, 5) + both)
 
 
-def test_an_agents_step_does_not_depend_on_its_lane_or_company(grid_of, rolled_out, rng):
+def test_an_agents_step_does_not_depend_on_its_place_or_company(grid_of, rolled_out, rng):
     """Far from their optima, the agents' line searches end at different steps."""
     robots = [
         Robot((0, 0.2 * i - 0.8, i), rng.uniform(-0.8, 0.8, 2) * 0.1 + (1, 0.2 * i - 0.8)) for i in range(7)
@@ -74,13 +74,13 @@ def test_an_agents_step_does_not_depend_on_its_lane_or_company(grid_of, rolled_o
         assert (alone.track(alone.fit(points[i : i + 1].copy(), np.zeros((3, 5))))[0] == together[i]).all()
 
 
-def test_the_machine_code_of_ddp_is_packed(tmp_path):
+def test_the_machine_code_of_ddp_is_packed(tmp_path, unchecked):
     script = """
 import numpy as np, robodeploy
-from robodeploy.solvers.compiler import Kernels, machine
-from robodeploy.solvers.kernels import blocks
-from robodeploy.solvers.kernels.ddp import steer
-from robodeploy.solvers.kernels.dynamics import advance
+from robodeploy.solvers.compiler import Kernels, backend
+from robodeploy.solvers.ddp import blocks
+from robodeploy.solvers.ddp.passes import steer
+from robodeploy.solvers.ddp.dynamics import advance
 from robodeploy.solvers.kernels.shape import across
 from robodeploy.solvers.models import UNICYCLE
 
@@ -93,13 +93,16 @@ roll = Kernels(UNICYCLE)(roll, wide=True)
 points, trial = blocks.aligned(3, 1, 5) + 0.5, blocks.aligned(3, 1, 5) + 0.5
 roll(points, blocks.aligned(2, 2, 4), trial)
 assert np.allclose(trial[1, 0, 0], 0.5 + 0.05 * np.cos(0.5), rtol=0, atol=1e-15)
-module, target = machine.optimised(roll.assembly("roll", (points, points, trial))[0])
+module, target = backend.optimised(roll.assembly("roll", (points, points, trial))[0])
 print(target.emit_assembly(module))
 """
     (tmp_path / "roll.py").write_text(script)
-    oldest = {"NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}  # on x86 that is SSE2, without AVX
+    oldest = {
+        "ROBODEPLOY_CPU_NAME": "generic",
+        "ROBODEPLOY_CPU_FEATURES": "",
+    }  # on x86 that is SSE2, without AVX
     for name, processor in (("own", {}), ("oldest", oldest)):
-        environment = {**os.environ, **processor, "NUMBA_CACHE_DIR": str(tmp_path / name)}
+        environment = {**os.environ, **processor, "ROBODEPLOY_CACHE_DIR": str(tmp_path / name)}
         code = subprocess.check_output([sys.executable, "roll.py"], cwd=tmp_path, env=environment, text=True)
         packed = len(re.findall(r"mulpd|fmadd\d+pd|f(?:mul|mla)\S*\s.*\.2d|f(?:mul|mla)\.2d", code))
         assert packed > 20 and packed > 5 * len(re.findall(r"mulsd|fmadd\d+sd|fmul\s+d", code))
