@@ -47,7 +47,7 @@ OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Invert: lambda value: not value if type(value) is bool else ~value,
     ast.In: lambda value, options: functools.reduce(operator.or_, [value == each for each in options]),
 }
-# What may be called on constants. Any other function would have its effects now, and not when the kernel runs.
+# What may be called on constants. Another function would have its effects now, and not when the kernel runs.
 PURE = (*FUNCTIONS, len, type, isinstance, round, sum, *filter(callable, vars(math).values()))
 
 
