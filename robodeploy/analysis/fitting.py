@@ -71,7 +71,7 @@ def lagged(commands: Array, clock: Clock, delays: Array, time_constants: Array) 
     grid = np.arange(0.0, times[-1] + 2 * GRID, GRID)
     size = 512 * int((len(grid) + FADED / GRID) // 512 + 1)
 
-    def spectrum(series: Array, delay: float) -> Array:
+    def spectrum(series: Array, delay: float) -> np.ndarray:
         knots = np.interp(np.column_stack([transit[:-1], ends]) + delay, transit, times)
         steps = series * (knots[:, 1] - knots[:, 0])
         totals = np.cumsum(np.column_stack([0 * steps, steps]))
