@@ -78,12 +78,13 @@ def lagged(commands: Array, clock: Clock, delays: Array, time_constants: Array) 
         return np.fft.rfft(np.diff(np.interp(grid, knots.ravel(), totals), prepend=0.0), size)
 
     # The response is solved exactly for a command that is even within each step of the grid.
-    constants = np.maximum(time_constants, 1e-6)[:, None]
+    distinct, which = np.unique(np.maximum(time_constants, 1e-6), return_inverse=True)
+    constants = distinct[:, None]
     kept, earlier = np.exp(-GRID / constants), np.exp(-2j * np.pi * np.fft.rfftfreq(size))
     responses = 1 - (1 - kept) * constants / GRID * (1 - earlier) / (1 - kept * earlier)
     commands, delays = np.broadcast_arrays(commands, delays[:, None])
     spectra = np.array([spectrum(*each) for each in zip(commands, delays[:, 0], strict=True)])
-    totals = np.fft.irfft(spectra * responses, size)[:, : len(grid)].cumsum(axis=1)
+    totals = np.fft.irfft(spectra * responses[which], size)[:, : len(grid)].cumsum(axis=1)
     return np.diff([np.interp(times, grid, total) for total in totals])
 
 

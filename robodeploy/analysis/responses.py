@@ -26,7 +26,8 @@ SLOW = (0.05, 0.4)  # a gain blends from one value at these rates to another at 
 GRAINS = (ROBOT_GRAINS[0], ROBOT_GRAINS[2])
 MISFIT = (0.005, 0.05)  # root mean square
 ROUGH = 0.4  # the share of that which is more than noise
-WIDTHS = np.outer((0.001, 0.02), np.r_[0:20, 20:61:4])  # the dead bands that are tried
+# The dead bands that are tried. Neither width is ever zero, which would hide the other.
+WIDTHS = np.outer((0.001, 0.02), np.r_[0.1, 1:20, 20:61:4])
 WIDTH_ERROR = (0.004, 0.08)  # the widest span of rival widths with which one is reported
 LONGEST_LAG = 1.0
 SPACINGS = (0.03, 0.01, 0.003)  # seconds between the lags of each finer grid
@@ -118,7 +119,7 @@ class Search:
         if high - low > 1.01 * WIDTH_ERROR[axis] or high == WIDTHS[axis, -1]:
             self.band[axis] = np.clip(self.band[axis], low, high)
             return None
-        self.band[axis] = (low + high) / 2 if low else 0.0
+        self.band[axis] = (low + high) / 2 if low > WIDTHS[axis, 0] else low
         return round(float(self.band[axis]), 4)
 
 
@@ -144,6 +145,8 @@ def _response(poses: Array, commands: Array, clock: Clock) -> tuple[Response, fl
         for axis in (SPEED, TURN):
             search.try_lags(axis, search.around(axis, spacing * steps, 3 * spacing * steps))
         widths = [search.try_widths(axis) for axis in (SPEED, TURN)]
+    if widths == WIDTHS[:, 0].round(4).tolist():
+        widths = [0.0, 0.0]
     misfit = np.prod([search.fit(axis, search.lags[axis], search.band).variance for axis in (SPEED, TURN)])
     return _told(search, widths), float(misfit)
 

@@ -34,6 +34,7 @@ def test_robots_without_lag_get_no_lag_model(flown, saved):
     found = analyze(saved(run.text)).runs[0].responses
     assert_recovered(found, run.floor)
     assert {each.lag_model for each in found} == {None}
+    assert all((each.dead_speed or 0) < 0.002 and (each.dead_turn_rate or 0) < 0.04 for each in found)
 
 
 def test_lost_lines_do_not_spoil_the_estimates(flown, saved):
