@@ -30,7 +30,6 @@ from .validation.simulator import find_simulator
 from .verdict import Verdict, judge
 from .worker import Worker
 
-TRIALS = 40
 OUTPUTS = (PLAN, PICTURE, MAIN, REPORT)
 SHEETS = ("summary.csv", "plan.csv", "comparison.csv", "trials.csv")
 
@@ -61,9 +60,15 @@ class Run:
     def ok(self) -> bool:
         return self.verdict.ok
 
+    @property
+    def expected_seconds(self) -> float:
+        """How long the mission takes on simulated imperfect robots, in the median."""
+        return float(getattr(self.comparison, self.upload.policy).expected_seconds)
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "ok": self.ok,
+            "expected_seconds": self.expected_seconds,
             "verdict": self.verdict.to_dict(),
             "directory": str(self.directory),
             "report": str(self.report),
@@ -110,7 +115,7 @@ def run(
                 upload = package(solved, (scratch / MAIN).parent, policy)
             except InputError as error:
                 raise InputError(f"{error}{keep_plan(folder, plan_files(solved))}") from None
-            compared = cache(begin_comparison(worker, solved, TRIALS, int(seed)))
+            compared = cache(begin_comparison(worker, solved, int(seed)))
             # The comparison takes longest. In this order two cores stay busy, and it has one to itself.
             files = plan_files(solved) | {MAIN: upload.main.read_bytes()}
             from .report import writing

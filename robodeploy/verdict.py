@@ -7,11 +7,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from .analysis.plans import fingerprint
 from .analysis.verdict import headline_of, level_of, points_of
 from .choices import OPEN_LOOP
 from .comparison.disturbances import Disturbances
-from .comparison.results import SAFE_ENOUGH
+from .comparison.results import SAFE_ENOUGH, PolicyResult
 from .errors import InputError
 from .validation.simulator import Simulator
 
@@ -163,11 +165,25 @@ def _of_policy(validation: Validation | None, comparison: Comparison | None) -> 
         return None
     text = _successes(comparison)
     scope = [] if validation else [("note", "This judges the plan, and no main.py: validate the upload.")]
+    scope.insert(0, _duration(comparison, comparison.closed))
+    undecided = comparison.closed.is_undecided
     if comparison.warnings:
         points = (*_points("warn", comparison.warnings), ("note", text), *scope)
-        return Verdict("warn", "Closed loop is not safe enough to submit", points)
+        state = "too close to call: it may not be" if undecided else "not"
+        return Verdict("warn", f"Closed loop is {state} safe enough to submit", points)
     holds = "is safe enough to submit" if _is_usual(comparison) else f"holds {_conditions(comparison)}"
+    if undecided:
+        holds = f"holds in {comparison.closed.trials} simulated runs, which are too few to call it safe"
     return Verdict("ok", f"Closed loop {holds}", (("ok", text), *_too_fine(comparison), *scope))
+
+
+def _duration(comparison: Comparison, result: PolicyResult) -> tuple[str, str]:
+    planned = f", where the plan has {comparison.plan.duration:.0f} s" if comparison.plan else ""
+    low, high = np.percentile(result.mission_seconds, [5, 95])
+    return "note", (
+        f"Expect the mission to take {result.expected_seconds:.0f} s{planned}: nine in ten simulated runs "
+        f"take {low:.0f} to {high:.0f} s."
+    )
 
 
 def _too_fine(comparison: Comparison) -> list[tuple[str, str]]:
@@ -187,9 +203,10 @@ def _of_open_loop(comparison: Comparison | None) -> Verdict:
     points = [("warn", OPEN_LOOP)]
     if comparison:
         points += [*_points("warn", comparison.warnings_for("open")), ("note", _successes(comparison))]
+        points.append(_duration(comparison, comparison.open))
         if comparison.open.collision.any():
             return Verdict("warn", "Open loop is not safe enough to submit: it may collide", tuple(points))
-        if comparison.open.is_safe and _is_usual(comparison):
+        if not comparison.warnings_for("open") and _is_usual(comparison):
             return Verdict("ok", "Open loop holds", tuple(points))
     return Verdict("warn", "Open loop: expect it to miss its goals", tuple(points))
 

@@ -30,6 +30,7 @@ class Align:
         self.clock: Floats = np.zeros(runs)
         self.off_plan: Floats = np.zeros(shape)
         self.away: Flags = np.zeros(shape, bool)
+        self.expired: Flags = np.zeros(runs, bool)
         self._targets = targets.T[..., None]
         self._facing = direction(self._targets[2])
         self._sideways = sideways
@@ -47,11 +48,14 @@ class Align:
         commands, arrived = self._seek.command(self._targets, tracker)
         self._seek.travelling &= self._ticks_left > self._turn_ticks
         self._undecided = arrived & (self._arrived == 0)
-        self._arrived = (self._arrived + (arrived | (self._arrived > 0))) * ~tracker.absent
+        # In a freeze, a robot keeps a command that was meant for one tick.
+        upset = tracker.absent | (~arrived & (tracker.clock.elapsed > 1))
+        self._arrived = (self._arrived + (arrived | (self._arrived > 0))) * ~upset
 
-        commands *= ~self.done & (tracker.blind == 0)
-        self.done |= (self._arrived.min(axis=0) > POLISH_TICKS) | (self._ticks_left <= 0)
-        return commands
+        self.done |= self._arrived.min(axis=0) > POLISH_TICKS
+        self.expired |= (self._ticks_left <= 0) & ~self.done
+        self.done |= self.expired
+        return commands * (~self.done & (tracker.blind == 0))
 
     def _decide(self, tracker: Tracker) -> None:
         """Looks once on each arrival, so that noise has few chances to start a trip."""

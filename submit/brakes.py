@@ -16,9 +16,9 @@ BRAKING_RANGE = 0.1
 
 def brake(commands: Floats, off_plan: Flags, tracker: Tracker, guard: Guard) -> Floats:
     """Scales each command, so that it uses no more than the room that the safety stop leaves."""
-    resting = (
-        np.where(tracker.absent, tracker.poses, tracker.ahead) if some(tracker.absent) else tracker.ahead
-    )
+    resting = tracker.ahead
+    if some(doubted := tracker.absent | (tracker.unseen > 1)):
+        resting = np.where(doubted, np.where(tracker.absent, tracker.poses, tracker.anchor), resting)
     facing = direction(resting[2])
     points = resting[:2] + NOSE * facing
     ticks = np.where(off_plan, OFF_PLAN_TICKS, ON_PLAN_TICKS) if some(off_plan) else ON_PLAN_TICKS

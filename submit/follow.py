@@ -6,15 +6,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .lag import MOST_LAG, Lag
-from .pace import Pace
+from .lag import ALL, MOST_LAG, DelayLine, Lag, Runs
+from .pace import LEAST_PACE, Pace
 from .program import Leg
-from .robot import HALF_AXLE, TIME_STEP, Flags, Floats, Integers, Limits, some, wrap
+from .robot import HALF_AXLE, HOLD_TICKS, TIME_STEP, Flags, Floats, Integers, Limits, some, wrap
 from .strays import STRAY_ANGLE, STRAY_DISTANCE, Strays
 from .tracker import Tracker
 from .waits import Waits
 
 LARGEST_ERROR = 0.1
+WARY_TICKS = 12  # for so long before a freeze may come, the team keeps to a pace that is safe in one
+WAIT_OVERRUN = 2.5  # steps by which a freeze may carry the robots past a wait
 PACE_RISE = 0.05
 PACE_FALL = 0.1
 # The team starts to wait for a robot that is the first distance behind, and stands still at the second.
@@ -34,6 +36,7 @@ class Replay:
         self.clock: Floats = np.full(runs, -1.0)
         self.off_plan: Floats = np.zeros((len(leg.states), runs))
         self.away: Flags = np.zeros(self.off_plan.shape, bool)
+        self.expired: Flags = np.zeros(runs, bool)
         self._leg = leg
         self._feedback = feedback
 
@@ -64,6 +67,8 @@ class Follow:
         self.clock: Floats = np.zeros(runs)
         """The step at which the robots should be by now."""
         self.off_plan: Floats = np.zeros((robots, runs))
+        self.expired: Flags = np.zeros(runs, bool)
+        self._line = DelayLine(np.zeros(runs, np.int64))
         self._steps = leg.steps
         self._strays = Strays(leg.states, limits, runs)
         self._waits = waits
@@ -74,6 +79,7 @@ class Follow:
         self._rows = (leg.steps + 1) * np.arange(robots)[:, None]
         self._runs = np.arange(runs)
         self._pace = np.zeros(runs)
+        self._ticking: Flags = np.zeros(runs, bool)
         self._behind = np.zeros(runs)
         self._drift = np.zeros(runs)
         self._astray: Flags = np.zeros((robots, runs), bool)
@@ -86,6 +92,7 @@ class Follow:
 
     def prepare(self, lag: Lag, spare_ticks: float, deadlines: Sequence[tuple[int, float]]) -> None:
         """Fits the pace to each run's longest lag, and to the ticks that slowing down may take."""
+        self._line = DelayLine(lag.slowest)
         longest = np.column_stack([lag.slowest, lag.inertia.max(axis=0)])
         kinds, rows = np.unique(longest, axis=0, return_inverse=True)
         self._pace_rows = rows.ravel()
@@ -98,17 +105,22 @@ class Follow:
 
     def command(self, tracker: Tracker) -> Floats:
         strays, later = self._strays, tracker.lag.sooner
+        if some(frozen := tracker.clock.elapsed - 1):
+            self._catch_up(frozen, tracker.lag)
         begin = self._step_at(later)
-        self.clock = self._step_at(tracker.lag.slowest)
+        self._tell_time(ALL, tracker.lag)
         strays.enlist((tracker.absent | self._astray) & ~self.done, begin, tracker)
         missing = strays.holding | tracker.absent
         running = np.logical_not((missing | tracker.suspect).any(axis=0))
-        if some(missing):
-            self._pace *= ~missing.any(axis=0)
         # Where robots have been seen to go deaf, room to stop in comes before any deadline.
         limit = self._pace_limits[1 * tracker.troubled, self._pace_rows, begin.max(axis=0).astype(np.int64)]
         most = self._waiting_pace(begin, running, tracker)
-        self._advance(running, limit, most)
+        if some(wary := tracker.clock.may_freeze(WARY_TICKS)):
+            limit = np.minimum(limit, np.where(wary, self._freezing_pace(tracker), 1.0))
+        # For a stray the robots stop together, each in its own time. For one that may be dead they stop at
+        # once.
+        self._ticking = np.logical_not((tracker.absent | tracker.suspect).any(axis=0))
+        self._advance(limit, np.where(missing.any(axis=0), 0.0, most))
         length = self._step_at(later) - begin
         if any_loose := some(strays.loose):
             begin, length = strays.clocks(begin, length, limit, tracker)
@@ -135,6 +147,28 @@ class Follow:
         self.done |= (self.clock >= self._steps) & running
         return commands
 
+    def _tell_time(self, runs: Runs, lag: Lag) -> None:
+        """Lets a tick pass for `clock`, which follows the slowest robot's commands by its lag."""
+        progress = self._line.push(self._progress[self._head, self._runs][runs], runs)
+        self.clock[runs] = (progress + self._drift[runs]).clip(0.0, float(self._steps))
+
+    def _catch_up(self, ticks: Integers, lag: Lag) -> None:
+        """The robots kept their commands while the loop was frozen, so the clock keeps its pace."""
+        for tick in range(1, ticks.max() + 1):
+            frozen = ticks >= tick
+            self._tell_time(np.flatnonzero(frozen), lag)
+            self._pace *= ~frozen | (tick < HOLD_TICKS)
+            room = self._waits.next_stop - self._step_at(0 * self._head) if self._waits else np.inf
+            self._push(np.clip(room, 0.0, self._pace), frozen & self._ticking)
+
+    def _freezing_pace(self, tracker: Tracker) -> Floats:
+        """The pace at which a freeze takes no robot far from its plan, or the team past a wait."""
+        lead = self._step_at(0 * self._head)
+        room = self._room.frozen[lead.astype(np.int64)]
+        if self._waits:
+            room = np.minimum(room, self._waits.next_stop - lead + WAIT_OVERRUN)
+        return (room / np.maximum(tracker.clock.length, 1)).clip(LEAST_PACE, 1.0)
+
     def _waiting_pace(self, step: Floats, running: Flags, tracker: Tracker) -> Floats | float:
         if self._waits is None:
             return np.inf
@@ -147,12 +181,15 @@ class Follow:
         progress = self._progress.take(slots * len(self._runs) + self._runs)
         return (progress + self._drift).clip(0.0, float(self._steps))
 
-    def _advance(self, running: Flags, limit: Floats, most: Floats | float) -> None:
+    def _advance(self, limit: Floats, most: Floats | float) -> None:
         near, far = WAIT_DISTANCES
         wanted = ((far - self._behind) / (far - near)).clip(0.0, limit)
         self._pace += (wanted - self._pace).clip(-PACE_FALL, PACE_RISE)
         self._pace = np.minimum(self._pace, most)
-        progress = self._progress[self._head, self._runs] + self._pace * running
+        self._push(self._pace, self._ticking)
+
+    def _push(self, pace: Floats, running: Flags) -> None:
+        progress = self._progress[self._head, self._runs] + pace * running
         self._head = (self._head + running) % len(self._progress)
         self._progress[self._head, self._runs] = progress
 

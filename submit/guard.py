@@ -21,7 +21,7 @@ from .robot import (
     squared_gaps,
     wall_margins,
 )
-from .tracker import Tracker
+from .tracker import SUSPECT_TRAVEL, Tracker
 
 PAIR_BUFFER = 0.003
 WALL_BUFFER = 0.01
@@ -87,7 +87,7 @@ class Guard:
         self._suspected = (self._suspected + 1) * tracker.suspect
         failed = np.maximum(self._suspected, tracker.blind) > PATIENCE_TICKS
         for run in ((crowded | (outside | failed).any(axis=0)) & ~self.stopped).nonzero()[0].tolist():
-            if (blamed := failed[:, run] | tracker.suspect[:, run]).any():
+            if (blamed := failed[:, run] | (tracker.owed[:, run] > SUSPECT_TRAVEL)).any():
                 self.blame(run, tick, tracker, blamed)
             elif crowded[run]:
                 pair = tuple(int(side[gaps[:, run].argmin()]) for side in self.pairs)

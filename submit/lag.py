@@ -8,15 +8,28 @@ from __future__ import annotations
 
 import numpy as np
 
-from .robot import TIME_STEP, Floats, Integers
+from .robot import HOLD_TICKS, TIME_STEP, Floats, Integers
 
+Runs = slice | Integers
+ALL = slice(None)
 MOST_LAG = 32
-# The probe: every robot turns to and fro on the spot, and then waits for the slowest that is allowed for.
-PROBE_RATES = np.repeat([0.0, 1.5, -1.5, 1.5, -1.5, 0.0], [3, 12, 24, 24, 12, MOST_LAG])
-# How firmly the fit holds the turn gain to 1: the variance of a tick's turn over that of the gain.
-GAIN_PRIOR = 0.1
-TURN_GAINS = (0.8, 1.5)  # a slow loop passes for a high gain
-MISFIT_TICKS = 8
+SPEED_INERTIA = 0.9  # as a share of the turn's, which the probe measures; the testbed's robots have 0.85
+
+
+class DelayLine:
+    """Gives back each value that it is pushed, so many pushes later. Each run keeps its own time."""
+
+    def __init__(self, delay: Integers) -> None:
+        self.slots = np.zeros((1 << int(delay.max()).bit_length(), *delay.shape))
+        self.head: Integers = np.zeros(delay.shape[-1], np.int64)
+        self._delay = delay
+        self._places = np.arange(delay.size).reshape(delay.shape)
+
+    def push(self, values: Floats, runs: Runs = ALL) -> Floats:
+        last, size, places = len(self.slots) - 1, self._places.size, self._places[..., runs]
+        self.head[runs] = head = (self.head[runs] + 1) & last
+        self.slots.ravel()[places + size * head] = values
+        return self.slots.take(places + size * ((head - self._delay[..., runs]) & last))
 
 
 class Lag:
@@ -29,49 +42,26 @@ class Lag:
         self.sooner = self.slowest - self.ticks
         """The ticks by which each robot obeys before the slowest of its run."""
         self.inertia = inertia
+        self.sent = np.zeros((2, *delay.shape))
+        """The latest commands."""
         self.velocity = np.zeros((2, *delay.shape))
         self.pending = np.zeros((2, *delay.shape))
         """The distance and the turn that each robot would still make if its commands ended now."""
-        self._response = 1 / (1 + inertia)
-        self._sent = np.zeros((MOST_LAG + 1, *self.velocity.shape))
-        self._source = np.arange(self.velocity.size).reshape(self.velocity.shape) - delay * self.velocity.size
-        self._head = 0
+        self._response = 1 / (1 + np.array([SPEED_INERTIA * inertia, inertia]))
+        self._line = DelayLine(np.array([delay, delay]))
 
-    def send(self, commands: Floats) -> None:
-        self._head = (self._head + 1) % len(self._sent)
-        self._sent[self._head] = commands
-        arriving = self._sent.take(self._source + self._head * commands.size)
-        self.velocity += self._response * (arriving - self.velocity)
-        self.pending += TIME_STEP * (commands - self.velocity)
+    def send(self, commands: Floats, runs: Runs = ALL) -> None:
+        """Lets one tick pass."""
+        velocity = self.velocity[..., runs]
+        velocity = velocity + self._response[..., runs] * (self._line.push(commands, runs) - velocity)
+        self.sent[..., runs], self.velocity[..., runs] = commands, velocity
+        self.pending[..., runs] += TIME_STEP * (commands - velocity)
 
-
-class LagFit:
-    """Picks, from a table of responses to the probe, the one nearest to what each robot did."""
-
-    def __init__(self) -> None:
-        inertias = [*range(11), 12, 14, 17, 20, 24, 30]
-        table = np.array([(d, i) for i in inertias for d in range(MOST_LAG + 1 - i)])
-        self._delays, self._inertias = table[:, 0], table[:, 1].astype(float)
-        candidates = Lag(self._delays, self._inertias)
-        turns = []
-        for rate in PROBE_RATES[:-1]:
-            candidates.send(np.full((2, len(table)), rate))
-            turns.append(TIME_STEP * candidates.velocity[1])
-        self._turns = np.array(turns)
-
-    def __call__(self, turns: Floats) -> tuple[Integers, Floats]:
-        """Each robot's row of the table, and the most by which it departs from that, as a share of the turn.
-
-        `turns` is (ticks, M, N): the change of heading after each command of the probe but the last.
-        """
-        sizes = np.sqrt((self._turns**2).sum(axis=0) + GAIN_PRIOR)
-        scores = ((robot @ self._turns + GAIN_PRIOR) / sizes for robot in turns.transpose(1, 2, 0))
-        best = np.array([score.argmax(axis=1) for score in scores])
-        fitted = self._turns[:, best]
-        gains = np.clip((turns * fitted).sum(axis=0) / (fitted**2).sum(axis=0), *TURN_GAINS)
-        spans = np.array([turns - gains * fitted, fitted]).cumsum(axis=1)
-        unexplained, turned = np.abs(spans[:, MISFIT_TICKS:] - spans[:, :-MISFIT_TICKS]).max(axis=1)
-        return best, unexplained / turned
-
-    def lag(self, rows: Integers) -> Lag:
-        return Lag(self._delays[rows], self._inertias[rows])
+    def hold(self, ticks: Integers) -> Floats:
+        """Lets so many more ticks pass in each run without a command. Returns the travel that they bring."""
+        travel = np.zeros(self.sent.shape)
+        for tick in range(1, ticks.max() + 1):
+            runs = np.flatnonzero(ticks >= tick)
+            self.send(self.sent[..., runs] * (tick < HOLD_TICKS), runs)
+            travel[..., runs] += TIME_STEP * self.velocity[..., runs]
+        return travel

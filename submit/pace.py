@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .robot import COLLISION_DISTANCE, HOLD_TICKS, NOSE, TIME_STEP, Floats, Integers, wall_margins
+from .robot import COLLISION_DISTANCE, HALF_AXLE, HOLD_TICKS, NOSE, TIME_STEP, Floats, Integers, wall_margins
 
 NOTICE_TICKS = 6  # to see that a robot has stopped, and to spare for an uneven loop
 TRACKING_ROOM = 0.012  # kept for tracking errors, or half of what the plan leaves if that is less
@@ -27,6 +27,8 @@ SLOW_ROBOT = 1.08
 # A robot with inertia still rolls when it begins to turn, and so skids aside where its way bends abruptly.
 SKID_ROOM = 0.008
 SKID_STEPS = 6
+# While the loop is frozen the robots keep their commands, and may leave their plans by so much wheel travel.
+FREEZE_ROOM = 0.016
 
 
 class Pace:
@@ -36,6 +38,7 @@ class Pace:
         self._noses = nose_points(self._states)
         self._steps = np.arange(0, states.shape[1], STRIDE)
         self._slip, self._hold = self._rooms()
+        self.frozen = self._frozen()
         around = np.clip(self._steps + SKID_STEPS * np.array([[-1], [1]]), 0, states.shape[1] - 1)
         speeds, rates = self._controls[..., around]
         self._bend = np.abs(speeds[:, 0] * rates[:, 1] - speeds[:, 1] * rates[:, 0]).max(axis=0)
@@ -60,6 +63,17 @@ class Pace:
         for step, spare in (*spares, (len(delays), spare_ticks)):
             delays[:step] *= np.clip(spare / max(delays[:step].sum(), 1e-9), 0.0, 1.0)
         return 1 / (1 + delays)
+
+    def _frozen(self) -> Floats:
+        """For how many steps all may keep their commands at each step, and still be near their plans."""
+        steps = np.arange(self._states.shape[2])
+        later = np.minimum(steps + HOLDS[:, None], steps[-1])
+        errors = np.zeros(later.shape)
+        for states, controls in zip(self._states.swapaxes(0, 1), self._controls.swapaxes(0, 1), strict=True):
+            x, y, heading = held(states, controls) - states[:, later]
+            errors = np.maximum(errors, np.sqrt(x**2 + y**2 + (HALF_AXLE * heading) ** 2))
+        room = safe_length(HOLDS, FREEZE_ROOM + TRACKING_ROOM - errors)
+        return np.minimum(room, np.roll(room, 1))  # the team is between two steps
 
     def _rooms(self) -> tuple[Floats, Floats]:
         """How many steps a robot may get ahead of the others, and for how many it may hold its command."""

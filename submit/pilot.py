@@ -8,10 +8,11 @@ import numpy as np
 
 from .align import Align, settling_poses
 from .brakes import brake
+from .deadband import DeadBand
 from .follow import Follow, Replay
 from .guard import Guard
 from .pauses import Pauses
-from .probe import Probe, Rest
+from .probe import Creep, Probe, Rest
 from .program import REST_TICKS, Program
 from .record import ALIGN, APPROACH, MISSION, PROBE, REST, SETTLE, STAGE
 from .robot import Flags, Floats, every, some
@@ -27,10 +28,12 @@ def slowing_ticks(ticks_left: float, steps: int) -> float:
     return SLOWING_SHARE * (ticks_left - steps - ALIGNING_TICKS)
 
 
-class Task(Protocol):
+class Phase(Protocol):
     done: Flags
     clock: Floats
     off_plan: Floats
+    expired: Flags
+    """Whether it ended by its time limit."""
 
     @property
     def away(self) -> Flags:
@@ -58,27 +61,30 @@ class Pilot:
         self._runs = runs
         self.budget(program.drive_in)
         self._probe = Probe(limits, runs)
-        self.task: Task = self._probe
-        self._tasks: dict[int, Task] = {}
+        self.task: Phase = self._probe
+        self._dead_band = DeadBand(limits, runs)
+        self.expired: Flags = np.zeros(runs, bool)
+        """Whether any phase has ended by its time limit."""
+        self._tasks: list[tuple[int, Phase]] = [(PROBE, Creep(program.robots, runs))]
         if program.approach:
-            self._tasks[STAGE] = Align(program.staging, limits, runs, 0.015, 1)
-            self._tasks[APPROACH] = Follow(program.approach, limits, runs)
-        self._tasks[ALIGN] = Align(program.mission.states[:, 0], limits, runs, 0.003, 2)
+            self._tasks.append((STAGE, Align(program.staging, limits, runs, 0.015, 1)))
+            self._tasks.append((APPROACH, Follow(program.approach, limits, runs)))
+        self._tasks.append((ALIGN, Align(program.mission.states[:, 0], limits, runs, 0.003, 2)))
         self.choose(program.policy)
 
     def choose(self, policy: str) -> None:
         """Sets how the mission is driven. Everything before it is the same in every policy."""
         program, runs = self.program, self._runs
         self._closed = policy == "closed"
-        self._tasks[REST] = Rest(program.robots, runs)
+        self._tasks = [(phase, task) for phase, task in self._tasks if phase < MISSION]
         if self._closed:
             waits = Waits(program.visits, program.robots, runs) if program.visits else None
-            self._tasks[MISSION] = Follow(program.mission, self.limits, runs, waits)
+            self._tasks.append((MISSION, Follow(program.mission, self.limits, runs, waits)))
             sideways = np.clip(0.4 * program.tolerance, 0.001, 0.008)
-            self._tasks[SETTLE] = Align(settling_poses(program), self.limits, runs, sideways, 2)
+            self._tasks.append((SETTLE, Align(settling_poses(program), self.limits, runs, sideways, 2)))
         else:
-            self._tasks[MISSION] = Replay(program.mission, runs, feedback=policy == "paper")
-            self._tasks.pop(SETTLE, None)
+            self._tasks.append((MISSION, Replay(program.mission, runs, feedback=policy == "paper")))
+        self._tasks.append((REST, Rest(program.robots, runs)))
 
     def budget(self, drive_in: float) -> None:
         """Gives each run the ticks that the form leaves after such a drive-in, less those to come to rest."""
@@ -86,23 +92,26 @@ class Pilot:
 
     def through(self, phase: int) -> bool:
         """Whether that phase has sent its last command."""
-        return self.phase > phase or (self.phase == phase and every(self.task.done))
+        return self.phase > phase or (
+            every(self.task.done) and not (self._tasks and self._tasks[0][0] <= phase)
+        )
 
     def step(self, measured: Floats, seconds: Floats) -> Floats:
-        """`seconds` is each run's wall clock, which only times waits."""
+        """`seconds` is each run's wall clock."""
         if every(self.task.done):
             self._begin_phase()
         self.tick += 1
-        self.tracker.observe(measured)
-        self.tracker.seconds = seconds
+        self.tracker.observe(measured, seconds)
         busy = ~self.task.done
         commands = self.task.command(self.tracker)
-        if self.phase == PROBE:
+        self.expired |= self.task.expired
+        if self.task is self._probe:
             # Until the lag is known, nothing is expected of the robots.
             commands = self.limits.apply(commands)
             if every(self.task.done):
                 self._learn_lag()
-        elif self._closed and self.phase == REST:
+        elif self.phase == PROBE or (self._closed and self.phase == REST):
+            commands = self.limits.apply(commands)
             self.tracker.lag.send(commands)
         elif self._closed or self.phase < MISSION:
             commands = self._with_care(commands, busy)
@@ -115,9 +124,8 @@ class Pilot:
         return commands
 
     def _begin_phase(self) -> None:
-        self.phase = min(self._tasks)
-        self.task = self._tasks.pop(self.phase)
-        self.began[self.phase] = self.tick + 1
+        self.phase, self.task = self._tasks.pop(0)
+        self.began.setdefault(self.phase, self.tick + 1)
         if isinstance(self.task, Follow):
             steps = self.program.steps if self.phase == APPROACH else self.program.mission.steps
             deadlines = [] if self.phase == APPROACH else self.program.deadlines
@@ -132,23 +140,25 @@ class Pilot:
         commands = self.pauses.call(commands, self.tracker)
         if not every(driving := busy & ~self.guard.stopped):
             commands = commands * driving
-        commands = self.limits.apply(commands)
-        return brake(commands, away | isinstance(self.task, Align), self.tracker, self.guard)
+        commands = self.limits.apply(self.tracker.steering.asking(commands))
+        commands = brake(commands, away | isinstance(self.task, Align), self.tracker, self.guard)
+        return self._dead_band.modulate(commands, self.tracker)
 
     def _learn_lag(self) -> None:
-        self.tracker.lag = self._probe.lag
+        self.tracker.calibrate(self._probe.lag)
         still = self._probe.still
         for run in np.flatnonzero(still.any(axis=0)).tolist():
             self.guard.stop(run, 0, "not moving as commanded", tuple(np.flatnonzero(still[:, run]).tolist()))
 
     def _keep_deadline(self, busy: Flags) -> None:
         """A run whose time is up is stopped, unless it has only the settling left."""
-        self.ticks_left -= busy
+        self.ticks_left -= busy * self.tracker.clock.elapsed
         late = (self.ticks_left <= 0) & ~self.task.done
         if not some(late):
             return
         if self.phase == SETTLE:
             self.task.done |= late
+            self.expired |= late
         elif self.phase < SETTLE:
             for run in np.flatnonzero(late & ~self.guard.stopped).tolist():
                 worst = int(self.task.off_plan[:, run].argmax())

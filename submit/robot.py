@@ -36,14 +36,18 @@ def wrap(angle: Floats) -> Floats:
     return angle - FULL_TURN * np.rint(angle / FULL_TURN)
 
 
+def rim_speed(commands: Floats) -> Floats:
+    """That of the faster wheel."""
+    return np.abs(commands[0]) + HALF_AXLE * np.abs(commands[1])
+
+
 def within_wheel_limit(commands: Floats, limit: float) -> Floats:
     """Scales speed and turn rate (the first axis) together, which keeps the path's curvature.
 
     The result is a little under the limit, so that no simulator's rounding takes it over.
     """
-    rim_speed = np.abs(commands[0]) + HALF_AXLE * np.abs(commands[1])
     most = min(limit, WHEEL_LIMIT) * WHEEL_RADIUS * (1 - 1e-9)
-    return commands * (most / np.maximum(rim_speed, most))
+    return commands * (most / np.maximum(rim_speed(commands), most))
 
 
 class Limits:
@@ -55,8 +59,9 @@ class Limits:
         self._low, self._high = own.T[0::2, :, None], own.T[1::2, :, None]
         self._bounded = some(np.isfinite(own))
         self.reverses: Flags = self._low[0] < 0
-        most = min(wheel_speed, WHEEL_LIMIT) * WHEEL_RADIUS / HALF_AXLE
-        self.pivot_rate: Floats = np.minimum(np.minimum(-self._low[1], self._high[1]), most)
+        most = min(wheel_speed, WHEEL_LIMIT) * WHEEL_RADIUS
+        self.top_speed: Floats = np.minimum(self._high[0], most)
+        self.pivot_rate: Floats = np.minimum(np.minimum(-self._low[1], self._high[1]), most / HALF_AXLE)
 
     def apply(self, commands: Floats) -> Floats:
         """Keeps the path's curvature too, except that a robot that may not reverse turns on the spot."""

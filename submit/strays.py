@@ -92,8 +92,8 @@ class Strays:
         stride = change[0] ** 2 + change[1] ** 2 + (0.01 * TIME_STEP) ** 2
         turning = HALF_AXLE**2 * change[2]
         self._behind = -(lead + turning * error[2]) / np.sqrt(stride + turning * change[2])
-        # The clock follows a robot that is still rolling along its plan.
-        rolled = (lead / stride - 0.5).clip(0.0, 2.0) * (self.loose & ~self._recalled)
+        # The clock follows a robot that is still rolling along its plan, unless that is called back.
+        rolled = (lead / stride - 0.5).clip(0.0, 2.0) * (self.loose & np.isnan(self._points[0]))
         rolled = np.minimum(rolled, np.maximum(self._last - self._step, 0.0))
         self._step += rolled
 

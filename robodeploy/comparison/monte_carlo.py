@@ -31,6 +31,8 @@ if TYPE_CHECKING:
 
 SWEEP = (0.0, 0.25, 0.5, 1.0, 1.5, 2.0, 3.0)
 TRIALS = 200
+MOST_BATCHES = 5
+BATCH_SEEDS = 2**32  # between the seeds of one comparison's batches
 MOST_TRIALS = 20_000
 GOAL_ALLOWANCE = 0.01
 LEAST_GOAL_TOLERANCE = 0.03
@@ -55,8 +57,9 @@ def compare(
     sweep: Iterable[float] = (),
     **script: Any,
 ) -> Comparison | ScriptComparison:
-    """Simulates the plan's upload, staging included, `trials` times (200) in each policy.
+    """Simulates the plan's upload, staging included, `trials` times in each policy.
 
+    By default that is 200, and up to 1000 while the runs so far do not tell whether it is safe enough.
     `sweep` repeats that with the disturbances multiplied by each of its numbers.
     Given a folder or a .py file, it runs that script `trials` times (20) instead, and takes the keywords
     `rps`, `main`, `exact` and `time_limit` of `validate`.
@@ -64,6 +67,7 @@ def compare(
     from ..upload import program_for
     from ..validation import trials as scripts
 
+    batches = MOST_BATCHES if trials is None else 1
     if trials is None:
         trials = scripts.TRIALS if scripts.is_script(plan) else TRIALS
     if isinstance(trials, bool) or not isinstance(trials, Integral) or not 1 <= trials <= MOST_TRIALS:
@@ -91,17 +95,21 @@ def compare(
     for each in dict.fromkeys([disturbances, *scaled]):
         announce(int(trials), each)
         with Worker(__name__) if shared else nullcontext() as worker:
-            found[each] = replace(compare_policies(program, each, int(trials), int(seed), worker), plan=plan)
+            most = batches if each is disturbances else 1
+            found[each] = replace(
+                until_decided(program, each, int(trials), int(seed), most, worker), plan=plan
+            )
     return replace(found[disturbances], sweep=tuple(found[each] for each in scaled))
 
 
-def begin_comparison(worker: Worker, plan: Plan, trials: int, seed: int) -> Callable[[], Comparison]:
-    """Has the worker `compare` under the default disturbances. Returns what waits for the result."""
+def begin_comparison(worker: Worker, plan: Plan, seed: int) -> Callable[[], Comparison]:
+    """Has the worker do what `compare` does by default. Returns what waits for the result."""
     from ..upload import program_for
 
-    check_room(plan.mission, trials)
-    announce(trials, disturbances := Disturbances())
-    result = worker.begin(partial(compare_policies, program_for(plan, "closed"), disturbances, trials, seed))
+    check_room(plan.mission, TRIALS)
+    announce(TRIALS, disturbances := Disturbances())
+    program = program_for(plan, "closed")
+    result = worker.begin(partial(until_decided, program, disturbances, TRIALS, seed, MOST_BATCHES))
     return lambda: replace(result(), plan=plan)
 
 
@@ -109,6 +117,28 @@ def announce(trials: int, disturbances: Disturbances) -> None:
     log.info(
         f"Simulating {trials} runs of each policy, with the disturbances at scale {disturbances.scale:g}"
     )
+
+
+def until_decided(
+    program: Program,
+    disturbances: Disturbances,
+    trials: int,
+    seed: int,
+    batches: int,
+    worker: Worker | None = None,
+) -> Comparison:
+    """Compares in up to so many batches of `trials`, while a policy that can be uploaded is undecided."""
+    found = compare_policies(program, disturbances, trials, seed, worker)
+    for batch in range(1, batches):
+        if not (found.closed.is_undecided or found.open.is_undecided):
+            break
+        log.info(f"Too close to call after {found.closed.trials} runs: simulating {trials} more")
+        more = compare_policies(program, disturbances, trials, seed + batch * BATCH_SEEDS, worker)
+        joined: dict[str, Any] = {
+            own.policy: own.joined(new) for own, new in zip(found.policies, more.policies, strict=True)
+        }
+        found = replace(found, **joined)
+    return found
 
 
 def compare_policies(

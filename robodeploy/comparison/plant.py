@@ -3,55 +3,61 @@
 from __future__ import annotations
 
 import copy
-from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
-from ..submit.robot import TIME_STEP, Flags, Floats, every, some, wrap
+from ..submit.lag import ALL, DelayLine, Runs
+from ..submit.robot import TIME_STEP, Flags, Floats, wrap
 from .disturbances import EFFECTS, Disturbances
+from .faults import HOLD_SECONDS, Cameras, Loop, Radio, ends
 
-SLOW_SPEED, FULL_SPEED = 0.05, 0.1
-SHORTEST_PERIOD = 0.002
-HOLD_SECONDS = 0.5
+# The gains of slow motion hold up to the first speed and turn rate, and the full ones from twice those.
+SLOW = np.array([0.05, 0.4])[:, None, None]
+# In the mixed model: the delay's share of the lag, and how much of the lag a turn's time constant has on top.
+DELAY_SHARES = (0.2, 0.8)
+SLOWER_TURNS = (0.0, 0.2)
 
 
-class Radio:
-    """What the robots hear of their commands. Gaps and restarts come at random, and may overlap."""
+class Draws:
+    """Each robot's value of an effect in each trial: its estimate or a draw from the range, then scaled."""
 
     def __init__(self, disturbances: Disturbances, shape: tuple[int, int], seed: int) -> None:
-        self.deaf = np.zeros(shape)
-        """The seconds for which each robot will hear nothing."""
-        self.holding = np.zeros(shape)
-        """Those for which it will still keep its last command."""
-        self.heard = np.zeros((2, *shape))
-        self._random = np.random.default_rng([seed, 1])
-        faults = (
-            (disturbances.gap_rate, disturbances.gap_length, HOLD_SECONDS),
-            (disturbances.restart_rate, disturbances.restart_length, 0.0),
+        if len(disturbances.robots) not in (0, shape[0]):
+            raise InputError(
+                f"the estimates are of {len(disturbances.robots)} robots and the plan has {shape[0]}: "
+                "use a log of this mission, or ranges in their place"
+            )
+        self.random = np.random.default_rng(seed)
+        self._disturbances, self._shape = disturbances, shape
+
+    def __call__(self, name: str, default: Floats | None = None) -> Floats:
+        """`default`, which is scaled already, stands in where the effect has no range."""
+        disturbances, (least, _, perfect) = self._disturbances, EFFECTS[name]
+        given = getattr(disturbances, name)
+        low, high = ends(np.nan if given is None else given)
+        values = low + (high - low) * self.random.random(self._shape)
+        for robot, estimate in enumerate(disturbances.robots):
+            known = getattr(estimate, name, None)
+            if known is None and name == "slow_speed_gain":
+                known = estimate.speed_gain
+            if known is not None:
+                values[robot] = known
+        values = np.maximum(perfect + disturbances.scale * (values - perfect), least)
+        return values if default is None else np.where(np.isnan(values), default, values)
+
+    def lags(self) -> tuple[Floats, Floats]:
+        """The delays and the time constants, of speed and of turn rate."""
+        lag, model = self("lag"), self._disturbances.lag_model
+        mixed, slower = (self.random.uniform(*limits, self._shape) for limits in (DELAY_SHARES, SLOWER_TURNS))
+        in_turn = np.arange(self._shape[1]) % 2 == 0
+        share = {"mixed": mixed, "both": in_turn, "delay": 1.0, "first-order": 0.0}[model]
+        delay, time_constant = self("delay", share * lag), self("time_constant", lag - share * lag)
+        turning = time_constant + (model == "mixed") * slower * (delay + time_constant)
+        return (
+            np.array([delay, self("turn_delay", delay)]),
+            np.array([time_constant, self("turn_time_constant", turning)]),
         )
-        self._faults = [(rate * disturbances.scale, lengths, hold) for rate, lengths, hold in faults if rate]
-
-    def receive(self, commands: Floats, period: Floats) -> Floats:
-        for rate, lengths, hold in self._faults:
-            if len(trials := np.flatnonzero(self._random.random(len(period)) < rate * period)):
-                robots = self._random.integers(len(self.deaf), size=len(trials))
-                low, high = np.broadcast_to(lengths, 2)
-                self.cut(robots, trials, self._random.uniform(low, high, len(trials)), hold)
-        deaf = self.deaf > 0
-        if not some(deaf):
-            self.heard = commands.copy()
-            return commands
-        self.heard = np.where(deaf, self.heard * (self.holding > 0), commands)
-        self.deaf -= period
-        self.holding -= period
-        return self.heard
-
-    def cut(self, robots: Any, trials: Any, seconds: Floats | float, hold: float = HOLD_SECONDS) -> None:
-        """Makes these robots deaf. For one that is so already, the hold does not begin anew."""
-        where = robots, trials
-        self.holding[where] = np.where(self.deaf[where] > 0, np.minimum(self.holding[where], hold), hold)
-        self.deaf[where] = np.maximum(self.deaf[where], seconds)
 
 
 class Plant:
@@ -59,92 +65,77 @@ class Plant:
 
     def __init__(self, staging: Floats, disturbances: Disturbances, trials: int, seed: int) -> None:
         shape = (len(staging), trials)
-        if len(disturbances.robots) not in (0, len(staging)):
-            raise InputError(
-                f"the estimates are of {len(disturbances.robots)} robots and the plan has {len(staging)}: "
-                "use a log of this mission, or ranges in their place"
-            )
-        self._random = random = np.random.default_rng(seed)
+        draw = Draws(disturbances, shape, seed)
+        delay, time_constant = draw.lags()
+        self._line = DelayLine((delay / TIME_STEP).astype(np.int64))
+        self._late_share = delay / TIME_STEP % 1
+        self._time_constant = np.maximum(time_constant, 1e-9)
+        self._dead_band = np.array([draw("dead_speed"), draw("dead_turn_rate")])
+        gains = np.array([draw("speed_gain"), draw("turn_gain")])
+        self._slow_gains = np.array([draw("slow_speed_gain"), draw("slow_turn_gain") * gains[1]])
+        self._gain_rise = gains - self._slow_gains
+        self._curvature = draw("curvature")
+        noise = np.array([*[draw("position_noise")] * 2, draw("heading_noise")])
 
-        def draw(name: str) -> Floats:
-            low, high = np.broadcast_to(getattr(disturbances, name), 2)
-            values = random.uniform(low, high, shape)
-            for robot, estimate in enumerate(disturbances.robots):
-                known = getattr(estimate, name.removeprefix("slow_"), None)
-                if known is not None:
-                    values[robot] = known
-            least, _, perfect = EFFECTS[name]
-            return np.maximum(perfect + disturbances.scale * (values - perfect), least)
-
-        lag = draw("lag")
-        first_order = {"delay": False, "first-order": True, "both": np.arange(trials) % 2 == 1}
-        smooth = np.broadcast_to(first_order[disturbances.lag_model], shape)
-        delay = np.where(smooth, 0.0, lag / TIME_STEP)
-        self._time_constant = np.maximum(np.where(smooth, lag, 0.0), 1e-9)
-        self._late_share = delay % 1
-        self._whole_delay = delay.astype(np.int64)
-        self._slow_gain = draw("slow_speed_gain")
-        self._gain_rise = draw("speed_gain") - self._slow_gain
-        self._turn_gain, self._curvature = draw("turn_gain"), draw("curvature")
-        self._noise = np.array([*[draw("position_noise")] * 2, draw("heading_noise")])
-        self._stale = disturbances.stale * disturbances.scale
-        self._jitter = disturbances.jitter * disturbances.scale
-
-        distance = disturbances.handover_position * np.sqrt(random.random(shape))
-        bearing, turn = random.uniform(-1, 1, (2, *shape))
+        distance = disturbances.handover_position * np.sqrt(draw.random.random(shape))
+        bearing, turn = draw.random.uniform(-1, 1, (2, *shape))
         offsets = distance * np.cos(np.pi * bearing), distance * np.sin(np.pi * bearing)
         self.poses = staging.T[..., None] + np.array([*offsets, disturbances.handover_heading * turn])
         self.seconds = np.zeros(trials)
         self.alive = np.ones(shape, bool)
         self.radio = Radio(disturbances, shape, seed)
+        self.cameras = Cameras(disturbances, noise, self.poses, seed)
+        self.loop = Loop(disturbances, trials, seed)
         hold = HOLD_SECONDS * bool(disturbances.gap_rate)
-        self.stopping_ticks = int(np.max(delay + (5 * self._time_constant + hold) / TIME_STEP)) + 2
+        self.stopping_ticks = int(np.max(delay + 5 * time_constant + hold) / TIME_STEP) + 2
         """How long the robots take to come to rest."""
-        self._measured = self.poses.copy()
         self._velocity = np.zeros((2, *shape))
         self._previous: Floats = np.zeros((2, *shape))
-        self._sent = np.zeros((self._whole_delay.max() + 1, 2, *shape))
-        self._source = (
-            np.arange(self._velocity.size).reshape(2, *shape) - self._whole_delay * self._velocity.size
-        )
-        self._head = 0
 
     def measure(self) -> Floats:
-        noise = self._random.standard_normal(self.poses.shape, dtype=np.float32)
-        stale = self._random.random(self.alive.shape) < self._stale
-        self._measured = np.where(stale, self._measured, self.poses + self._noise * noise)
-        return self._measured
+        return self.cameras.measure(self.poses)
 
     def step(self, commands: Floats) -> None:
-        """Makes `poses` and `seconds` anew, so that a caller may keep the earlier ones."""
-        reach = TIME_STEP - SHORTEST_PERIOD
-        period = TIME_STEP + (self._jitter * self._random.standard_normal(len(self.seconds))).clip(
-            -reach, reach
-        )
-        self._head = (self._head + 1) % len(self._sent)
-        self._sent[self._head] = self.radio.receive(commands, period)
-        due = self._sent.take(self._source + self._head * commands.size)
-        arriving = due + self._late_share * (self._previous - due)
-        self._previous = due
-        decay = np.exp(np.maximum(-period / self._time_constant, -50.0).astype(np.float32))
-        self._velocity = arriving + decay * (self._velocity - arriving)
+        """One pass of the loop. Makes `poses` and `seconds` anew, so a caller may keep the earlier ones."""
+        period, frozen = self.loop.periods()
+        self.poses, self.seconds = self.poses.copy(), self.seconds + period + frozen
+        self.radio.send(commands, period + frozen)
+        self._move(period, ALL)
+        ticks = np.ceil(frozen / TIME_STEP - 0.5).clip(frozen > 0)
+        for tick in range(int(ticks.max())):
+            trials = np.flatnonzero(ticks > tick)
+            self._move(frozen[trials] / ticks[trials], trials)
 
-        velocity = self._velocity if every(self.alive) else self._velocity * self.alive
-        speed, turn_rate, heading = velocity[0], velocity[1], self.poses[2]
-        blend = ((np.abs(speed) - SLOW_SPEED) / (FULL_SPEED - SLOW_SPEED)).clip(0.0, 1.0)
-        distance = period * speed * (self._slow_gain + blend * self._gain_rise)
-        turn = period * turn_rate * self._turn_gain + distance * self._curvature
-        x, y = self.poses[0] + distance * np.cos(heading), self.poses[1] + distance * np.sin(heading)
-        self.poses = np.array([x, y, wrap(heading + turn)])
-        self.seconds = self.seconds + period
+    def _move(self, period: Floats, trials: Runs) -> None:
+        commands = self.radio.obeyed(period, trials)
+        awake = np.abs(commands) >= self._dead_band[..., trials]
+        due = self._line.push(commands * (awake[0] | awake[1]), trials)
+        arriving = due + self._late_share[..., trials] * (self._previous[..., trials] - due)
+        self._previous[..., trials] = due
+        # The first-order response, solved over the period: the velocity at its end, and on average.
+        spans = period / self._time_constant[..., trials]
+        gap = self._velocity[..., trials] - arriving
+        closed = -np.expm1(-np.minimum(spans, 50.0).astype(np.float32))
+        self._velocity[..., trials] = arriving + gap * (1 - closed)
+        velocity = (arriving + gap * closed / spans * (spans < 1e4)) * self.alive[:, trials]
+
+        blend = (np.abs(velocity) / SLOW - 1).clip(0.0, 1.0)
+        distance, turn = (
+            period * velocity * (self._slow_gains[..., trials] + blend * self._gain_rise[..., trials])
+        )
+        x, y, heading = self.poses[..., trials]
+        turned = wrap(heading + turn + distance * self._curvature[:, trials])
+        self.poses[..., trials] = x + distance * np.cos(heading), y + distance * np.sin(heading), turned
 
     def copy(self) -> Plant:
         return copy.deepcopy(self)
 
     def take_over(self, other: Plant, trials: Flags) -> None:
         """Sets those trials to the state that they have in a copy, commands on their way included."""
-        self._sent[..., trials] = np.roll(other._sent[..., trials], self._head - other._head, axis=0)
-        for name in ("poses", "alive", "_velocity", "_previous"):
-            getattr(self, name)[..., trials] = getattr(other, name)[..., trials]
-        for name in ("deaf", "holding", "heard"):
-            getattr(self.radio, name)[..., trials] = getattr(other.radio, name)[..., trials]
+        for own, theirs, names in (
+            (self, other, ("poses", "alive", "_velocity", "_previous")),
+            (self._line, other._line, ("slots", "head")),
+            (self.radio, other.radio, ("deaf", "holding", "heard")),
+        ):
+            for name in names:
+                getattr(own, name)[..., trials] = getattr(theirs, name)[..., trials]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 Z_95 = 1.959964
 SAFE_ENOUGH = 0.95
+FEW_COLLISIONS = 3
 RATES = ("success", "collision", "stop", "unguarded_success", "unguarded_collision")
 MEASURES = (
     "closest_approach",
@@ -25,6 +26,7 @@ MEASURES = (
     "goal_error",
     "start_error",
     "duration",
+    "mission_seconds",
     "pauses",
 )
 
@@ -79,6 +81,10 @@ class PolicyResult:
     """The first task that a run missed, or "". One that collides or misses a goal is not read."""
     late: Flags = field(default_factory=lambda: np.zeros(0, bool))
     """Whether all that it missed was a time window."""
+    expired: Flags = field(default_factory=lambda: np.zeros(0, bool))
+    """Whether a phase, such as aligning or settling, ended by its time limit."""
+    mission_seconds: Floats = field(default_factory=lambda: np.zeros(0))
+    """`duration` without the rest at the script's end."""
 
     @property
     def trials(self) -> int:
@@ -105,9 +111,30 @@ class PolicyResult:
     def is_safe(self) -> bool:
         return self.success_rate >= SAFE_ENOUGH and not self.collision.any()
 
+    @property
+    def is_undecided(self) -> bool:
+        """Whether the 95 % interval of the success rate reaches both sides of what is safe enough."""
+        return straddles(int(self.success.sum()), self.trials) and not self.collision.any()
+
+    @property
+    def expected_seconds(self) -> float:
+        """The median time of the mission, settling included."""
+        kept = self.mission_seconds[~self.stop] if not self.stop.all() else self.mission_seconds
+        return float(np.median(kept))
+
+    def joined(self, other: PolicyResult) -> PolicyResult:
+        """With the trials of both, and these samples."""
+        arrays = {
+            name: np.append(own, getattr(other, name))
+            for name, own in vars(self).items()
+            if isinstance(own, np.ndarray)
+        }
+        return replace(self, missed=self.missed + other.missed, **arrays)
+
     def to_dict(self) -> dict[str, Any]:
         """NAME_rate and NAME_interval (95 %) of each flag, and a summary of each measure, or None."""
         data: dict[str, Any] = {"trials": self.trials, "missed": self.misses, "late": int(self.late.sum())}
+        data |= {"expired": int(self.expired.sum()), "undecided": self.is_undecided}
         for name in RATES:
             flags = getattr(self, name)
             data[f"{name}_rate"] = float(flags.mean())
@@ -153,7 +180,8 @@ class Comparison:
     def warnings_for(self, policy: str) -> tuple[str, ...]:
         """Empty where an upload in that policy, "closed" or "open", is safe enough to submit."""
         row = {"closed": self.closed, "open": self.open}[policy]
-        if row.is_safe:
+        close = row.is_undecided and not row.success.all()
+        if row.is_safe and not close:
             return ()
         cure = "Raise distances.robots, limits.reserve or steps, and plan again."
         if misses := row.misses:
@@ -166,8 +194,17 @@ class Comparison:
         if policy == "open":
             cure = "Nothing corrects its drift, so expect the same of real robots."
             cure += " Closed loop is safe enough: package that to get through." * self.closed.is_safe
+        if 0 < row.collision.sum() <= FEW_COLLISIONS:
+            cure += " So few collisions may not show with another seed, but each would end the experiment."
+        verdict = "is not safe enough to submit"
+        if close:
+            low, high = wilson_interval(int(row.success.sum()), row.trials)
+            verdict = (
+                f"is too close to call, with a success rate between {100 * low:.0f} and {100 * high:.0f} % "
+                f"where {100 * SAFE_ENOUGH:g} % is safe enough"
+            )
         return (
-            f"{policy.capitalize()} loop is not safe enough to submit: {row.success.sum()} of {row.trials} "
+            f"{policy.capitalize()} loop {verdict}: {row.success.sum()} of {row.trials} "
             f"simulated runs succeed, {row.collision.sum()} collide and {row.stop.sum()} end in a safety "
             f"stop. {cure}",
         )
@@ -184,6 +221,7 @@ class Comparison:
             "seed": self.seed,
             "disturbances": self.disturbances.to_dict(),
             "goal_tolerance": self.goal_tolerance,
+            "expected_seconds": self.closed.expected_seconds,
             "warnings": list(self.warnings),
             **{row.policy: row.to_dict() for row in self.policies},
         }
@@ -200,6 +238,11 @@ def wilson_interval(count: int, trials: int) -> tuple[float, float]:
     centre = (count + Z_95**2 / 2) / (trials + Z_95**2)
     half = Z_95 * math.sqrt(count * (trials - count) / trials + Z_95**2 / 4) / (trials + Z_95**2)
     return (centre - half if count else 0.0, centre + half if count < trials else 1.0)
+
+
+def straddles(successes: int, trials: int) -> bool:
+    low, high = wilson_interval(successes, trials)
+    return low < SAFE_ENOUGH <= high
 
 
 def summary(values: Floats) -> dict[str, Any] | None:

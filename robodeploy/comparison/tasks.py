@@ -7,7 +7,7 @@ import numpy as np
 from ..errors import InputError
 from ..mission import Mission
 from ..mission.tasks import read_tasks
-from ..submit.robot import Flags, Floats
+from ..submit.robot import TIME_STEP, Flags, Floats
 
 STRIDE = 3  # ticks from one kept pose to the next
 GRAIN = 1e-4  # metres and radians, which fit in 16 bits
@@ -54,7 +54,7 @@ class Tape:
             return "", False
         # Between the poses that are kept, a wait may have begun earlier, and a point been nearer.
         poses[..., 2] = np.unwrap(poses[..., 2])
-        fine = np.interp(np.arange(STRIDE * (len(times) - 1) + 1) / STRIDE, np.arange(len(times)), times)
+        fine = np.union1d(times, np.arange(times[0], times[-1], TIME_STEP))
         poses = np.apply_along_axis(lambda series: np.interp(fine, times, series), 1, poses)
         if missed := self._missed(poses, fine, grace=float(fine[-1])):
             return missed, False

@@ -31,6 +31,7 @@ class Trials:
         self._stop_tick = np.full(count, NEVER)
         self._start_error: Floats = np.zeros(count)
         self._duration = np.zeros(count)
+        self._mission_seconds = np.zeros(count)
         mission = Mission.from_dict(program.definition) if program.definition else None
         self._tape = Tape(mission) if mission and mission.has_tasks else None
         self._sampled = np.zeros(1, np.int64)
@@ -44,7 +45,6 @@ class Trials:
         fork = copy.deepcopy(self, {id(self.pilot.program): self.pilot.program})
         fork.pilot.choose(policy)
         fork._sampled = self._sampled if sampled is None else sampled
-        fork.plant.seconds[:] = 0.0
         fork._start_error = self._errors(self.pilot.program.mission.states[:, :1].T.swapaxes(1, 2))
         return fork
 
@@ -66,6 +66,8 @@ class Trials:
         if pilot.phase >= MISSION:
             waiting = some(done) and not every(done)
             self._duration += (plant.seconds - began) * ~done if waiting else plant.seconds - began
+            if pilot.phase < REST:
+                self._mission_seconds = self._duration.copy()
         self._scores.add_step(plant.poses)
 
     def result(self, policy: str, goal_tolerance: float) -> PolicyResult:
@@ -100,6 +102,8 @@ class Trials:
             pauses=self.pilot.pauses.count,
             missed=missed,
             late=late,
+            expired=self.pilot.expired,
+            mission_seconds=self._mission_seconds,
         )
 
     def _errors(self, targets: Floats, robots: list[int] | slice = slice(None)) -> Floats:
@@ -122,6 +126,7 @@ class Trials:
 
     def _samples(self) -> tuple[SampleRun, ...]:
         times, clock, poses, commands = map(np.array, zip(*self._frames, strict=True))
+        times -= times[0]
 
         def time_of(ticks: Integers, trial: int, later: int = 0) -> float | None:
             """Whatever happened in the staging is put at the mission's start."""

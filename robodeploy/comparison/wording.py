@@ -35,8 +35,9 @@ def breaking_scales(comparison: Comparison) -> list[str]:
 
 
 def setbacks(comparison: Comparison) -> list[list[str]]:
-    """Rows with a cell for each policy: missed tasks and pauses, where there can be any."""
-    rows = []
+    """Rows with a cell for each policy: the duration, and missed tasks and pauses where there can be any."""
+    planned = f" (plan: {comparison.plan.duration:.1f})" if comparison.plan else ""
+    rows = [[f"duration, s{planned}", *(f"{each.expected_seconds:.1f}" for each in comparison.policies)]]
     if comparison.plan and comparison.plan.mission.has_tasks:
         cells = (
             f"{sum(each.misses.values())}" + f" ({each.late.sum()} late)" * bool(each.late.any())

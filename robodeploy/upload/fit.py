@@ -11,10 +11,10 @@ from ..submit.pilot import ALIGNING_TICKS
 from ..submit.program import Program
 from ..submit.robot import ARENA_X, ARENA_Y, COLLISION_DISTANCE, NOSE, TIME_STEP, WHEEL_LIMIT, Floats
 from . import rules
+from .duration import USUAL_LAG
 from .form import ROBOT_LIMITS
 from .margins import near_misses
 
-USUAL_LAG = 10  # ticks
 PAUSING_SHARE = 0.4  # of the plan's time, with a radio gap every 8 s
 ROOM = "distances.robots = 0.2 or more"
 ARENA = "[arena] to x = [-1.5, 1.5] and y = [-0.9, 0.9] or less"

@@ -8,6 +8,7 @@ from typing import Any
 
 from ..submit.program import LOOP_MARGIN, Program
 from ..submit.robot import TIME_STEP
+from .duration import expected_seconds
 
 MAIN_FILE = "main.py"
 # Sources differ on both limits: past the first figure an upload may be refused, past the second it will be.
@@ -45,8 +46,8 @@ def duration(drive_in: float, expected: float, longest: float) -> int:
 def form_for(program: Program) -> Form:
     expected = program.steps * TIME_STEP + ALIGNMENT_SECONDS
     summary = (
-        f"A planned, collision-free mission of {program.mission.steps * TIME_STEP:.0f} s, "
-        f"run in {program.policy} loop with a safety stop."
+        f"A collision-free plan of {program.mission.steps * TIME_STEP:.0f} s, which should take about "
+        f"{expected_seconds(program):.0f} s in {program.policy} loop, with a safety stop."
     )
     return Form(
         title=f"{program.name} ({program.policy} loop)",

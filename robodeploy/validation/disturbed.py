@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..comparison.plant import HOLD_SECONDS, Plant
+from ..comparison.faults import HOLD_SECONDS
+from ..comparison.plant import Plant
 from ..submit.robot import HALF_AXLE, TIME_STEP, WHEEL_LIMIT, WHEEL_RADIUS, Floats
 from .probe import Probe, around
 from .recording import Experiment

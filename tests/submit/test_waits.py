@@ -69,7 +69,9 @@ def test_waits_cost_perfect_robots_next_to_nothing(program):
 
 def test_fast_robots_do_not_leave_before_their_window_has_opened():
     program = program_for(scenes.errand({"after": 5.94}), "closed")
-    fast = replace(scenes.PLACED, scale=1, lag=0, jitter=0, robots=[RobotEstimate(speed_gain=1.4)] * 2)
+    fast = replace(
+        scenes.PLACED, scale=1, lag=0, jitter=0, freeze_rate=0, robots=[RobotEstimate(speed_gain=1.4)] * 2
+    )
     kept, bare = (scenes.Rehearsal(each, fast).run() for each in (program, replace(program, visits=())))
     assert stay(bare, 1, OTHER)[1] * scenes.DT < 6.94 <= stay(kept, 1, OTHER)[1] * scenes.DT
 

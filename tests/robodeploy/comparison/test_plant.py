@@ -15,7 +15,8 @@ from tests.submit.scenes import PLACED
 ORIGIN = np.zeros((1, 3))
 QUIET = Disturbances(
     lag=0, speed_gain=1, slow_speed_gain=1, turn_gain=1, curvature=0, position_noise=0, heading_noise=0,
-    stale=0, jitter=0, handover_position=0, handover_heading=0,
+    stale=0, jitter=0, dead_speed=0, slow_turn_gain=1, rounding=0, jump_rate=0, freeze_rate=0,
+    handover_position=0, handover_heading=0,
 )  # fmt: skip
 SIMULATE = """
 import numpy as np, rps.robotarium as rps
@@ -60,9 +61,9 @@ def test_stepping_agrees_with_the_simulator(checkout, named_simulator, tmp_path)
 @pytest.mark.parametrize("ticks", [5, 9, 60])
 def test_both_lags_match_their_closed_forms(ticks):
     seconds = 0.033 * ticks
-    delayed, smoothed = drive(replace(QUIET, lag=0.25), 0.1, 0, ticks, trials=2).poses[0, 0]
+    delayed, smoothed = drive(replace(QUIET, lag=0.25, lag_model="both"), 0.1, 0, ticks, trials=2).poses[0, 0]
     assert delayed == pytest.approx(0.1 * max(seconds - 0.25, 0))
-    assert smoothed == pytest.approx(0.1 * (seconds - 0.25 * (1 - np.exp(-seconds / 0.25))), abs=0.1 * 0.017)
+    assert smoothed == pytest.approx(0.1 * (seconds - 0.25 * (1 - np.exp(-seconds / 0.25))), abs=1e-7)
 
 
 def test_gains_and_curvature():
@@ -74,7 +75,7 @@ def test_gains_and_curvature():
 
 
 def test_noise_staleness_and_jitter_have_the_size_asked_for():
-    noisy = replace(QUIET, position_noise=0.0005, heading_noise=0.004, stale=0.1, jitter=0.014)
+    noisy = replace(QUIET, position_noise=5e-4, heading_noise=0.004, stale=0.1, stale_length=1, jitter=0.014)
     plant = drive(noisy, 0.1, 0, 1, trials=20_000)
     first, second = plant.measure(), plant.measure()
     stale = (first == second).all(axis=0)[0]
@@ -118,5 +119,59 @@ def test_a_deaf_robot_holds_its_command_then_stands_and_then_obeys(hold, seconds
 def test_faults_come_at_their_rate_in_the_whole_team(faults, share):
     plant = Plant(np.zeros((10, 3)), replace(QUIET, **faults), 2000, seed=0)
     for _ in range(160):
-        plant.radio.receive(np.zeros((2, 10, 2000)), np.full(2000, 0.033))
+        plant.radio.send(np.zeros((2, 10, 2000)), np.full(2000, 0.033))
+        plant.radio.obeyed(np.full(2000, 0.033))
     assert (plant.radio.deaf > 0).sum(axis=0).mean() == pytest.approx(share, rel=0.15)
+
+
+def test_a_delay_and_then_a_first_order_response_match_their_closed_form_through_a_freeze():
+    robot = replace(QUIET, delay=0.17, time_constant=0.18, turn_delay=0.1, turn_time_constant=0.3)
+    for axis, command, delay, constant in [(0, (0.1, 0), 0.17, 0.18), (2, (0, 1.0), 0.1, 0.3)]:
+        plant = drive(replace(robot, freeze_rate=2.0), *command, 30, trials=8)
+        late = plant.seconds - delay
+        expected = max(command) * (late - constant * (1 - np.exp(-late / constant)))
+        assert plant.seconds.min() > 30 * 0.033 + 0.4
+        np.testing.assert_allclose(plant.poses[axis, 0], expected, atol=0.01 * max(command))
+
+
+@pytest.mark.parametrize(
+    ("speed", "turn_rate", "moves"), [(0.004, 0.19, False), (0.006, 0, True), (0, -0.21, True)]
+)
+def test_a_robot_stands_while_both_commands_are_in_the_dead_band(speed, turn_rate, moves):
+    plant = drive(replace(QUIET, dead_speed=0.005, dead_turn_rate=0.2), speed, turn_rate, 10)
+    assert plant.poses.any() == moves
+
+
+def test_slow_turns_have_their_own_share_of_the_gain():
+    robot = replace(QUIET, turn_gain=0.9, slow_turn_gain=0.5)
+    assert drive(robot, 0, 0.3, 10).poses[2, 0, 0] == pytest.approx(0.33 * 0.3 * 0.45)
+    assert drive(robot, 0, 1.0, 10).poses[2, 0, 0] == pytest.approx(0.33 * 0.9)
+
+
+def test_the_loop_freezes_evenly_and_robots_brake_half_a_second_into_a_freeze():
+    plant = Plant(ORIGIN, replace(QUIET, freeze_rate=0.21, freeze_length=2.0, longest_freeze=0), 1, seed=0)
+    frozen = {}
+    for tick in range(440):
+        before = plant.seconds[0], plant.poses[0, 0, 0]
+        plant.step(np.array([[[0.01]], [[0.0]]]))
+        if plant.seconds[0] - before[0] > 0.04:
+            frozen[tick] = plant.seconds[0] - before[0], plant.poses[0, 0, 0] - before[1]
+    assert set(np.diff(list(frozen))) == {144}
+    np.testing.assert_allclose(list(frozen.values()), [(2.0, 0.005)] * len(frozen), rtol=0.07)
+
+
+def test_poses_are_rounded_go_stale_in_streaks_and_jump_as_measured():
+    faulty = replace(QUIET, heading_noise=1e-4, rounding=0.001, stale=0.002, jump_rate=0.01)
+    plant = Plant(np.full((1, 3), 0.0004), faulty, 2000, seed=0)
+    poses = np.array([plant.measure()[:, 0] for _ in range(1000)])
+    np.testing.assert_allclose(poses[:, :2], poses[:, :2].round(3), atol=1e-12)
+    stale = (poses[1:] == poses[:-1]).all(axis=1)
+    edges = np.flatnonzero(np.diff(np.pad(stale.T, ((0, 0), (1, 1))).ravel()))
+    assert stale.mean() == pytest.approx(0.002, rel=0.15)
+    assert (np.median(edges[1::2] - edges[::2]), np.percentile(edges[1::2] - edges[::2], 99)) == (3, 10)
+    false = np.abs(poses[:, 2]) > 0.1
+    jumps = false[2:] & ~false[1:-1]
+    assert jumps.sum() == pytest.approx(0.01 * 0.033 * 2_000_000, rel=0.15)
+    assert stale[:-1][jumps].mean() == pytest.approx(0.5, abs=0.07)
+    assert (np.abs(poses[2:, 2][jumps]) > 0.8).mean() == pytest.approx(0.45, abs=0.07)
+    assert 0.7 < np.hypot(poses[:, 0], poses[:, 1]).max() < 0.882

@@ -1,0 +1,28 @@
+"""How long a mission will take on the testbed's robots, worked out from the closed loop's own pace."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..submit.pace import Pace
+from ..submit.pilot import slowing_ticks
+from ..submit.program import Program
+from ..submit.robot import TIME_STEP
+
+# In ticks, for the slowest robot of a team.
+USUAL_LAG = 14
+USUAL_INERTIA = 8
+STARTING_AND_SETTLING = 75
+STOP_TICKS = 4  # for which the team waits to see a robot at its point
+FROZEN_SHARE = 0.06  # of the time, which open loop does not make up for
+
+
+def expected_seconds(program: Program) -> float:
+    """From the mission's start until the robots have settled."""
+    leg = program.mission
+    if program.policy != "closed":
+        return leg.steps * TIME_STEP * (1 + FROZEN_SHARE)
+    spare = slowing_ticks(program.ticks_after(program.drive_in) - program.steps + leg.steps, leg.steps)
+    pace = Pace(leg.states, leg.controls).limits(USUAL_LAG, spare, program.deadlines, USUAL_INERTIA)
+    stops = len({visit.last for visit in program.visits if not visit.passing})
+    return TIME_STEP * float(np.sum(1 / pace) + STARTING_AND_SETTLING + STOP_TICKS * stops)

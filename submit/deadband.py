@@ -1,0 +1,49 @@
+"""Gets small commands through a robot's dead band, by pulse-density modulation.
+
+A robot stands while its speed and its turn rate are both low. So such commands are added up, and their sum is
+sent as one pulse once it is large enough. The travel is the same, and so is the path.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .robot import TIME_STEP, Floats, Limits, rim_speed, some
+from .tracker import SUSPECT_TRAVEL, Tracker
+
+# No robot of the testbed has been seen to stand above 0.015 m/s or 0.3 rad/s. One that ignores pulses of this
+# size gets larger ones, and one that obeys at once, as a simulator's does, gets none until it is seen to
+# stick.
+PULSE = np.array([0.018, 0.34])[:, None, None]
+PULSE_GROWTH = 1.4
+MOST_GROWTH = 3.0
+FAINT = 0.05  # of a pulse: such a command only answers noise
+
+
+class DeadBand:
+    def __init__(self, limits: Limits, runs: int) -> None:
+        shape = (len(limits.reverses), runs)
+        self._limits = limits
+        self._most = 0.999 * np.array([limits.top_speed, limits.pivot_rate])
+        self._growth: Floats = np.ones(shape)
+        self._sum: Floats = np.zeros((2, *shape))
+        self._ignored: Floats = np.zeros((2, *shape))  # the travel of small commands since a robot last moved
+
+    def modulate(self, commands: Floats, tracker: Tracker) -> Floats:
+        pulse = np.minimum(PULSE * self._growth, self._most)
+        size = (np.abs(commands) / pulse).max(axis=0)
+        small = (size < 1) & ((tracker.lag.ticks > 0) | (self._growth > 1))
+        self._sum = (self._sum + commands) * (small & (np.abs(commands) > FAINT * PULSE).any(axis=0))
+        full = (np.abs(self._sum) / pulse).max(axis=0)
+        pulses = self._sum * ((full >= 1) / np.maximum(full, 1.0))
+        self._sum -= pulses
+        commands = np.where(small, self._limits.apply(pulses), commands)
+        self._widen(tracker, commands * (size < PULSE_GROWTH))
+        return commands
+
+    def _widen(self, tracker: Tracker, commands: Floats) -> None:
+        self._ignored = (self._ignored + TIME_STEP * commands) * ~(tracker.moved | tracker.absent)
+        overdue = np.minimum(rim_speed(self._ignored), rim_speed(self._ignored - tracker.lag.pending))
+        if some(stuck := overdue > SUSPECT_TRAVEL):
+            self._growth = np.minimum(self._growth * np.where(stuck, PULSE_GROWTH, 1.0), MOST_GROWTH)
+            self._ignored *= ~stuck
