@@ -13,7 +13,7 @@ from ..submit.robot import TIME_STEP
 USUAL_LAG = 14
 USUAL_INERTIA = 8
 STARTING_AND_SETTLING = 75
-STOP_TICKS = 4  # for which the team waits to see a robot at its point
+STOP_TICKS = 9  # for which the team waits to see a robot at its point
 FROZEN_SHARE = 0.06  # of the time, which open loop does not make up for
 
 
