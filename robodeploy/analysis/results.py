@@ -72,7 +72,7 @@ class Analysis:
 
 
 def _is_possible(name: str, value: Any) -> bool:
-    if value is None or name not in EFFECTS:
+    if value is None:
         return False
     return bool(EFFECTS[name][0] <= np.min(value) and np.max(value) <= EFFECTS[name][1])
 

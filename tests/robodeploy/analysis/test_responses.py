@@ -44,7 +44,7 @@ def test_lost_lines_do_not_spoil_the_estimates(flown, saved):
 
 
 def test_a_robot_that_died_gets_no_estimate(flown, saved):
-    run = analyze(saved(flown(dead=(1, 330)).text)).runs[0]
+    run = analyze(saved(flown(dead=(1, 470)).text)).runs[0]
     assert run.outcome == "safety stop"
     assert "robot 1" in run.summary
     assert run.responses[0].speed_gain is not None
