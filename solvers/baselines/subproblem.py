@@ -10,9 +10,7 @@ from ..ddp.grid import Grid
 from ..ddp.passes import Objective
 from ..ddp.rows import Rows
 from ..models import Array
-
-TOLERANCE = 1e-6
-MOST_ITERATIONS = 60
+from .qp import QP
 
 
 class Subproblem:
@@ -59,8 +57,6 @@ class Subproblem:
 
     def solve(self) -> tuple[Array, Array, Array]:
         """The step, the multipliers of the defects, and those of the rows."""
-        import piqp
-
         grid = self.grid
         free = np.ones(self.points.shape, dtype=bool)
         free[0, :, : grid.n] = free[-1, :, grid.n :] = False
@@ -69,11 +65,7 @@ class Subproblem:
         count, extra = int(free.sum()), slacks.shape[1]
         scale = grid.scales.metric[0] * grid.scales.length**2
 
-        solver = piqp.SparseSolver()
-        solver.settings.max_iter = MOST_ITERATIONS
-        solver.settings.eps_abs = solver.settings.eps_rel = TOLERANCE
-        solver.settings.eps_duality_gap_abs = solver.settings.eps_duality_gap_rel = 100 * TOLERANCE
-        solver.setup(
+        x, costates, forces = QP(
             P=sparse.diags(np.pad(self.hessian[free], (0, extra)) / scale, format="csc"),
             c=np.concatenate([self.gradient[free], abs(slacks).T @ self.prices]) / scale,
             A=sparse.hstack([dynamics[:, free.ravel()], sparse.csc_matrix((defects.size, extra))], "csc"),
@@ -82,11 +74,10 @@ class Subproblem:
             h_l=low,
             h_u=high,
             x_l=np.repeat((-np.inf, 0.0), (count, extra)),
-        )
-        solver.solve()  # an unfinished step is worth trying too: the line search judges it
-        result, step = solver.result, np.zeros_like(self.points)
-        step[free] = result.x[:count]
-        return step, scale * result.y, scale * (result.z_u - result.z_l)
+        ).solve()
+        step = np.zeros_like(self.points)
+        step[free] = x[:count]
+        return step, scale * costates, scale * forces
 
     def _slacks(self) -> tuple[Array, Array, sparse.csc_matrix]:
         """The rows' bounds, and a column for each elastic one. A row's far side is left open."""

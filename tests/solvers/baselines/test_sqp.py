@@ -1,3 +1,5 @@
+import sys
+
 import numpy as np
 import pytest
 
@@ -21,6 +23,13 @@ DRONES = Mission(
     dt=0.05,
     steps=70,
 )
+
+
+@pytest.fixture(params=["piqp", "cvxopt"])
+def each_qp_solver(request, monkeypatch):
+    pytest.importorskip(request.param)
+    if request.param == "cvxopt":
+        monkeypatch.setitem(sys.modules, "piqp", None)
 
 
 def objective_value(points, objective, rows):
@@ -55,7 +64,7 @@ def test_the_qp_has_the_objective_of_ddp():
     assert Subproblem(grid, points, objective, rows).cost(step) == pytest.approx(expected)
 
 
-def test_a_step_mends_the_dynamics_and_the_constraints_to_first_order():
+def test_a_step_mends_the_dynamics_and_the_constraints_to_first_order(each_qp_solver):
     grid, team, objective = head_on(20)
     team.points[1:] += np.random.default_rng(0).normal(0, 0.01, team.points[1:].shape)
     for _ in range(3):
@@ -69,7 +78,7 @@ def test_a_step_mends_the_dynamics_and_the_constraints_to_first_order():
     assert not step[0, :, :3].any()
 
 
-def test_an_infeasible_linearisation_bends_the_states_limits_and_never_the_actuators():
+def test_an_infeasible_linearisation_bends_the_states_limits_and_never_the_actuators(each_qp_solver):
     grid, team, objective = head_on(5)  # too short to arrive
     problem = Subproblem(grid, team.points, objective, team.rows(grid, 10.0))
     violations = problem.violations(problem.solve()[0])
@@ -88,3 +97,9 @@ def test_certifies_a_mission_whose_robots_must_give_way(solver, mission):
     plan = robodeploy.plan(mission, solver)
     assert plan.certificate.ok
     assert plan.certificate.separation < 1.1 * plan.mission.distances["robots"]
+
+
+@pytest.mark.slow
+def test_plans_without_piqp(monkeypatch):
+    monkeypatch.setitem(sys.modules, "piqp", None)
+    assert robodeploy.plan("head-on", "sqp").certificate.ok
