@@ -18,6 +18,7 @@ from .versions import TESTBED
 
 IMAGES = (".png", ".jpg", ".jpeg", ".gif", ".bmp", ".tif", ".tiff")
 FILE_TYPES = (".py", ".m", ".mat", ".npy", *IMAGES)
+REFUSED = "cannot be uploaded: the Robotarium takes .py, .m, .mat, .npy and image files."
 
 
 @dataclass
@@ -28,6 +29,7 @@ class Folder:
     main: str
     files: dict[str, bytes] = field(default_factory=dict)  # those that the form takes, each read once
     code: dict[str, Source] = field(default_factory=dict)  # of the .py files that can be parsed
+    left_out: list[str] = field(default_factory=list)  # the files beside a script that the form refuses
     errors: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     runnable: bool = True
@@ -87,13 +89,13 @@ def read_whole(root: Path, main: str | None) -> Folder:
     if not root.is_dir():
         raise InputError(f"{root}: no such folder or file. `robodeploy package PLAN -o DIR` makes an upload.")
     folder = Folder(root.resolve().name, choose_main(root, main))
+    folder.left_out = [name for name in entries(root) if Path(name).suffix.lower() not in FILE_TYPES]
     for path in (root / name for name in entries(root)):
         if path.is_dir():
             folder.errors.append(f"{path.name} is a folder, and the Robotarium takes flat files only.")
         elif not path.is_file() or path.suffix.lower() not in FILE_TYPES:
             folder.errors.append(
-                f"{path.name} cannot be uploaded: the Robotarium takes .py, .m, .mat, .npy and image files. "
-                "Move it away, or keep its data in a .npy or .py file."
+                f"{path.name} {REFUSED} Move it away, or keep its data in a .npy or .py file."
             )
         else:
             folder.add(path)
@@ -125,6 +127,7 @@ def read_script(path: Path, main: str | None) -> Folder:
     while more := [each for each in others if each.name not in folder.files and is_needed(each, folder)]:
         for each in more:
             folder.add(each)
+    folder.left_out = [each.name for each in others if each.suffix.lower() not in FILE_TYPES]
     return folder
 
 

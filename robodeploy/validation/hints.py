@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 import re
 
-from .folder import Folder
+from .folder import REFUSED, Folder
 from .libraries import INSTALLED, NO_3D, unsurveyed
 from .recording import Recording
 from .renames import ATTRIBUTES, dropped_names
@@ -41,6 +41,11 @@ def explained(failure: str, recording: Recording, folder: Folder, simulator: Sim
         return f"{failure} The testbed has {absent[1]}: install it here, or validate with --exact."
     if BROKEN in failure or ("projection" in failure and "'3d'" in failure):
         return f"{failure} It needs {BROKEN}: {NO_3D}."
+    lacking = [
+        name for name in folder.left_out if re.search(rf"(?<![\w.-]){re.escape(name)}(?![\w-]|\.\w)", failure)
+    ]
+    if lacking and recording.raised in ("FileNotFoundError", "OSError"):
+        return f"{failure} {lacking[0]} is there, but {REFUSED} Keep its data in a .npy or .py file."
     named = [name for name in folder.files if f"'{name}'" in failure or f": {name} " in failure]
     if recording.raised == "FileNotFoundError" and named:
         return (

@@ -6,6 +6,7 @@ import importlib.util
 import os
 import re
 from dataclasses import dataclass
+from importlib import metadata
 from pathlib import Path
 
 from ..errors import InputError
@@ -64,4 +65,5 @@ def identify(package: Path) -> str:
         return "2025" if "collision_offset" in base else "2020"
     setup = package.parent / "setup.py"
     version = re.search(r"^VERSION\s*=\s*['\"]([\w.]+)", read_text(setup) if setup.is_file() else "", re.M)
-    return version[1] if version else "2.x"
+    installed = metadata.distributions(name="robotarium-python-simulator", path=[str(package.parent)])
+    return version[1] if version else next((each.version for each in installed), "2.x")

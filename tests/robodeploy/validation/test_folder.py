@@ -77,3 +77,10 @@ def test_a_file_that_hides_a_library_gets_a_warning(tmp_path):
     for name in ("main.py", "random.py"):
         (tmp_path / name).write_text("")
     assert read_folder(tmp_path).warnings == ["random.py hides the testbed's own module random. Rename it."]
+
+
+@pytest.mark.parametrize("reading", ["open('way.txt')", "np.loadtxt(__file__.replace('main.py', 'way.txt'))"])
+def test_a_file_that_would_not_be_uploaded_is_not_just_said_to_be_missing(script, reading):
+    (script(reading) / "way.txt").write_text("1 2")
+    (error,) = validate(script(reading) / "main.py").errors
+    assert "way.txt is there, but cannot be uploaded" in error
