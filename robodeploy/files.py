@@ -69,6 +69,21 @@ def unreadable(path: PathLike, error: Exception) -> InputError:
     return InputError(f"{path} cannot be read: {getattr(error, 'strerror', None) or error}.")
 
 
+class InUseError(InputError):
+    """Windows lets nobody replace a file that a program has open."""
+
+
+@contextlib.contextmanager
+def in_use(path: PathLike) -> Iterator[None]:
+    """Explains why that file cannot be renamed."""
+    try:
+        yield
+    except PermissionError:
+        raise InUseError(
+            f"{path} is open in another program, or protected. Close it there, and try again."
+        ) from None
+
+
 def check_writable(path: PathLike, *, folder: bool = False) -> None:
     """Refuse an output path that could not be written, without creating anything."""
     if not isinstance(path, str | os.PathLike) or not os.fspath(path):
@@ -88,6 +103,8 @@ def check_writable(path: PathLike, *, folder: bool = False) -> None:
             raise InputError(f"{path} is not an ordinary file. Give the name of a file to write.")
         if not os.access(target, os.W_OK):
             raise InputError(f"{path} is read-only. Choose another name.")
+        with contextlib.suppress(OSError), in_use(path):
+            os.rename(target, target)  # which changes nothing
         existing = target.parent
     if not existing.is_dir():
         raise InputError(f"{path} cannot be written: {existing} is a file, where a folder is needed.")

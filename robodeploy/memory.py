@@ -52,7 +52,11 @@ def allowances() -> Iterator[tuple[float, str]]:
         yield machine["MemAvailable"] + machine.get("SwapFree", 0), "this machine"
     elif "SC_PHYS_PAGES" in getattr(os, "sysconf_names", ()):
         yield os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"), "this machine"
-    if sys.platform != "win32":
+    if sys.platform == "win32":
+        from .windows import free_memory
+
+        yield free_memory(), "this machine"
+    else:
         import resource
 
         for kind, used, flag in (

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import contextlib
+import errno
 import io
 import logging
 import os
 import shutil
 import sys
+import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from .authorship import REPORT, checksum, claims_in, claims_of, is_ours, plan_identity, sealed_picture
 from .errors import InputError
-from .files import PathLike, atomic, check_writable, read_bytes
+from .files import InUseError, PathLike, atomic, check_writable, in_use, read_bytes
 
 PLAN, PICTURE, MAIN, ATTEMPT = "plan.npz", "plan.png", "upload/main.py", "closest-attempt.png"
 CHANGE = ".robodeploy-change"  # holds the files of a change while it is made
@@ -47,9 +49,9 @@ def publish(folder: PathLike, files: Mapping[str, bytes]) -> None:
     """
     root = Path(folder)
     files = {name: sealed_picture(data) if name.endswith(".png") else data for name, data in files.items()}
-    for name in files:
-        check_writable(root / name)
     try:
+        for name in files:
+            check_writable(root / name)
         root.mkdir(parents=True, exist_ok=True)
         with _locked(root):
             _settle(root)
@@ -57,6 +59,8 @@ def publish(folder: PathLike, files: Mapping[str, bytes]) -> None:
             _refuse_other_script(root, files)
             outdated = _outdated(root, files)
             _exchange(root, files, outdated)
+    except InUseError as error:
+        raise InputError(f"{error} Nothing was replaced.{_set_aside(root, files)}") from None
     except OSError as error:
         raise InputError(f"{folder} cannot be written: {error.strerror or error}.") from None
     if outdated and REPORT not in files:
@@ -64,6 +68,15 @@ def publish(folder: PathLike, files: Mapping[str, bytes]) -> None:
             f"Removed from {folder} what belonged to the earlier {' and '.join(files)}: "
             f"{', '.join(outdated)}. `robodeploy run` writes them afresh."
         )
+
+
+def _set_aside(root: Path, files: Mapping[str, bytes]) -> str:
+    """Saves a run's results, which may have taken minutes, and says where."""
+    if files.keys() >= {PLAN, REPORT}:
+        with contextlib.suppress(OSError):
+            _exchange(aside := Path(tempfile.mkdtemp(prefix="new-", dir=root)), files, [])
+            return f" The new results are in {aside}."
+    return ""
 
 
 def _refuse_foreign(paths: Iterable[Path]) -> None:
@@ -138,7 +151,8 @@ def _exchange(root: Path, files: Mapping[str, bytes], outdated: list[str]) -> No
                 shutil.copymode(root / name, change / "new" / name)
         for name in sorted([*files, *outdated], key=lambda name: name != REPORT):
             if (root / name).exists():
-                _move(root / name, change / "old" / name)
+                with in_use(root / name):
+                    _move(root / name, change / "old" / name)
         (change / "new").rename(change / "decided")
     finally:
         try:
@@ -166,14 +180,25 @@ def _settle(root: Path) -> None:
 def _move(source: Path, target: Path) -> None:
     """Links stay, and lead to the new file."""
     target.parent.mkdir(parents=True, exist_ok=True)
-    shutil.move(os.path.realpath(source), os.path.realpath(target))
+    source, target = Path(os.path.realpath(source)), Path(os.path.realpath(target))
+    try:
+        os.replace(source, target)
+    except OSError as error:
+        if error.errno != errno.EXDEV:  # shutil.move would copy a file that is in use, and leave both
+            raise
+        os.rename(source, source)
+        shutil.move(source, target)
 
 
 @contextlib.contextmanager
 def _locked(folder: Path) -> Iterator[None]:
     """One writer at a time, where the system can lock a folder. The lock ends with its process."""
     with contextlib.ExitStack() as stack:
-        if sys.platform != "win32":
+        if sys.platform == "win32":
+            from .windows import locked
+
+            stack.enter_context(locked(folder))
+        else:
             import fcntl
 
             with contextlib.suppress(OSError):

@@ -18,6 +18,8 @@ from importlib import import_module
 from queue import SimpleQueue
 from typing import NoReturn, TypeVar
 
+from .children import child_process
+
 START = f"import sys; sys.path[:] = sys.argv[3:]; from {__name__} import serve; serve(*sys.argv[1:3])"
 POLL_PERIOD, WATCH_PERIOD = 0.02, 0.1  # seconds
 
@@ -28,26 +30,24 @@ class Worker:
     """Starts on entry, and imports `module` while it waits for its call. It ends on exit, done or not."""
 
     def __init__(self, module: str) -> None:
-        self._module = module
+        self._module, self._stack = module, contextlib.ExitStack()
         self._process: subprocess.Popen[bytes] | None = None
         self._answer: bytes | None = None
 
     def __enter__(self) -> Worker:
+        starting = child_process(
+            [sys.executable, "-c", START, self._module, str(os.getpid()), *sys.path],
+            env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+        )
         with contextlib.suppress(OSError):
-            self._process = subprocess.Popen(
-                [sys.executable, "-c", START, self._module, str(os.getpid()), *sys.path],
-                env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-            )
+            self._process = self._stack.enter_context(starting)
         return self
 
     def __exit__(self, *error: object) -> None:
-        if self._process:
-            self._process.kill()
-            with contextlib.suppress(OSError), self._process:  # closes the pipes
-                self._process.wait()
+        self._stack.close()
 
     def begin(self, call: Callable[[], T]) -> Callable[[], T]:
         """Hands over a call that can be pickled, and returns what waits for its result.

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import errno
 import json
 import os
 import signal
@@ -21,7 +22,7 @@ from .progress import Progress
 
 FAULT = 3
 SIGNALLED = 128  # plus the signal's number, as in a shell
-ENDINGS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+ENDINGS = [each for each in signal.Signals if each.name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")]
 INTERRUPTION = "interrupted. Files written before are whole."
 
 
@@ -53,7 +54,9 @@ def execute(request: argparse.Namespace) -> int:
             else:
                 display(result)
             sys.stdout.flush()
-        except BrokenPipeError:  # as after `| head`
+        except OSError as error:
+            if error.errno not in (errno.EPIPE, errno.EINVAL):  # as after `| head`; the second is Windows'
+                raise
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return status
 

@@ -107,7 +107,9 @@ def build(target: Path, requests: Iterable[str], requirements: list[str]) -> boo
 
 def uv(folder: str, *words: str | Path) -> subprocess.CompletedProcess[str]:
     command = [find_uv(), "--quiet", *words]
-    return subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, text=True)
+    return subprocess.run(
+        command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8", errors="replace"
+    )
 
 
 def find_uv() -> str:

@@ -6,7 +6,6 @@ import contextlib
 import os
 import pickle
 import shutil
-import signal
 import subprocess
 import sys
 import tempfile
@@ -15,6 +14,7 @@ from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from ..children import child_process
 from ..comparison.disturbances import Disturbances
 from ..errors import InputError
 from ..solvers.parallel.threads import cores
@@ -90,7 +90,7 @@ class Launch:
         self.setup = setup
         self.scratch = Path(tempfile.mkdtemp(prefix="robodeploy-")).resolve()
         self.child: subprocess.Popen[bytes] | None = None
-        self.heard, self.ended = "starting", False
+        self.heard, self.stack = "starting", contextlib.ExitStack()
         folder, simulator = setup.folder, setup.simulator
         checkout = self.scratch / "simulator" if setup.python else simulator.checkout
         # A script that knows the older simulators' ending tells them apart itself.
@@ -132,15 +132,15 @@ class Launch:
         paths = [os.path.abspath(path) for path in inherited.split(os.pathsep) if path]
         places = {"PYTHONPATH": os.pathsep.join(paths), "TMPDIR": str(scratch / "tmp")}
         with open(scratch / "stdout", "wb") as stdout, open(scratch / "stderr", "wb") as stderr:
-            self.child = subprocess.Popen(
+            starting = child_process(
                 [python or sys.executable, Path(__file__).with_name("start.py"), scratch / "job"],
                 cwd=scratch / "work",
                 env={**os.environ, **ENVIRONMENT, **places},
                 stdin=subprocess.DEVNULL,
                 stdout=stdout,
                 stderr=stderr,
-                start_new_session=True,
             )
+            self.child = self.stack.enter_context(starting)
 
     def is_over(self) -> bool:
         """The deadline is for a child that is too stuck to keep its own time limit."""
@@ -154,7 +154,7 @@ class Launch:
     def outcome(self, room: int) -> tuple[Recording, Output]:
         """Ends the run first, so that no process of the script's changes its files meanwhile."""
         overdue = not self.child or self.child.returncode is None
-        self.end()
+        self.stack.close()
         output = collect(self.scratch, self.setup.folder.files, room)
         with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
             return pickle.loads(Path(self.job.result).read_bytes()), output
@@ -167,15 +167,6 @@ class Launch:
             )
         return Recording(failure=failure.strip()), output
 
-    def end(self) -> None:
-        if self.child and not self.ended:
-            if sys.platform != "win32":
-                with contextlib.suppress(OSError):
-                    os.killpg(self.child.pid, signal.SIGKILL)  # with whatever the script started
-            self.child.kill()
-            self.child.wait()
-            self.ended = True
-
     def close(self) -> None:
-        self.end()
+        self.stack.close()
         shutil.rmtree(self.scratch, ignore_errors=True)

@@ -12,6 +12,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
+LIBM = "exp log log2 log10 pow fmod sinh cosh tanh asin acos atan atan2 floor ceil rint"
+
 _lock = threading.RLock()
 _stopped = 0.0  # seconds
 
@@ -48,6 +50,9 @@ def _llvm() -> Any:
 
     binding.initialize_native_target()
     binding.initialize_native_asmprinter()
+    if os.name == "nt":  # where LLVM would take them from whichever C library it finds first
+        for name in LIBM.split():
+            binding.add_symbol(name, ctypes.cast(ctypes.CDLL("ucrtbase")[name], ctypes.c_void_p).value)
     return binding
 
 

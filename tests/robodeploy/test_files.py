@@ -30,6 +30,7 @@ def test_an_interrupted_write_leaves_the_old_file_and_nothing_else(tmp_path):
     assert os.listdir(tmp_path) == ["plan.png"]
 
 
+@pytest.mark.skipif(os.name == "nt", reason="links need a privilege there")
 def test_writing_makes_folders_and_keeps_links(tmp_path):
     write_text(tmp_path / "a/b/file", "one")
     (tmp_path / "link").symlink_to(tmp_path / "a/b/file")
@@ -51,7 +52,10 @@ def test_writing_makes_folders_and_keeps_links(tmp_path):
 )
 def test_refuses_paths_that_cannot_be_written(tmp_path, name, folder, cause):
     (tmp_path / "file").touch()
-    os.mkfifo(tmp_path / "pipe")
+    if hasattr(os, "mkfifo"):
+        os.mkfifo(tmp_path / "pipe")
+    elif name == "pipe":
+        pytest.skip("needs a named pipe")
     with pytest.raises(InputError, match=cause):
         check_writable(f"{tmp_path}/{name}", folder=folder)
 

@@ -41,6 +41,10 @@ def test_a_mission_is_refused_by_the_tightest_limit(tmp_path, monkeypatch, files
     memory.check_memory(TEAM, "md-ddp", ranks=4)
 
 
+def test_every_system_tells_its_memory():
+    assert any(1e7 < free < 1e14 for free, bound in memory.allowances() if bound == "this machine")
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="limits the address space")
 def test_the_address_space_counts_too(tmp_path):
     TEAM.save(tmp_path / "team.toml")

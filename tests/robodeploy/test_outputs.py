@@ -6,8 +6,9 @@ import io
 import os
 import re
 import shutil
+import sys
 import threading
-from contextlib import nullcontext
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -141,6 +142,51 @@ def test_ctrl_c_or_a_kill_at_any_move_leaves_one_result(folder, results, tmp_pat
         outputs.publish(killed, {})
         assert contents(killed) in results and not (killed / outputs.CHANGE).exists()
     assert outcomes == {0, 1}
+
+
+@contextmanager
+def open_elsewhere(path):
+    """As in Excel. Only Windows then refuses to rename or remove the file, so elsewhere a mock does."""
+
+    def guarded(act):
+        def call(*paths, **options):
+            if path in map(Path, paths):
+                raise PermissionError(13, "The file is being used by another process")
+            return act(*paths, **options)
+
+        return call
+
+    with path.open("rb"), pytest.MonkeyPatch.context() as patch:
+        for name in ("rename", "replace", "unlink") if sys.platform != "win32" else ():
+            patch.setattr(os, name, guarded(getattr(os, name)))
+        yield
+
+
+def test_a_file_that_is_open_elsewhere_is_refused_before_the_search(run, folder, monkeypatch):
+    monkeypatch.delattr(pipeline, "plan")
+    with (
+        open_elsewhere(folder / "plan.csv"),
+        pytest.raises(InputError, match=r"plan\.csv is open in another"),
+    ):
+        run(folder, 1)
+
+
+@pytest.mark.parametrize("looks_first", [True, False], ids=["opened meanwhile", "opened at the last moment"])
+def test_a_file_that_is_opened_during_a_run_costs_neither_result(
+    run, folder, results, monkeypatch, looks_first
+):
+    monkeypatch.setattr(pipeline, "check_outputs", lambda *_: None)
+    if not looks_first:
+        monkeypatch.setattr(outputs, "check_writable", lambda *_: None)
+    with (
+        open_elsewhere(folder / "summary.csv"),
+        pytest.raises(InputError, match=r"summary\.csv is open") as error,
+    ):
+        run(folder, 1)
+    (aside,) = folder.glob("new-*")
+    assert str(aside) in str(error.value) and contents(aside) | {"notes.txt": b"mine"} == results[1]
+    shutil.rmtree(aside)
+    assert contents(folder) == results[0] and not (folder / outputs.CHANGE).exists()
 
 
 def test_two_runs_at_once_leave_one_of_them_whole(run, folder, results, monkeypatch):

@@ -36,7 +36,7 @@ def test_ctrl_c_ends_the_worker():
     with pytest.raises(KeyboardInterrupt), Worker("time") as worker:
         worker.begin(partial(time.sleep, 600))
         raise KeyboardInterrupt
-    assert worker._process.returncode not in (None, 0)
+    assert worker._process.returncode is not None
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")

@@ -43,27 +43,43 @@ def test_matplotlib_and_scipys_optimisers_are_not_imported_before_the_simulation
     assert not set(done.stdout.split()) & {"matplotlib", "scipy.optimize"}
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 def test_ctrl_c_ends_a_solve_and_leaves_the_earlier_plan(tmp_path, planned):
     planned("head-on").save(tmp_path / "plan.npz")
+    if sys.platform == "win32":  # where only Ctrl-Break can be sent to a single process
+        start, sent, heard = (
+            {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP},
+            signal.CTRL_BREAK_EVENT,
+            signal.SIGBREAK,
+        )
+    else:
+        start = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+        sent = heard = signal.SIGINT
     with subprocess.Popen(
         [*COMMAND, "plan", "swap", "-o", "plan.npz", "--iterations", "10000000", "--time-limit", "200"],
         cwd=tmp_path,
         stderr=subprocess.PIPE,
         text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        **start,
     ) as process:
         assert any("iteration" in line for line in process.stderr)
-        process.send_signal(signal.SIGINT)
+        process.send_signal(sent)
         rest = process.stderr.read()
-    assert process.returncode == 130
+    assert process.returncode == 128 + heard
     assert "interrupted" in rest and "Traceback" not in rest
     assert os.listdir(tmp_path) == ["plan.npz"]
     assert robodeploy.load_plan(tmp_path / "plan.npz").mission.name == "head-on"
 
 
-def test_a_terminal_without_unicode_gets_no_traceback(tmp_path):
-    environment = {**os.environ, "PYTHONIOENCODING": "ascii"}
+def test_a_reader_that_stops_early_gets_no_traceback():
+    with subprocess.Popen([*COMMAND, "missions"], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert b"Error" not in process.stderr.read() and process.wait() == 0
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "cp437", "cp1252"])
+def test_a_terminal_without_unicode_gets_no_traceback(tmp_path, encoding):
+    environment = {**os.environ, "PYTHONIOENCODING": encoding}
+    assert b"swap" in subprocess.check_output([*COMMAND, "missions"], env=environment)
     done = subprocess.run([*COMMAND, "new", "任务.toml"], capture_output=True, cwd=tmp_path, env=environment)
     assert (done.returncode, done.stderr) == (0, b"")
     assert rb"\u4efb" in done.stdout
