@@ -2,22 +2,33 @@
 PYTHON ?= python3
 MISSION ?= delivery
 EXTRAS ?= dev
+OLDEST_PYTHON ?= $(firstword $(wildcard $(HOME)/.pyenv/versions/3.10.*/bin/python) 3.10)
 BIN := .venv/bin
+PYTEST := -m pytest -q -n auto --maxprocesses 4
 
-.PHONY: run test test-all test-oldest lint
+.PHONY: run test test-all test-lowest test-windows test-arm test-wheels lint
 
 run: .venv/.runs
 	$(BIN)/robodeploy run "$(MISSION)"
 
 test: .venv/.tests
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 -m "not slow"
+	$(BIN)/python $(PYTEST) -m "not slow" $(TESTS)
 
 test-all: .venv/.tests
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
+	$(BIN)/python $(PYTEST) $(TESTS)
 
-# The compiler's tests, on the oldest LLVM and Numba that pyproject.toml allows.
-test-oldest: .venv/.tests .venv/oldest
-	PYTHONPATH="$(CURDIR)/.venv/oldest" $(BIN)/python -m pytest -q tests/solvers/compiler -k "translation or branch or sines"
+# docs/platforms.md describes the next four. TESTS chooses files, or adds options for pytest.
+test-lowest: .venv/lowest/ready
+	.venv/lowest/bin/python $(PYTEST) -m "not slow" $(TESTS)
+
+test-windows: .venv/.runs
+	.ci/emulate windows $(PYTEST) -m "not slow" $(TESTS)
+
+test-arm: .venv/.runs
+	.ci/emulate arm $(PYTEST) -m "not slow" $(or $(TESTS),tests/solvers)
+
+test-wheels: .venv/.runs
+	.ci/wheels
 
 lint: .venv/.tests
 	$(BIN)/ruff check .
@@ -37,6 +48,8 @@ $(BIN)/pip:
 	$(BIN)/python -m pip install -q -e ".[$(EXTRAS)]"
 	@touch $@ .venv/.runs
 
-.venv/oldest: pyproject.toml | $(BIN)/pip
-	$(BIN)/python -m pip install -q --upgrade --no-compile --target $@ "llvmlite==0.45.0" "numba==0.62.0"
+.venv/lowest/ready: pyproject.toml | .venv/.runs
+	$(BIN)/uv venv -q --clear --python $(OLDEST_PYTHON) $(@D)
+	$(BIN)/uv pip compile -q --python $(@D) --resolution lowest-direct --no-deps -o $(@D)/pins.txt pyproject.toml
+	$(BIN)/uv pip install -q --python $(@D) --constraint $(@D)/pins.txt -e ".[dev]"
 	@touch $@
