@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import robodeploy
 from robodeploy import Mission
 from robodeploy.certificate import checks
-from robodeploy.mission.limits import Motion
+from robodeploy.mission.limits import Rollout
 from robodeploy.mission.problem import to_problem
 
 from .peers_guess import GUESSES, Trajectories, first_guess
@@ -49,7 +49,7 @@ def judge(mission: Mission, found: Trajectories) -> tuple[float, bool]:
     """
     controls = found.controls.repeat(mission.steps // found.controls.shape[1], axis=1)
     states = robodeploy.certify(mission, controls)[0]
-    certificate = checks.judge(Motion(mission, states, controls, between=False))
+    certificate = checks.judge(Rollout(mission, states, controls, between=False))
     return float(to_problem(mission).costs(states, controls).sum()), certificate.ok
 
 

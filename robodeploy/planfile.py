@@ -23,7 +23,7 @@ from .files import PathLike, unreadable
 from .mission import Mission
 from .mission.attachments import files_in
 from .mission.doubts import doubts
-from .mission.limits import Motion
+from .mission.limits import Rollout
 from .mission.problem import to_problem
 from .mission.values import shown
 from .outputs import publish_file
@@ -133,7 +133,7 @@ def format_of(mission: Mission) -> int:
     newer = (
         mission.has_tasks or mission.duration or mission.objective != "cost" or mission.floor,
         any(robot.limits for robot in mission.robots),
-        any(each.points or each.angle for each in mission.obstacles),
+        any(each.corners is not None for each in mission.obstacles),
         any(
             key not in defaults or np.shape(defaults[key]) != np.shape(each)
             for key, each in mission.limits.items()
@@ -142,7 +142,7 @@ def format_of(mission: Mission) -> int:
     return FORMAT if any(newer) else 1
 
 
-def excused(meta: dict[str, Any], motion: Motion) -> bool:
+def excused(meta: dict[str, Any], motion: Rollout) -> bool:
     """Whether a plan that fails was stored when only the steps were checked, and passes at those."""
     early = meta["format"] == format_of(motion.mission) == 1 and "checked" not in meta
     return early and judge(replace(motion, between=False)).ok
@@ -215,7 +215,7 @@ def read_archive(archive: zipfile.ZipFile) -> Plan:
     arrays = {name: read_array(archive, name, shape) for name, shape in array_shapes(mission).items()}
     states, certificate = certify(mission, arrays["controls"])
     finite = certificate._subject is not None
-    if finite and not certificate.ok and excused(meta, Motion(mission, states, arrays["controls"])):
+    if finite and not certificate.ok and excused(meta, Rollout(mission, states, arrays["controls"])):
         certificate = replace(certificate, _excused=True)
     try:
         require(states, certificate, arrays["states"])

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from ..mission import Formation, Waypoint
+from ..mission.tasks import RobotTask, TeamTask
 from ..solvers.models import Array
 from ..submit.robot import COLLISION_DISTANCE, NOSE, TIME_STEP, Flags, wrap
 from .cameras import TOP_SPEED
@@ -46,26 +46,27 @@ def earliest_stay(holds: Flags, times: Array, begin: int, wait: float, after: fl
     return int(kept[0]) if len(kept) else None
 
 
-def waypoint_end(robot: Whereabouts, waypoint: Waypoint, begin: int, reach: float, turn: float) -> int | None:
+def waypoint_end(robot: Whereabouts, task: RobotTask, begin: int, reach: float, turn: float) -> int | None:
     """The earliest step at which it can have been done, within `reach` and `turn` of what it asks."""
-    for corners in waypoint.stretches(2) if waypoint.path is not None else ():
+    stretches = task.stretches()
+    for corners in (each for each in stretches if len(each) > 1):
         if (end := _path_end(robot, corners, begin, reach)) is None:
             return None
         begin = end
-    holds = robot.near(waypoint.points(2)[-1], reach)
-    if waypoint.path is not None and not waypoint.wait and robot.times[begin] >= waypoint.after:
+    holds = robot.near(stretches[-1][-1], reach)
+    if len(stretches[-1]) > 1 and not task.wait and robot.times[begin] >= task.after:
         return begin
-    if (heading := waypoint.heading(2)) is not None:
-        holds &= ~(abs(wrap(robot.poses[:, 2] - heading)) > turn)
-    return earliest_stay(holds, robot.times, begin, waypoint.wait, waypoint.after)
+    if task.heading is not None:
+        holds &= ~(abs(wrap(robot.poses[:, 2] - task.heading)) > turn)
+    return earliest_stay(holds, robot.times, begin, task.wait, task.after)
 
 
-def formation_end(team: list[Whereabouts], formation: Formation, begin: int, reach: float) -> int | None:
+def formation_end(team: list[Whereabouts], task: TeamTask, begin: int, reach: float) -> int | None:
     holds = np.ones(len(team[0].times), bool)
-    for number, place in enumerate(np.array(formation.places)):
-        takers = team if formation.assign else [team[number]]
+    for number, place in enumerate(task.places):
+        takers = team if task.assign else [team[number]]
         holds &= np.any([robot.near(place, reach) for robot in takers], axis=0)
-    return earliest_stay(holds, team[0].times, begin, formation.wait)
+    return earliest_stay(holds, team[0].times, begin, task.wait)
 
 
 def could_collide(team: list[Whereabouts]) -> bool:

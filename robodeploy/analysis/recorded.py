@@ -14,6 +14,7 @@ from ..submit.program import REST_TICKS
 from ..submit.record import BLOCK_ROWS, MISSION, PHASES, REST, SETTLE
 from ..submit.robot import COLLISION_DISTANCE, TIME_STEP
 from ..submit.trace import Trace
+from ..upload.rules import noses
 from .cameras import faults, mended
 from .clock import in_robots_time
 from .conditions import conditions
@@ -21,7 +22,7 @@ from .course import Course, bridged, course_of, every_tick, times_of
 from .gaps import Whereabouts, could_collide
 from .logged import LoggedRun
 from .logs import Losses
-from .measures import between_robots, collisions, noses
+from .measures import between_robots, collisions
 from .printed import INTERRUPTED, Printed
 from .responses import responses
 from .tasks import hidden_by_gaps, in_words, read_run, tasks_of

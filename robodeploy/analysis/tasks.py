@@ -7,7 +7,8 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from ..mission import Mission
-from ..mission.tasks import Item, Reading, read_tasks
+from ..mission.progress import read_tasks
+from ..mission.tasks import MissionTask, Reading, RobotTask, TeamTask
 from ..solvers.models import Array
 from ..submit.robot import TIME_STEP
 from .gaps import Whereabouts, formation_end, waypoint_end
@@ -35,30 +36,28 @@ def hidden_by_gaps(
     team = [Whereabouts(each, times) for each in poses]
     # For each robot, the earliest step from which its next task may count, and from which it surely does.
     earliest, sure = np.zeros((2, len(team)), np.int64)
-    for item in (item for item in reading.items if item.kind != "goal"):
-        robots = list(range(len(team)) if item.kind == "formation" else item.robots)
-        end = _earliest_end(mission, item, team, int(earliest[robots].max()))
+    for task, item in zip(mission._tasks, reading.items, strict=False):
+        robots = list(range(len(team)) if item.team else item.robots)
+        end = _earliest_end(task, team, int(earliest[robots].max()))
         if item.first is None or item.last is None:
             if end is not None:
                 hidden.add(item.label)
                 sure[robots] = max(end, sure[robots].max())
             continue
         earliest[robots] = item.last if end is None else min(end, item.last)
-        waypoint = None if item.kind == "formation" else mission.robots[robots[0]].waypoints[item.index]
-        untimed = not timed and waypoint and (waypoint.after or waypoint.before is not None)
+        untimed = not timed and (task.after or np.isfinite(task.deadline))
         if untimed or item.first < sure[robots].max():
             hidden.add(item.label)
     return hidden
 
 
-def _earliest_end(mission: Mission, item: Item, team: list[Whereabouts], begin: int) -> int | None:
-    if item.kind == "formation":
-        formation = mission.formations[item.index]
-        return formation_end(team, formation, begin, (formation.within or 0.0) + ALLOWANCES["slack"])
-    waypoint = mission.robots[item.robots[0]].waypoints[item.index]
-    reach = (waypoint.within or 0.0) + ALLOWANCES["slack"]
-    turn = mission.tolerance["heading"] + ALLOWANCES["heading_slack"]
-    return waypoint_end(team[item.robots[0]], waypoint, begin, reach, turn)
+def _earliest_end(task: MissionTask, team: list[Whereabouts], begin: int) -> int | None:
+    reach = task.within + ALLOWANCES["slack"]
+    if isinstance(task, TeamTask):
+        return formation_end(team, task, begin, reach)
+    assert isinstance(task, RobotTask)
+    turn = task.setting.heading_tolerance + ALLOWANCES["heading_slack"]
+    return waypoint_end(team[task.robot], task, begin, reach, turn)
 
 
 def tasks_of(
@@ -66,9 +65,7 @@ def tasks_of(
 ) -> tuple[LoggedTask, ...]:
     """The waypoints and formations."""
     tasks = []
-    for item in reading.items:
-        if item.kind == "goal":
-            continue
+    for task, item in zip(mission._tasks, reading.items, strict=False):
         if item.label in hidden:
             tasks.append(LoggedTask(item.label, item.kind, "unknown", fault="a gap in the log may hide it"))
             continue
@@ -77,10 +74,8 @@ def tasks_of(
             continue
         began, ended = (round(float(times[step]), 3) for step in (item.first, item.last))
         status, fault = "done", ""
-        if item.kind != "formation":
-            waypoint = mission.robots[item.robots[0]].waypoints[item.index]
-            if ended - waypoint.wait > waypoint.deadline + TIME_STEP:
-                status, fault = "late", f"it was due by {waypoint.deadline:g} s"
+        if ended - task.wait > task.deadline + TIME_STEP:
+            status, fault = "late", f"it was due by {task.deadline:g} s"
         tasks.append(LoggedTask(item.label, item.kind, status, began, ended, fault))
     return tuple(tasks)
 

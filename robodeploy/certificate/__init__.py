@@ -1,6 +1,7 @@
 """The judge of every plan. It reads the mission itself and shares no code with the solvers."""
 
-from ..mission.tasks import Item, Reading, read_tasks
+from ..mission.progress import read_tasks
+from ..mission.tasks import Item, Reading
 from .checks import certify
 from .verdict import Certificate, Violation
 

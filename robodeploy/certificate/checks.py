@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..files import PathLike
 from ..mission import Mission, load_mission
 from ..mission.geometry import ROUNDING
-from ..mission.limits import Measure, Motion, limits_of
+from ..mission.limits import Measure, Rollout, limits_of
 from ..solvers.models import Array
 from .rollout import roll_out
 from .verdict import Certificate, Violation, subject
@@ -37,39 +37,39 @@ def certify(mission: Mission | PathLike, controls: ArrayLike) -> tuple[Array, Ce
         step, robot = map(int, np.argwhere(~sound.T)[0])
         broken = Violation("finite", (robot,), step, math.nan, math.nan, math.inf, step * mission.dt)
         return states, Certificate((broken,))
-    return states, judge(Motion(mission, states, inputs))
+    return states, judge(Rollout(mission, states, inputs))
 
 
-def judge(motion: Motion) -> Certificate:
+def judge(rollout: Rollout) -> Certificate:
     """Keeps the worst violation of each kind."""
     worst: dict[str, Violation] = {}
     figures: dict[str, float] = {}
-    mission = motion.mission
+    mission = rollout.mission
     for limit in limits_of(mission):
-        for measure in limit.measures(motion):
+        for measure in limit.measures(rollout):
             if measure.figure:
                 figures[measure.figure] = measure.value
-            found = violation(measure, motion)
+            found = violation(measure, rollout)
             if found and (found.kind not in worst or found.excess > worst[found.kind].excess):
                 worst[found.kind] = found
     return Certificate(
         tuple(sorted(worst.values(), key=lambda each: -each.excess)),
         **figures,  # type: ignore[arg-type]
-        arrivals=tuple(None if step is None else mission.time_of(step) for step in motion.reading.arrivals),
-        _subject=subject(mission, motion.states, motion.controls),
+        arrivals=tuple(None if step is None else mission.time_of(step) for step in rollout.reading.arrivals),
+        _subject=subject(mission, rollout.states, rollout.controls),
     )
 
 
-def violation(measure: Measure, motion: Motion) -> Violation | None:
+def violation(measure: Measure, rollout: Rollout) -> Violation | None:
     kind, robots, moment, value, low, high, name, _, broken = measure
     if low - ROUNDING <= value <= high + ROUNDING and not broken:
         return None
     limit = low if value < low or math.isinf(high) else high
     scale = (high - low) / 2 if math.isfinite(high - low) else abs(limit)
     excess = max(max(low - value, value - high) / (scale or 1.0), LEAST_EXCESS * broken)
-    step, path = int(moment), motion.paths[:, robots[0]]
+    step, path = int(moment), rollout.paths[:, robots[0]]
     position = path[:, step] + (moment - step) * (path[:, math.ceil(moment)] - path[:, step])
-    time = moment * motion.mission.dt
+    time = moment * rollout.mission.dt
     return Violation(
         kind, robots, step, value, limit, excess, time, name, tuple(position.tolist()), moment > step
     )

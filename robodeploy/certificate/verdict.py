@@ -41,9 +41,11 @@ class Violation:
         place = (
             f" near ({', '.join(f'{round(x, 2) + 0.0:g}' for x in self.position)})" if self.position else ""
         )
-        home = next((kind for kind in KINDS.values() if self.kind in kind.sentences), None)
+        home = next((kind for kind in KINDS.values() if self.kind in kind.sentences), KINDS["tasks"])
         steps = f"between steps {self.step} and {self.step + 1}" if self.between else f"step {self.step}"
-        return (home.sentence(self.kind, self.value, self.limit) if home else NOT_FINITE).format(
+        return (
+            home.sentence(self.kind, self.value, self.limit) if self.kind != "finite" else NOT_FINITE
+        ).format(
             who=("robots " if len(self.robots) > 1 else "robot ") + " and ".join(map(str, self.robots)),
             when=f"at {self.time:.2f} s ({steps}){place}",
             value=f"{self.value:.{digits}g}",

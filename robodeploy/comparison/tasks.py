@@ -6,7 +6,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..mission import Mission
-from ..mission.tasks import read_tasks
+from ..mission.progress import read_tasks
 from ..submit.robot import TIME_STEP, Flags, Floats
 
 STRIDE = 3  # ticks from one kept pose to the next

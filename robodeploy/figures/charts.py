@@ -11,8 +11,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from ..analysis import measures
+from ..mission.limits.obstacles import ObstacleLimit
 from ..solvers.models import Array
 from ..submit.robot import COLLISION_DISTANCE
+from ..upload.rules import noses
 from . import actuators, trials
 from .curves import curve, limit_line, run_curve
 from .story import Story
@@ -107,10 +109,9 @@ def _distances(story: Story, axes: Axes) -> None:
 
     if problem.agents > 1:
         against(problem.separation.least, measures.between_robots(positions), "closest pair", BLUE)
-    if len(problem.obstacles.radii):
-        against(
-            problem.obstacles.clearance, measures.to_obstacles(positions, problem), "to an obstacle", ORANGE
-        )
+    if story.mission and story.mission.obstacles:
+        limit = ObstacleLimit(story.mission)
+        against(limit.clearance, limit.distances(positions), "to an obstacle", ORANGE)
     if len(links := problem.links.pairs):
         against(problem.links.reach, measures.longest_link(positions, links), "longest link", GREEN, "-.")
     axes.plot([], [], color=INK, linestyle="--", linewidth=0.9, label="limit")
@@ -121,7 +122,7 @@ def _distances(story: Story, axes: Axes) -> None:
 
 def _margins(story: Story, axes: Axes) -> None:
     for motion in story.motions:
-        run_curve(axes, story, motion, measures.between_robots(measures.noses(motion.states)))
+        run_curve(axes, story, motion, measures.between_robots(noses(motion.states)))
     axes.axhspan(0, COLLISION_DISTANCE, color=INK, alpha=0.06, linewidth=0)
     limit_line(axes, COLLISION_DISTANCE, INK, "collision")
     _distance_axis(axes, COLLISION_DISTANCE)

@@ -13,7 +13,7 @@ from ..mission.values import Place, spell
 from ..solvers.models import Array
 from .story import Story
 from .style import INK, VERMILION
-from .tasks import known_waypoints, stations
+from .tasks import stations
 
 MOST_NAMES = 60  # of a sort. Where there are more, only those with a fault are named
 MOST_RINGS = 60  # of one fault
@@ -34,14 +34,12 @@ def named(story: Story) -> Iterator[tuple[list[Place], Array, bool]]:
         return
     wrong = at_fault(story)
     sorts: list[list[tuple[list[Place], Array, bool]]] = [
-        [([("obstacles", j)], each.anchor, True) for j, each in mission._known_obstacles.items()]
+        [([("obstacles", j)], each.anchor(), True) for j, each in mission._shapes.items()]
     ]
     if not story.motions:  # a motion's timeline calls them by letters
         sorts.append([(each.places, each.position, False) for each in stations(mission)])
-        tours = (pair for robot in range(len(mission.robots)) for pair in known_waypoints(mission, robot))
-        sorts.append(
-            [([place], np.array(each.path[len(each.path) // 2]), False) for place, each in tours if each.path]
-        )
+        lines = [(task.place, line) for task in mission._robot_tasks for line in task.sketch().lines[:1]]
+        sorts.append([([place], line[len(line) // 2], False) for place, line in lines])
     if wrong:
         ends = (each for each in targets_of(mission) if each.key in ("goal", "place"))
         pairs = (pair for each in ends for pair in zip(each.places, each.points, strict=True))

@@ -1,6 +1,6 @@
 """What stands still on a map. Pictures, films and the report's player all draw it from these layers.
 
-A new kind of limit or task is one function here, and its name in `KINDS`.
+A new kind of limit is one function here, and its name in `KINDS`.
 """
 
 from __future__ import annotations
@@ -12,13 +12,14 @@ import numpy as np
 from matplotlib.colors import to_rgba
 from PIL import Image
 
+from ..mission.geometry import RoundedBox
 from ..solvers.models import Array
 from ..submit.robot import ARENA_X, ARENA_Y
 from ..upload.floor import projected
 from . import shapes
 from .story import Motion, Story
 from .style import BLUE, CROWD, GREY, INK, OBSTACLE, robot_colors
-from .tasks import known_waypoints, stations
+from .tasks import stations
 
 Color = tuple[float, float, float, float]
 CLEAR = (0.0, 0.0, 0.0, 0.0)
@@ -89,8 +90,12 @@ def lanes(story: Story, motion: Motion | None) -> Iterator[Layer]:
 
 def obstacles(story: Story, motion: Motion | None) -> Iterator[Layer]:
     """In the plane they have a band round them, where no robot's centre may be."""
-    polygons = story.mission.solids.polygons.values() if story.mission else ()
-    outlines = [*shapes.obstacles(story.problem, story.view), *polygons]
+    if story.mission:
+        solids = [shape.solid(0.0) for shape in story.mission._shapes.values()]
+    else:  # a record carries only rounded boxes
+        carried = story.problem.obstacles
+        solids = [*map(RoundedBox, carried.centers, carried.half_sizes, carried.radii)]
+    outlines = shapes.obstacles(solids, story.view)
     if outlines and story.mission and not story.solid and story.mission._knows(("distances", "obstacles")):
         band = shapes.grown(outlines, story.mission.distances["obstacles"])
         yield Layer(band, to_rgba(OBSTACLE, 0.2 if motion else 0.35), height=1.2)
@@ -99,10 +104,11 @@ def obstacles(story: Story, motion: Motion | None) -> Iterator[Layer]:
 
 
 def paths(story: Story, motion: Motion | None) -> Iterator[Layer]:
-    robots = story.mission.robots if story.mission else ()
-    for robot, color in enumerate(robot_colors(len(robots))[:CROWD]):
-        lines = [np.array(each.path) for _, each in known_waypoints(story.mission, robot) if each.path]
-        yield Layer(lines, edge=to_rgba(color, 0.16), width=5.0, closed=False, height=1.5)
+    lines: dict[int, list[Array]] = {}
+    for task in story.mission._robot_tasks if story.mission else ():
+        lines.setdefault(task.robot, []).extend(task.sketch().lines)
+    for robot, color in enumerate(robot_colors(story.problem.agents)[:CROWD]):
+        yield Layer(lines.get(robot, ()), edge=to_rgba(color, 0.16), width=5.0, closed=False, height=1.5)
 
 
 def waypoints(story: Story, motion: Motion | None) -> Iterator[Layer]:
@@ -130,20 +136,20 @@ def places(story: Story, motion: Motion | None) -> Iterator[Layer]:
 
     Without a motion, formation n is at step n + 1.
     """
-    formations = story.mission.formations if story.mission else ()
     body, begin = shapes.body_radius(story.problem), 0
     bold = max(story.problem.separation.least / 2, 1.4 * body)
-    for index, formation in enumerate(formations):
+    for task in story.mission._team_tasks if story.mission else ():
+        index = task.index
         item = motion.formations[index] if motion and motion.formations else None
         first, last = (item.first, item.last) if item else (index + 1, index + 1)
-        looks, known = [], story.mission and story.mission._knows(("formations", index))
+        looks = []
         if item:
             looks.append(((begin, story.last if first is None else first - 1), body, to_rgba(INK, 0.12)))
         if first is not None and last is not None:
             looks.append(((first, last), bold, to_rgba(INK, 0.85)))
             begin = last + 1
         for steps, radius, fill in looks:
-            rings = [shapes.ring(np.array(place), radius) for place in formation.places if known]
+            rings = [shapes.ring(place, radius) for place in task.places]
             yield Layer(rings, fill, height=2.7, steps=steps)
 
 

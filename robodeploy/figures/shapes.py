@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..mission.geometry import RoundedBox
 from ..solvers.models import Array, Model
 from ..solvers.models.unicycle import AXLE, UNICYCLE
 from ..solvers.problem import Problem
@@ -47,14 +48,14 @@ def ring(center: Array, radius: float) -> Array:
     return center + radius * np.pad(circle(24), ((0, 0), (0, len(center) - 2)))
 
 
-def obstacles(problem: Problem, view: Array) -> list[Array]:
-    """Balls, and upright boxes cut to the view, since nothing clips them in three dimensions."""
-    detail = 20 if len(problem.obstacles.radii) <= 30 else 10
-    polygons = []
-    found, plain = problem.obstacles, np.diff(problem.obstacles.starts) == 0
-    for center, half, radius in zip(
-        found.centers[plain], found.half_sizes[plain], found.radii[plain], strict=True
-    ):
+def obstacles(solids: Sequence[RoundedBox | Array], view: Array) -> list[Array]:
+    """Outlines, balls, and upright boxes cut to the view, since nothing clips them in three dimensions."""
+    detail, polygons = 20 if len(solids) <= 30 else 10, []
+    for solid in solids:
+        if not isinstance(solid, RoundedBox):
+            polygons.append(solid)
+            continue
+        center, half, radius = solid
         if not half.any():
             polygons += ball(center, max(radius, 1e-3 * np.ptp(view, axis=0).max()), detail)
         elif (center - half < view[1]).all() and (center + half > view[0]).all():

@@ -54,7 +54,7 @@ class Motion:
 
     @property
     def formations(self) -> list[Item]:
-        return [item for item in self.reading.items if item.kind == "formation"] if self.reading else []
+        return [item for item in self.reading.items if item.team] if self.reading else []
 
     @property
     def held(self) -> dict[int, Item]:

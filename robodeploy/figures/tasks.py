@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from string import ascii_uppercase
-from typing import Any
 
 import numpy as np
 
-from ..mission import Mission, Waypoint
+from ..mission import Mission
 from ..mission.values import Place
 from ..solvers.models import Array
 
@@ -26,22 +25,15 @@ class Station:
     """In the mission, of each waypoint that is here."""
 
 
-def known_waypoints(mission: Any, robot: int) -> list[tuple[Place, Waypoint]]:
-    listed = enumerate(mission.robots[robot].waypoints)
-    return [(place, each) for n, each in listed if mission._knows(place := ("robots", robot, "waypoints", n))]
-
-
 def stations(mission: Mission) -> list[Station]:
-    model, found = mission.dynamics, dict[tuple[float, ...], Station]()
-    for robot in range(len(mission.robots)):
-        for place, waypoint in known_waypoints(mission, robot):
-            if waypoint.at:
-                point = waypoint.at[: model.dimensions]
-                station = found.setdefault(point, Station(np.array(point)))
-                station.within = max(station.within, waypoint.within or 0.0)
-                station.places.append(place)
-                if (heading := waypoint.heading(model.heading)) is not None:
-                    station.headings.add(heading)
+    found: dict[tuple[float, ...], Station] = {}
+    for task in mission._robot_tasks:
+        for point in task.sketch().rings:
+            station = found.setdefault(tuple(point), Station(point))
+            station.within = max(station.within, task.within)
+            station.places.append(task.place)
+            if task.heading is not None:
+                station.headings.add(task.heading)
     if len(found) <= len(ascii_uppercase):
         for station, letter in zip(found.values(), ascii_uppercase, strict=False):
             station.name = letter
@@ -54,20 +46,21 @@ def formation_name(mission: Mission, index: int) -> str:
 
 def routes(mission: Mission) -> list[Array]:
     """Each robot's points (P, d) in order. The way through formations is not known before planning."""
-    axes, found = mission.dynamics.dimensions, []
-    for i, robot in enumerate(mission.robots):
-        points = [point for _, each in known_waypoints(mission, i) for point in each.path or [each.at or ()]]
-        start = [robot.start] if mission._knows(("robots", i, "start")) else []
-        goal = (
-            [robot.goal]
-            if robot.goal and not mission.formations and mission._knows(("robots", i, "goal"))
-            else []
-        )
-        found.append(np.array([point[:axes] for point in (*start, *points, *goal)]).reshape(-1, axes))
-    return found
+    axes, tours = mission.dynamics.dimensions, [list[Array]() for _ in mission.robots]
+    for task in mission._robot_tasks:
+        tours[task.robot] += task.lines()
+
+    def end(robot: int, key: str, wanted: object = True) -> Array:
+        there = wanted and mission._knows(("robots", robot, key))
+        return np.reshape(getattr(mission.robots[robot], key)[:axes] if there else (), (-1, axes))
+
+    direct = [has and not mission.formations for has in mission.has_goal]
+    return [
+        np.concatenate([end(i, "start"), *tour, end(i, "goal", direct[i])]) for i, tour in enumerate(tours)
+    ]
 
 
 def landmarks(mission: Mission) -> Array:
-    """(P, d): every point that a task names."""
-    places = [np.array(formation.places) for formation in mission.formations]
-    return np.concatenate([*routes(mission), *places])
+    """(P, d): every point that a task names or draws."""
+    drawn = [line for task in mission._robot_tasks for line in task.sketch().lines]
+    return np.concatenate([*routes(mission), *drawn, *(task.places for task in mission._team_tasks)])

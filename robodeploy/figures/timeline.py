@@ -65,32 +65,32 @@ def _blocks(axes: Axes, story: Story, items: list[Item], colors: Array) -> None:
         return
     dt, span = story.problem.dt, axes.get_xlim()[1]
     letters = {place: station.name for station in stations(story.mission) for place in station.places}
-    bars: dict[tuple[int, str], list[tuple[float, float]]] = {}
+    tasks = {task.place: task for task in story.mission._tasks}
+    bars: dict[tuple[int, str, float], list[tuple[float, float]]] = {}
     for item in items:
         assert item.first is not None and item.last is not None
         middle, robot = (item.first + item.last) * dt / 2, item.robots[0]
-        letter = letters["robots", robot, "waypoints", item.index] if item.kind == "point" else ""
+        letter = letters.get(item.place, "")
         width = max((item.last - item.first) * dt, span * (LETTER if letter else LETTER / 4))
         left = float(np.clip(middle - width / 2, 0, span - width))
+        alpha = 1.0 if item.team or item.place in letters else 0.3  # pale, as a line is on the map
         for each in item.robots:
-            bars.setdefault((each, item.kind), []).append((left, width))
+            bars.setdefault((each, tasks[item.place].doing, alpha), []).append((left, width))
         style: dict[str, Any] = {"ha": "center", "va": "center_baseline", "size": 7, "in_layout": False}
         if letter:
             axes.text(
                 left + width / 2, robot, letter, color=INK if is_light(colors[robot]) else "white", **style
             )
-        elif item.kind == "formation":
+        elif item.team:
             name = literal(formation_name(story.mission, item.index), 16)
             axes.text(left + width / 2, -0.5, "", **style).set(va="bottom", size=8, **name)
-    for (robot, kind), spans in bars.items():
+    for (robot, _, alpha), spans in bars.items():
         if robot < CROWD:
-            look = {"facecolor": colors[robot], "alpha": 0.3 if kind == "path" else 1.0, "zorder": 2.5}
-            axes.broken_barh(spans, (robot - BLOCK / 2, BLOCK), **look)
-    names = {"point": "at a waypoint", "path": "on a path", "formation": "in formation"}
-    for kind in dict.fromkeys(kind for _, kind in bars):
-        axes.fill_between(
-            [], [], color=GREY, alpha=0.3 if kind == "path" else 1, linewidth=0, label=names[kind]
-        )
+            axes.broken_barh(
+                spans, (robot - BLOCK / 2, BLOCK), facecolor=colors[robot], alpha=alpha, zorder=2.5
+            )
+    for doing, alpha in dict.fromkeys(key[1:] for key in bars):
+        axes.fill_between([], [], color=GREY, alpha=alpha, linewidth=0, label=doing)
 
 
 def _windows(axes: Axes, story: Story, motion: Motion, rows: int) -> None:

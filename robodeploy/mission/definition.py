@@ -19,12 +19,16 @@ from .faults import Fault, Unknown, refusal
 from .floor import image_of, read_floor
 from .formation import Formation, laid_out
 from .geometry import Solids
+from .kinds import Keyed
 from .lineup import line_up
 from .obstacle import Obstacle
 from .poses import read_poses
 from .robot import Robot
 from .salvage import Draft, salvage
+from .shapes import ObstacleShape
+from .tasks import MissionTask, RobotTask, Setting, TeamTask
 from .timing import AUTO
+from .travel import Travel
 from .units import unit_slips
 from .values import FieldError, Place, Table
 from .writing import plain, to_toml
@@ -120,8 +124,8 @@ class Mission:
             if draft.unknown.affects(*LAYOUT):
                 asked = enumerate(mission._asked["formations"])
                 lost |= {("formations", index) for index, each in asked if not each.places}
-            vars(mission).pop("solids", None)
-            vars(mission).update(_faults=tuple(draft.faults), _unknown=Unknown(lost))
+            draft = draft._replace(mission=mission._without(list(lost)) if lost else mission)
+            vars(draft.mission).update(_faults=tuple(draft.faults))
             for doubt in unit_slips(mission.robots, mission.obstacles, mission.dynamics, vars(mission)):
                 logging.getLogger("robodeploy").warning(doubt)
         return draft
@@ -144,6 +148,9 @@ class Mission:
             formations=tuple(placed),
             _asked={**self._asked, "robots": robots, "formations": formations},
         )
+        for task in self._tasks:
+            with values.errors_at(task.place):
+                task.check()
 
     def _read_timing(self, steps: Any, duration: Any, objective: Any) -> None:
         count = len(self.robots)
@@ -163,12 +170,11 @@ class Mission:
         """Time to get past every obstacle and robot on each leg, and to queue behind every wait."""
         rounding = math.tau * self.distances["obstacles"] * len(self.obstacles)
         detour = (self.solids.perimeters().sum() + rounding) / 2 + len(self.robots) * self.distances["robots"]
-        waypoints = [each for robot in self.robots for each in robot.waypoints]
-        seconds = timing.ample_seconds(
-            self.robots, self.bounds, self.formations, self.dynamics, float(detour)
+        travel = Travel(self.dynamics, self.bounds, self.starts)
+        seconds = timing.ample_seconds(self.robots, self._tasks, travel, float(detour))
+        seconds += sum(task.wait for task in self._tasks) + max(
+            (task.after for task in self._tasks), default=0
         )
-        seconds += sum(each.wait for each in waypoints) + sum(each.wait for each in self.formations)
-        seconds += max((each.after for each in waypoints), default=0.0)
         lanes = max((robot.lane or {}).get("steps", (0, 0))[1] for robot in self.robots)
         return math.ceil(min(seconds / self.dt + lanes + 1, timing.most_steps(len(self.robots))))
 
@@ -248,8 +254,10 @@ class Mission:
     @cached_property
     def goals(self) -> Array:
         """(M, n), read-only, likewise. A robot without a goal has the position where its waypoints end."""
+        axes = self.dynamics.dimensions
+        ends = {task.robot: tuple(task.lines()[-1][-1].tolist()) for task in self._robot_tasks}
         return self._stack(
-            [robot.goal or robot.tour_end[: self.dynamics.dimensions] for robot in self.robots]
+            [each.goal or ends.get(i, each.start[:axes]) for i, each in enumerate(self.robots)]
         )
 
     @cached_property
@@ -279,12 +287,33 @@ class Mission:
     @cached_property
     def solids(self) -> Solids:
         """The obstacles, as arrays to measure against."""
-        return Solids.of(self._known_obstacles, self.dynamics.dimensions)
+        solids = {j: shape.solid(0.0) for j, shape in self._shapes.items() if shape.fixed}
+        return Solids.of(solids, self.dynamics.dimensions)
+
+    @cached_property
+    def _shapes(self) -> dict[int, ObstacleShape]:
+        """Of the obstacles, by their indices. A faulty mission may lack some, as it may lack tasks."""
+        return {j: each._shape for j, each in enumerate(self.obstacles) if self._knows(("obstacles", j))}
+
+    @cached_property
+    def _tasks(self) -> tuple[MissionTask, ...]:
+        """Each robot's waypoints, and then the formations."""
+        setting = Setting(self.dynamics, self.tolerance["heading"], self.distances["robots"])
+        lists: dict[Place, Sequence[Keyed]]
+        lists = {
+            ("robots", i, "waypoints"): each.waypoints for i, each in enumerate(self.robots) if each.waypoints
+        }
+        lists["formations",] = self.formations
+        entries = (((*key, n), entry) for key, listed in lists.items() for n, entry in enumerate(listed))
+        return tuple(entry._kind(entry, place, setting) for place, entry in entries if self._knows(place))
 
     @property
-    def _known_obstacles(self) -> dict[int, Obstacle]:
-        """By their indices: all of them, unless the mission is faulty."""
-        return {j: each for j, each in enumerate(self.obstacles) if self._knows(("obstacles", j))}
+    def _robot_tasks(self) -> list[RobotTask]:
+        return [task for task in self._tasks if isinstance(task, RobotTask)]
+
+    @property
+    def _team_tasks(self) -> list[TeamTask]:
+        return [task for task in self._tasks if isinstance(task, TeamTask)]
 
     def _knows(self, *places: Place) -> bool:
         """Whether these values are what the user meant, as all are in a mission without faults."""
@@ -293,7 +322,8 @@ class Mission:
     def _without(self, places: Sequence[Place]) -> Mission:
         """This mission, with these values taken as unknown."""
         rest = values.changed(self, _unknown=Unknown({*self._unknown, *places}))
-        vars(rest).pop("solids", None)
+        for cached in ("solids", "_shapes", "_tasks", "goals"):
+            vars(rest).pop(cached, None)
         return rest
 
     @property

@@ -14,13 +14,15 @@ from ..errors import InputError
 from ..files import PathLike
 from . import values
 from .attachments import attached, is_name
+from .kinds import Keyed
+from .tasks import TEAM_TASKS
 from .values import AXES, FieldError, Numbers, Point, Points
 
 MOST_PLACES = 20_000  # and points of one stroke of an outline
 
 
-@dataclass(frozen=True, init=False)
-class Formation:
+@dataclass(frozen=True, init=False, eq=False)
+class Formation(Keyed):
     """`places`, or places laid out on a `text`, a `shape` or an `outline`, which are held for `wait`.
 
     An outline is an SVG file or a list of strokes. `center` and `size` set the layout, and `count` the most
@@ -40,6 +42,8 @@ class Formation:
     wait: float
     assign: bool
 
+    _kinds = TEAM_TASKS
+
     def __init__(
         self,
         places: Points | None = None,
@@ -54,6 +58,7 @@ class Formation:
         wait: float = 0.0,
         assign: bool = True,
         name: str | None = None,
+        **keys: Any,
     ) -> None:
         from .places import SHAPES
 
@@ -81,6 +86,7 @@ class Formation:
             wait=values.positive(wait, ("wait",), or_zero=True),
             assign=values.flag(assign, ("assign",)),
         )
+        self._take({"places": self.places, **keys}, "the formation")
 
 
 def read_size(size: Any) -> float | tuple[float, ...]:
@@ -112,13 +118,14 @@ def laid_out(formation: Formation, robots: int, dimensions: int, tables: Mapping
             ("places",), f"has {len(places)} places for {robots} robots. Remove places, or add robots."
         )
     within = formation.within or tables["tolerance"]["position"]
-    return Formation(places, within=within, wait=formation.wait, assign=formation.assign, name=formation.name)
+    layout = dict.fromkeys(("text", "shape", "outline", "center", "size", "count"))
+    return values.changed(formation, places=places, within=within, **layout)
 
 
 def lay_out(
     formation: Formation, robots: int, dimensions: int, tables: Mapping[str, Any]
 ) -> tuple[Point, ...]:
-    from .places import Room, of_outline, of_shape, of_text
+    from .places import FormationRoom, of_outline, of_shape, of_text
 
     if (formation.count or robots) > robots:
         raise FieldError(("count",), f"is {formation.count}, but there are only {robots} robots.")
@@ -129,7 +136,7 @@ def lay_out(
     center: Any = formation.center and formation.center[:2]
     arena: Any = tuple(tables["arena"].get(axis, (-math.inf, math.inf)) for axis in AXES[:2])
     size: Any = formation.size
-    room = Room(formation.count or robots, tables["distances"]["robots"], arena, center, size)
+    room = FormationRoom(formation.count or robots, tables["distances"]["robots"], arena, center, size)
     try:
         if formation.text is not None:
             flat = of_text(formation.text, room)

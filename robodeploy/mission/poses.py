@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError
 from ..solvers.models import Model
-from .rules import state_forms
+from .states import state_forms
 
 
 def read_poses(

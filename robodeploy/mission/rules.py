@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,6 +9,7 @@ from ..solvers.models import MODELS, Model
 from . import values
 from .obstacle import Obstacle
 from .robot import Robot, read_own_limit
+from .states import check_state, state_forms
 from .values import AXES, FieldError, Place, Table, shown
 
 MOST_ROBOTS = 20_000
@@ -73,14 +73,6 @@ def read_limit(value: Any, place: Place, default: Any) -> Any:
     return values.positive(value, place) if default > 0 else values.number(value, place)
 
 
-def state_forms(model: Model, key: str) -> list[tuple[str, ...]]:
-    """What a "start" or a "goal" may give: the position, the pose or the whole state."""
-    if key == "start" and model.differential:  # the testbed places robots by their whole pose
-        return [model.states]
-    pose = model.dimensions if model.heading is None else model.heading + 1
-    return [model.states[:size] for size in sorted({model.dimensions, pose, len(model.states)})]
-
-
 def read_count(given: Any, formations: Sequence[object]) -> int:
     """The size of a team that is given as a number."""
     count = values.whole(given, ("robots",), least=1)
@@ -94,7 +86,7 @@ def read_count(given: Any, formations: Sequence[object]) -> int:
 
 def check_robots(robots: Sequence[Robot], model: Model, *, formations: bool) -> None:
     if not robots:
-        raise FieldError((), "has no robots. Add a [[robots]] table with a start and a goal.", lacks="robots")
+        raise FieldError((), "has no robots. Add a [[robots]] table with a start and a goal.", key="robots")
     start_forms, forms = state_forms(model, "start"), state_forms(model, "goal")
     for index, robot in enumerate(robots):
         check_state(robot.start, ("robots", index, "start"), start_forms, model)
@@ -102,11 +94,6 @@ def check_robots(robots: Sequence[Robot], model: Model, *, formations: bool) -> 
             check_state(robot.goal, ("robots", index, "goal"), forms, model)
         elif not (robot.waypoints or formations):
             raise values.missing(("robots", index), "goal")
-        for number, waypoint in enumerate(robot.waypoints):
-            place = ("robots", index, "waypoints", number)
-            if waypoint.at is not None:
-                check_state(waypoint.at, (*place, "at"), forms[: 1 + (model.heading is not None)], model)
-            values.positions(waypoint.path or (), (*place, "path"), model.dimensions)
         if robot.limits:
             values.table(robot.limits, ("robots", index, "limits"), model.own_limits)
         for other in robot.links:
@@ -117,19 +104,6 @@ def check_robots(robots: Sequence[Robot], model: Model, *, formations: bool) -> 
                     f"holds {other}, which is {fault}. Robots count from 0 to {len(robots) - 1}.",
                     needs=[TEAM_SIZE],
                 )
-
-
-def check_state(state: tuple[float, ...], place: Place, forms: Sequence[Sequence[str]], model: Model) -> None:
-    try:
-        values.sized(state, place, *forms)
-    except FieldError as error:
-        if len(state) == model.dimensions:  # the position is clear, and can be checked
-            error.instead = [*state, *[0.0] * (len(forms[0]) - len(state))]
-        raise
-    for angle in model.angles:
-        if angle < len(state):
-            converted = [math.radians(each) if i == angle else each for i, each in enumerate(state)]
-            check_angle(state[angle], place, model.states[angle], converted)
 
 
 def check_lanes(robots: Sequence[Robot], model: Model, steps: int) -> None:
@@ -144,29 +118,7 @@ def check_lanes(robots: Sequence[Robot], model: Model, steps: int) -> None:
             )
 
 
-def check_angle(angle: float, place: Place, name: str, instead: Any = None) -> None:
-    """Radians may wind past ±pi, but not to a round number of ten or more, nor by over four turns."""
-    size = abs(angle)
-    if size > 8 * math.pi + 0.01 or (size >= 10 and (2 * size).is_integer()):
-        raise FieldError(
-            place,
-            f"has a {name} of {angle:g}, which looks like degrees. Angles are in radians: write "
-            f"{math.radians(angle):.4f} for {angle:g} degrees, or {math.remainder(angle, math.tau):.4f} "
-            "if radians were meant.",
-            instead=instead,
-        )
-
-
 def check_obstacles(obstacles: Sequence[Obstacle], model: Model) -> None:
     for index, obstacle in enumerate(obstacles):
-        place = ("obstacles", index)
-        if model.dimensions == 3 and (obstacle.points or obstacle.angle):
-            flat = "a polygon" if obstacle.points else "a turned box"
-            raise FieldError(place, f"is {flat}, which is for robots in the plane. Use boxes and balls.")
-        if obstacle.center is not None:
-            values.sized(obstacle.center, (*place, "center"), AXES[: model.dimensions])
-        if obstacle.size is not None:
-            sides = [f"{axis} size" for axis in AXES] if model.dimensions == 3 else ["width", "height"]
-            values.sized(obstacle.size, (*place, "size"), sides)
-        turn = obstacle.angle or 0.0
-        check_angle(turn, place, "turn", values.changed(obstacle, angle=math.radians(turn)))
+        with values.errors_at(("obstacles", index)):
+            obstacle._shape.check(model)

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from ..solvers.models import Array, Bounds, Model
+from ..solvers.models import Array
 from . import values
-from .formation import Formation
 from .robot import Robot
+from .tasks import MissionTask, RobotTask, TeamTask
+from .travel import Travel
 from .values import FieldError, shown
 
 AUTO = "auto"
@@ -57,31 +57,20 @@ def read_duration(given: Any, dt: float, robots: int) -> float | str:
 
 
 def ample_seconds(
-    robots: Sequence[Robot],
-    bounds: Sequence[Bounds],
-    formations: Sequence[Formation],
-    model: Model,
-    detour: float,
+    robots: Sequence[Robot], tasks: Sequence[MissionTask], travel: Travel, detour: float
 ) -> float:
     """More than any robot needs, if each free leg of its way is longer by the detour. Waits are left out."""
-    boxes = [np.array([np.min(each.places, axis=0), np.max(each.places, axis=0)]) for each in formations]
-    times = [seconds_alone(*each, boxes, model, detour) for each in zip(robots, bounds, strict=True)]
-    # Robots that cannot pass each other on their paths take turns.
-    turns = sum(
-        time for time, robot in zip(times, robots, strict=True) if any(w.path for w in robot.waypoints)
-    )
+    axes, tours = travel.model.dimensions, [list[Array]() for _ in robots]
+    boxes = []
+    for task in tasks:
+        if isinstance(task, RobotTask):
+            tours[task.robot] += task.stretches()
+        elif isinstance(task, TeamTask):
+            boxes.append(np.array([task.places.min(axis=0), task.places.max(axis=0)]))
+    times, turns = [], 0.0
+    for i, (robot, tour) in enumerate(zip(robots, tours, strict=True)):
+        way = np.concatenate([[robot.start[:axes]], *tour, *boxes, [(robot.goal or robot.start)[:axes]]])
+        times.append(travel.ample(i, way, len(tour) + 2 * len(boxes) + 1, detour))
+        if any(len(stretch) > 1 for stretch in tour):  # robots that cannot pass on their paths take turns
+            turns += times[-1]
     return max(AMPLE * max(times), min(turns, 2 * AMPLE * max(times)))
-
-
-def seconds_alone(robot: Robot, bounds: Bounds, boxes: Sequence[Array], model: Model, detour: float) -> float:
-    axes = model.dimensions
-    stretches = [each for waypoint in robot.waypoints for each in waypoint.stretches(axes)]
-    way = np.concatenate([[robot.start[:axes]], *stretches, *boxes, [(robot.goal or robot.start)[:axes]]])
-    legs, moves = len(stretches) + 2 * len(boxes) + 1, np.diff(way, axis=0)
-    length = float(np.linalg.norm(moves, axis=1).sum()) + legs * detour
-    driving = length / bounds.speeds[0] + 2 * math.sqrt(legs * length / bounds.acceleration)
-    if bounds.pivot_rate:
-        bends = abs(np.diff(np.unwrap(np.arctan2(moves[:, 1], moves[:, 0])))).sum()
-        return driving + (bends + legs * math.tau) / bounds.pivot_rate
-    turning = math.tau / bounds.high[1] if model.speed_state is not None else 0.0
-    return driving + legs * max(turning, model.defaults["dt"] * model.defaults["steps"])

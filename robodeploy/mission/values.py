@@ -8,6 +8,7 @@ import numbers
 import re
 import reprlib
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import numpy as np
@@ -69,8 +70,8 @@ UNREADABLE = Unreadable()
 class FieldError(InputError):
     """A bad value, and where in the mission it stands. `whole` is what an empty place means.
 
-    The keywords help to read on: `lacks` is the key that the place should have, `instead` the value that was
-    clearly meant, and `needs` the other values that the complaint rests on.
+    The keywords help to read on: `key` is the one to mend, where the place is its table, `instead` the value
+    that was clearly meant, and `needs` the other values that the complaint rests on.
     """
 
     def __init__(
@@ -79,20 +80,20 @@ class FieldError(InputError):
         complaint: str,
         whole: str = "the mission",
         *,
-        lacks: str = "",
+        key: str = "",
         instead: Any = None,
         needs: Sequence[Place] = (),
     ) -> None:
         super().__init__(place, complaint, whole)
         self.place, self.complaint, self.whole = place, complaint, whole
-        self.lacks, self.instead, self.needs = lacks, instead, tuple(needs)
+        self.key, self.instead, self.needs = key, instead, tuple(needs)
 
     def __str__(self) -> str:
         return f"{spell(self.place) or self.whole} {self.complaint}"
 
     @property
     def blamed(self) -> Place:
-        return (*self.place, self.lacks) if self.lacks else self.place
+        return (*self.place, self.key) if self.key else self.place
 
     def within(self, *outer: str | int, needs: Sequence[Place] = ()) -> FieldError:
         own = tuple((*outer, *each) for each in self.needs)
@@ -189,7 +190,7 @@ def unknown_key(given: Mapping[Any, Any], key: Any, place: Place, known: Collect
 def number(value: Any, place: Place) -> float:
     if isinstance(value, bool) or not isinstance(value, float | int | numbers.Real):
         advice = " Write it without quotes or units, with a decimal point." if isinstance(value, str) else ""
-        quoted = float(value) if advice and re.fullmatch(r"-?\d{1,9}(\.\d+)?", value) else None
+        quoted = float(value) if advice and re.fullmatch(r"-?\d{1,9}(\.\d+)?", str(value)) else None
         raise FieldError(place, f"is {shown(value)}, but must be a number.{advice}", instead=quoted)
     size: Any = abs(value)  # not yet a float, which a huge integer would overflow
     if not size <= LARGEST:
@@ -270,12 +271,23 @@ def one_of(given: Mapping[str, Any], whole: str) -> str:
     """The one key that has a value."""
     keys = [key for key, value in given.items() if value is not None]
     if len(keys) != 1:
-        found = f"both {keys[0]} and {keys[1]}" if keys else "none of its main keys"
-        raise FieldError((), f"has {found}. Give exactly one of: {', '.join(given)}.", whole)
+        raise not_one_of(given, whole)
     return keys[0]
 
 
-def parts(kind: Any, given: Any, key: str, most: int, required: Collection[str] = ()) -> tuple[Any, ...]:
+def not_one_of(given: Mapping[str, Any], whole: str) -> FieldError:
+    keys = [key for key, value in given.items() if value is not None]
+    found = f"both {keys[0]} and {keys[1]}" if keys else "none of its main keys"
+    return FieldError((), f"has {found}. Give exactly one of: {', '.join(given)}.", whole)
+
+
+def required(given: Mapping[str, Any], name: str, whole: str) -> Any:
+    if name not in given:
+        raise missing((), name, whole)
+    return given[name]
+
+
+def parts(kind: Any, given: Any, key: str, most: int, needed: Collection[str] = ()) -> tuple[Any, ...]:
     """Objects of a class, from a list of themselves or of their tables."""
     if isinstance(given, Mapping):
         complaint = f"is a single table. Head each one with [[{key}]], in double brackets."
@@ -283,10 +295,11 @@ def parts(kind: Any, given: Any, key: str, most: int, required: Collection[str] 
     entries = items(given, (key,), f"[[{key}]] tables")
     if len(entries) > most:
         raise FieldError((key,), f"has {len(entries):,} entries, past the limit of {most:,}.")
+    known = kind._keys() if hasattr(kind, "_keys") else tuple(kind.__annotations__)
     for index, entry in enumerate(entries):
         if not isinstance(entry, kind):
-            fields = table(entry, (key, index), tuple(kind.__annotations__))
-            for name in required:
+            fields = table(entry, (key, index), known)
+            for name in needed:
                 if name not in fields:
                     raise missing((key, index), name)
             try:
@@ -297,9 +310,16 @@ def parts(kind: Any, given: Any, key: str, most: int, required: Collection[str] 
 
 
 def missing(place: Place, name: str, whole: str = "the mission") -> FieldError:
-    return FieldError(
-        place, f"has no {name}. Add a line such as {name} = [0.5, 0.0, ...].", whole, lacks=name
-    )
+    return FieldError(place, f"has no {name}. Add a line such as {name} = [0.5, 0.0, ...].", whole, key=name)
+
+
+@contextmanager
+def errors_at(place: Place) -> Iterator[None]:
+    """The places of the errors in here count from this one."""
+    try:
+        yield
+    except FieldError as error:
+        raise error.within(*place) from None
 
 
 def changed(part: Part, **changes: Any) -> Part:

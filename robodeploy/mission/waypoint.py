@@ -12,16 +12,16 @@ import numpy as np
 from ..files import PathLike
 from ..solvers.models import Array
 from . import values
-from .attachments import attached, is_name
-from .path_files import read_path
+from .kinds import Keyed
+from .tasks import ROBOT_TASKS
+from .tasks.path import stretches_of, unrolled
 from .values import FieldError, Numbers, Point, Points
 
 MOST_WAYPOINTS = 10_000  # of one robot
-MOST_POINTS = 200_000  # of one path, over all its laps
 
 
-@dataclass(frozen=True, init=False)
-class Waypoint:
+@dataclass(frozen=True, init=False, eq=False)
+class Waypoint(Keyed):
     """A point `at`, with or without a heading, or a `path`: its points, or the name of a CSV file.
 
     The robot comes `within` the point, or the path's last, between `after` and `before` seconds from the
@@ -38,6 +38,8 @@ class Waypoint:
     laps: int
     times: tuple[float, ...] | None
 
+    _kinds = ROBOT_TASKS
+
     def __init__(
         self,
         at: Numbers | None = None,
@@ -49,36 +51,24 @@ class Waypoint:
         before: float | None = None,
         laps: int = 1,
         times: Numbers | None = None,
+        **keys: Any,
     ) -> None:
-        values.one_of({"at": at, "path": path}, "the waypoint")
-        corners = attached(path, ("path",), read_path) if is_name(path) else path
         vars(self).update(
-            at=None if at is None else values.vector(at, ("at",)),
-            path=None if path is None else values.points(corners, ("path",), 2, MOST_POINTS),
+            at=None,
+            path=None,
             within=None if within is None else values.positive(within, ("within",)),
             wait=values.positive(wait, ("wait",), or_zero=True),
             after=values.positive(after, ("after",), or_zero=True),
             before=None if before is None else values.positive(before, ("before",), or_zero=True),
-            laps=values.whole(laps, ("laps",), least=1),
-            times=None if times is None else values.vector(times, ("times",)),
+            laps=1,
+            times=None,
         )
-        self._check()
-
-    def _check(self) -> None:
+        several = None if values.whole(laps, ("laps",), least=1) == 1 else laps
+        self._take({"at": at, "path": path, "laps": several, "times": times, **keys}, "the waypoint")
         if self.deadline < self.after:
             raise FieldError(
                 ("before",), f"is {self.before:g}, earlier than after = {self.after:g}. Swap or widen them."
             )
-        if self.path is None:
-            if self.laps > 1 or self.times is not None:
-                raise FieldError(("laps" if self.laps > 1 else "times",), "is for a path, not for a point.")
-        elif self.laps * len(self.path) > MOST_POINTS:
-            raise FieldError(("laps",), f"is {self.laps:,}, which makes over {MOST_POINTS:,} points in all.")
-        elif self.times is not None and (
-            len(self.times) != len(self.path) or (np.diff(self.times) < 0).any() or self.laps > 1
-        ):
-            wanted = f"one time for each of the {len(self.path)} points, in order, on a path of one lap"
-            raise FieldError(("times",), f"must give {wanted}.", needs=[("path",)])
 
     @property
     def deadline(self) -> float:
@@ -90,19 +80,13 @@ class Waypoint:
 
     def points(self, dimensions: int) -> Array:
         """(P, d): the point, or the path's points with its laps unrolled."""
-        if self.path is None:
-            return np.array([self.at])[:, :dimensions]
-        lap = np.array(self.path)
-        return np.concatenate([lap, *[lap[int(self.path[0] == self.path[-1]) :]] * (self.laps - 1)])
+        return unrolled(self.path, self.laps) if self.path else np.array([self.at])[:, :dimensions]
 
     def stretches(self, dimensions: int) -> list[Array]:
-        """The points (P, d) that are followed without a break. The way to each stretch's first is free.
-
-        Laps make one stretch if the path ends where it begins, and one each if it does not.
-        """
-        if self.path is not None and math.dist(self.path[0], self.path[-1]) > (self.within or 0.0):
-            return [np.array(self.path)] * self.laps
-        return [self.points(dimensions)]
+        """The points (P, d) that are followed without a break. The way to each stretch's first is free."""
+        return (
+            stretches_of(self.path, self.laps, self.within or 0.0) if self.path else [self.points(dimensions)]
+        )
 
 
 def read_waypoints(given: Any) -> tuple[Waypoint, ...]:

@@ -23,7 +23,7 @@ def plain(value: Any) -> Any:
     return {
         key: plain(entry)
         for key, entry in entries.items()
-        if entry not in (None, ()) and (key, entry) not in UNSET
+        if key[0] != "_" and entry not in (None, ()) and (key, entry) not in UNSET
     }
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..mission import Mission
+from ..mission.geometry import RoundedBox
 from ..submit.program import Visit
 from ..submit.robot import Floats
 
@@ -22,24 +23,21 @@ JPEG_QUALITY = 85
 
 def rounded_boxes(mission: Mission) -> Floats:
     """`Program.obstacles`: the circles and the upright boxes."""
-    rows = [
-        (*each.center, *np.divide(each.size or (0, 0), 2), each.radius or 0.0)
-        for each in mission.obstacles
-        if each.center is not None and each.angle is None
-    ]
+    solids = (shape.solid(0.0) for shape in mission._shapes.values())
+    rows = [np.hstack(each) for each in solids if isinstance(each, RoundedBox)]
     return np.array(rows, dtype=float).reshape(-1, 5)
 
 
 def floor_marks(mission: Mission, visits: tuple[Visit, ...]) -> dict[str, Any]:
-    tours = [(robot, each) for robot, own in enumerate(mission.robots) for each in own.waypoints]
+    sketches = [(task.robot, task.sketch()) for task in mission._robot_tasks]
     # A formation is shown until its first robot leaves it.
-    places = iter(visit for visit in visits if visit.together)
-    lasts = [min(next(places).last for _ in each.places or ()) for each in mission.formations]
+    held, formations = iter(visit for visit in visits if visit.together), mission._team_tasks
+    lasts = [min(next(held).last for _ in each.places) for each in formations]
     marks = {
-        "polygons": [each.corners for each in mission.obstacles if each.corners is not None],
-        "waypoints": [(robot, *each.at[:2]) for robot, each in tours if each.at],
-        "paths": [(robot, each.path) for robot, each in tours if each.path],
-        "formations": [(last, each.places) for last, each in zip(lasts, mission.formations, strict=True)],
+        "polygons": [corners for each in mission.obstacles if (corners := each.corners) is not None],
+        "waypoints": [(robot, *point.tolist()) for robot, each in sketches for point in each.rings],
+        "paths": [(robot, line.tolist()) for robot, each in sketches for line in each.lines],
+        "formations": [(last, each.places.tolist()) for last, each in zip(lasts, formations, strict=True)],
         "trails": mission.floor.get("trails"),
         "image": mission.floor_image and base64.b64encode(shrunk(mission.floor_image)).decode("ascii"),
     }

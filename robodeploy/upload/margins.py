@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..submit.robot import ARENA_X, ARENA_Y, COLLISION_DISTANCE, NOSE, TIME_STEP, Floats
-from .rules import Breach
+from ..submit.robot import ARENA_X, ARENA_Y, COLLISION_DISTANCE, TIME_STEP, Floats
+from .rules import Breach, noses
 
 # Less room than this is within the tracking error of real robots.
 ROBOT_MARGIN = 0.014
@@ -43,10 +43,10 @@ def closest_encounter(poses: Floats) -> Encounter | None:
     """In poses (M, T, 3). None where no two robots have a pose."""
     centres = poses[..., 0] + 1j * poses[..., 1]
     with np.errstate(invalid="ignore"):
-        noses = centres + NOSE * np.exp(1j * poses[..., 2])
+        points = noses(poses) @ (1, 1j)
     least, found = np.inf, None
     for first in range(len(poses) - 1):
-        gaps = np.nan_to_num(np.abs(noses[first + 1 :] - noses[first]), nan=np.inf, posinf=np.inf)
+        gaps = np.nan_to_num(np.abs(points[first + 1 :] - points[first]), nan=np.inf, posinf=np.inf)
         later, step = map(int, np.unravel_index(gaps.argmin(), gaps.shape))
         if gaps[later, step] < least:
             least, second = float(gaps[later, step]), first + 1 + later

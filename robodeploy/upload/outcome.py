@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..mission import Mission
-from ..mission.tasks import read_tasks
+from ..mission.progress import read_tasks
 from ..submit.program import Program
 from ..submit.record import MISSION
 from ..submit.robot import Floats

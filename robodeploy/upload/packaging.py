@@ -12,7 +12,7 @@ import numpy as np
 from ..choices import OPEN_LOOP, POLICIES
 from ..errors import InputError
 from ..files import PathLike, check_writable, read_text
-from ..mission.tasks import goal_headings
+from ..mission.goals import goal_headings
 from ..outputs import publish_file
 from ..planfile import Plan, load_plan
 from ..submit.program import Leg, Program

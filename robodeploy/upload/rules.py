@@ -33,13 +33,18 @@ class Breach:
         return f"{who} at {self.step * TIME_STEP:.2f} s (step {self.step})"
 
 
+def noses(poses: Floats) -> Floats:
+    """(..., 2): the points by which the testbed judges collisions, in full precision."""
+    return poses[..., :2] + NOSE * np.stack([np.cos(poses[..., 2]), np.sin(poses[..., 2])], axis=-1)
+
+
 def collision(poses: Floats, margin: float = 0.0) -> Breach | None:
     """In poses (M, T, 3). `worst` is the least distance between the points ahead of the two robots."""
-    noses = poses[..., 0] + 1j * poses[..., 1] + NOSE * np.exp(1j * poses[..., 2])
+    points = noses(poses)
     first, second = np.triu_indices(len(poses), 1)
     gaps = np.empty((len(first), poses.shape[1]))
     for pair, (i, j) in enumerate(zip(first, second, strict=True)):
-        gaps[pair] = np.abs(noses[i] - noses[j])
+        gaps[pair] = np.hypot(*(points[i] - points[j]).T)
     broken = gaps <= COLLISION_DISTANCE + margin
     if not broken.any():
         return None

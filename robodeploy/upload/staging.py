@@ -6,7 +6,6 @@ import itertools
 
 import numpy as np
 
-from ..assignment import assign
 from ..submit.robot import Flags, Floats, wrap
 
 DIRECT_SPACING = 0.5  # starts at least this far apart are asked for as they are
@@ -42,17 +41,19 @@ def staging_poses(starts: Floats, *, nearest: bool = False, reverses: Flags | bo
     The drive-in frees stuck robots with detours, except robots 0 and 1, which can block each other for good
     where their poses share a row or a column. So theirs do not, unless the `nearest` slots are asked for.
     """
+    from scipy.optimize import linear_sum_assignment
+
     slots = next(grid(*shape) for shape in GRIDS if shape[0] * shape[1] >= len(starts))
     # Straight paths that minimise the sum of squared lengths keep apart when they are driven in step.
     costs = ((starts[:, None, :2] - slots) ** 2).sum(axis=-1)
     if nearest or len(starts) < 2:
-        chosen = assign(costs)
+        chosen = linear_sum_assignment(costs)[1]
     else:
         choices = []
         for pair in itertools.permutations(range(len(slots)), 2):
             if (slots[pair[0]] != slots[pair[1]]).all():
                 free = np.delete(np.arange(len(slots)), pair)
-                choices.append(np.concatenate([pair, free[assign(costs[2:, free])]]))
+                choices.append(np.concatenate([pair, free[linear_sum_assignment(costs[2:, free])[1]]]))
         chosen = min(choices, key=lambda choice: round(costs[np.arange(len(starts)), choice].sum(), 9))
 
     way = starts[:, :2] - slots[chosen]

@@ -6,7 +6,8 @@ import math
 
 import numpy as np
 
-from ..mission.tasks import Item, read_tasks
+from ..mission.progress import read_tasks
+from ..mission.tasks import Item, RobotTask, TeamTask
 from ..planfile import Plan
 from ..submit.program import Visit
 from ..submit.robot import TIME_STEP, Floats, wrap
@@ -24,27 +25,25 @@ def visits_of(plan: Plan) -> tuple[Visit, ...]:
     if not mission.has_tasks:
         return ()
     cuts = corner_cuts(plan.states)
-    for item in read_tasks(mission, plan.states).items:
-        if item.kind == "formation":
-            formation = mission.formations[item.index]
-            places = dict(zip(item.robots, formation.places or (), strict=True))
-            found = stays(plan, item.last or 0, places, formation.within or 0.0, formation.wait)
+    for task, item in zip(mission._tasks, read_tasks(mission, plan.states).items, strict=False):
+        if isinstance(task, RobotTask):
+            visits += waypoint_visits(plan, task, item, cuts[task.robot])
+        elif isinstance(task, TeamTask):
+            places = dict(zip(item.robots, map(tuple, task.places.tolist()), strict=True))
+            found = stays(plan, item.last or 0, places, task.within, task.wait)
             visits += [each._replace(together=True) for each in found]
-        elif item.kind != "goal":
-            visits += waypoint_visits(plan, item, cuts[item.robots[0]])
     return tuple(visits)
 
 
-def waypoint_visits(plan: Plan, item: Item, cuts: Floats) -> list[Visit]:
+def waypoint_visits(plan: Plan, task: RobotTask, item: Item, cuts: Floats) -> list[Visit]:
     """A path makes one at each end, and at each corner that a lagging robot would cut."""
     from scipy.signal import find_peaks
 
-    robot, first, last = item.robots[0], item.first or 0, item.last or 0
-    waypoint = plan.mission.robots[robot].waypoints[item.index]
-    within, points = waypoint.within or 0.0, waypoint.points(2)
-    (end,) = stays(plan, last, {robot: waypoint.at or tuple(points[-1])}, within, waypoint.wait)
-    visits = [end._replace(after=waypoint.after, before=waypoint.deadline)]
-    if not waypoint.at:
+    robot, first, points = task.robot, item.first or 0, task.lines()[0]
+    last, point, within = task.ending(item, plan.states)
+    (end,) = stays(plan, last, {robot: point}, within, task.wait)
+    visits = [end._replace(after=task.after, before=task.deadline)]
+    if len(points) > 1:
         begin = first + CORNER_STEPS
         span = cuts[begin : max(int(end.first) - CORNER_STEPS, 0)]
         corners = begin + find_peaks(span, height=within / 2, distance=CORNER_STEPS)[0]

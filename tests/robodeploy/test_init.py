@@ -16,7 +16,7 @@ CALLS = {
         "gap_rate=, gap_length=, restart_rate=, restart_length="
     ),
     "Formation": (
-        "places=, *, text=, shape=, outline=, center=, size=, count=, within=, wait=, assign=, name="
+        "places=, *, text=, shape=, outline=, center=, size=, count=, within=, wait=, assign=, name=, **keys"
     ),
     "Mission": (
         "robots, obstacles=, *, name=, description=, model=, dt=, steps=, arena=, cost=, distances=, "
@@ -27,11 +27,11 @@ CALLS = {
         "rest=, feedback=, differential=, speed_state=, own_limits="
     ),
     "NoPlanError": "message, mission=, states=, violations=",
-    "Obstacle": "center=, radius=, size=, angle=, points=",
+    "Obstacle": "center=, radius=, size=, angle=, points=, **keys",
     "Plan": "mission, states, controls, gains, solver, statistics, certificate",
     "Robot": "start, goal=, lane=, links=, waypoints=, limits=",
     "Settings": "*, second_order=, momentum=, adaptation=, penalties=, neighbours=, iterations=",
-    "Waypoint": "at=, *, path=, within=, wait=, after=, before=, laps=, times=",
+    "Waypoint": "at=, *, path=, within=, wait=, after=, before=, laps=, times=, **keys",
     "analyze": "*logs, plan=",
     "certify": "mission, controls",
     "compare": "plan, *, trials=, seed=, disturbances=, sweep=, **script",

@@ -11,18 +11,17 @@ from ...solvers.models import Array
 from ..definition import Mission
 from ..faults import MOST_FAULTS, Fault
 from ..geometry import gap
+from ..goals import goal_headings
 from ..limits.lanes import LaneLimit
 from ..rules import HORIZON
-from ..tasks import goal_headings
 from ..timing import AUTO, most_steps
+from ..travel import Travel
 from ..values import Place
 from .detours import longest_detours, shortest_paths
 from .forbidden import MARGIN, WALLS, forbidden
 from .timeline import Timeline
 
 MOST_ROUTES = 32  # robots whose way round obstacles is worked out, which keeps the check quick for any team
-ANY_SPEED = 1e30  # of a robot whose start or limits are not known
-SWINGS = np.linspace(0, np.pi / 2, 33)
 
 
 def too_short(mission: Mission) -> list[Fault]:
@@ -30,7 +29,7 @@ def too_short(mission: Mission) -> list[Fault]:
     if not mission._knows(("limits",), ("tolerance",)):
         return []
     horizon = Horizon(mission)
-    timeline = Timeline(mission, horizon.speeds) if mission.has_tasks else None
+    timeline = Timeline(mission, horizon.travel) if mission.has_tasks else None
     faults = [*timeline.faults()] if timeline else []
     if mission._knows(*HORIZON):
         late = (horizon.for_tasks(timeline) if timeline else None) or horizon.for_goals()
@@ -53,7 +52,7 @@ class Horizon:
         )
         knows, team = mission._knows, range(len(mission.robots))
         self.known = np.array([knows(("robots", i, "start"), ("robots", i, "limits")) for i in team])
-        self.speeds = np.where(self.known, [own.speed + MARGIN for own in mission.bounds], ANY_SPEED)
+        self.travel = Travel(self.model, mission.bounds, mission.starts, self.known)
         self.has_goal = self.known & mission.has_goal & [knows(("robots", i, "goal")) for i in team]
 
     def fault(self, text: str, robot: int, *places: Place) -> Fault:
@@ -70,7 +69,7 @@ class Horizon:
         return self.fault(self.too_late(robot, timeline.ends[robot], "do its tasks"), robot, self.setting)
 
     def for_goals(self) -> Fault | None:
-        if not np.isfinite(self.speeds).all():
+        if not np.isfinite(self.travel.speeds).all():
             return None
         lengths = np.maximum(np.linalg.norm(self.goals - self.starts, axis=1) - self.tolerance - MARGIN, 0)
         if self.model.dimensions == 2 and len(self.mission.solids) and self.mission._knows(*WALLS):
@@ -108,40 +107,10 @@ class Horizon:
             return f"set duration = {round_up(seconds)}" + ' or "auto"' * (mission.duration != AUTO)
         return f'set steps = {steps}, or duration = "auto" in its place'
 
-    def driving_times(self, lengths: Array) -> Array:
-        top, state = self.speeds, self.model.speed_state
-        if state is None:
-            return lengths / top
-        # Euler steps lag behind a car that speeds up smoothly, so its time bounds theirs.
-        speed, push = (
-            np.minimum(abs(self.mission.starts[:, state]), top),
-            self.mission.bounds[0].high[0] + MARGIN,
-        )
-        peak = np.minimum(np.sqrt(speed**2 + 2 * push * lengths), top)
-        return (peak - speed) / push + (lengths - (peak**2 - speed**2) / (2 * push)) / top
-
     def least_times(self, lengths: Array) -> Array:
-        """For paths of at least these lengths, and 0 for robots without a goal.
-
-        Two wheels either drive a robot or turn it, so the two times add. If its heading never swings by more
-        than an angle, it moves sideways by at most the angle's sine of its path; and it must swing back.
-        """
-        mission = self.mission
-        if not self.model.differential:
-            return self.driving_times(lengths) * self.has_goal
-        x, y, turn = self.model.error(mission.goals, mission.starts).T
-        heading, slack = (
-            mission.starts[:, 2],
-            np.where(goal_headings(mission), mission.tolerance["heading"], np.inf),
-        )
-        sideways = abs(y * np.cos(heading) - x * np.sin(heading)) - self.tolerance - MARGIN
-        least, most, slack = SWINGS[:-1, None], SWINGS[1:, None], slack + MARGIN
-        turns = np.maximum(abs(turn) - slack, np.maximum(least, 2 * least - abs(turn) - slack))
-        ways = np.maximum(lengths, sideways / np.sin(most))
-        speed, rate = mission.bounds[0].high[0] / abs(mission.bounds[0].matrix[0]) + MARGIN
-        rates = np.array([own.pivot_rate for own in mission.bounds]) + MARGIN
-        times = np.max([ways / speed + turns / rate, ways / self.speeds, turns / rates], axis=0)
-        return times.min(axis=0) * self.has_goal
+        """For paths of at least these lengths, and 0 for robots without a goal."""
+        slack = np.where(goal_headings(self.mission), self.mission.tolerance["heading"], np.inf)
+        return self.travel.to_goals(lengths, self.mission.goals, self.tolerance, slack) * self.has_goal
 
     def round_obstacles(self, lengths: Array) -> Array:
         """Longer lengths for those robots whose detour might not fit in the horizon."""
@@ -161,14 +130,14 @@ class Horizon:
 
     def for_lanes(self, *, leaving: bool) -> list[Fault]:
         """A lane that holds for some steps must be reached in time, and left in time for the goal."""
-        if not self.lanes.lanes or not np.isfinite(self.speeds).all():
+        if not self.lanes.lanes or not np.isfinite(self.travel.speeds).all():
             return []
         dt, (first, last), (low, high) = (
             self.mission.dt,
             self.lanes.windows.T,
             self.lanes.boxes.swapaxes(0, 1),
         )
-        there = self.driving_times(np.maximum(gap(self.starts, self.starts, low, high) - MARGIN, 0))
+        there = self.travel.from_start(np.maximum(gap(self.starts, self.starts, low, high) - MARGIN, 0))
         alone = self.least_times(
             np.maximum(np.linalg.norm(self.goals - self.starts, axis=1) - self.tolerance, 0)
         )
@@ -180,7 +149,7 @@ class Horizon:
                 f"{first[robot]}: start robots[{robot}].lane.steps at {round_up(2 * there[robot] / dt)}."
             )
             faults.append(self.fault(text, robot, ("robots", robot, "lane")))
-        back = (gap(self.goals, self.goals, low, high) - self.tolerance - MARGIN) / self.speeds
+        back = self.travel.under_way(gap(self.goals, self.goals, low, high) - self.tolerance - MARGIN)
         late = np.where(holds & self.has_goal & leaving, back - self.seconds + last * dt, 0.0)
         if late[robot := int(late.argmax())] > MARGIN:
             text = (

@@ -8,7 +8,6 @@ from typing import Protocol
 
 import numpy as np
 
-from ...solvers.models import Array
 from ..definition import Mission
 from ..geometry import Solids
 from ..geometry.boxes import length
@@ -86,16 +85,13 @@ class Passages:
         regions = self.lanes.regions((windows[:, 0] <= breach.step) & (breach.step <= windows[:, 1]))[robots]
         region = np.array([regions[:, 0].min(axis=0), regions[:, 1].max(axis=0)])
         solids = fenced(forbidden(self.mission, list(range(len(point)))), region, point[None])
-        needed, away = self.separation * (len(robots) - 1), distances(solids, point)
+        needed, away = self.separation * (len(robots) - 1), solids.distances(point)
         order = np.argsort(away)[:MOST_NEAR]
         solids = solids[order[away[order] <= needed + self.lanes.scale]]
         pairs = np.transpose(np.triu_indices(len(solids), 1))
         free = widths(solids, pairs)
         for k in np.argsort(free):
-            if (
-                SEAM < free[k] < needed + self.least
-                and distances(solids, middle(solids[pairs[k]])).min() >= 0
-            ):
+            if SEAM < free[k] < needed + self.least and solids.distances(middle(solids[pairs[k]])).min() >= 0:
                 yield self.gap(solids[pairs[k]], free[k], breach.robots)
                 return
 
@@ -118,7 +114,3 @@ class Passages:
             f"{what} leaves no room{purpose}: it is {free + kept:.4g} m wide, and [distances] takes "
             f"{needed + kept:.4g} m. Widen it by {needed + self.advised - free:.3g} m."
         )
-
-
-def distances(solids: Solids, point: Array) -> Array:
-    return length(point - solids.nearest(point)) - solids.radii

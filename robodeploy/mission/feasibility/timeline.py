@@ -14,9 +14,10 @@ from ..definition import Mission
 from ..faults import Fault
 from ..geometry.boxes import length
 from ..rules import TEAM_SIZE
-from ..tasks.formations import nearest
-from ..values import Place, spell
-from ..waypoint import Waypoint
+from ..tasks import RobotTask
+from ..tasks.formation import nearest
+from ..travel import Travel
+from ..values import Place, Point, spell
 from .forbidden import MARGIN
 
 CHORDS = (4, 8, 16, 32, 64)  # lengths of the chords by which a path is measured, in units of its `within`
@@ -24,93 +25,86 @@ MOST_DEADLINES = 300  # that are compared in pairs
 
 
 class Appointment(NamedTuple):
-    place: Place
-    robot: int
-    point: Array
+    task: RobotTask
+    point: Point
     earliest: float
-    waypoint: Waypoint
 
 
 class Timeline:
     """`ends` are lower bounds on the arrivals. What a faulty mission lacks is passed over."""
 
-    def __init__(self, mission: Mission, speeds: Array) -> None:
-        self.mission, self.speeds, self.axes = mission, speeds, mission.dynamics.dimensions
+    def __init__(self, mission: Mission, travel: Travel) -> None:
+        self.mission, self.travel, self.axes = mission, travel, mission.dynamics.dimensions
         self.places = mission.starts[:, : self.axes].copy()  # where each robot last had to be
-        self.slacks, self.ends = np.zeros(len(speeds)), np.zeros(len(speeds))
+        self.slacks, self.ends = np.zeros((2, len(mission.robots)))
         self.appointments: list[Appointment] = []
-        for robot, each in enumerate(mission.robots):
-            for index, waypoint in enumerate(each.waypoints):
-                if mission._knows(place := ("robots", robot, "waypoints", index)):
-                    self.drive(robot, waypoint, place)
+        for task in mission._robot_tasks:
+            self.drive(task)
         self.finish()
 
-    def drive(self, robot: int, waypoint: Waypoint, place: Place) -> None:
-        within = waypoint.within or 0.0
-        for points in waypoint.stretches(self.axes):
+    def drive(self, task: RobotTask) -> None:
+        robot, within = task.robot, task.within
+        for points in task.stretches():
             way = max(math.dist(points[0], self.places[robot]) - within - self.slacks[robot] - MARGIN, 0)
-            self.ends[robot] += (way + shortest_following(points, within + MARGIN)) / self.speeds[robot]
+            self.ends[robot] += self.travel.under_way(
+                way + shortest_following(points, within + MARGIN), robot
+            )
             self.places[robot], self.slacks[robot] = points[-1], within
-        self.ends[robot] = max(self.ends[robot], waypoint.after)
-        if waypoint.before is not None:
-            self.appointments.append(Appointment(place, robot, points[-1], self.ends[robot], waypoint))
-        self.ends[robot] += waypoint.wait
+        self.ends[robot] = max(self.ends[robot], task.after)
+        if task.deadline < math.inf:
+            self.appointments.append(Appointment(task, tuple(self.places[robot].tolist()), self.ends[robot]))
+        self.ends[robot] += task.wait
 
     def finish(self) -> None:
         """The formations and the goals. Some robot must cover the way to each place."""
-        mission, top = self.mission, self.speeds.max()
+        mission, under_way = self.mission, self.travel.under_way
         sources, slack, since = self.places, self.slacks.max(), self.ends.min()
         held = self.ends.max()
-        for index, formation in enumerate(mission.formations):
-            if not mission._knows(("formations", index), TEAM_SIZE):
-                continue
-            places, within = np.array(formation.places), formation.within or 0.0
-            way = nearest(sources, places)[0].max() - slack - within - MARGIN
-            held = max(held, since + way / top) + formation.wait
-            if len(places) == len(mission.robots):
-                sources, slack, since = places, within, held
+        for task in mission._team_tasks if mission._knows(TEAM_SIZE) else ():
+            way = nearest(sources, task.places)[0].max() - slack - task.within - MARGIN
+            held = max(held, since + under_way(way).min()) + task.wait
+            if len(task.places) == len(mission.robots):
+                sources, slack, since = task.places, task.within, held
         goals, reach = mission.goals[:, : self.axes], mission.tolerance["position"] + MARGIN
         bound = [has and mission._knows(("robots", i, "goal")) for i, has in enumerate(mission.has_goal)]
-        ways = np.maximum(length(goals - self.places) - self.slacks - reach, 0) * bound
-        self.ends += ways / self.speeds
+        self.ends += under_way(length(goals - self.places) - self.slacks - reach) * bound
         if mission.formations:
-            ways = np.maximum(nearest(sources, goals)[0] - slack - reach, 0) * bound
-            self.ends = np.maximum(np.maximum(self.ends, held), since + ways / self.speeds)
+            onwards = under_way(nearest(sources, goals)[0] - slack - reach) * bound
+            self.ends = np.maximum(np.maximum(self.ends, held), since + onwards)
 
     def faults(self) -> Iterator[Fault]:
         """The windows that cannot be met."""
-        kept = []
-        for each in self.appointments:
-            if each.earliest <= each.waypoint.deadline + MARGIN:
-                kept.append(each)
-                continue
-            least = math.floor(each.earliest * 100) / 100
-            text = (
-                f"the window of {spell(each.place)} cannot be met: robot {each.robot} needs at least "
-                f"{least:g} s to get there, with the waits and windows on its way, but before is "
-                f"{each.waypoint.before:g}. Raise it to {ample(each.earliest)} or more."
-            )
-            yield Fault(text, (each.place,), (tuple(each.point.tolist()),))
+        for task, point, earliest in self.appointments:
+            if earliest > task.deadline + MARGIN:
+                text = (
+                    f"the window of {spell(task.place)} cannot be met: robot {task.robot} needs at least "
+                    f"{math.floor(earliest * 100) / 100:g} s to get there, with the waits and windows on its "
+                    f"way, but before is {task.deadline:g}. Raise it to {ample(earliest)} or more."
+                )
+                yield Fault(text, (task.place,), (point,))
         if self.mission._knows(("distances", "robots")):
+            kept = [each for each in self.appointments if each.earliest <= each.task.deadline + MARGIN]
             yield from self.clashes(kept[:MOST_DEADLINES])
 
     def clashes(self, appointments: list[Appointment]) -> Iterator[Fault]:
         """Two robots that are due at one station, and neither can have left it in time for the other."""
         least, named = self.mission.distances["robots"], set[Place]()
         for a, b in combinations(appointments, 2):
-            apart = math.dist(a.point, b.point) + (a.waypoint.within or 0.0) + (b.waypoint.within or 0.0)
-            change = (least - apart - MARGIN) / (self.speeds[a.robot] + self.speeds[b.robot])
-            turns = [(x.earliest + x.waypoint.wait + change, y) for x, y in ((a, b), (b, a))]
-            crowded = a.robot != b.robot and apart < least - MARGIN and not {a.place, b.place} & named
-            if crowded and all(free > second.waypoint.deadline + MARGIN for free, second in turns):
+            lacking = least - math.dist(a.point, b.point) - a.task.within - b.task.within - MARGIN
+            places, robots = (a.task.place, b.task.place), [a.task.robot, b.task.robot]
+            if lacking <= 0 or robots[0] == robots[1] or named.intersection(places):
+                continue
+            change = lacking / self.travel.speeds[robots].sum()
+            turns = [(x.earliest + x.task.wait + change, y) for x, y in ((a, b), (b, a))]
+            if all(free > second.task.deadline + MARGIN for free, second in turns):
                 free, second = min(turns, key=lambda turn: turn[0])
-                named.add(second.place)
+                named.add(second.task.place)
                 text = (
-                    f"the windows of {spell(a.place)} and {spell(b.place)} cannot both be met: the points "
-                    "are closer than distances.robots, and neither robot can have left in time for the "
-                    f"other. Raise {spell(second.place)}.before to {ample(free)} or more."
+                    f"the windows of {' and '.join(map(spell, places))} cannot both be met: the points are "
+                    "closer than distances.robots, and neither robot can have left in time for the other. "
+                    f"Raise {spell(second.task.place)}.before to {ample(free)} or more."
                 )
-                yield Fault(text, (a.place, b.place), (tuple(second.point.tolist()),))
+                yield Fault(text, places, (second.point,))
 
 
 def ample(seconds: float) -> int:

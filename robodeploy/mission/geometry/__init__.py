@@ -4,15 +4,18 @@
 """
 
 from .boxes import ROUNDING, Extreme, corners, cross, gap
-from .clearance import closest_obstacle, too_near
+from .clearance import clearances, closest_convex, closest_obstacle, too_near
 from .contact import first_crossing
 from .pairs import closest_pair, farthest_pair
-from .solids import Solids
+from .solids import RoundedBox, Solids
 
 __all__ = [
     "ROUNDING",
     "Extreme",
+    "RoundedBox",
     "Solids",
+    "clearances",
+    "closest_convex",
     "closest_obstacle",
     "closest_pair",
     "corners",

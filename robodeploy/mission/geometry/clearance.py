@@ -7,14 +7,14 @@ costs time only where a robot comes near it.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ...solvers.models import Array, Indices
-from .boxes import NOISE, ROUNDING, Extreme, gap, length
-from .solids import Solids, depths_in
+from .boxes import NOISE, ROUNDING, Extreme, gap
+from .solids import Solids, depths_in, past_convex
 
 LEAF = 16  # lines of one path
 BRANCHES = 4
@@ -82,7 +82,7 @@ def passes(paths: Array, solids: Solids, reach: float = math.inf) -> Iterator[Pa
         if shrinking:  # the first point and the first solid in each pair of boxes show what is reached
             robots, leaves = np.divmod(a * BRANCHES**up, len(firsts))
             points, samples = paths[:, robots, firsts[leaves]].T, solids[b * BRANCHES**over]
-            reach = min(reach, (length(points - samples.nearest(points)) - samples.radii).min())
+            reach = min(reach, samples.distances(points).min())
         mine, other = ours[up], theirs[over]
         near = within_reach(gap(mine.low[a], mine.high[a], other.low[b], other.high[b]), other.radii[b])
         a, b = a[near], b[near]
@@ -136,6 +136,47 @@ def closest_obstacle(paths: Array, solids: Solids, between: bool = True) -> Extr
             if depths.any() and -depths.max() < best.distance:
                 best = Extreme(-float(depths.max()), robot, owner, int(depths.argmax()))
     return best
+
+
+def closest_convex(
+    paths: Array, dt: float, distance: Callable[[Array, Array], Array], between: bool = True
+) -> tuple[float, int, float]:
+    """The least of a distance of points at times, which is convex along each line; its robot and step."""
+    axes, robots, count = paths.shape
+    events = np.dstack([*paths, np.broadcast_to(dt * np.arange(count), (robots, count))])
+
+    def of(events: Array) -> Array:
+        return distance(events[:, :axes], events[:, axes])
+
+    at_steps = of(events.reshape(-1, axes + 1)).reshape(robots, count)
+    robot, step = divmod(int(at_steps.argmin()), count)
+    best = float(at_steps[robot, step]), robot, float(step)
+    if between and count > 1:
+        # A convex function is nowhere below its secants beyond their ends. So the middles bound each line.
+        tails, heads = events[:, :-1].reshape(-1, axes + 1), events[:, 1:].reshape(-1, axes + 1)
+        bounds = 2 * of((tails + heads) / 2) - np.maximum(at_steps[:, :-1], at_steps[:, 1:]).ravel()
+        if len(lines := np.flatnonzero(bounds < best[0] - NOISE)):
+            distances, shares = past_convex(tails[lines], heads[lines], of)
+            robot, step = divmod(int(lines[i := distances.argmin()]), count - 1)
+            best = min(best, (float(distances[i]), robot, step + float(shares[i])))
+    return best
+
+
+def clearances(positions: Array, solids: Solids) -> Array:
+    """(T,): the least distance to an obstacle at each step of positions (M, T, d), negative inside."""
+    least = np.full(positions.shape[1], np.inf)
+    for first in range(0, len(least), LEAF) if len(solids) else ():
+        block = positions[:, first : first + LEAF].swapaxes(0, 1)
+        apart = gap(np.fmin.reduce(block)[:, None], np.fmax.reduce(block)[:, None], solids.low, solids.high)
+        at_least = np.where(apart == 0, -np.inf, apart - solids.radii)
+        robot, solid = np.divmod([np.nan_to_num(apart - solids.radii, nan=np.inf).argmin()], len(solids))
+        at_most = np.fmax.reduce(solids[solid].distances(block[:, robot]), axis=None)
+        robots, near = np.nonzero(~(at_least > at_most + ROUNDING))
+        least[first : first + LEAF] = solids[near].distances(block[:, robots]).min(axis=1)
+    for corners in solids.polygons.values():
+        depths = depths_in(corners, positions.reshape(-1, 2)).reshape(positions.shape[:2]).max(axis=0)
+        least = np.where(depths > 0, np.minimum(least, -depths), least)
+    return least
 
 
 def too_near(points: Array, solids: Solids, clearance: float) -> np.ndarray:

@@ -3,17 +3,26 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...solvers.models import Array, Indices
-from ..obstacle import Obstacle
 from .boxes import NOISE, cross, dot, length, nearest_on, share_of
 
 GRAZING = 1e-6  # a line this near to a box may be inside it
+GOLDEN = (math.sqrt(5) - 1) / 2
+SECTIONS = 60  # that leave 3e-13 of a line
+
+
+class RoundedBox(NamedTuple):
+    """A box along the axes, grown by a radius. One of no size is a ball."""
+
+    center: Array
+    half_size: Array
+    radius: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,15 +42,17 @@ class Solids:
     )  # the corners of obstacles that are given by edges
 
     @classmethod
-    def of(cls, obstacles: Mapping[int, Obstacle], axes: int) -> Solids:
-        polygons = {j: corners for j, each in obstacles.items() if (corners := each.corners) is not None}
-        owners = [j for j in obstacles if j not in polygons]
-        centers = np.array([obstacles[j].center for j in owners]).reshape(-1, axes)
-        halves = np.array([obstacles[j].size or (0.0,) * axes for j in owners]).reshape(-1, axes) / 2
+    def of(cls, solids: Mapping[int, RoundedBox | Array], axes: int) -> Solids:
+        """From each owner's box, or the corners of its polygon."""
+        boxes = {j: each for j, each in solids.items() if isinstance(each, RoundedBox)}
+        polygons = {j: each for j, each in solids.items() if not isinstance(each, RoundedBox)}
+        owners = list(boxes)
+        centers = np.array([each.center for each in boxes.values()]).reshape(-1, axes)
+        halves = np.array([each.half_size for each in boxes.values()]).reshape(-1, axes)
         tails = np.concatenate([centers - halves, *polygons.values()])
         heads = np.concatenate([centers + halves, *(np.roll(each, -1, axis=0) for each in polygons.values())])
         radii, slopes = np.zeros(len(tails)), np.sign(heads - tails).prod(axis=1).astype(np.int64)
-        radii[: len(owners)], slopes[: len(owners)] = [obstacles[j].radius or 0.0 for j in owners], 0
+        radii[: len(owners)], slopes[: len(owners)] = [each.radius for each in boxes.values()], 0
         owners += [j for j, corners in polygons.items() for _ in corners]
         low, high = np.minimum(tails, heads), np.maximum(tails, heads)
         return cls(low, high, radii, slopes, np.array(owners, dtype=np.int64), polygons)
@@ -72,6 +83,11 @@ class Solids:
         if self.slopes.any():
             found = np.where(self.slopes[:, None] == 0, found, nearest_on(*self.ends(), points))
         return found
+
+    def distances(self, points: Array) -> Array:
+        """From one point (d,), or each its own (..., S, d), to each solid. Negative in a box or a ball."""
+        inside = np.minimum(np.maximum(self.low - points, points - self.high).max(axis=-1), 0)
+        return length(points - self.nearest(points)) + inside * (self.slopes == 0) - self.radii
 
     def facing(self, others: Solids) -> tuple[Array, Array]:
         """The points of each core and of its own of the others that are nearest to each other."""
@@ -105,6 +121,17 @@ def past_points(tails: Array, heads: Array, points: Array) -> tuple[Array, Array
     move, shares = heads - tails, np.zeros((3, len(tails)))
     shares[1], shares[2] = 1.0, share_of(dot(points - tails, move), dot(move, move))
     return least(length(tails + shares[..., None] * move - points), shares)
+
+
+def past_convex(tails: Array, heads: Array, distance: Callable[[Array], Array]) -> tuple[Array, Array]:
+    """By golden-section search, for any distance of the points (S, d) that is convex along each line."""
+    low, high, move = np.zeros(len(tails)), np.ones(len(tails)), heads - tails
+    for _ in range(SECTIONS):
+        early, late = high - GOLDEN * (high - low), low + GOLDEN * (high - low)
+        rising = distance(tails + early[:, None] * move) <= distance(tails + late[:, None] * move)
+        low, high = np.where(rising, low, early), np.where(rising, late, high)
+    shares = np.array([np.zeros(len(tails)), np.ones(len(tails)), (low + high) / 2])
+    return least(np.array([distance(tails + share[:, None] * move) for share in shares]), shares)
 
 
 def past_edges(tails: Array, heads: Array, a: Array, b: Array) -> tuple[Array, Array]:

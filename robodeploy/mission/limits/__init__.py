@@ -7,7 +7,7 @@ from .actuators import ActuatorLimit
 from .arena import ArenaLimit
 from .arrival import ArrivalLimit
 from .lanes import LaneLimit
-from .limit import Limit, Measure, Motion
+from .limit import Limit, Measure, Rollout
 from .links import LinkLimit
 from .obstacles import ObstacleLimit
 from .separation import SeparationLimit
@@ -31,4 +31,4 @@ def limits_of(mission: Mission) -> list[Limit]:
     return [kind(mission) for kind in KINDS.values()]
 
 
-__all__ = ["KINDS", "Measure", "Motion", "limits_of"]
+__all__ = ["KINDS", "Measure", "Rollout", "limits_of"]

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .limit import Limit, Measure, Motion, extremes
+from .limit import Limit, Measure, Rollout, extremes
 
 OPEN = (-math.inf, math.inf)
 
@@ -16,8 +16,8 @@ OPEN = (-math.inf, math.inf)
 class ActuatorLimit(Limit):
     sentences: ClassVar = {"control": "{who} has a {subject} of {value} {when}, past the limit of {limit}"}
 
-    def measures(self, motion: Motion) -> Iterator[Measure]:
-        bounds, controls = self.mission.bounds, motion.controls
+    def measures(self, rollout: Rollout) -> Iterator[Measure]:
+        bounds, controls = self.mission.bounds, rollout.controls
         for index, (row, name) in enumerate(zip(bounds[0].matrix, bounds[0].names, strict=True)):
             mixed = sum(weight * controls[:, :, column] for column, weight in enumerate(row) if weight)
             limits = [(own.low[index], own.high[index]) for own in bounds]

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..faults import Fault
 from ..values import AXES
-from .limit import Limit, Measure, Motion, extremes
+from .limit import Limit, Measure, Rollout, extremes
 from .targets import Targets, describe
 
 UNITS = (("centimetres", 100), ("millimetres", 1000))
@@ -22,8 +22,8 @@ class ArenaLimit(Limit):
         "arena": "{who} leaves the arena {when}: {subject} is {value} m, past the limit of {limit} m"
     }
 
-    def measures(self, motion: Motion) -> Iterator[Measure]:
-        for axis, values in zip(AXES, motion.paths, strict=False):
+    def measures(self, rollout: Rollout) -> Iterator[Measure]:
+        for axis, values in zip(AXES, rollout.paths, strict=False):
             if axis in self.mission.arena:
                 yield from extremes("arena", axis, values, self.mission.arena[axis])
 

@@ -7,8 +7,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from ..tasks import goal_errors, goal_headings
-from .limit import Limit, Measure, Motion
+from ..goals import goal_errors, goal_headings
+from .limit import Limit, Measure, Rollout
 
 LOOSE = 10  # times the model's own tolerance
 
@@ -21,9 +21,9 @@ class ArrivalLimit(Limit):
         "tolerance.heading",
     }
 
-    def measures(self, motion: Motion) -> Iterator[Measure]:
+    def measures(self, rollout: Rollout) -> Iterator[Measure]:
         mission = self.mission
-        for kind, errors in goal_errors(mission, motion.states[:, -1:]).items():
+        for kind, errors in goal_errors(mission, rollout.states[:, -1:]).items():
             robot, most = int(errors.argmax()), mission.tolerance[kind]
             yield Measure(
                 kind, (robot,), mission.steps, float(errors.max()), high=most, figure=f"{kind}_error"

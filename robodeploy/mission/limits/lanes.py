@@ -14,7 +14,7 @@ from ..geometry import ROUNDING, corners, gap
 from ..rules import HORIZON
 from ..timing import AUTO
 from ..values import AXES
-from .limit import Limit, Measure, Motion, extremes
+from .limit import Limit, Measure, Rollout, extremes
 from .targets import ANYONE, Targets, describe
 
 WIDE = 25  # times the extent of the starts and goals: no robot goes that far
@@ -62,8 +62,8 @@ class LaneLimit(Limit):
         """Whether each lane holds at some step of any plan: one that ends by itself may end before it."""
         return (self.windows[:, 0] == 0) | (self.mission.duration != AUTO)
 
-    def measures(self, motion: Motion) -> Iterator[Measure]:
-        for axis, values in zip(AXES, motion.paths, strict=False):
+    def measures(self, rollout: Rollout) -> Iterator[Measure]:
+        for axis, values in zip(AXES, rollout.paths, strict=False):
             for i, lane in self.lanes.items():
                 first, last = self.windows[i].tolist()
                 if axis in lane and first <= last:

@@ -15,7 +15,8 @@ from ...solvers.models import Array
 from ..definition import Mission
 from ..faults import Fault
 from ..geometry import corners
-from ..tasks import Reading, read_tasks
+from ..progress import read_tasks
+from ..tasks import Reading
 from ..values import Place
 from .targets import Targets
 
@@ -24,7 +25,7 @@ SOME_ROOM = 0.05  # and is advised to be given this
 
 
 @dataclass(frozen=True, eq=False)
-class Motion:
+class Rollout:
     """A finite roll-out. With `between`, the straight lines between its steps count too."""
 
     mission: Mission
@@ -68,7 +69,7 @@ class Limit(ABC):
         self.mission, self.model, self.axes = mission, mission.dynamics, mission.dynamics.dimensions
 
     @abstractmethod
-    def measures(self, motion: Motion) -> Iterator[Measure]:
+    def measures(self, rollout: Rollout) -> Iterator[Measure]:
         """The extremes, for the certificate to judge."""
 
     @abstractmethod

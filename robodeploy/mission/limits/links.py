@@ -16,7 +16,7 @@ from ..geometry.boxes import length
 from ..rules import TEAM_SIZE
 from ..values import spell
 from .lanes import WIDE, LaneLimit
-from .limit import NO_ROOM, SOME_ROOM, Limit, Measure, Motion
+from .limit import NO_ROOM, SOME_ROOM, Limit, Measure, Rollout
 from .targets import ANYONE, Targets
 
 SETTING = ("distances", "links")
@@ -38,9 +38,9 @@ class LinkLimit(Limit):
     def reach(self) -> float:
         return self.mission.distances["links"]
 
-    def measures(self, motion: Motion) -> Iterator[Measure]:
+    def measures(self, rollout: Rollout) -> Iterator[Measure]:
         if len(self.pairs):
-            distance, i, j, step = farthest_pair(motion.paths, self.pairs)
+            distance, i, j, step = farthest_pair(rollout.paths, self.pairs)
             yield Measure("link", (i, j), step, distance, high=self.reach, figure="link")
 
     def record(self) -> Any:

@@ -2,16 +2,28 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 
 from ...solvers.models import Array
 from ..faults import Fault, listed
-from ..geometry import ROUNDING, Extreme, closest_obstacle, first_crossing, gap, too_near
+from ..geometry import (
+    ROUNDING,
+    Extreme,
+    clearances,
+    closest_convex,
+    closest_obstacle,
+    first_crossing,
+    gap,
+    too_near,
+)
+from ..shapes import ObstacleShape
 from ..values import Place, shown, spell
-from .limit import Limit, Measure, Motion
+from .limit import Limit, Measure, Rollout
 from .targets import Targets
 
 SETTING = ("distances", "obstacles")
@@ -35,32 +47,45 @@ class ObstacleLimit(Limit):
     def clearance(self) -> float:
         return self.mission.distances["obstacles"]
 
-    def measures(self, motion: Motion) -> Iterator[Measure]:
-        if not self.mission.obstacles:
-            return
-        found, crossing = closest_obstacle(motion.paths, self.mission.solids, motion.between), None
-        if motion.between and self.clearance - ROUNDING <= found.distance <= ROUNDING:
-            crossing = first_crossing(motion.paths, self.mission.solids, self.arena)
-        distance, i, j, step = crossing or found
-        name, broken = f"obstacle {j}", crossing is not None
-        yield Measure("obstacle", (i,), step, distance, self.clearance, np.inf, name, "clearance", broken)
+    @cached_property
+    def others(self) -> dict[int, ObstacleShape]:
+        """The shapes that the mission's solids hold only in part, or not at all."""
+        return {j: shape for j, shape in self.mission._shapes.items() if not shape.is_solid}
+
+    def measures(self, rollout: Rollout) -> Iterator[Measure]:
+        solids, found = self.mission.solids, list[tuple[Extreme, bool]]()
+        if len(solids):
+            nearest, crossing = closest_obstacle(rollout.paths, solids, rollout.between), None
+            if rollout.between and self.touches(nearest.distance):
+                crossing = first_crossing(rollout.paths, solids, self.arena)
+            found.append((crossing or nearest, crossing is not None))
+        for j, shape in self.others.items():
+            distance, i, step = closest_convex(
+                rollout.paths, self.mission.dt, shape.distance, rollout.between
+            )
+            # A distance alone cannot tell a touch from a way through a seam, so it allows neither.
+            found.append((Extreme(distance, i, j, step), self.touches(distance) or math.isnan(distance)))
+        for (distance, i, j, step), broken in sorted(found, key=lambda each: -each[0].distance):
+            name = f"obstacle {j}"
+            yield Measure("obstacle", (i,), step, distance, self.clearance, np.inf, name, "clearance", broken)
+
+    def touches(self, distance: float) -> bool:
+        return self.clearance - ROUNDING <= distance <= ROUNDING
+
+    def distances(self, positions: Array) -> Array:
+        """(T,): from the team at each step of positions (M, T, d) to the nearest obstacle."""
+        least, (robots, steps, axes) = clearances(positions, self.mission.solids), positions.shape
+        times = np.tile(self.mission.dt * np.arange(steps), robots)
+        for shape in self.others.values():
+            own = shape.distance(positions.reshape(-1, axes), times).reshape(robots, steps)
+            least = np.minimum(least, own.min(axis=0))
+        return least
 
     def record(self) -> Any:
         from ...solvers.problem.limits import Obstacles
-        from ...solvers.problem.shapes import Box, Polygon
 
-        polygons = self.mission.solids.polygons
-        upright = [each for j, each in self.mission._known_obstacles.items() if j not in polygons]
-        pieces = []
-        if polygons:
-            from ..geometry.pieces import convex_pieces
-
-            pieces = [piece for corners in polygons.values() for piece in convex_pieces(corners)]
-        boxes = [
-            Box(np.array(each.center), np.array(each.size or (0.0,) * self.axes) / 2, each.radius or 0.0)
-            for each in upright
-        ]
-        return Obstacles.of([*boxes, *map(Polygon.of, pieces)], self.clearance, self.axes)
+        pieces = [piece for shape in self.mission._shapes.values() for piece in shape.record()]
+        return Obstacles.of(pieces, self.clearance, self.axes)
 
     def contradictions(self, targets: Sequence[Targets]) -> Iterator[Fault]:
         solids = self.mission.solids
@@ -70,15 +95,13 @@ class ObstacleLimit(Limit):
                 if found := self.in_the_way(each.points[i : i + 1], each.slack):
                     place, point = each.places[i], each.points[i]
                     yield self.blocked(f"{each.one(i)},", each.key, place, point, found, each.whole(i))
-        for i, robot in enumerate(self.mission.robots) if len(solids) else ():
-            for n, waypoint in enumerate(robot.waypoints):
-                place = ("robots", i, "waypoints", n, "path")
-                if waypoint.path and self.mission._knows(place[:-1]):
-                    path = waypoint.stretches(self.axes)[0]
-                    for met in self.in_the_way(path, (waypoint.within or 0.0) + 2 * ROUNDING):
-                        point = np.array([np.interp(met.step, range(len(path)), axis) for axis in path.T])
-                        what = f"{spell(place)}, after its point {int(met.step)}, runs"
-                        yield self.blocked(what, "path", place, point, [met], place)
+        for task in self.mission._robot_tasks if len(solids) else ():
+            place = (*task.place, task.keys[0])
+            for line in (each for each in task.lines() if len(each) > 1):
+                for met in self.in_the_way(line, task.within + 2 * ROUNDING):
+                    point = np.array([np.interp(met.step, range(len(line)), axis) for axis in line.T])
+                    what = f"{spell(place)}, after its point {int(met.step)}, runs"
+                    yield self.blocked(what, task.kind, place, point, [met], place)
 
     def in_the_way(self, line: Array, slack: float) -> list[Extreme]:
         """The obstacles that a line (P, d) comes too near to, the nearest first."""
@@ -95,8 +118,8 @@ class ObstacleLimit(Limit):
         self, what: str, key: str, place: Place, point: Array, met: list[Extreme], whole: Any
     ) -> Fault:
         obstacles = tuple(("obstacles", each.other) for each in met)
-        obstacle = self.mission.obstacles[met[0].other]
-        size = max((obstacle.radius or 0.0, *(obstacle.size or ())))
+        own = self.mission.solids[self.mission.solids.owners == met[0].other]
+        size = float(max(own.radii.max(), np.ptp([*own.low, *own.high], axis=0).max()))
         wheres = [
             ("inside " if distance < ROUNDING else f"only {distance:.6g} m from the edge of ") + self.named(j)
             for distance, _, j, _ in met
@@ -107,18 +130,20 @@ class ObstacleLimit(Limit):
             f"Move the {key} or the obstacle{'s' * (len(met) > 1)}.{slip}"
         )
         spoils = (SETTING if self.clearance > size else obstacles[0],) if slip else ()
+        if self.clearance < size < 4 * self.extent:  # a long wall may well reach past the arena
+            spoils = ()
         cause = spoils or ("obstacle", whole, obstacles)
         return Fault(text, (place, *obstacles), (tuple(point.tolist()),), cause=cause, spoils=spoils)
 
     def named(self, index: int) -> str:
         obstacle = self.mission.obstacles[index]
-        return f"obstacles[{index}] at {shown(obstacle.points[0] if obstacle.points else obstacle.center)}"
+        return f"obstacles[{index}] at {shown(obstacle.center or obstacle._shape.outline(0.0)[0])}"
 
     def doubts(self) -> Iterator[str]:
         solids = self.mission.solids
         away = np.full(len(self.mission.obstacles), np.inf)
         np.minimum.at(away, solids.owners, gap(solids.low, solids.high, *self.arena) - solids.radii)
-        for j in np.flatnonzero(away > self.extent):
+        for j in np.flatnonzero(np.isfinite(away) & (away > self.extent)):
             yield (
                 f"{self.named(int(j))} is far outside the arena and has no effect. "
                 "Positions are in metres, not centimetres."

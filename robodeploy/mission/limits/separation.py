@@ -9,7 +9,7 @@ import numpy as np
 
 from ..faults import Fault
 from ..geometry import closest_pair
-from .limit import Limit, Measure, Motion
+from .limit import Limit, Measure, Rollout
 from .targets import Targets
 
 SETTING = ("distances", "robots")
@@ -25,9 +25,9 @@ class SeparationLimit(Limit):
     def least(self) -> float:
         return self.mission.distances["robots"]
 
-    def measures(self, motion: Motion) -> Iterator[Measure]:
+    def measures(self, rollout: Rollout) -> Iterator[Measure]:
         if len(self.mission.robots) > 1:
-            distance, i, j, step = closest_pair(motion.paths, motion.between)
+            distance, i, j, step = closest_pair(rollout.paths, rollout.between)
             yield Measure("separation", (i, j), step, distance, low=self.least, figure="separation")
 
     def record(self) -> Any:

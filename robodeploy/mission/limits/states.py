@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 from ..faults import Fault
 from ..geometry import ROUNDING
 from .actuators import OPEN, ActuatorLimit
-from .limit import Limit, Measure, Motion, extremes
+from .limit import Limit, Measure, Rollout, extremes
 from .targets import Targets
 
 
@@ -16,10 +16,10 @@ class StateLimit(Limit):
     needs = (("limits",),)
     sentences: ClassVar = {"state": ActuatorLimit.sentences["control"]}
 
-    def measures(self, motion: Motion) -> Iterator[Measure]:
+    def measures(self, rollout: Rollout) -> Iterator[Measure]:
         for state in sorted({state for own in self.mission.bounds for state in own.states}):
             limits = [own.states.get(state, OPEN) for own in self.mission.bounds]
-            yield from extremes("state", self.model.states[state], motion.states[:, :, state], limits)
+            yield from extremes("state", self.model.states[state], rollout.states[:, :, state], limits)
 
     def record(self) -> Any:
         from ...solvers.problem.limits import States

@@ -6,7 +6,7 @@ A start is exact. Any other stands for every point within its tolerance, and is 
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from functools import cache
+from itertools import repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -78,21 +78,18 @@ def targets_of(mission: Mission) -> list[Targets]:
         ),
     ]
     groups: dict[tuple[str, float], list[tuple[Place, tuple[float, ...], int]]] = {}
-    for i, robot in enumerate(mission.robots):
-        for n, waypoint in enumerate(robot.waypoints):
-            place = ("robots", i, "waypoints", n)
-            rows = groups.setdefault(("waypoint" if waypoint.at else "path", waypoint.within or 0.0), [])
-            rows += [(place, waypoint.at[:axes], i)] if waypoint.at else []
-            rows += [((*place, "path", k), point, i) for k, point in enumerate(waypoint.path or ())]
+    for task in mission._robot_tasks:
+        for line in task.lines():
+            rows = groups.setdefault(("path" if len(line) > 1 else "waypoint", task.within), [])
+            numbered = [(*task.place, task.keys[0], k) for k in range(len(line))]
+            rows += zip(numbered if len(line) > 1 else [task.place], line.tolist(), repeat(task.robot))
     for (key, slack), rows in groups.items():
         places, points, robots = zip(*rows, strict=True)
         found.append(Targets(key, list(places), np.array(points), slack + spare, np.array(robots)))
-    for n, formation in enumerate(mission.formations):
-        names: list[Place] = [("formations", n, "places", k) for k in range(len(formation.places))]
-        takers = np.full(len(names), ANYONE) if formation.assign else team[: len(names)]
-        found.append(
-            Targets("place", names, np.array(formation.places), (formation.within or 0.0) + spare, takers)
-        )
+    for each in mission._team_tasks:
+        numbered = [(*each.place, "places", k) for k in range(len(each.given.places))]
+        takers = np.full(len(numbered), ANYONE) if each.assign else team[: len(numbered)]
+        found.append(Targets("place", numbered, each.places, each.within + spare, takers))
     return [each for each in (known(mission, each) for each in found) if each.places]
 
 
@@ -102,9 +99,7 @@ def known(mission: Mission, targets: Targets) -> Targets:
         return targets
     if targets.key != "start" and not mission._knows(("tolerance", "position")):
         return targets.only([])
-    owners = (place[:-2] if targets.key in ("path", "place") else place for place in targets.places)
-    knows = cache(mission._knows)
-    return targets.only([i for i, owner in enumerate(owners) if knows(owner)])
+    return targets.only([i for i, place in enumerate(targets.places) if mission._knows(place)])
 
 
 def describe(region: Array) -> str:

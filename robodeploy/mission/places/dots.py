@@ -22,7 +22,7 @@ TOO_CLOSE = 10.0  # a dot that breaks the least distance; such a layout only lea
 BEAM, BRANCHES = 8, 6  # layouts kept of each count, and the edges on which each tries its next dot
 
 
-class Layout(NamedTuple):
+class Dots(NamedTuple):
     dots: Array
     flaw: float  # less is more even
 
@@ -84,7 +84,7 @@ class Drawing:
         self.edges = [edge for each in zip(chains, cuts, loops, strict=True) for edge in split(*each)]
         self.length = sum(edge.length for edge in self.edges)
 
-    def layouts(self, most: int, least: float) -> dict[int, Layout]:
+    def layouts(self, most: int, least: float) -> dict[int, Dots]:
         """The most even layout of each count up to `most` in which the dots are `least` apart."""
         lengths = np.array([edge.length for edge in self.edges])
         twins = np.triu(np.isclose(lengths[:, None], lengths, rtol=0.01), 1).nonzero()
@@ -103,12 +103,12 @@ class Drawing:
             )
             return (lengths**2 / counts).sum() + blemishes * mean**2, nearest.min() >= least, dots, gaps
 
-        best: dict[int, Layout] = {}
+        best: dict[int, Dots] = {}
         beam = {(1,) * len(lengths)}
         for count in range(len(self.anchors), most + 1):
             ranked = sorted(map(judge, sorted(beam)), key=lambda each: round(each[0], 6))
             for flaw, _, dots, _ in itertools.islice((each for each in ranked if each[1]), 1):
-                best[count] = Layout(dots, flaw)
+                best[count] = Dots(dots, flaw)
             beam = {
                 (*gaps[:edge], gaps[edge] + 1, *gaps[edge + 1 :])
                 for *_, gaps in ranked[: BEAM if count < 40 else 1]

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from ...errors import InputError
 from ...solvers.models import Array
 from .dots import Drawing, Edge
-from .room import EASY, TIGHT, Room
+from .room import EASY, TIGHT, FormationRoom
 
 # In steps between dots:
 REACH = 0.25  # a turn within this is a corner
@@ -22,7 +22,7 @@ LONGEST_STEP = 0.55  # with longer steps nobody could tell what it is
 FEWEST = 3
 
 
-def of_outline(strokes: Sequence[ArrayLike], room: Room) -> Array:
+def of_outline(strokes: Sequence[ArrayLike], room: FormationRoom) -> Array:
     """A place for every robot, or for as many as the polylines have room for. Their proportions are kept."""
     lines = [np.array(each, float) for each in strokes]
     if not any(np.ptp(each, axis=0).any() for each in lines):

@@ -30,7 +30,7 @@ def rounded_up(length: float) -> str:
 
 
 @dataclass(frozen=True)
-class Room:
+class FormationRoom:
     """`distance` is the least between two robots. `size` is (width, height), or one number for both."""
 
     robots: int

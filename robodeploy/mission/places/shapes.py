@@ -6,13 +6,13 @@ import numpy as np
 
 from ...errors import InputError
 from ...solvers.models import Array
-from .room import EASY, Room, closest
+from .room import EASY, FormationRoom, closest
 
 LEAST = 1.05  # in least distances: a shape's places follow from its size, so only a hopeless one is refused
 ROOMY = 1.5 * EASY  # without a size, a shape grows until robots can pass between its places
 
 
-def circle(room: Room) -> Array:
+def circle(room: FormationRoom) -> Array:
     """Anticlockwise from the right. A width and a height make an ellipse, with equal arcs."""
     axes = room.box / 2 if room.two_sided else np.full(2, room.box.min() / 2)
     angles = np.linspace(0, 2 * np.pi, 64 * room.robots + 1)
@@ -22,13 +22,13 @@ def circle(room: Room) -> Array:
     return axes * np.column_stack([np.cos(chosen), np.sin(chosen)])
 
 
-def line(room: Room) -> Array:
+def line(room: FormationRoom) -> Array:
     """From left to right. With a width and a height, from the lower left corner to the upper right."""
     span = room.box if room.two_sided else room.box * (1, 0)
     return np.linspace(-span / 2, span / 2, room.robots)
 
 
-def grid(room: Room) -> Array:
+def grid(room: FormationRoom) -> Array:
     """Row by row from the top, with a short last row centred. A width and a height are filled both ways."""
 
     def layout(columns: int) -> Array:
@@ -56,7 +56,7 @@ def grid(room: Room) -> Array:
 SHAPES = {shape.__name__: shape for shape in (circle, line, grid)}
 
 
-def of_shape(shape: str, room: Room) -> Array:
+def of_shape(shape: str, room: FormationRoom) -> Array:
     if shape not in SHAPES:
         raise InputError(f"{shape!r} is not a shape. The choices are: {', '.join(SHAPES)}.")
     what = f"A {shape} of {room.robots}"

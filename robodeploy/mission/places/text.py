@@ -11,19 +11,26 @@ import numpy as np
 from ...errors import InputError
 from ...solvers.models import Array
 from ..values import shown
-from .dots import Drawing, Layout
+from .dots import Dots, Drawing
 from .font import GLYPHS, HEIGHT, PATTERNS, SPACE
 from .pathdata import polylines
-from .room import EASY, TIGHT, Room, closest
+from .room import EASY, TIGHT, FormationRoom, closest
 
 
-class Style(NamedTuple):
+class Lettering(NamedTuple):
     width: float  # of the characters, beside the font's
     gap: float  # between them, in steps between dots: the eye joins whatever is nearest
 
 
 # Tried in turn, until one has a place for every robot.
-STYLES = (Style(1, 2.1), Style(1, 1.7), Style(0.85, 1.5), Style(1.2, 1.8), Style(0.75, 1.3), Style(1.4, 1.8))
+STYLES = (
+    Lettering(1, 2.1),
+    Lettering(1, 1.7),
+    Lettering(0.85, 1.5),
+    Lettering(1.2, 1.8),
+    Lettering(0.75, 1.3),
+    Lettering(1.4, 1.8),
+)
 LEAST_GAP = 0.9  # the shortest step that a gap is measured in, in the font's units
 SLACK = 0.95  # keeps the size that a refusal names on the safe side
 
@@ -34,7 +41,7 @@ def drawing(character: str, width: float) -> Drawing:
     return Drawing(strokes, reach=0.1, apart=0.5, most=100)
 
 
-def of_text(text: str, room: Room) -> Array:
+def of_text(text: str, room: FormationRoom) -> Array:
     """A place for every robot, or for as many as the characters have room for. Lower case gives capitals."""
     lines, what = lines_of(text), f"The text {shown(text)}"
     characters = [each for line in lines for each in line if each != " "]
@@ -74,7 +81,7 @@ def lines_of(text: str) -> list[str]:
     return lines
 
 
-def fitted(lines: list[str], characters: list[str], style: Style, room: Room) -> Array:
+def fitted(lines: list[str], characters: list[str], style: Lettering, room: FormationRoom) -> Array:
     """The most dots that fill the room's box and keep their distance; none if too few do."""
     least, apart = TIGHT * room.unit, 0.0
     while layouts := share(characters, style.width, room.robots, apart):
@@ -89,7 +96,7 @@ def fitted(lines: list[str], characters: list[str], style: Style, room: Room) ->
     return np.zeros((0, 2))
 
 
-def share(characters: list[str], width: float, robots: int, apart: float) -> list[Layout]:
+def share(characters: list[str], width: float, robots: int, apart: float) -> list[Dots]:
     """A layout for each character: as many dots in all as the robots allow, and then the most even."""
     length = sum(drawing(each, width).length for each in characters) or 1
     choices = {}
@@ -99,9 +106,9 @@ def share(characters: list[str], width: float, robots: int, apart: float) -> lis
         layouts = figure.layouts(most, apart)
         for dots in (np.array(pattern) * (width, 1) for pattern in PATTERNS.get(each, ())):
             if closest(dots) >= apart:
-                layouts[len(dots)] = Layout(dots, figure.length**2 / (len(dots) - 1))  # as if perfectly even
+                layouts[len(dots)] = Dots(dots, figure.length**2 / (len(dots) - 1))  # as if perfectly even
         choices[each] = [layout for count, layout in layouts.items() if count >= fewest]
-    best: dict[int, tuple[float, list[Layout]]] = {0: (0.0, [])}  # by the number of dots so far
+    best: dict[int, tuple[float, list[Dots]]] = {0: (0.0, [])}  # by the number of dots so far
     for each in characters:
         before, best = best, {}
         for used, (flaw, chosen) in before.items():
@@ -112,7 +119,7 @@ def share(characters: list[str], width: float, robots: int, apart: float) -> lis
     return best[max(best)][1] if best else []
 
 
-def arrange(lines: list[str], layouts: list[Layout], style: Style) -> Array:
+def arrange(lines: list[str], layouts: list[Dots], style: Lettering) -> Array:
     """The characters' dots side by side, line under line, round the origin."""
     length = sum(drawing(each, style.width).length for each in "".join(lines).replace(" ", ""))
     gap = style.gap * max(LEAST_GAP, length / sum(len(each.dots) for each in layouts))

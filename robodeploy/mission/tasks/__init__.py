@@ -1,7 +1,25 @@
-"""Which of a mission's tasks some poses do, by whom and when."""
+"""The kinds of task, one in each file. A new one is a subclass of `RobotTask` or `TeamTask`, listed here."""
 
-from .goals import goal_errors, goal_headings
-from .items import Item, Reading
-from .team import read_tasks
+from .formation import FormationTask
+from .items import Item, Miss, Reading
+from .path import PathTask
+from .point import PointTask
+from .stays import Terms
+from .task import MissionTask, RobotTask, Setting, Sketch, TeamTask
 
-__all__ = ["Item", "Reading", "goal_errors", "goal_headings", "read_tasks"]
+ROBOT_TASKS: list[type[RobotTask]] = [PointTask, PathTask]  # in a robot's `waypoints`
+TEAM_TASKS: list[type[TeamTask]] = [FormationTask]  # in `formations`
+
+__all__ = [
+    "ROBOT_TASKS",
+    "TEAM_TASKS",
+    "Item",
+    "Miss",
+    "MissionTask",
+    "Reading",
+    "RobotTask",
+    "Setting",
+    "Sketch",
+    "TeamTask",
+    "Terms",
+]

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
+
+from ..values import Place, spell
 
 
 class Miss(NamedTuple):
@@ -27,6 +29,10 @@ class Item:
     first: int | None = None
     last: int | None = None
     miss: Miss | None = None
+    end: float | None = field(default=None, repr=False, compare=False)
+    """`last`, with a fraction where it ends between two steps."""
+    team: bool = field(default=False, repr=False)
+    """Whether it is one of the formations."""
 
     @property
     def done(self) -> bool:
@@ -37,10 +43,14 @@ class Item:
         return self.miss.fault if self.miss else ""
 
     @property
+    def place(self) -> Place:
+        if self.team:
+            return ("formations", self.index)
+        return ("robots", self.robots[0], *(("goal",) if self.kind == "goal" else ("waypoints", self.index)))
+
+    @property
     def label(self) -> str:
-        if self.kind == "formation":
-            return f"formations[{self.index}]"
-        return f"robots[{self.robots[0]}]." + ("goal" if self.kind == "goal" else f"waypoints[{self.index}]")
+        return spell(self.place)
 
 
 @dataclass(frozen=True)

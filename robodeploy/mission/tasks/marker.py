@@ -31,7 +31,7 @@ def triples(points: Array) -> list[list[float]]:
     return np.pad(points, ((0, 0), (0, 3 - points.shape[1]))).tolist()
 
 
-class Track:
+class Polyline:
     """One robot's positions (T, d). The last is repeated, so that a line begins at every step."""
 
     def __init__(self, positions: Array) -> None:
@@ -40,7 +40,7 @@ class Track:
 
 
 class Marker:
-    def __init__(self, track: Track, corners: Array, reach: float) -> None:
+    def __init__(self, track: Polyline, corners: Array, reach: float) -> None:
         self.track, self.reach, self.first = track, reach, corners[0]
         self.corners = triples(corners)
         self.period = period(corners)

@@ -142,7 +142,7 @@ def test_a_free_heading_costs_nothing():
 
 
 def test_an_obstacle_without_a_shape_is_named_alone_and_in_a_mission():
-    with pytest.raises(InputError, match=r"^the obstacle has neither"):
+    with pytest.raises(InputError, match=r"^the obstacle has none of its main keys"):
         Obstacle((0, 0))
-    with pytest.raises(InputError, match=r"^obstacles\[0\] has neither"):
+    with pytest.raises(InputError, match=r"^obstacles\[0\] has none of its main keys"):
         DRONES.replace(obstacles=[{"center": (0, 0, 0)}])

@@ -163,7 +163,7 @@ def test_a_team_given_as_a_number_needs_no_staging(count):
         (lambda: Mission(3, formations=[{"text": "I", "shape": "line"}]), "both text and shape"),
         (lambda: touring({"at": (0, 0), "after": 9, "before": 3}), r"waypoints\[0\].before is 3, earlier"),
         (lambda: touring({"at": (0, 0, 90)}), "degrees"),
-        (lambda: touring({"at": (0, 0), "laps": 2}), "for a path"),
+        (lambda: touring({"at": (0, 0), "laps": 2}), "goes with path, not with at"),
         (lambda: touring(0.5, 0.2), "must be a point or a table"),
         (lambda: touring({"path": np.transpose(CURVE)}), "Transpose"),
         (lambda: Robot((0, 0, 0), waypoints=np.zeros((3, 5))), "Transpose"),

@@ -119,7 +119,7 @@ def test_headings_may_wind_past_pi(read, heading):
         ('"café"', r'"C:\Users"', 1, "backslash"),
         ("1.5]\n\n[[robots]]", "1.5]\n\n", 12, r"its own \[\[robots\]\]"),
         ("goal = [-1.0, 0.0]\n", "", 11, r"robots\[1\] has no goal"),
-        ("radius = 0.15", "radius = 0.15\nsize = [1, 1]", 17, "both a radius and a size"),
+        ("radius = 0.15", "radius = 0.15\nsize = [1, 1]", 17, "both radius and size"),
         ("600", "600.5", 2, "whole number"),
         ("600", "60_000", 2, "limit of 50,000"),
         ("links = [0]", "links = [2]", 15, "from 0 to 1"),

@@ -1,3 +1,5 @@
+from itertools import permutations
+
 import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
@@ -53,3 +55,10 @@ def test_a_failed_search_is_retried_with_more_time_and_then_explained(monkeypatc
     with pytest.raises(NoPlanError, match=r"Move the starts farther apart.* robots 0 and 1 are stuck"):
         approach.plan_approach(robodeploy.Mission.from_poses([(0, 0, 0), (0.31, 0, 0)], [(0, 0), (1, 0)]))
     assert len(horizons) > 1 and horizons[-1] > 1.5 * horizons[0]
+
+
+def test_the_nearest_slots_are_the_best_of_all_choices():
+    starts, slots = np.random.default_rng(0).uniform(-0.4, 0.4, (4, 3)), grid(5, 3, 0.65, 0.65)
+    choices = slots[np.array(list(permutations(range(len(slots)), len(starts))))]
+    best = choices[((choices - starts[:, :2]) ** 2).sum(axis=(1, 2)).argmin()]
+    np.testing.assert_allclose(staging_poses(starts, nearest=True)[:, :2], best)

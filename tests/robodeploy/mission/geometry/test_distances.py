@@ -5,8 +5,19 @@ import pytest
 import shapely
 
 from robodeploy import Obstacle
-from robodeploy.mission.geometry import Solids, closest_obstacle, closest_pair, pairs
+from robodeploy.mission.geometry import (
+    Solids,
+    clearances,
+    closest_convex,
+    closest_obstacle,
+    closest_pair,
+    pairs,
+)
 from robodeploy.mission.geometry.pieces import convex_pieces
+
+
+def solids_of(obstacles, axes):
+    return Solids.of({j: each._shape.solid(0.0) for j, each in enumerate(obstacles)}, axes)
 
 
 def wander(rng, axes, robots, stride, steps=12):
@@ -66,12 +77,12 @@ def test_the_closest_box_or_ball_is_that_of_dense_sampling(axes, seed):
         beyond = abs(points[..., None, :] - centers) - halves
         return np.linalg.norm(np.maximum(beyond, 0), axis=-1) + np.minimum(beyond.max(axis=-1), 0) - radii
 
-    distance, robot, obstacle, step = closest_obstacle(paths, Solids.of(dict(enumerate(obstacles)), axes))
+    distance, robot, obstacle, step = closest_obstacle(paths, solids_of(obstacles, axes))
     assert -1e-11 <= signed(at(paths, np.linspace(0, 4, 2001)).T).min() - distance < 3e-3
     assert distance == pytest.approx(signed(at(paths[:, robot], step))[obstacle])
-    assert closest_obstacle(
-        paths, Solids.of(dict(enumerate(obstacles)), axes), False
-    ).distance == pytest.approx(signed(paths.T).min())
+    assert closest_obstacle(paths, solids_of(obstacles, axes), False).distance == pytest.approx(
+        signed(paths.T).min()
+    )
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -84,9 +95,9 @@ def test_the_closest_polygon_is_that_of_shapely(seed):
     ]
     lines = [shapely.LineString([*path, path[-1]]) for path in paths.transpose(1, 2, 0)]
     expected = min(shapely.Polygon(each.corners).distance(line) for each in obstacles for line in lines)
-    assert max(
-        closest_obstacle(paths, Solids.of(dict(enumerate(obstacles)), 2)).distance, 0
-    ) == pytest.approx(expected, abs=1e-11)
+    assert max(closest_obstacle(paths, solids_of(obstacles, 2)).distance, 0) == pytest.approx(
+        expected, abs=1e-11
+    )
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -117,3 +128,31 @@ def test_passing_over_far_boxes_finds_what_all_pairs_at_all_steps_find(between, 
         everyone = np.transpose(np.triu_indices(shape[1], 1))
         expected = pairs.closer(pairs.Extreme(np.inf, 0, 1, 0), paths, everyone, between)
         assert pairs.closest_pair(paths, between) == pytest.approx(expected, abs=1e-12)
+
+
+@pytest.mark.parametrize("robots", [1, 5, 60])
+def test_the_clearance_at_each_step_is_shapelys(robots):
+    rng = np.random.default_rng(robots)
+    corners, positions = star(rng, 0, 9) * 4, wander(rng, 2, robots, 0.3, 40).transpose(1, 2, 0) / 3
+    obstacles = [Obstacle((6, 2), radius=2.5), Obstacle((-5, 0), size=(1, 2)), Obstacle(points=corners)]
+    points = shapely.points(positions)
+    expected = [shapely.distance(shapely.Point(6, 2), points) - 2.5]
+    for area in (shapely.box(-5.5, -1, -4.5, 1), shapely.Polygon(corners)):
+        expected.append(shapely.distance(area.exterior, points) * np.where(area.contains(points), -1, 1))
+    np.testing.assert_allclose(clearances(positions, solids_of(obstacles, 2)), np.min(expected, axis=(0, 1)))
+    for obstacle, own in zip(obstacles, expected, strict=True):
+        np.testing.assert_allclose(obstacle._shape.distance(positions[0], np.zeros(40)), own[0])
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_moving_ball_that_gives_only_its_distance_is_passed_as_a_robot_would_be(seed):
+    rng = np.random.default_rng(seed)
+    paths, start, velocity = wander(rng, 2, 3, 3.0), rng.normal(size=2), rng.normal(0, 4, 2)
+    ball = (start + np.outer(0.1 * np.arange(12), velocity)).T[:, None]
+    exact = min((*closest_pair(np.hstack([paths[:, [i]], ball]))[::3], i) for i in range(3))
+
+    def distance(points, times):
+        return np.linalg.norm(points - start - np.outer(times, velocity), axis=1)
+
+    found, robot, step = closest_convex(paths, 0.1, distance)
+    assert found == pytest.approx(exact[0], abs=1e-11) and (step, robot) == pytest.approx(exact[1:], abs=1e-5)

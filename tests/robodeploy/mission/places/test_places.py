@@ -6,7 +6,7 @@ import shapely
 from scipy.spatial.distance import cdist, pdist
 
 from robodeploy import InputError
-from robodeploy.mission.places import Room, of_outline, of_shape, of_text
+from robodeploy.mission.places import FormationRoom, of_outline, of_shape, of_text
 from robodeploy.mission.places.font import GLYPHS
 
 ARENA = ((-1.5, 1.5), (-0.9, 0.9))
@@ -17,7 +17,7 @@ STAR = np.array(
 
 
 def room(robots, **options):
-    return Room(robots, 0.2, ARENA, **options)
+    return FormationRoom(robots, 0.2, ARENA, **options)
 
 
 def drivable(places):
@@ -58,7 +58,7 @@ def test_size_and_center_are_kept():
 
 
 def test_large_teams_in_the_open():
-    team = Room(100, 0.5, OPEN)
+    team = FormationRoom(100, 0.5, OPEN)
     for places in (of_text("AB\n12", team), of_outline([STAR], team), of_shape("grid", team)):
         assert len(places) == 100 and 0.57 < pdist(places).min() < 1.3
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...solvers.models import Array
-from ..definition import Mission
-from .stays import turn_from
+from ..solvers.models import Array
+from .definition import Mission
+from .tasks.stays import turn_from
 
 
 def goal_headings(mission: Mission) -> np.ndarray:

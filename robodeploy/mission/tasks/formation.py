@@ -3,31 +3,50 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from ...solvers.models import Array, Indices
-from ..formation import Formation
 from ..geometry.boxes import length
 from .items import Item, Miss
 from .stays import Terms
+from .task import TeamTask
 
 FEW = 2**14  # distances that take less time than a search tree
 SIEVE = 8  # places that are looked at over all steps at once, before any step is looked at by itself
 SAMPLES = 500  # steps at which a formation that was not done is tried, to say what came nearest
 
 
-class Holding:
-    def __init__(self, formation: Formation, positions: Array, separation: float, terms: Terms) -> None:
-        self.formation, self.positions, self.terms = formation, positions, terms
-        self.places, self.within = np.array(formation.places), formation.within or 0.0
-        self.reach, self.separation = terms.reach(self.within), separation
-        self.clear = separation - terms.reach(0.0)
+class FormationTask(TeamTask):
+    keys = ("places",)
+    kind, doing = "formation", "in formation"
 
-    def item(self, index: int, begin: int) -> Item:
-        if found := self.terms.earliest_stay(self.holds, begin, self.formation.wait):
-            return Item("formation", index, self.takers(self.positions[:, found[0]]), *found)
-        return Item("formation", index, (), miss=self.miss(begin))
+    @classmethod
+    def read(cls, given: Mapping[str, Any]) -> dict[str, Any]:
+        return {}  # every formation has places, and reads them itself
+
+    def record(self) -> list[Any]:
+        from ...solvers.problem.tasks import TeamStop
+
+        return [TeamStop(self.places, self.within, self.wait, self.assign)]
+
+    def judge(self, states: Array, begin: float, terms: Terms) -> Item:
+        holding = Holding(self, states[:, :, : self.axes], terms)
+        if found := terms.earliest_stay(holding.holds, int(begin), self.wait):
+            return Item(
+                self.kind, self.index, holding.takers(holding.positions[:, found[0]]), *found, team=True
+            )
+        return Item(self.kind, self.index, (), miss=holding.miss(int(begin)), team=True)
+
+
+class Holding:
+    def __init__(self, formation: TeamTask, positions: Array, terms: Terms) -> None:
+        self.formation, self.positions = formation, positions
+        self.places, self.within = formation.places, formation.within
+        self.reach, self.separation = terms.reach(self.within), formation.setting.separation
+        self.clear = self.separation - terms.reach(0.0)
 
     def holds(self, steps: slice) -> np.ndarray:
         positions = self.positions[:, steps]

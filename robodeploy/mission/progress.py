@@ -1,4 +1,4 @@
-"""The whole team's tasks: each robot's waypoints, then the formations, then each robot's goal."""
+"""Which tasks some poses do: each robot's waypoints, then the formations, then each robot's goal."""
 
 from __future__ import annotations
 
@@ -7,14 +7,11 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...solvers.models import Array
-from ..definition import Mission
-from ..geometry import ROUNDING
-from .formations import Holding
+from ..solvers.models import Array
+from .definition import Mission
+from .geometry import ROUNDING
 from .goals import goal_errors
-from .items import Item, Miss, Reading
-from .stays import Terms
-from .tours import Tour
+from .tasks import Item, Miss, Reading, RobotTask, Terms
 
 LOST = 1e30  # where a robot is taken to be while its position is not known
 
@@ -40,16 +37,16 @@ def read_tasks(
     clock = np.asarray(mission.dt * np.arange(poses.shape[1]) if times is None else times, dtype=float)
     terms = Terms(clock, slack, heading_slack, time_slack, wait_slack)
     items: list[Item] = []
-    ends, done = np.zeros(len(poses), dtype=np.int64), np.ones(len(poses), dtype=bool)
-    for robot in (i for i, each in enumerate(mission.robots) if each.waypoints):
-        tour = Tour(mission, robot, poses[robot], terms)
-        items += tour.items
-        ends[robot], done[robot] = math.ceil(tour.end), all(item.done for item in tour.items)
-    positions = poses[:, :, : mission.dynamics.dimensions]
-    for index, formation in enumerate(mission.formations):
-        item = Holding(formation, positions, mission.distances["robots"], terms).item(index, int(ends.max()))
-        items.append(item)
-        ends[:], done[:] = ends.max() if item.last is None else item.last, done.all() and item.done
+    ends, done = np.zeros(len(poses)), np.ones(len(poses), dtype=bool)
+    for task in mission._tasks:
+        if isinstance(task, RobotTask):
+            who, begin = slice(task.robot, task.robot + 1), float(ends[task.robot])
+        else:
+            who, begin = slice(None), math.ceil(ends.max())
+        items.append(item := task.judge(poses, begin, terms))
+        ends[who] = next(end for end in (item.end, item.last, begin) if end is not None)
+        done[who] = done[who].all() and item.done
+    ends = np.ceil(ends).astype(np.int64)
     for item in goal_items(mission, poses, terms, ends):
         items.append(item)
         ends[item.robots[0]] = item.first or 0
