@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import math
 import re
-from collections.abc import Iterator
+from typing import NamedTuple
 from xml.etree.ElementTree import Element, ParseError, fromstring
 
 import numpy as np
@@ -13,15 +12,16 @@ import shapely
 from ...errors import InputError
 from ...files import PathLike, decode, read_bytes
 from ...solvers.models import Array
-from .pathdata import polylines
+from .pathdata import path_data, polylines
+from .styles import Style, Styles, is_zero, link_of, tag_of
+from .transforms import NUMBER, PIXELS, Box, fitted, length, numbers, shift, transform_of
 
 MOST_BYTES, MOST_DEPTH, MOST_ELEMENTS, MOST_POINTS, MOST_STROKES = 4 * 2**20, 64, 20_000, 200_000, 200
 FINENESS = 0.001  # of the drawing's size; finer detail is dropped
 
-SVG = "{http://www.w3.org/2000/svg}"
-NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
-PIXELS = {"": 1, "px": 1, "pt": 96 / 72, "pc": 16, "in": 96, "cm": 96 / 2.54, "mm": 96 / 25.4}
-GROUPS = ("svg", "g", "a", "switch")
+GROUPS, VIEWPORTS = ("g", "a", "switch", "svg", "symbol"), ("svg", "symbol")
+DRAWN = (*GROUPS[:-1], "use", "text", "foreignObject", "image")
+SHAPES = ("path", "rect", "circle", "ellipse", "line", "polyline", "polygon")
 ENTITY = re.compile(r"""<!ENTITY\s+[\w.-]+\s+(?:"[^"&%<]{0,200}"|'[^'&%<]{0,200}')\s*>""")  # Illustrator's
 
 
@@ -41,142 +41,167 @@ def read_outline(path: PathLike) -> list[Array]:
     try:
         with np.errstate(all="ignore"):
             strokes = Reader(root).strokes()
-    except (ValueError, ArithmeticError, IndexError) as error:
+    except (ValueError, ArithmeticError, IndexError, shapely.errors.GEOSException) as error:
         raise InputError(f"{path}: {error}") from None
+    except RecursionError:
+        raise InputError(f"{path}: its CSS is nested too deeply. Save it as plain SVG.") from None
     size = np.ptp(np.vstack(strokes), axis=0).max()
     lines = shapely.simplify([shapely.LineString(each) for each in strokes], FINENESS * size)
     return [shapely.get_coordinates(line) * (1, -1) for line in lines]
 
 
-def tag_of(element: Element) -> str:
-    return element.tag.removeprefix(SVG)
+class Stroke(NamedTuple):
+    points: Array
+    filled: bool
 
 
 class Reader:
     def __init__(self, root: Element) -> None:
-        self.root, self.elements, self.points = root, 0, 0
-        self.named = {each.get("id"): each for each in root.iter()}
-        sheet = " ".join(each.text or "" for each in root.iter() if tag_of(each) == "style")
-        self.rules = [rule.split("{")[-2:] for rule in sheet.split("}")[:1000] if "{" in rule]
-        view = numbers(root.get("viewBox", ""))
-        sides = (re.match(NUMBER, root.get(side, "")) for side in ("width", "height"))
-        self.page = view if len(view) == 4 else [0, 0, *(float(each[0]) if each else 100 for each in sides)]
+        self.root, self.styles, self.elements, self.points = root, Styles(root), 0, 0
 
     def strokes(self) -> list[Array]:
-        strokes = list(self.walk(self.root, np.eye(3), {}, 0))
-        if len(strokes) > MOST_STROKES:
-            raise ValueError(f"it has {len(strokes)} lines, past the limit of {MOST_STROKES}. Simplify it.")
-        if not strokes:
-            raise ValueError("it has no visible path or shape. Convert text and images to paths.")
-        if not all((np.abs(each) < 1e12).all() for each in strokes):
+        """In the units of the root's viewBox."""
+        style, view = self.styles.of(self.root, {}), numbers(self.root.get("viewBox", ""))
+        sides = [style.get(side, "") for side in ("width", "height")]
+        size = [length(each, 0) for each in sides if re.fullmatch(rf"{NUMBER}({'|'.join(PIXELS)})", each)]
+        size = size if len(size) == 2 and min(size) > 0 else []
+        view = view if len(view) == 4 and min(view[2:]) > 0 else []
+        page = view or [0, 0, *(size or (100, 100))]
+        shown = self.walk(self.root, {}, page, 0)
+        if not all((np.abs(each.points) < 1e12).all() for each in shown):
             raise ValueError("it has a coordinate that is far too large.")
-        left, top, width, height = self.page
-        page = shapely.box(left, top, left + width, top + height).buffer(-0.01 * min(width, height))
-        drawn = [each for each in strokes if not (len(each) == 5 and shapely.Polygon(each).covers(page))]
-        return drawn or strokes  # a rectangle behind the whole page is a background
+        matrix = fitted(page, [0, 0, *(size or page[2:])], style.get("preserveAspectRatio", ""))
+        if (view or size) and style.get("overflow") not in ("visible", "auto"):
+            window = moved([Stroke(corners([0, 0, *(size or page[2:])]), True)], np.linalg.inv(matrix))
+            shown = clipped(shown, region(window))
+        if len(shown) > MOST_STROKES:
+            raise ValueError(f"it has {len(shown)} lines, past the limit of {MOST_STROKES}. Simplify it.")
+        if not shown:
+            raise ValueError("it has no visible path or shape on its page. Convert text and images to paths.")
+        inner = shapely.Polygon(corners(page)).buffer(-0.01 * min(page[2:]))
+        strokes = [each.points for each in shown]
+        drawn = [each for each in strokes if not (len(each) == 5 and shapely.Polygon(each).covers(inner))]
+        # A rectangle behind the whole page is a background.
+        return [each * (1, matrix[1, 1] / matrix[0, 0]) for each in drawn or strokes]
 
-    def walk(self, element: Element, matrix: Array, inherited: dict[str, str], depth: int) -> Iterator[Array]:
+    def walk(self, element: Element, parent: Style, view: Box, depth: int) -> list[Stroke]:
+        """What an element draws, in its parent's coordinates."""
         self.elements += 1
         if depth > MOST_DEPTH or self.elements > MOST_ELEMENTS or self.points > MOST_POINTS:
             raise ValueError(
                 f"it is past the limits of {MOST_DEPTH} levels, {MOST_ELEMENTS:,} elements and "
                 f"{MOST_POINTS:,} points. Simplify it."
             )
-        tag, style = tag_of(element), inherited | self.style(element)
-        if style.get("display") == "none" or style.get("opacity") == "0":
-            return
-        matrix = matrix @ transform(element.get("transform", ""))
-        if tag == "use" or (tag == "svg" and depth):
-            matrix = matrix @ transform(f"translate({self.length(element, 'x')} {self.length(element, 'y')})")
-        if tag == "text" and "".join(element.itertext()).strip():
-            raise ValueError("it has text that is still text. Convert it to paths, or use the key `text`.")
+        tag, style = tag_of(element), self.styles.of(element, parent)
+        hidden = tag != "symbol" and style.get("display", "").lower() == "none"
+        if hidden or is_zero(style.get("opacity")) or not applies(element):
+            return []
         if tag == "use":
-            link = element.get("href") or element.get("{http://www.w3.org/1999/xlink}href") or ""
-            if not link.startswith("#") or link[1:] not in self.named:
-                raise ValueError(f"it uses {link[:60]!r}, which is not in the file. Unlink the clone.")
-            used = self.named[link[1:]]
-            children = list(used) if tag_of(used) == "symbol" else [used]
+            strokes = self.used(element, style, view, depth)
+        elif tag in VIEWPORTS and depth:
+            strokes = self.viewport(element, style, parent, view, depth)
+        elif tag in GROUPS:
+            strokes = self.children(element, style, view, depth)
         else:
-            children = list(element) if tag in GROUPS else []
-        for child in children:
-            yield from self.walk(child, matrix, style, depth + 1)
-        painted = style.get("fill") != "none" or style.get("stroke", "none") != "none"
-        if painted and style.get("visibility") not in ("hidden", "collapse"):
-            try:
-                strokes = polylines(self.path_data(element))
-            except (ValueError, ArithmeticError, IndexError) as error:
-                raise ValueError(f"a <{tag}> cannot be read: {str(error)[:100]}") from None
-            self.points += sum(map(len, strokes))
-            yield from (each @ matrix[:2, :2].T + matrix[:2, 2] for each in strokes)
+            strokes = self.shape(element, style, view)
+        if not strokes:
+            return []
+        every = np.vstack([each.points for each in strokes])
+        bounds = [*every.min(axis=0), *np.ptp(every, axis=0)]
+        if (clip := self.styles.target(style.get("clip-path", ""))) is not None:
+            strokes = clipped(strokes, self.clip_region(clip, bounds, view, depth))
+        return moved(strokes, transform_of(style, view, bounds))
 
-    def style(self, element: Element) -> dict[str, str]:
-        """Its attributes, then the rules for its classes, then its own style."""
-        classes = {f".{name}" for name in element.get("class", "").split()}
-        texts = [text for names, text in self.rules if classes & set(names.replace(",", " ").split())]
-        pairs = [
-            each.partition(":") for text in (*texts, element.get("style", "")) for each in text.split(";")
-        ]
-        return element.attrib | {key.strip(): value.strip() for key, _, value in pairs}
+    def children(self, element: Element, style: Style, view: Box, depth: int) -> list[Stroke]:
+        drawn = [each for each in element if tag_of(each) in (*DRAWN, *SHAPES)]
+        if tag_of(element) == "switch":
+            drawn = list(filter(applies, drawn))[:1]
+        return [stroke for each in drawn for stroke in self.walk(each, style, view, depth + 1)]
 
-    def length(self, element: Element, name: str) -> float:
-        found = re.fullmatch(rf"\s*({NUMBER})\s*([a-z]*|%)\s*", element.get(name, "0"))
-        if not found or found[2] not in (*PIXELS, "%"):
-            raise ValueError(f"{name}={element.get(name, '')[:40]!r} is not a length.")
-        side = self.page[3 if "y" in name or name == "height" else 2]
-        return float(found[1]) * (side / 100 if found[2] == "%" else PIXELS[found[2]])
+    def used(self, element: Element, style: Style, view: Box, depth: int) -> list[Stroke]:
+        link = link_of(element)
+        if not link.startswith("#") or link[1:] not in self.styles.named:
+            raise ValueError(f"it uses {link[:60]!r}, which is not in the file. Unlink the clone.")
+        sizes = {f"use-{side}": style[side] for side in ("width", "height") if side in style}
+        strokes = self.walk(self.styles.named[link[1:]], style | sizes, view, depth + 1)
+        return moved(
+            strokes, shift(length(style.get("x", "0"), view[2]), length(style.get("y", "0"), view[3]))
+        )
 
-    def path_data(self, element: Element) -> str:
-        def get(names: str) -> list[float]:
-            return [self.length(element, name) for name in names.split()]
+    def viewport(self, element: Element, style: Style, parent: Style, view: Box, depth: int) -> list[Stroke]:
+        """A nested svg or a symbol, whose size the `use` that shows it may set."""
+        sides = [parent.get(f"use-{side}", style.get(side, "auto")) for side in ("width", "height")]
+        texts = [style.get("x", "0"), style.get("y", "0"), *(each.replace("auto", "100%") for each in sides)]
+        port = [length(text, whole) for text, whole in zip(texts, [*view[2:]] * 2, strict=True)]
+        inner = numbers(element.get("viewBox", ""))
+        inner = inner if len(inner) == 4 else [0, 0, *port[2:]]
+        if min(*port[2:], *inner[2:]) <= 0:
+            return []
+        matrix = fitted(inner, port, style.get("preserveAspectRatio", ""))
+        strokes = moved(self.children(element, style, inner, depth), matrix)
+        if style.get("overflow") in ("visible", "auto"):
+            return strokes
+        return clipped(strokes, shapely.Polygon(corners(port)))
 
-        match tag_of(element):
-            case "path":
-                return element.get("d", "")
-            case "polyline" | "polygon" as tag if element.get("points", "").strip():
-                return f"M{element.get('points')}{'Z' * (tag == 'polygon')}"
-            case "line":
-                return "M{} {} L{} {}".format(*get("x1 y1 x2 y2"))
-            case "circle" | "ellipse" as tag:
-                x, y, a, b = get("cx cy r r" if tag == "circle" else "cx cy rx ry")
-                return f"M{x} {y - b} A{a} {b} 0 0 0 {x} {y + b} A{a} {b} 0 0 0 {x} {y - b}" * (a * b > 0)
-            case "rect":
-                x, y, width, height, a, b = get("x y width height rx ry")
-                a, b = min(a or b, width / 2), min(b or a, height / 2)
-                if min(a, b) <= 0:
-                    return f"M{x} {y} h{width} v{height} h{-width} Z" * (min(width, height) > 0)
-                arc, across, down = f"a{a} {b} 0 0 1", width - 2 * a, height - 2 * b
-                return (
-                    f"M{x + a} {y} h{across} {arc} {a} {b} v{down} {arc} {-a} {b} "
-                    f"h{-across} {arc} {-a} {-b} v{-down} {arc} {a} {-b} Z"
-                )
-        return ""
+    def clip_region(self, clip: Element, bounds: Box, view: Box, depth: int) -> shapely.Geometry:
+        style = self.styles.of(clip, {})
+        shapes = self.children(clip, {"--clipping": "yes"}, view, depth)
+        if style.get("clipPathUnits") == "objectBoundingBox":
+            shapes = moved(shapes, fitted([0, 0, 1, 1], bounds, "none"))
+        return region(moved(shapes, transform_of(style, view, bounds)))
+
+    def shape(self, element: Element, style: Style, view: Box) -> list[Stroke]:
+        tag = tag_of(element)
+        filled = "--clipping" in style or self.styles.paints(style, "fill")  # a clip's paint does not matter
+        stroked = self.styles.paints(style, "stroke")
+        if not (filled or stroked) or style.get("visibility", "").lower() in ("hidden", "collapse"):
+            return []
+        if tag in ("text", "foreignObject") and "".join(element.itertext()).strip():
+            raise ValueError("it has text that is still text. Convert it to paths, or use the key `text`.")
+        try:
+            lines = polylines(path_data(tag, style, view))
+        except (ValueError, ArithmeticError, IndexError) as error:
+            raise ValueError(f"a <{tag}> cannot be read: {str(error)[:100]}") from None
+        if not all((np.abs(each) < 1e12).all() for each in lines):
+            raise ValueError("it has a coordinate that is far too large.")
+        self.points += sum(map(len, lines))
+        # A straight line has nothing to fill.
+        return [Stroke(each, filled and len(each) > 2) for each in lines if stroked or len(each) > 2]
 
 
-def numbers(text: str) -> list[float]:
-    return [float(each) for each in re.findall(NUMBER, text)]
+def applies(element: Element) -> bool:
+    """Its conditions, for a reader of English that has no extensions."""
+    languages = element.get("systemLanguage", "en").lower().split(",")
+    english = any(each.strip().partition("-")[0] == "en" for each in languages)
+    return english and "requiredExtensions" not in element.attrib
 
 
-def transform(text: str) -> Array:
-    """The 3 x 3 matrix of a `transform` attribute."""
-    matrix = np.eye(3)
-    for step in text.split(")")[:-1]:
-        name, _, arguments = step.partition("(")
-        match name.strip(", \t\n"), numbers(arguments):
-            case "matrix", [a, b, c, d, e, f]:
-                rows = [a, c, e], [b, d, f]
-            case "translate", [x, *y] if len(y) < 2:
-                rows = [1, 0, x], [0, 1, sum(y)]
-            case "scale", [x, *y] if len(y) < 2:
-                rows = [x, 0, 0], [0, y[0] if y else x, 0]
-            case "rotate", [degrees, *pivot] if len(pivot) in (0, 2):
-                cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
-                u, v = pivot or (0, 0)
-                rows = [cos, -sin, u - cos * u + sin * v], [sin, cos, v - sin * u - cos * v]
-            case "skewX", [degrees]:
-                rows = [1, math.tan(math.radians(degrees)), 0], [0, 1, 0]
-            case "skewY", [degrees]:
-                rows = [1, 0, 0], [math.tan(math.radians(degrees)), 1, 0]
-            case _:
-                raise ValueError(f"the transform {step.strip()[:60]}) cannot be read.")
-        matrix = matrix @ [*rows, [0, 0, 1]]
-    return matrix
+def corners(box: Box) -> Array:
+    return np.array([(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)]) * box[2:] + box[:2]
+
+
+def moved(strokes: list[Stroke], matrix: Array) -> list[Stroke]:
+    """What a transform flattens is not drawn."""
+    if not np.linalg.det(matrix):
+        return []
+    return [each._replace(points=each.points @ matrix[:2, :2].T + matrix[:2, 2]) for each in strokes]
+
+
+def region(strokes: list[Stroke]) -> shapely.Geometry:
+    polygons = [shapely.Polygon(each.points) for each in strokes if len(each.points) > 2]
+    return shapely.union_all(shapely.make_valid(polygons, method="structure", keep_collapsed=False))
+
+
+def clipped(strokes: list[Stroke], window: shapely.Geometry) -> list[Stroke]:
+    """A filled shape gets a new edge where it is cut. A line only ends there."""
+    roomy, kept = window.buffer(FINENESS * np.sqrt(window.area)), []
+    for stroke in strokes:
+        if roomy.covers(line := shapely.LineString(stroke.points)):
+            kept.append(stroke)
+            continue
+        if stroke.filled and (area := region([stroke])).area:
+            parts = shapely.get_rings(shapely.get_parts(area.intersection(window)))
+        else:
+            parts = shapely.get_parts(shapely.line_merge(line.intersection(window), directed=True))
+        kept += [Stroke(shapely.get_coordinates(each), stroke.filled) for each in parts if each.length]
+    return kept
