@@ -10,8 +10,14 @@ import numpy as np
 from ..errors import InputError
 from ..solvers.models import Array
 from ..spreadsheets import meaning
-from .source import ALIGNED, Hints, Source, Track, misalignment
-from .tables import Matrix, read_table
+from .clocks import UNITS, is_even, unix_unit
+from .derived import labels_of, meaning_of
+from .guessing import WIDEST
+from .headings import unproven_headings
+from .motion import is_ring, oddities
+from .source import ALIGNED, Hints, Source, Track, columns_flag, counted, misalignment
+from .table import Matrix
+from .tables import read_table
 from .variables import read_variables
 
 AXES = ("time", "pose", "robot")
@@ -20,7 +26,7 @@ LONGER = 2  # times more entries along one axis of a matrix, likewise
 
 
 def read_arrays(data: bytes, path: str, hints: Hints) -> Source:
-    variables = read_variables(data, path)
+    variables = {name: squeezed(value, hints) for name, value in read_variables(data, path).items()}
     if (dt := variables.get("dt")) is not None and dt.size == 1 and dt.item() > 0:
         hints = replace(hints, dt=hints.step(dt.item()))
     roles = {
@@ -50,6 +56,18 @@ def read_arrays(data: bytes, path: str, hints: Hints) -> Source:
     return (
         read_stack(array, where, hints, times) if array.ndim == 3 else read_matrix(array, where, hints, times)
     )
+
+
+def squeezed(array: Array, hints: Hints) -> Array:
+    """Without its axes of length one, but for one that stands for a single robot, or that --axes names."""
+    if (hints.axes and array.ndim == len(hints.axes.split(","))) or min(array.shape, default=0) != 1:
+        return array
+    bare = array.squeeze()
+    if array.ndim == 2 and bare.ndim == 1:
+        return bare
+    if bare.ndim == 2 and not hints.axes and {2, 3} & set(bare.shape):
+        return array if array.ndim == 3 else bare[..., None]
+    return bare if bare.ndim > 1 else array
 
 
 def shape_of(array: Array) -> str:
@@ -90,10 +108,11 @@ def read_matrix(array: Array, where: str, hints: Hints, times: dict[str, Array])
             or orders
         )
     matrix, note = settled(orders, array, where)
-    source = read_table(Matrix(where, matrix), hints)
+    source = read_table(Matrix(where, matrix, form=note.rpartition(" is ")[2]), hints)
     for name, values in times.items():
         if all(len(track.times) == len(values) for track in source.tracks) and (np.diff(values) > 0).all():
-            source.tracks = [track._replace(times=values) for track in source.tracks]
+            seconds = values * (UNITS.get(unix_unit(values)) or meaning(name)[2])
+            source.tracks = [track._replace(times=seconds) for track in source.tracks]
             source.notes = [source.notes[0].partition(" A step lasts")[0] + f" The times are {name}."]
     source.notes.insert(0, f"{note}.")
     return source
@@ -112,26 +131,59 @@ def read_stack(
             orders = [each for each in orders if array.shape[each[axis]] == size] or orders
         orders = likely(array, [each for each in orders if array.shape[each[0]] > 1])
     stack, note = settled(orders, array, where)
-    if not pose:
-        first = stack[:, 0]
-        timed = (
-            len(first) > 2
-            and (first == first[:, :1]).all()
-            and first[0, 0] == 0
-            and (np.diff(first[:, 0]) > 0).all()
-        )
-        if stack.shape[1] > 3 or (stack.shape[1] == 3 and timed and not aligned(stack)):
+    if guessed := not pose:
+        if stack.shape[1] > 3 or (stack.shape[1] == 3 and has_clock(stack) and not aligned(stack)):
             raise InputError(f"{note}. Name the {stack.shape[1]} entries of a pose, as in --columns t,x,y.")
-        pose = ["x", "y", "heading"][: stack.shape[1]]
+        if not hints.axes and not aligned(stack) and (doubt := crosswise(stack)):
+            order = [AXES[orders[0].index(axis)] for axis in range(3)]
+            other = ",".join({"pose": "robot", "robot": "pose"}.get(axis, axis) for axis in order)
+            raise InputError(
+                f"{note}, but {doubt}. Say which it is:\n"
+                f"  --axes {other} --columns {','.join(['x', 'y', *'-' * (stack.shape[2] - 2)])}  "
+                f"({counted(stack.shape[1], 'robot')})\n"
+                f"  --axes {','.join(order)}  ({counted(stack.shape[2], 'robot')})"
+            )
+    pose = pose or ["x", "y", "heading"][: stack.shape[1]]
     if len(pose) != stack.shape[1]:
         raise InputError(f"{note}, so --columns must name {stack.shape[1]} entries of a pose.")
     clock = {name: values for name, values in times.items() if len(values) == len(stack)}
     table = np.column_stack([*clock.values(), stack.transpose(0, 2, 1).reshape(len(stack), -1)])
-    source = read_table(Matrix(where, table, [*clock, *pose * stack.shape[2]]), replace(hints, columns=None))
+    header = [*clock, *pose * stack.shape[2]]
+    columns = hints.columns and ",".join(header)
+    matrix = Matrix(where, table, header, form=note.rpartition(" is ")[2], flag=columns_flag(pose))
+    source = read_table(matrix, replace(hints, columns=columns))
     timing = f"the times are {', '.join(clock)}" if clock else f"a step lasts {hints.step():g} s (--dt)"
     timed = any(meaning(name)[0] == "time" for name in pose)
     source.notes = [f"{note}; a pose is {', '.join(pose)}{f'; {timing}' * (not timed)}."]
+    if guessed:
+        source.warnings += unproven_headings(source, where, pose)
     return source
+
+
+def has_clock(stack: Array) -> bool:
+    """Whether the poses' first or last entry rises, alike for all robots, as a position does not."""
+    sizes = np.ptp(np.nan_to_num(stack), axis=(0, 2))
+    for entry in (0, 2):
+        values = stack[:, entry]
+        if len(values) > 2 and (values == values[:, :1]).all() and (np.diff(values[:, 0]) > 0).all():
+            far = values[-1, 0] > SMOOTHER * np.delete(sizes, entry).max() and is_even(values[:, 0])
+            if values[0, 0] == 0 or far:
+                return True
+    return False
+
+
+def crosswise(stack: Array) -> str:
+    """What speaks for the robots' axis being that of a longer state: x, y and something of their motion."""
+    if stack.shape[2] < 3 or is_ring(stack[:, :2].transpose(0, 2, 1).reshape(len(stack), -1)):
+        return ""
+    tracks = [each[np.isfinite(each).all(axis=1)] for each in stack[:, :2].transpose(2, 0, 1)]
+    for robot, axis, fault in oddities(tracks) if all(map(len, tracks)) else ():
+        return f"the {'xy'[axis]} of robot {robot} {fault}"
+    for state in stack.transpose(1, 0, 2):
+        for entry, label in enumerate(labels_of(state[:, :2], None, state[:, 2:WIDEST]), 3):
+            if label.sure or label.name == "vx":
+                return f"the other way round entry {entry} is a robot's {meaning_of(label)}"
+    return ""
 
 
 def likely(array: Array, orders: list[tuple[int, ...]]) -> list[tuple[int, ...]]:

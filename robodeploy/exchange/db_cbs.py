@@ -27,7 +27,7 @@ def read_instance(document: Node) -> Source:
                 f"robot {index} is of the type {kind}. "
                 f"Only round unicycles are imported: {' and '.join(ROUND_UNICYCLES)}."
             )
-        trips.append(Trip(str(index), robot["start"].numbers(3), robot["goal"].numbers(3)))
+        trips.append(Trip(str(index), robot["start"].numbers(3), robot["goal"].numbers(3), robot.where))
     environment, boxes, discs = document["environment"], [], []
     for obstacle in environment.items("obstacles"):
         kind, center = obstacle["type"].text().lower(), obstacle["center"].numbers(2)

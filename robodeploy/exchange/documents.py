@@ -27,8 +27,12 @@ class Node:
     line: int
     size: int = 1
 
+    @property
+    def where(self) -> str:
+        return f"{self.path}, line {self.line}"
+
     def fault(self, complaint: str) -> InputError:
-        return InputError(f"{self.path}, line {self.line}: {complaint}")
+        return InputError(f"{self.where}: {complaint}")
 
     def get(self, *keys: str) -> Node | None:
         """The entry under the first of these keys that it has, whatever the letter case."""
@@ -54,12 +58,12 @@ class Node:
     def text(self) -> str:
         return self.value.strip()[:60] if isinstance(self.value, str) else "a list or table"
 
-    def number(self) -> float:
+    def number(self, largest: float = LARGEST) -> float:
         try:
             number = float(self.value)
         except (TypeError, ValueError):
             number = math.nan
-        if not abs(number) < LARGEST:
+        if not abs(number) < largest:
             raise self.fault(f"a number is needed here, not {self.text()!r}.")
         return number
 

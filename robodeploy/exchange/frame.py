@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import InputError
 from ..solvers.models import MODELS, Array
 from .source import Source
 
@@ -43,6 +44,7 @@ class Frame:
         x, y = self.origin
         return (
             f"One unit is {self.scale:g} m (--cell), and the source's ({x:g}, {y:g}) is the arena's centre."
+            + " Its y points down." * (self.flip < 0)
         )
 
 
@@ -58,15 +60,17 @@ def extent(source: Source) -> Array:
 
 
 def frame_of(source: Source, fit: bool, cell: float | None) -> Frame:
-    """A grid is always centred. With a cell's size, fitting only ever shrinks."""
+    """A grid or a picture is always centred. With a cell's size, fitting only ever shrinks."""
+    if source.in_pixels and not fit and not cell:
+        raise InputError("The positions are pixels. Give --fit, or a pixel's size with --cell METRES.")
     corners = extent(source)
     scale = cell or (CELL if source.in_cells else 1.0)
     if fit and np.ptp(corners, axis=0).any():
         largest = 1 / (np.ptp(corners, axis=0) / (np.ptp(ARENA, axis=0) - 2 * RIM)).max()
         grain = 10 ** (np.floor(np.log10(largest)) - 2)
         scale = min(float(f"{largest // grain * grain:.3g}"), cell or np.inf)
-    origin = corners.mean(axis=0) if fit or source.in_cells else np.zeros(2)
-    return Frame(scale, (origin[0], origin[1]), -1.0 if source.world and source.world.y_down else 1.0)
+    origin = corners.mean(axis=0) if fit or source.in_cells or source.in_pixels else np.zeros(2)
+    return Frame(scale, (origin[0], origin[1]), -1.0 if source.y_down else 1.0)
 
 
 def setting(source: Source, frame: Frame, own_robots: bool) -> dict[str, Any]:

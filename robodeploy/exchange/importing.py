@@ -22,8 +22,8 @@ from ..mission.writing import to_toml
 from .crowding import misfits, spot, squeezes
 from .frame import DEFAULTS, DIGITS, Frame, extent, fits, frame_of, setting
 from .reading import read_files
-from .routes import angle, robot_of
-from .source import Hints, Source, Track, Trip
+from .routes import angle, robot_of, spins
+from .source import Hints, Source, Track, Trip, read_as
 
 WITHIN = 0.03  # metres that a robot may stray from its path
 SPARE = 0.01  # metres of that which a swerve leaves unused
@@ -99,14 +99,22 @@ def convert(
         raise InputError("Give the names of the files to import, one after another.")
     with np.errstate(all="ignore"):  # numbers that are not finite are reported with their rows
         source = read_files([os.fspath(each) for each in files], hints)
+    with read_as(source.notes):
+        imported = mission_of(source, Path(output or files[0]).stem, fit, cell, within)
+    if output is not None:
+        imported.save(output)
+    return imported
+
+
+def mission_of(source: Source, name: str, fit: bool, cell: float | None, within: float) -> Imported:
     frame = frame_of(source, fit, cell)
     names = [each.name[:30] for each in source.tracks or source.trips]
     if len(names) > MOST_ROBOTS:
         raise InputError(f"That is {len(names):,} robots, past the limit of {MOST_ROBOTS:,}. Give --robots.")
-    content: dict[str, Any] = {"name": Path(output or files[0]).stem, "duration": "auto", "objective": "time"}
+    content: dict[str, Any] = {"name": name, "duration": "auto", "objective": "time"}
     content |= setting(source, frame, own_robots=not fit and cell is None)
     notes, warnings = [*source.notes, str(frame)], list(source.warnings)
-    if names != [*map(str, range(len(names)))]:
+    if len(names) > 1 and names != [*map(str, range(len(names)))]:
         notes.append(
             f"Robots 0 to {len(names) - 1} are {', '.join(names[:20])}{', ...' * (len(names) > 20)}."
         )
@@ -116,7 +124,9 @@ def convert(
             (DEFAULTS["distances"] | content.get("distances", {}))["robots"],
         )
         widths, swerves = leeways(tracks, apart, within)
-        warnings += swerves
+        warnings += swerves + [spin for each in tracks for spin in spins(each)][:MOST_NAMED]
+        if not any(np.ptp(each.points, axis=0).any() for each in tracks):
+            warnings.append("no robot moves. If the rows are one way, skip their names: --columns=-,x,y.")
         team = [robot_of(*each, timed=len(tracks) > 1) for each in zip(tracks, widths, strict=True)]
     else:
         team = [robot_for(trip, frame) for trip in source.trips]
@@ -125,19 +135,16 @@ def convert(
     if faults := list(itertools.islice(misfits(mission, names), MOST_NAMED + 1)):
         listed = "; ".join(faults[:MOST_NAMED]) + "; and more" * (len(faults) > MOST_NAMED)
         cure = "a smaller map or area" if fit else "a larger scale (--cell METRES)"
+        cure = "" if " 0.000 m apart" in listed else f", or {cure}"  # no scale would part them
         raise InputError(
-            f"The robots do not fit at {frame.scale:g} m a unit: {listed}. "
-            f"Take fewer (--robots N), or {cure}."
+            f"The robots do not fit at {frame.scale:g} m a unit: {listed}. Take fewer (--robots N){cure}."
         )
     if not fits(corners := np.sort(frame.points(extent(source)), axis=0)):
         warnings.append(
             f"it reaches from {spot(corners[0])} to {spot(corners[1])} m, past the Robotarium's arena. "
             "For an upload, add --fit."
         )
-    imported = Imported(mission, content, notes, warnings)
-    if output is not None:
-        imported.save(output)
-    return imported
+    return Imported(mission, content, notes, warnings)
 
 
 def placed(source: Source, frame: Frame) -> list[Track]:

@@ -36,9 +36,8 @@ def read_grid(text: str, path: str) -> Source:
     if len(rows) != height:
         raise InputError(f"{path} has {counted(len(rows), 'row')}, but its height is {height}.")
     world = grid_world(np.isin(np.array([list(row) for _, row in rows]), list(BLOCKED)))
-    world.y_down = True
     note = f"{path}: a map of {width} x {height} cells; x is the column, and y the row from the top."
-    return Source([note], world=world, in_cells=True)
+    return Source([note], world=world, in_cells=True, y_down=True)
 
 
 def grid_world(blocked: NDArray[np.bool_]) -> World:
@@ -65,7 +64,7 @@ def read_scenario(text: str, path: str, hints: Hints) -> Source:
                     "the start's x and y, the goal's x and y, and a length."
                 )
             size, start, goal = np.array(row.groups()[1:], float).reshape(3, 2)
-            trips.append(Trip(str(len(trips)), start, goal))
+            trips.append(Trip(str(len(trips)), start, goal, f"{path}, line {number}"))
     if not hints.robots and len(trips) > MOST_UNASKED:
         raise InputError(f"{path} has {len(trips):,} rows, a robot each. Say how many to take: --robots 8.")
     note = f"{path}: the starts and goals of {counted(len(trips), 'robot')}, from its first rows."

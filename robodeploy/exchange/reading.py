@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -11,55 +12,73 @@ import numpy as np
 
 from ..errors import InputError
 from ..files import decode, read_bytes
-from ..spreadsheets import read_cells
-from . import db_cbs, movingai, schedules
+from ..spreadsheets import TYPED, read_cells
+from . import db_cbs, movingai, printed, schedules
+from .agreement import on_one_clock, reconciled
 from .arrays import read_arrays, read_matrix
 from .documents import Node, read_document
-from .source import ALIGNED, MOST_BYTES, Hints, Source, Track, counted, misalignment
+from .headings import in_radians
+from .polynomials import read_pieces
+from .source import MOST_BYTES, Hints, Source, Track, read_as
 from .tables import read_table
 
 ARRAYS = (b"\x93NUMPY", b"MATLAB 5", b"MATLAB 7", b"\x89HDF")
-DOCUMENT = re.compile(r"\A\s*[{]|^(schedule|result|states|environment|agents|map)\s*:", re.M)
+DOCUMENT = re.compile(r"\A\s*[{]|^(schedule|result|states|environment|agents|map)\s*:", re.M | re.I)
 WIDE = 4  # times more columns than rows, from which a bare table may have its time across
-ANGLES = {1.0: "", -1.0: "clockwise", np.pi / 180: "in degrees", -np.pi / 180: "in degrees, clockwise"}
-OFF_START = 0.5  # in a robot's radii
 
 
 def read_files(paths: Sequence[str], hints: Hints) -> Source:
     """Trajectories add up, file after file. There may be one map, and one list of starts and goals."""
+    if {"x", "y"} <= {Path(path).stem.lower() for path in paths}:
+        raise InputError("Each file is read as whole robots. Put x and y side by side in one table.")
     whole = Source()
+    teams: list[tuple[str, list[Track]]] = []
     for path in paths:
         for part in read_file(path, hints):
             if (part.world and whole.world) or (part.trips and whole.trips):
                 raise InputError(f"{path} is a second map or instance. Import one at a time.")
-            named = len(paths) > 1 and len(part.tracks) == 1 and part.tracks[0].name == "0"
+            if teams and part.tracks and part.in_pixels != whole.in_pixels:
+                raise InputError(f"{path} and {teams[0][0]} need one unit, and only one is in pixels.")
             whole.notes += part.notes
             whole.warnings += part.warnings
-            tracks = in_radians(part.tracks, path, whole.notes)
-            whole.tracks += [each._replace(name=Path(path).stem) if named else each for each in tracks]
+            if part.tracks:
+                teams.append((path, in_radians(part.tracks, path, whole.notes)))
+                whole.in_pixels, whole.either_way = part.in_pixels, part.either_way
             if part.trips:
                 whole.trips, whole.map_size = part.trips, part.map_size
             if part.world or not whole.world:  # a map knows the unit better than a schedule does
-                whole.in_cells = part.in_cells
+                whole.in_cells, whole.y_down = part.in_cells, part.y_down
             whole.world = whole.world or part.world
-    count = len(whole.tracks or whole.trips)
-    if not count:
-        raise InputError(
-            f"{', '.join(paths)} has no robots. Give the scenario or schedule that goes with it too."
-        )
-    if whole.trips and not whole.world:
-        raise InputError(f"{', '.join(paths)} needs its map. Give the .map file too.")
-    if whole.world and whole.map_size is not None:
-        meant, given = (f"{x:g} x {y:g}" for x, y in (whole.map_size, np.ptp(whole.world.bounds, axis=0)))
-        if meant != given:
-            raise InputError(f"The scenario is for a map of {meant} cells, and this one has {given}.")
-    if (hints.robots or 0) > count:
-        raise InputError(
-            f"--robots is {hints.robots}, but there {'is' if count == 1 else 'are'} only {count}."
-        )
-    if whole.tracks and whole.trips and whole.world:
-        whole.warnings += strangers(whole, OFF_START * whole.world.radius)
-    return replace(whole, tracks=whole.tracks[: hints.robots], trips=whole.trips[: hints.robots])
+    whole.tracks = on_one_clock(named_by_file(teams, len(paths) > 1), whole.warnings) if teams else []
+    with read_as(whole.notes):
+        count = len(whole.tracks or whole.trips)
+        if not count:
+            raise InputError(
+                f"{', '.join(paths)} has no robots, or none with a start and a goal. "
+                "Give the scenario or schedule that goes with it too."
+            )
+        if whole.trips and not whole.world:
+            raise InputError(f"{', '.join(paths)} needs its map. Give the .map file too.")
+        if (hints.robots or 0) > count:
+            raise InputError(
+                f"--robots is {hints.robots}, but there {'is' if count == 1 else 'are'} only {count}."
+            )
+        trips = whole.trips if whole.tracks else whole.trips[: hints.robots]
+        return reconciled(replace(whole, tracks=whole.tracks[: hints.robots], trips=trips))
+
+
+def named_by_file(teams: list[tuple[str, list[Track]]], several: bool) -> list[list[Track]]:
+    """A robot without a name, or with one that another file has too, gets its file's."""
+    names = Counter(track.name for _, tracks in teams for track in tracks)
+    stems = Counter(Path(path).stem for path, _ in teams)
+    named = []
+    for path, tracks in teams:
+        file = Path(path).stem if stems[Path(path).stem] == 1 else "/".join(Path(path).parts[-2:])
+        if several and len(tracks) == 1 and (tracks[0].name == "0" or names[tracks[0].name] > 1):
+            named.append([tracks[0]._replace(name=file)])
+        else:
+            named.append([t._replace(name=f"{file} {t.name}") if names[t.name] > 1 else t for t in tracks])
+    return named
 
 
 def read_file(path: str, hints: Hints) -> list[Source]:
@@ -75,13 +94,18 @@ def read_file(path: str, hints: Hints) -> list[Source]:
             else "Save a workbook as CSV, and unpack an archive."
         )
         raise InputError(f"{path} is not a table, an array, a schedule or a map. {cure}")
-    if suffix == ".map" or text.lstrip().startswith("type octile"):
+    if suffix == ".map" or text.lstrip().lower().startswith("type octile"):
         return [movingai.read_grid(text, path)]
-    if suffix == ".scen" or re.match(r"\s*version [\d.]+\s*\n", text):
+    if suffix == ".scen" or re.match(r"\s*version [\d.]+\s*\n", text, re.I):
         return [movingai.read_scenario(text, path, hints)]
     if suffix in (".yaml", ".yml", ".json") or DOCUMENT.search(text):
-        return read_sections(read_document(text, path), hints)
+        with read_as([f"{path}: YAML or JSON, with a schedule, a map, or db-CBS's instance or result."]):
+            return read_sections(read_document(text, path), hints)
+    if printed.holds_paths(text):
+        return [printed.read_paths(text.translate(TYPED), path, hints)]
     cells = read_cells(text, path)
+    if not hints.columns and (pieces := read_pieces(cells)):
+        return [pieces]
     if hints.axes or (not cells.header and not hints.columns and cells.width > WIDE * len(cells.rows)):
         return [read_matrix(np.column_stack([*map(cells.numbers, range(cells.width))]), path, hints, {})]
     return [read_table(cells, hints)]
@@ -103,33 +127,3 @@ def read_sections(document: Node, hints: Hints) -> list[Source]:
             "Save other trajectories as a table."
         )
     return parts
-
-
-def in_radians(tracks: list[Track], path: str, notes: list[str]) -> list[Track]:
-    """Headings turned to our convention, where the direction of travel shows that they have another."""
-    given = [each.headings for each in tracks if each.headings is not None]
-    if not given:
-        return tracks
-    fitting = [factor for factor in ANGLES if misalignment(tracks, factor) < ALIGNED]
-    forwards = [factor for factor in fitting if misalignment(tracks, factor, 2 * np.pi) < ALIGNED]
-    factor = 1.0 if 1.0 in fitting and -1.0 not in forwards else (forwards or fitting or [1.0])[0]
-    if not fitting and max(np.abs(each).max() for each in given) > 2 * np.pi + ALIGNED:
-        notes.append(f"{path}: the headings are neither radians nor along the travel, and were left out.")
-        return [each._replace(headings=None) for each in tracks]
-    if factor != 1:
-        notes.append(f"{path}: the headings are {ANGLES[factor]}, as the direction of travel shows.")
-    return [
-        each if each.headings is None else each._replace(headings=each.headings * factor) for each in tracks
-    ]
-
-
-def strangers(source: Source, slack: float) -> list[str]:
-    """A warning if the trajectories do not begin where the instance's robots do."""
-    starts = np.array([trip.start[:2] for trip in source.trips])
-    off = [
-        each.name for each in source.tracks if np.linalg.norm(starts - each.points[0], axis=1).min() > slack
-    ]
-    warning = (
-        f"the instance has no start where {counted(len(off), 'robot')} ({', '.join(off[:4])}) would begin."
-    )
-    return [f"{warning} Do the files belong together?"] * bool(off)

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from ..solvers.models import Array, Indices
+from .crowding import spot
 from .frame import DIGITS
 from .source import Track
 
@@ -18,6 +20,7 @@ PAUSE = 0.5  # seconds; a shorter one shows in the times only
 STILL = (1.5e-4, 3e-3)  # metres within which a robot stands: in exact data, and at most in noisy data
 NOISE = 3  # times the median third difference, which smooth motion does not have
 ROUNDED = 2e-4  # of that difference, which our own rounding makes
+SPIN = 0.5  # radians that a robot may turn on the spot, beyond the short way round, without a word
 LOOK_AHEAD = 0.01  # metres of travel that give the direction at the start
 
 
@@ -42,6 +45,25 @@ def robot_of(track: Track, within: float, timed: bool) -> dict[str, Any]:
         start, goal = ([angle(track.headings[end])] for end in (0, -1))
     robot = {"start": [*points[0].tolist(), *start], "goal": [*points[-1].tolist(), *goal]}
     return robot | ({"waypoints": waypoints} if waypoints else {})
+
+
+def spins(track: Track) -> Iterator[str]:
+    """A warning for each turn on the spot that is more than a turn to face the way ahead."""
+    if track.headings is None:
+        return
+    for first, last in pauses(track.times, track.points):
+        angles = np.unwrap(track.headings[first : last + 1])
+        if abs(track.headings[last] - track.headings[first]) > math.tau - SPIN and last == first + 1:
+            angles = track.headings[first : last + 1]  # a whole turn from one row to the next
+        needed = abs(math.remainder(angles[-1] - angles[0], math.tau))
+        ahead = first_direction(track.points[last:]) if last + 1 < len(track.times) else angles[-1]
+        faces_on = abs(math.remainder(ahead - angles[-1], math.tau)) < SPIN
+        if np.ptp(angles) > needed * faces_on + SPIN:
+            yield (
+                f"robot {track.name[:30]} turns {math.degrees(np.ptp(angles)):.0f} degrees on the spot at "
+                f"{spot(track.points[first])}, from {track.times[first]:g} to {track.times[last]:g} s. "
+                "The mission leaves the turn out. For it, add waypoints there: at = [x, y, heading]."
+            )
 
 
 def angle(radians: float) -> float:

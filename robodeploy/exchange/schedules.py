@@ -5,7 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..solvers.models import Array
+from .clocks import UNITS, is_out_of_order, unix_unit
 from .documents import Node
+from .motion import leaps
 from .movingai import MOST_CELLS, grid_world
 from .source import Hints, Source, Track, Trip, World, counted, in_order
 
@@ -30,7 +32,12 @@ def read_schedule(schedule: Node, hints: Hints) -> Source:
         f"{schedule.path}: a schedule of {counted(len(tracks), 'robot')} in x and y; "
         f"a unit of t lasts {hints.step(TICK):g} s (--dt)."
     )
-    return Source([note], tracks, in_cells=on_grid)
+    warnings = [
+        f"{schedule.path}: {name[:30]} leaps at {times[row]:g} s, and will drive all that way."
+        for name, times, points, _ in tracks
+        for row in leaps(points, times)[:1]
+    ]
+    return Source([note], tracks, in_cells=on_grid, warnings=warnings)
 
 
 def is_on_grid(track: Track) -> bool:
@@ -44,8 +51,16 @@ def track_of(name: str, node: Node, tick: float) -> Track:
     if not steps:
         raise node.fault(f"{name} has no steps.")
     rows = np.array(
-        [[(step.get("time") or step["t"]).number(), step["x"].number(), step["y"].number()] for step in steps]
+        [
+            [(step.get("time") or step["t"]).number(np.inf), step["x"].number(), step["y"].number()]
+            for step in steps
+        ]
     )
+    if unit := unix_unit(rows[:, 0]):
+        tick = UNITS[unit]
+    if is_out_of_order(rows[:, 0], rows[:, 1:]):
+        step = steps[np.flatnonzero(np.diff(rows[:, 0]) < 0)[0] + 1]
+        raise step.fault(f"{name} goes on here, but its t falls. Give each step its time since the start.")
     order = np.argsort(rows[:, 0], kind="stable")
     moves = np.diff(rows[order], axis=0)
     for clash in np.flatnonzero((moves[:, 0] == 0) & moves.any(axis=1))[:1]:
@@ -69,9 +84,10 @@ def read_map(document: Node) -> Source:
             (each.get("name") or Node(str(index), "", 0)).text(),
             clockwise(each["start"]),
             clockwise(each["goal"]),
+            each.where,
         )
         for index, each in enumerate(agents)
-        if not each.get("potentialgoals")  # the schedule says which it took
+        if each.get("start") and each.get("goal")  # or else only the schedule says where it goes
     ]
     trips = trips if len(trips) == len(agents) else []
     what = f"{document.path}: a map of {size[0]:g} x {size[1]:g}"

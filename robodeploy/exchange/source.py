@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..errors import InputError
 from ..solvers.models import Array
 from ..submit.robot import TIME_STEP
 
@@ -45,6 +48,7 @@ class Trip(NamedTuple):
     name: str
     start: Array
     goal: Array
+    where: str  # the file and the line
 
 
 @dataclass
@@ -53,7 +57,6 @@ class World:
     boxes: Array = field(default_factory=lambda: np.zeros((0, 4)))  # x, y, width, height
     discs: Array = field(default_factory=lambda: np.zeros((0, 3)))  # x, y, radius
     radius: float = 0.5  # of a robot
-    y_down: bool = False
     settings: dict[str, Any] = field(default_factory=dict)  # mission keys that describe the source's robots
 
 
@@ -64,8 +67,31 @@ class Source:
     trips: list[Trip] = field(default_factory=list)
     world: World | None = None
     in_cells: bool = False
+    in_pixels: bool = False
+    y_down: bool = False
+    either_way: bool = False  # the file does not say whether x or y comes first
     map_size: Array | None = None  # the width and height of the map that the trips are meant for
     warnings: list[str] = field(default_factory=list)
+
+
+class Refusal(InputError):
+    """An error that already says how the file was read."""
+
+
+@contextlib.contextmanager
+def read_as(notes: Sequence[str]) -> Iterator[None]:
+    """Errors get the notes, since the fault may be in the reading and not in the file."""
+    try:
+        yield
+    except InputError as error:
+        if isinstance(error, Refusal) or not notes:
+            raise
+        raise Refusal("\n".join([str(error), f"Read as: {' '.join(notes)}"])) from None
+
+
+def columns_flag(names: Sequence[str]) -> str:
+    """As it must be typed: after a space, a leading - would begin another option."""
+    return f"--columns{'=' if names[0].startswith('-') else ' '}{','.join(names)}"
 
 
 def in_order(tracks: list[Track]) -> list[Track]:

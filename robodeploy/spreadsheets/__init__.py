@@ -1,6 +1,6 @@
 """Tables of positions as people save them: their cells, and what their columns mean."""
 
 from .cells import TYPED, read_cells
-from .columns import Column, Layout, layout_of, meaning
+from .columns import PIXEL, Column, Layout, layout_of, meaning
 
-__all__ = ["TYPED", "Column", "Layout", "layout_of", "meaning", "read_cells"]
+__all__ = ["PIXEL", "TYPED", "Column", "Layout", "layout_of", "meaning", "read_cells"]

@@ -6,12 +6,13 @@ import csv
 import re
 from collections import Counter
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
 from ..errors import InputError
 from ..solvers.models import Array
-from .columns import layout_of
+from .columns import ANGLES, LENGTHS, TIMES, layout_of
 
 TYPED = str.maketrans(
     {**dict.fromkeys("\u2212\u2013", "-"), **dict.fromkeys("\xa0\u2009\u202f", " ")}
@@ -21,6 +22,10 @@ NUMERIC = re.compile(r"'?[-+]?[.,]?\d[\d.,' \u2019]*([eE][-+]?\d+)?")
 MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-")
 COMMENTS = ("#", "%", "//")
 FAILED_FORMULA = re.compile(r"#[A-Z/0]+[!?]|#N/?[AV]")
+MOMENT = re.compile(  # ISO 8601's date and time, or the time alone
+    r"(?:(\d{4})[-/](\d\d)[-/](\d\d)[Tt ])?(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)(?:[Zz]|([-+]\d\d):?(\d\d))?"
+)
+DELIMITERS = {";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces", ",": "commas"}
 SAMPLE = 200  # lines that settle the delimiter
 
 
@@ -40,6 +45,7 @@ class Cells:
     header: list[str] | None
     rows: list[list[str]]
     lines: list[int]
+    delimiter: str
 
     def __post_init__(self) -> None:
         marked = [cell for row in self.rows[:: len(self.rows) // 2000 + 1] for cell in row if "," in cell]
@@ -52,6 +58,15 @@ class Cells:
     def width(self) -> int:
         return len(self.rows[0])
 
+    @property
+    def form(self) -> str:
+        """How the text was taken apart, for people."""
+        return (
+            f"{self.width} columns between {DELIMITERS[self.delimiter]} from line {self.lines[0]} on, "
+            f"{'under a' if self.header else 'without a'} header"
+            f"{', with decimal commas' * (self.decimal == ',')}"
+        )
+
     def where(self, row: int) -> str:
         return f"{self.path}, line {self.lines[row]}"
 
@@ -62,21 +77,36 @@ class Cells:
         return not any(NUMERIC.fullmatch(row[column]) for row in self.rows)
 
     def numbers(self, column: int) -> Array:
-        """NaN where a value is missing."""
+        """NaN where a value is missing. A date and time gives seconds."""
         valid, found = GRAMMARS[self.decimal].fullmatch, np.full(len(self.rows), np.nan)
         plain = str.maketrans(dict.fromkeys(".,' \u2019") | {self.decimal: "."})
         for row, cell in enumerate(self.labels(column)):
             if valid(cell):
                 found[row] = float(cell.translate(plain))
+            elif (seconds := seconds_of(cell)) is not None:
+                found[row] = seconds
             elif cell.lower() not in MISSING:
                 wanted = f"a number{f' like 1{self.decimal}5' if NUMERIC.fullmatch(cell) else ''}"
                 raise InputError(f"{self.where(row)}: column {column + 1} is {cell[:40]!r}, not {wanted}.")
         return found
 
 
+def seconds_of(cell: str) -> float | None:
+    """Since 1970, or without a date since midnight."""
+    if not (found := MOMENT.fullmatch(cell)):
+        return None
+    *day, hours, minutes, seconds, zone, zone_minutes = found.groups()
+    try:
+        days = (date(*map(int, day)) - date(1970, 1, 1)).days if day[0] else 0
+    except ValueError:
+        return None
+    ahead = 60 * int(zone) + int(zone[0] + zone_minutes) if zone else 0
+    return 60 * (60 * (24 * days + int(hours)) + int(minutes) - ahead) + float(seconds.replace(",", "."))
+
+
 def read_cells(text: str, path: str) -> Cells:
     """Titles, comments, empty rows, a repeated header and a closing remark are passed over."""
-    rows = split(text.translate(TYPED), path)
+    delimiter, rows = split(text.translate(TYPED), path)
     data = [index for index, (_, cells) in enumerate(rows) if holds_numbers(cells)]
     if not data:
         raise InputError(f"{path} holds no table of numbers. It needs a row for each point: 0.5,-0.2.")
@@ -112,10 +142,11 @@ def read_cells(text: str, path: str) -> Cells:
     padded = [(cells + [""] * width)[:width] for _, cells in body]
     used = [i for i in range(width) if (header and header[i]) or any(cells[i] for cells in padded)]
     kept = padded if len(used) == width else [[cells[i] for i in used] for cells in padded]
-    return Cells(path, header and [header[i] for i in used], kept, [line for line, _ in body])
+    return Cells(path, header and [header[i] for i in used], kept, [line for line, _ in body], delimiter)
 
 
-def split(text: str, path: str) -> list[tuple[int, list[str]]]:
+def split(text: str, path: str) -> tuple[str, list[tuple[int, list[str]]]]:
+    """The delimiter, and each line's number and cells."""
     lines = [(number, line) for number, line in enumerate(text.split("\n"), start=1) if line.strip()]
     sample = [line for _, line in lines[:: len(lines) // SAMPLE + 1]]
 
@@ -130,13 +161,13 @@ def split(text: str, path: str) -> list[tuple[int, list[str]]]:
 
     rows, number = [], 0
     try:
-        delimiter = max(";\t| ,", key=fit)  # of equals the first, so that 0,5;1,5 has decimal commas
+        delimiter = max(DELIMITERS, key=fit)  # of equals the first, so that 0,5;1,5 has decimal commas
         for number, line in lines:
             if any(cells := cut(line, delimiter)):
                 rows.append((number, cells))
     except csv.Error:
         raise InputError(f"{path}{f', line {number}' * bool(number)} is not a table.") from None
-    return rows
+    return delimiter, rows
 
 
 def holds_numbers(cells: list[str]) -> bool:
@@ -185,7 +216,7 @@ def header_of(above: list[list[str]], width: int) -> list[str] | None:
     rows = [
         cells for cells in above if sum(map(bool, cells)) > 1 and (len(cells) >= width or layout_of(cells))
     ]
-    units = r"[(\[]?(|-|s|ms|m|cm|mm|rad|deg|°|m/s|rad/s)[)\]]?"
-    if len(rows) > 1 and all(re.fullmatch(units, cell.lower()) for cell in rows[-1]):
+    units = {"", "-", "%", "#", "1", "v", *LENGTHS, *TIMES, *ANGLES}
+    if len(rows) > 1 and all(cell.casefold().strip("([])").partition("/")[0] in units for cell in rows[-1]):
         return [f"{name} {unit}".strip() for name, unit in zip(rows[-2], rows[-1], strict=False)]
     return rows[-1] if rows else None

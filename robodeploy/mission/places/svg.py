@@ -72,7 +72,9 @@ class Reader:
             raise ValueError("it has a coordinate that is far too large.")
         matrix = fitted(page, [0, 0, *(size or page[2:])], style.get("preserveAspectRatio", ""))
         if (view or size) and style.get("overflow") not in ("visible", "auto"):
-            window = moved([Stroke(corners([0, 0, *(size or page[2:])]), True)], np.linalg.inv(matrix))
+            window = moved(
+                [Stroke(corners([0, 0, *(size or page[2:])]), True)], np.linalg.inv(matrix).astype(float)
+            )
             shown = clipped(shown, region(window))
         if len(shown) > MOST_STROKES:
             raise ValueError(f"it has {len(shown)} lines, past the limit of {MOST_STROKES}. Simplify it.")
