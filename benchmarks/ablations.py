@@ -17,8 +17,8 @@ from unittest.mock import patch
 import robodeploy
 from robodeploy import Iteration, Mission, Settings
 from robodeploy.mission.geometry import closest_pair
-from robodeploy.solvers.consensus import md_ddp
-from robodeploy.solvers.consensus.merged import IMPROVE
+from robodeploy.solvers.consensus.md_ddp import MergedDDP, solver
+from robodeploy.solvers.consensus.md_ddp.workers import NOTHING
 from robodeploy.solvers.search import warm_start
 
 from .builtin import FILES
@@ -66,11 +66,13 @@ def paper_rows(mission: Mission, base: Settings, names: list[str]) -> Iterator[l
 
 def setting_rows() -> Iterator[list[object]]:
     """The paper's penalties and neighbourhoods, with one thing changed at a time."""
-    step, penalties = md_ddp.MergedDDP._step, md_ddp.starting_penalties
+    resume, penalties = solver.resume, solver.starting_penalties
 
-    def in_full(self: Any, which: int, *arguments: Any) -> None:
-        for _ in range(8 if which == IMPROVE else 1):
-            step(self, which, *arguments)
+    def in_full(grid: Any, team: Any, run: Any) -> Any:
+        """Run step by step, the kernel pauses after the agents' DDP."""
+        for _ in range(7 if run.awaited == NOTHING else 0):
+            resume(grid, team, run)
+        return resume(grid, team, run)
 
     def with_heading(*arguments: Any) -> Any:
         metric, weight = penalties(*arguments)
@@ -80,11 +82,11 @@ def setting_rows() -> Iterator[list[object]]:
     variants: dict[str, list[Any]] = {
         "as they are": [],
         "eight DDP iterations in each": [
-            patch.object(md_ddp.MergedDDP, "_step", in_full),
-            patch.object(md_ddp.MergedDDP, "run", None),
+            patch.object(solver, "resume", in_full),
+            patch.object(MergedDDP, "run_batch", None),
         ],
         "a warm start within the limits": [patch.object(warm_start, "unconstrained", warm_start.slowed)],
-        "a penalty on the heading": [patch.object(md_ddp, "starting_penalties", with_heading)],
+        "a penalty on the heading": [patch.object(solver, "starting_penalties", with_heading)],
         "penalties times 8": [],
     }
     runs = [("car-intersection-16", 16, "as they are", count) for count in (200, 600)]

@@ -20,6 +20,7 @@ from robodeploy import Settings
 from robodeploy.mission.problem import to_problem
 from robodeploy.solvers.consensus.md_ddp import MergedDDP
 from robodeploy.solvers.consensus.neighbours import Neighbours
+from robodeploy.solvers.consensus.results import Batch
 from robodeploy.solvers.ddp.grid import Grid
 from robodeploy.solvers.parallel.network import Network
 from robodeploy.solvers.problem.scales import scales_of
@@ -44,12 +45,12 @@ def rows(bandwidth: float, flops: float) -> Iterator[list[object]]:
         method, times = MergedDDP(grid, neighbours, warm_start.slowed(grid), Settings()), []
         for _ in range(80):
             began = time.perf_counter()
-            method.iterate(np.full((grid.count, 3), 2.0))
+            method.run_batch(Batch(np.full(1, 2.0), np.ones(1), 0.0, np.inf))
             times.append(time.perf_counter() - began)
         size, n, m, w, d = grid.count * grid.steps, grid.n, grid.m, grid.width, grid.d
-        copies = method.consensus.rows[-1] / size
+        copies = method.team.copies.rows[-1] / size
         # DDP reads three arrays of points and writes one; the projection reads three and writes two. A copy's
-        # offer is written once and read twice, and its dual read twice and written once.
+        # message is written once and read twice, and its dual read twice and written once.
         traffic = 8 * (9 * w + d + 3 + copies * (3 * (d + 1) + 3 * d + 2))
         arithmetic = 2 * n * w * (n + 1) + 2 * n * w * w + m * w * w + 2 * m * n
         took, floor = np.median(times[40:]) / size, max(traffic / bandwidth, arithmetic / flops)

@@ -43,7 +43,7 @@ def solve(
     monitor.best = None
     gains = np.zeros((grid.count, grid.steps, grid.m, grid.n))
     controls = network.gather(points[:, :-1, 0, grid.n :])
-    grid.gains(points, gains)
+    grid.track(points, limited=False, gains=gains)
     del points
     return Solution(
         monitor.expired,

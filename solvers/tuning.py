@@ -43,7 +43,6 @@ class _Tuning:
     improving_work: float = 20e6  # the effort for improving on a guess that is a plan already
     long_way: float = 20.0  # lengths beyond which the first guess is the straight line
     stiff_way: float = 30.0  # lengths beyond which the first penalties grow with the square of the way
-    ramp: float = 0.5  # the margin sets in while an agent covers this many lengths: a start may touch a limit
 
     # Timetables. A *pace* is the share of the actuators' limits that a timetable asks for.
     timed: Schedule = Schedule(0.4, coarse=False, explore_rounds=3, firmness=50.0, given_up=2.0)
@@ -82,75 +81,6 @@ class _Tuning:
     deadline_room: float = 1.25  # but no less than this many times the straight lines' time
     deadline_spare: float = 0.5  # and this many seconds
     eager_tries: int = 3  # searches with those deadlines, before the true ones
-
-    # Time grids
-    resolution: float = 2.3  # coarse steps while an agent covers one length: fewer miss the cheap optima
-    fewest_steps: int = 40  # of a coarse grid, below which an iteration gets no cheaper
-    coarse_ratio: int = 2  # a coarse grid pays once the mission has this many times its steps
-    middle_ratio: int = 4  # and one between the two from this many
-    middle: float = 0.35  # its place between them, in ratios: a lower one leaves more to the dearest grid
-    fine_give: float = 0.1  # margins by which the lines between steps may cut a limit: less is more work
-    obstacle_give: float = 0.5  # likewise on a coarse grid, in least distances: less closes narrow bends
-    pair_give: float = 0.03  # more leaves a crowd's overlaps to the dearest grid
-
-    # Swelling
-    swell_from: float = -0.3  # below zero, the agents stay points while they learn their own limits
-    smallest_size: float = 0.01
-
-    # Exploring
-    soft_rounds: int = 5  # at level one: leaving it sooner is quicker, but ends in dearer optima
-    explore_growth: float = 0.2
-    settled: float = 0.003  # the cost's range over two rounds; over one, a turning point would pass
-    rough: float = 0.04  # the breach at which a settled cost can be believed
-    tangled: float = 0.2  # a breach that stiffer penalties will not undo
-    patience: int = 6  # rounds in which a tangle must shrink; longer delays the next guess
-    shrinking: float = 0.7  # to this share
-    easing_residual: float = 0.5  # or else the whole team's residual to this
-    diverged: float = 100.0
-
-    # Refining and finishing
-    close: float = 0.012  # the breach above which the middle grid gets another round
-    refine_rounds: int = 4  # the most
-    refine_growth: float = 0.8  # times the closing growth
-    closing_growth: float = 0.5  # the least: faster freezes the trajectories before they are feasible
-    closing_growth_each: float = 0.1  # or this for each iteration in a round, if that is more
-    top_level: float = 100.0  # beyond it every step is as stiff as a contact, and progress slows
-    gate: float = 0.98  # the breach, in margins, at which the judge is first asked
-    gate_growth: float = (
-        1.03  # an iteration, which counts once the breach stalls: the margin may not be needed
-    )
-    gate_retry: float = 0.7  # the share of a refused breach at which it is asked again
-    stall: float = 0.7  # a breach that does not shrink to this share, at the top level, may have no room
-    stall_rounds: int = 2  # in this many
-    easing: float = 3.0  # the margin then halves while an agent covers this many lengths, before and after
-    thinnest_share: float = 0.3  # of the margin, below which it halves everywhere: the lines cut a tenth
-    marginless: float = 32.0  # margins beyond which a stalled breach ends the attempt: a goal's may be 20
-    unpressable: float = 0.004  # but no less than this breach, which may yet shrink enough to be pressed out
-    hopeless: float = 1.0  # a breach on the mission's own grid
-    pressing_below: float = 0.001  # a breach so small that a refusal shows a gap with no margin
-    pressings: int = 3  # the most in an attempt: each costs about as much as a round
-    pressing_rounds: int = 24
-    pressing_levels: tuple[float, float] = (1e2, 1e8)  # from the first to the last: higher loses digits
-
-    # Penalties. One that *stiffens* by s adds the penalty that balances its dual at a unit over s.
-    start: float = 1.2  # times the problem's metric: softer finds cheaper optima, more slowly
-    cap: float = 30.0  # of the added part, as a multiple of the rest: higher freezes contacts in place
-    state_stiffening: float = 6.0  # in MD-DDP
-    control_stiffening: float = 4.0
-    row_penalty: float = 4.6  # of an augmented Lagrangian, times the metric
-    row_stiffening: float = 4.5
-    row_stiffening_power: float = 0.55  # of the level: at one, rows that carry force stop moving too soon
-    ddp_steps: int = 2  # between two updates of its multipliers: with one, they chase a stale trajectory
-    pressure: float = 2.0  # a pull, over the force on a curved limit, under which points slip to and fro
-    copy_weight: float = 2.0  # ND-DDP's consensus penalty, times the level
-    copy_stiffening: float = 1.7
-    copy_stiffening_power: float = 0.75
-    trust: float = 0.3  # the centralised solvers' pull to their last points, times the level
-
-    # Neighbours
-    span: float = 3.0  # lengths that an agent covers in one bounding box: longer has more false pairs
-    skin: float = 0.4  # lengths beyond the least distance: thicker lasts longer, but holds idle copies
-    thin_skin: float = 0.1  # after the coarsest grid
 
 
 TUNING = _Tuning()

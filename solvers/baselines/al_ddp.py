@@ -12,7 +12,8 @@ from ..ddp.passes import Objective
 from ..models import Array
 from ..parallel.threads import each
 from ..settings import Settings
-from ..tuning import TUNING
+
+TRUST = 0.3  # the pull towards the last points, times the level
 
 
 class CentralisedDDP:
@@ -26,18 +27,18 @@ class CentralisedDDP:
     def iterate(self, levels: Array) -> Results:
         grid, team, level = self.grid, self.team, float(levels.max())
         before = team.points.copy()
-        damping = (TUNING.trust * level + team.pressure(grid)) * grid.scales.metric  # a trust region
+        damping = (TRUST * level + team.pressure(grid)) * grid.scales.metric  # a trust region
         objective = Objective(grid.problem.goals, grid.weights, damping, before, np.zeros_like(before))
         results = Results.zeros(grid.count)
 
         def solve(first: int, last: int) -> None:
             for _ in range(first, last):
-                results.primal[0, CONSENSUS], results.breach[0] = self.solve_locally(
+                results.primal[0, CONSENSUS], results.violation[0] = self.solve_locally(
                     team, grid, objective, level
                 )
 
         each(solve, 1, grid.steps)
-        results.dual[:, STATES] = ((team.points - before) ** 2).sum(axis=0) @ grid.scales.gauge
+        results.dual[:, STATES] = ((team.points - before) ** 2).sum(axis=0) @ grid.scales.residual_weights
         results.cost[:] = team.costs(grid)
         return results
 

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.shape import LANES
+from ..kernels.shape import BLOCK
 from .backend import announce, stopped_clock
 from .builder import Builder, CompileError
 from .intrinsics import stack
@@ -57,7 +57,7 @@ class ModelFunction:
         singles = [stack(ir, FLOAT, *shape) for shape in self.shapes]
         function = ir.get(f"inttoptr i64 {address.name} to ptr")
         pointers = ", ".join(f"ptr {each.data}" for each in (*singles, singles[-1])[:4])
-        for element in range(LANES if wide else 1):
+        for element in range(BLOCK if wide else 1):
             ours = [
                 array.across().at((*[slice(None)] * len(array.shape), element)) if wide else array
                 for array in arrays

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.shape import LANES
+from ..kernels.shape import BLOCK
 from .builder import Builder
 from .translation import Intrinsic
 from .values import FLOAT, INT, MASK, VECTOR, Value, kind_of, operand
@@ -20,15 +20,15 @@ MOST_READS = 2**33  # of shared numbers in one call, which take some seconds
 def stack(ir: Builder, kind: str, *shape: int) -> View:
     data = ir.reserve(kind, math.prod(shape))
     if kind == VECTOR:
-        return View.dense(ir, data, float, (*shape, LANES)).across()
+        return View.dense(ir, data, float, (*shape, BLOCK)).across()
     return View.dense(ir, data, float if kind == FLOAT else np.int64, shape)
 
 
 def bits(mask: Any) -> Any:
     if kind_of(mask) != MASK:
-        return mask * (2**LANES - 1)
-    packed = mask.ir.compute(f"bitcast {MASK} {mask.name} to i{LANES}")
-    return Value(mask.ir, INT, mask.ir.compute(f"zext i{LANES} {packed} to i64"))
+        return mask * (2**BLOCK - 1)
+    packed = mask.ir.compute(f"bitcast {MASK} {mask.name} to i{BLOCK}")
+    return Value(mask.ir, INT, mask.ir.compute(f"zext i{BLOCK} {packed} to i64"))
 
 
 def _shared(numbers: View, index: Any) -> str:

@@ -1,7 +1,7 @@
 """Numbers that are known only when a kernel runs. Arithmetic on them writes its instructions.
 
 They mix with Python's own numbers, and behave as NumPy's bool, int64 and float64 do. A *wide* number holds a
-float for each of LANES agents, and comparing such gives a *mask*. Both are LLVM's vectors, so each processor
+float for each of BLOCK agents, and comparing such gives a *mask*. Both are LLVM's vectors, so each processor
 gets the widest instructions that it has.
 """
 
@@ -15,10 +15,10 @@ from typing import Any
 
 import numpy as np
 
-from ..kernels.shape import LANES
+from ..kernels.shape import BLOCK
 from .builder import Builder
 
-BOOL, INT, FLOAT, MASK, VECTOR = "i1", "i64", "double", f"<{LANES} x i1>", f"<{LANES} x double>"
+BOOL, INT, FLOAT, MASK, VECTOR = "i1", "i64", "double", f"<{BLOCK} x i1>", f"<{BLOCK} x double>"
 FAST = "contract nsz arcp"  # infinities and NaNs keep their meaning
 KINDS = {bool: BOOL, int: INT, float: FLOAT}
 CASTS = {(BOOL, INT): "zext", (BOOL, FLOAT): "uitofp", (INT, FLOAT): "sitofp", (MASK, VECTOR): "uitofp"}
@@ -73,7 +73,7 @@ def operand(value: Any, kind: str) -> str:
     if not single:
         raise TypeError(f"a number of the kind {value.kind} does not fit into {kind}")
     first = ir.compute(f"insertelement {kind} poison, {single} {operand(value, single)}, i32 0")
-    return ir.compute(f"shufflevector {kind} {first}, {kind} poison, <{LANES} x i32> zeroinitializer")
+    return ir.compute(f"shufflevector {kind} {first}, {kind} poison, <{BLOCK} x i32> zeroinitializer")
 
 
 def builder_of(*values: Any) -> Builder:
@@ -89,7 +89,7 @@ def apply(instruction: str, kind: str, a: Any, b: Any, result: str | None = None
 def llvm_math(function: str, *operands: Any) -> Any:
     """One of LLVM's functions of floats, which for most is the C library's."""
     ir, kind = builder_of(*operands), common(FLOAT, *map(kind_of, operands))
-    head = f"{kind} @llvm.{function}.{f'v{LANES}' * (kind == VECTOR)}f64"
+    head = f"{kind} @llvm.{function}.{f'v{BLOCK}' * (kind == VECTOR)}f64"
     ir.declared[f"declare {head}({', '.join([kind] * len(operands))})"] = None
     listed = ", ".join(f"{kind} {operand(each, kind)}" for each in operands)
     return Value(ir, kind, ir.compute(f"call {head}({listed})"))

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from ..kernels.shape import LANES
+from ..kernels.shape import BLOCK
 from .builder import Builder
 from .values import BOOL, FLOAT, INT, VECTOR, Value, kind_of, nonnegative, operand, select
 
@@ -55,10 +55,10 @@ class View:
     def across(self) -> View:
         """With its last axis as the elements of wide numbers, or the reverse."""
         if self.wide:
-            return replace(self, shape=(*self.shape, LANES), strides=(*self.strides, 1), wide=False)
+            return replace(self, shape=(*self.shape, BLOCK), strides=(*self.strides, 1), wide=False)
         if self.dtype != float or type(self.strides[-1]) is Value or self.strides[-1] != 1:
             raise TypeError("the elements of a vector must be floats that lie side by side")
-        self.ir.check(lambda: self.shape[-1] == LANES, f"the last axis has not {LANES} elements")
+        self.ir.check(lambda: self.shape[-1] == BLOCK, f"the last axis has not {BLOCK} elements")
         return replace(self, shape=self.shape[:-1], strides=self.strides[:-1], wide=True)
 
     def at(self, index: Any) -> View:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ..kernels.shape import NP
 from ..kernels.vectors import larger, root, smaller
 from ..models import Array, Indices
-from .averaging import Table
+from .copies import Table
 
 LONGEST_SPAN = 32
 
@@ -51,7 +51,7 @@ class Spans(NamedTuple):
     chains: Table  # (spans, known), the next one
 
 
-class Search(NamedTuple):
+class ContactSearch(NamedTuple):
     paths: Array  # (known, K+1, NP), our own agents first
     names: Indices  # their numbers in the problem
     declared: Declared
@@ -138,7 +138,7 @@ def candidates(
     return count
 
 
-def find_contacts(first: int, last: int, search: Search, scratch: Indices, contacts: Contacts) -> None:
+def find_contacts(first: int, last: int, search: ContactSearch, scratch: Indices, contacts: Contacts) -> None:
     """For agents `first` to `last`: counts the copies into `starts`, or lists them once `members` has room.
 
     `scratch` is (2, known).

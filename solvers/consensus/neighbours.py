@@ -1,4 +1,8 @@
-"""Neighbourhoods: declared by links or fixed at the starts, and found along the trajectories."""
+"""The paper's neighbourhoods N_i: declared by links or fixed at the starts, and found along the paths.
+
+Those found are a Verlet list: they reach a *skin* beyond the least distance, and last until a path has
+drifted that far.
+"""
 
 from __future__ import annotations
 
@@ -11,9 +15,20 @@ from ..ddp.grid import Grid
 from ..models import Array, Indices
 from ..parallel.threads import each
 from ..problem import Problem
-from ..tuning import TUNING
-from .contacts import LONGEST_SPAN, Contacts, Declared, Radii, Search, Spans, bound_spans, find_contacts
+from .contacts import (
+    LONGEST_SPAN,
+    Contacts,
+    ContactSearch,
+    Declared,
+    Radii,
+    Spans,
+    bound_spans,
+    find_contacts,
+)
 
+SKIN = 0.4  # in lengths: thicker lasts longer, but holds idle copies
+THIN_SKIN = 0.1  # after the coarsest grid
+SPAN = 3.0  # lengths that an agent covers in one bounding box: longer has more false pairs
 SHORTEST_SPAN = 8
 SMALL = 4000  # agent-steps, as which a smaller team counts for its spare room
 
@@ -25,15 +40,15 @@ class Known:
     names: Indices  # their numbers in the problem
     places: Indices  # (M,), the reverse; -1 for strangers
     paths: Array  # (known, K+1, d)
-    agreed: Array  # (known, K+1, width), the global variables
+    averages: Array  # (known, K+1, width), the global variables
     peers: list[int]  # the ranks that may own a neighbour of ours, or have one here
 
 
 class Neighbours:
     def __init__(self, problem: Problem, length: float, fixed: int | None) -> None:
-        self.skin = math.inf if fixed else TUNING.skin * length
-        self.thinnest = TUNING.thin_skin * length
-        self.radius = 0.0 if fixed else problem.separation.least + self.skin
+        self.skin = math.inf if fixed else SKIN * length
+        self.thinnest = THIN_SKIN * length
+        self.radius = 0.0 if fixed else float(problem.separation.least + self.skin)
         lists: list[list[int]] = [[] for _ in range(problem.agents)]
         for i, j in problem.links.pairs.tolist():
             lists[i].append(j)
@@ -67,7 +82,7 @@ class Neighbours:
         return self._declared
 
     def meet(
-        self, grid: Grid, paths: Array, agreed: Array, *, held: Indices | None = None, whole: bool = True
+        self, grid: Grid, paths: Array, averages: Array, *, held: Indices | None = None, whole: bool = True
     ) -> Known:
         """Fetches other ranks' agents: those declared, those already `held`, and those that come near.
 
@@ -85,35 +100,34 @@ class Neighbours:
                 asked, asking = np.isin(names, they_want), network.owners[wanted] == rank
                 if rank != network.rank and (asked.any() or asking.any() or _touch(*box, *their_box)):
                     chosen = asked | _touch(low, high, *their_box)
-                    outgoing[rank] = names[chosen], paths[chosen], agreed[chosen & whole]
+                    outgoing[rank] = names[chosen], paths[chosen], averages[chosen & whole]
             peers = list(outgoing)
             incoming = network.swap(outgoing, peers).values()
             names = np.concatenate([names, *(part[0] for part in incoming)])
             paths = np.concatenate([paths, *(part[1] for part in incoming)])
-            parts, agreed = (
-                [agreed, *(part[2] for part in incoming)],
-                np.zeros((len(names), *agreed.shape[1:])),
+            parts, averages = (
+                [averages, *(part[2] for part in incoming)],
+                np.zeros((len(names), *averages.shape[1:])),
             )
-            np.concatenate(parts, out=agreed[: sum(map(len, parts))])
+            np.concatenate(parts, out=averages[: sum(map(len, parts))])
         places = np.full(grid.problem.agents, -1)
         places[names] = np.arange(len(names))
-        return Known(names, places, paths, agreed, peers)
+        return Known(names, places, paths, averages, peers)
 
     def radii(self, grid: Grid, slack_links: bool) -> Radii:
         """Without `slack_links`, a link counts only at the steps where it is nearly taut."""
         if not self.radius:
             return Radii(0.0, 0.0, 0.0)
-        give = grid.problem.separation.on(grid.tightening(grid.margin)).give
         taut = 0.0 if slack_links else max(0.0, grid.problem.links.reach - self.skin)
-        return Radii(self.radius, float(self.radius - self.skin / 2 - give), taut)
+        return Radii(self.radius, self.radius - self.skin / 2, taut)
 
-    def search(self, grid: Grid, known: Known, slack_links: bool = True) -> Search:
+    def search(self, grid: Grid, known: Known, slack_links: bool = True) -> ContactSearch:
         declared, radii = self.declared(grid), self.radii(grid, slack_links)
         declared = declared._replace(places=known.places[declared.places])
-        return Search(known.paths, known.names, declared, radii, self._spans(grid, known.paths))
+        return ContactSearch(known.paths, known.names, declared, radii, self._spans(grid, known.paths))
 
     def _spans(self, grid: Grid, paths: Array) -> Spans:
-        steps = int(min(max(TUNING.span * grid.scales.response / grid.dt, SHORTEST_SPAN), LONGEST_SPAN))
+        steps = int(min(max(SPAN * grid.scales.response / grid.dt, SHORTEST_SPAN), LONGEST_SPAN))
         count, known = -(-grid.steps // steps), len(paths)
         tables = (np.empty((count, size), dtype=np.int32) for size in (2 << known.bit_length(), known))
         spans = Spans(steps, np.empty((count, known, 2 * grid.d + 1)), np.empty((count, grid.d)), *tables)
@@ -121,7 +135,7 @@ class Neighbours:
         return spans
 
 
-def contacts_of(grid: Grid, search: Search, spare: float = 0.0) -> Contacts:
+def contacts_of(grid: Grid, search: ContactSearch, spare: float = 0.0) -> Contacts:
     """With room for `spare` more, for each copy and for each agent and step."""
     kernel, starts = grid.kernel(find_contacts), np.zeros(grid.count * (grid.steps + 1) + 1, dtype=np.int32)
 

@@ -6,26 +6,21 @@ import math
 
 import numpy as np
 
-from ..compiler import kernel
 from ..ddp.grid import Grid
 from ..models import Array
-from ..parallel.threads import each
 from ..settings import Settings
-from ..tuning import TUNING
-from .averaging import RUN, extrapolate
 from .results import Results
 
+START = 1.2  # times the problem's metric: softer finds cheaper optima, more slowly
 FACTOR = 2.0  # the paper's chi
 RAISE_ABOVE, LOWER_BELOW = 2.0, 0.2  # its sigmas: ratios of the primal residual to the dual one
 LOWEST, HIGHEST = 0.5, 64.0
-
-_extrapolate = kernel(extrapolate)
 
 
 def starting_penalties(grid: Grid, settings: Settings) -> tuple[Array, float]:
     """Those on the safe states and controls, side by side, and the one on a copy of a position."""
     if settings.penalties is None:
-        metric = TUNING.start * grid.scales.metric
+        metric = START * grid.scales.metric
         return metric, float(metric[0])
     controls, states, consensus = settings.penalties
     weights = np.maximum(grid.weights[:, 0].max(axis=0), 1e-9 * grid.scales.metric)
@@ -34,7 +29,7 @@ def starting_penalties(grid: Grid, settings: Settings) -> tuple[Array, float]:
 
 
 def balanced(levels: Array, results: Results, grid: Grid, centralised: bool) -> Array:
-    """Raises the levels whose primal residual leads, and lowers those whose dual one does."""
+    """(52) and (73): raises the levels whose primal residual leads, and lowers those whose dual one does."""
     primal, dual = results.primal, results.dual * levels**2
     if centralised:
         primal, dual = np.sum(grid.network.share((primal.sum(axis=0), dual.sum(axis=0))), axis=0)
@@ -48,14 +43,15 @@ class Momentum:
         self.previous: dict[int, tuple[Array, Array]] = {}
 
     def step(self, variables: list[Array]) -> None:
-        """Moves each variable on along its last change. One that was rebuilt starts again from rest."""
+        """(50): moves each variable on along its last change. One that was rebuilt starts from rest."""
         if not self.eta:
             return
         following = (1 + math.sqrt(1 + 4 * self.alpha**2)) / 2
         gamma, self.alpha = self.eta * (self.alpha - 1) / following, following
         for index, variable in enumerate(variables):
             if index in self.previous and self.previous[index][0] is variable:
-                arguments = variable.reshape(-1), self.previous[index][1].reshape(-1), gamma
-                each(_extrapolate, -(-variable.size // RUN), RUN // 100, *arguments, agents=False)
+                now = variable.copy()
+                variable += gamma * (now - self.previous[index][1])
+                self.previous[index] = variable, now
             else:
                 self.previous[index] = variable, variable.copy()

@@ -22,18 +22,10 @@ class Judge(Protocol):
         """How far the whole team's controls break the limits: zero or less accepts them."""
 
     def faults(self) -> list[tuple[tuple[int, ...], int]]:
-        """The agents and the step of the worst breaches that it last saw."""
+        """The agents and the step of the worst violations that it last saw."""
 
     def gives_up(self) -> bool:
         """Asked after an attempt that failed: whether more of them would be in vain."""
-
-
-class Standing(NamedTuple):
-    """The whole team's, after an iteration."""
-
-    cost: float
-    breach: float  # infinite once the time is up
-    primal: float
 
 
 class Candidate(NamedTuple):
@@ -81,8 +73,8 @@ class Monitor:
     allowance: float = math.inf
     """The effort at which the iterations end as if the time were up."""
 
-    def record(self, grid: Grid, totals: Totals) -> Standing:
-        """Reports some iterations."""
+    def record(self, grid: Grid, totals: Totals) -> float:
+        """Reports some iterations. Returns the last one's violation, or infinity if no more are to come."""
         self.expired = any(grid.network.share(clock() > self.deadline))
         size = grid.problem.agents * grid.steps
         for cost, primal, dual in zip(*(column.tolist() for column in totals[:3]), strict=True):
@@ -94,7 +86,7 @@ class Monitor:
                 self.callback(self.history[-1])
         self.effort += len(totals.cost) * _effort(grid)
         sound = math.isfinite(cost + primal) and not self.expired and self.effort < self.allowance
-        return Standing(cost, float(totals.breach[-1]) if sound else math.inf, self.history[-1].primal)
+        return float(totals.violation[-1]) if sound else math.inf
 
     def allowed(self, grid: Grid) -> int:
         """The iterations that use up the allowance, at least one. Ranks go one by one, and end there."""

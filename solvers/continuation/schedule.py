@@ -1,4 +1,11 @@
-"""One attempt: iterate from coarse time grids to the mission's own, until the judge accepts or it stalls."""
+"""One attempt: iterate under ever stiffer penalties, on ever finer time grids, until the judge accepts.
+
+The paper runs a fixed number of iterations under fixed penalties. This continuation takes the place of that.
+
+A *violation* is how far the team's trajectories break the tightened limits at most, in the problem's units.
+The *level* multiplies all penalties, and a *growth* is the logarithm of the factor by which it rises in a
+*round*, which is ten iterations of MD-DDP.
+"""
 
 from __future__ import annotations
 
@@ -8,24 +15,43 @@ from typing import Protocol
 import numpy as np
 
 from ..consensus.penalties import Momentum, balanced
-from ..consensus.results import STRAIN, Batch, Results, Totals
+from ..consensus.results import Batch, Results, Totals
 from ..ddp.grid import Grid
 from ..models import Array
 from ..parallel.threads import timing
 from ..settings import Settings
-from ..tuning import TUNING, Schedule
-from .monitor import Candidate, Monitor, Standing
-from .pressing import pressed
+from ..tuning import Schedule
+from .monitor import Candidate, Monitor
+from .polishing import polished
 
-HEARD = (
-    20_000_000  # agent-steps times states squared in a batch, after which Ctrl-C and the callback are heard
-)
+RESOLUTION = 2.3  # coarse steps while an agent covers one length: fewer miss the cheap optima
+FEWEST_STEPS = 40  # of a coarse grid, below which an iteration gets no cheaper
+MIDDLE = 0.35  # the middle grid's place between the two others, in ratios: a higher one is dearer
+
+FIRST_SIZE = -0.3  # below zero, the agents stay points while they learn their own limits
+SOFT_ROUNDS = 5  # at level one: leaving it sooner is quicker, but ends in dearer optima
+EXPLORE_GROWTH = 0.2
+SETTLED = 0.003  # the cost's range over two rounds; over one, a turning point would pass
+PATIENCE = 6  # rounds in which a tangle must shrink; longer delays the next guess
+REFINE_ROUNDS = 4  # the most
+GROWTH = 0.1  # after exploring, an iteration: faster freezes the trajectories before they are feasible
+TOP_LEVEL = 100.0  # beyond it every step is as stiff as a contact, and progress slows
+SHRINKING = 0.7  # a violation that does not fall to this share has stalled
+
+# Violations
+DIVERGED = 100.0
+TANGLED = 0.2  # which stiffer penalties will not undo
+ROUGH = 0.04  # at which a settled cost can be believed, and a thinner margin may help
+CLOSE = 0.012  # at which the middle grid has done its part
+TINY = 0.001  # at which a refusal shows a gap that leaves no margin
+
+BATCH = 20_000_000  # agent-steps times states squared, after which Ctrl-C and the callback are heard
 
 
 class Method(Protocol):
-    """A solver's iteration. The schedule around it is the same for all.
+    """A solver's iteration. The continuation around it is the same for all.
 
-    One that can do a whole `Batch` faster on one process also has `run(batch) -> Totals`.
+    One that can do a whole `Batch` faster on one process also has `run_batch(batch) -> Totals`.
     """
 
     grid: Grid
@@ -33,7 +59,7 @@ class Method(Protocol):
     """How many iterations make about the same progress as ten of MD-DDP."""
 
     def iterate(self, levels: Array) -> Results:
-        """Takes the levels of the penalties, (agents, blocks)."""
+        """Takes the levels of the penalties, (agents, parts)."""
 
     def trajectories(self) -> Array:
         """A copy of the own agents' points, (agents, K+1, 1, w)."""
@@ -47,39 +73,30 @@ class Method(Protocol):
 def step_counts(grid: Grid) -> list[int]:
     """The time grids of an attempt, coarsest first."""
     steps = grid.problem.steps
-    coarse = math.ceil(TUNING.resolution * steps * grid.problem.dt / grid.scales.response)
-    coarse = max(coarse, TUNING.fewest_steps)
-    if TUNING.coarse_ratio * coarse > steps:
-        return [steps]
-    middle = (
-        [round(coarse * (steps / coarse) ** TUNING.middle)] if TUNING.middle_ratio * coarse <= steps else []
-    )
-    return [coarse, *middle, steps]
+    coarse = max(math.ceil(RESOLUTION * steps * grid.problem.dt / grid.scales.response), FEWEST_STEPS)
+    if 4 * coarse <= steps:
+        return [coarse, round(coarse * (steps / coarse) ** MIDDLE), steps]
+    return [coarse, steps] if 2 * coarse <= steps else [steps]
 
 
 class Continuation:
-    """`tuning` explains breaches, levels, growths and rounds."""
-
-    def __init__(self, method: Method, settings: Settings, monitor: Monitor, style: Schedule) -> None:
-        self.method, self.monitor, self.style, self.exactly = method, monitor, style, settings.iterations
-        self.automatic = settings.penalties is None
-        self.adaptation = settings.adaptation or "none"
+    def __init__(self, method: Method, settings: Settings, monitor: Monitor, schedule: Schedule) -> None:
+        self.method, self.settings, self.monitor, self.schedule = method, settings, monitor, schedule
         self.momentum = Momentum(settings.momentum or 0.0)
-        self.levels: Array = np.ones((method.grid.count, 3))
-        self.level = 1.0
-        self.count = self.pressings = 0
-        self.breach = math.inf
-        self.closest: tuple[float, Array] | None = None  # the least breach after a round, and its points
-        plain = self.adaptation == "none" and not settings.momentum and not timing()
-        self.batches = getattr(method, "run", None) if plain and method.grid.network.size == 1 else None
-        self.closing = max(TUNING.closing_growth, TUNING.closing_growth_each * method.iterations_per_round)
+        self.adaptation = None if settings.adaptation == "none" else settings.adaptation
+        self.levels: Array = np.ones((method.grid.count, 3))  # each agent's own, times the common one
+        self.level, self.count, self.violation = 1.0, 0, math.inf
+        self.closest: tuple[float, Array] | None = None  # the least violation while exploring, and its points
+        self.growth = max(0.5, GROWTH * method.iterations_per_round)
+        plain = not (self.adaptation or settings.momentum or timing()) and method.grid.network.size == 1
+        self.run_batch = getattr(method, "run_batch", None) if plain else None
 
     def run(self, counts: list[int], tangled: bool) -> Candidate:
         """The trajectories that the judge accepted, or else the closest."""
         method = self.method
-        if self.exactly:
-            self._iterate(self.exactly, 0.0)
-        elif (not tangled or self._swell()) and self._explore():
+        if self.settings.iterations:
+            self._iterate(np.ones(self.settings.iterations), 0.0)
+        elif self._inflate(tangled) and self._explore():
             for steps in counts[1:]:
                 method.regrid(method.grid.resized(steps))
                 if steps < counts[-1]:
@@ -87,146 +104,108 @@ class Continuation:
             if accepted := self._finish():
                 return accepted
         grid = method.grid.resized(counts[-1])
-        points = self.closest[1] if self.closest and self.closest[0] < self.breach else method.trajectories()
+        points = (
+            self.closest[1] if self.closest and self.closest[0] < self.violation else method.trajectories()
+        )
         return self.monitor.submit(grid, grid.resample(points))
 
     def shape(self, steps: int, tangled: bool) -> Array | None:
         """Trajectories that roughly keep the limits, unjudged. None where the agents stay tangled."""
-        if (not tangled or self._swell()) and self._explore():
-            grid = self.method.grid
-            if steps == grid.steps:
-                return self.method.trajectories()
-            grid = grid.resized(steps)
-            return grid.track(grid.resample(self.method.trajectories()), limited=False)
-        return None
+        if not (self._inflate(tangled) and self._explore()):
+            return None
+        grid, points = self.method.grid.resized(steps), self.method.trajectories()
+        return points if grid is self.method.grid else grid.track(grid.resample(points), limited=False)
 
-    def _swell(self) -> bool:
-        """Grows the agents from points to their full size, so that they settle their order gently."""
-        iterations = round(self.style.inflate_rounds * self.method.iterations_per_round)
-        sizes = np.clip(np.linspace(TUNING.swell_from, 1, iterations), TUNING.smallest_size, 1)
-        return self._iterate(iterations, 0.0, sizes=sizes, ceiling=TUNING.diverged).breach < TUNING.diverged
+    def _inflate(self, tangled: bool) -> bool:
+        """Grows tangled agents from points to their full size, so that they settle their order gently."""
+        if not tangled:
+            return True
+        iterations = round(self.schedule.inflate_rounds * self.method.iterations_per_round)
+        self._iterate(np.maximum(np.linspace(FIRST_SIZE, 1, iterations), 0.01), 0.0, ceiling=DIVERGED)
+        return self.violation < DIVERGED
 
     def _explore(self) -> bool:
         """Lets the cost settle under soft penalties. False where the agents stay tangled."""
-        seen: list[Standing] = []
-        for rounds in range(self.style.explore_rounds):
-            seen.append(self._round(0.0 if rounds < TUNING.soft_rounds else TUNING.explore_growth))
-            cost, breach, _ = seen[-1]
-            if _stalled(seen) or not breach < TUNING.diverged:
+        costs, violations = [], []
+        for rounds in range(1, self.schedule.explore_rounds + 1):
+            self._round(EXPLORE_GROWTH if rounds > SOFT_ROUNDS else 0.0)
+            costs.append(self.monitor.history[-1].cost)
+            if self.violation < min(violations, default=math.inf):
+                self.closest = self.violation, self.method.trajectories()
+            violations.append(self.violation)
+            before = min(violations[:-PATIENCE]) if rounds > 2 * PATIENCE else math.inf
+            if (
+                min(violations[-PATIENCE:]) > max(TANGLED, SHRINKING * before)
+                or not self.violation < DIVERGED
+            ):
                 return False
-            costs = [each.cost for each in seen[-3:]]
-            if breach < TUNING.rough and rounds >= 2 and max(costs) - min(costs) <= TUNING.settled * cost:
+            if self.violation < ROUGH and rounds > 2 and np.ptp(costs[-3:]) <= SETTLED * costs[-1]:
                 break
-        return breach < self.style.given_up
+        return self.violation < self.schedule.given_up
 
     def _refine(self) -> None:
-        for _ in range(TUNING.refine_rounds):
-            if not TUNING.close < self._round(TUNING.refine_growth * self.closing).breach < TUNING.diverged:
+        """Does on the middle grid what would be dearer on the mission's."""
+        for _ in range(REFINE_ROUNDS):
+            self._round(self.growth)
+            if not CLOSE < self.violation < DIVERGED:
                 break
 
     def _finish(self) -> Candidate | None:
-        """Stiffens the penalties until the breach fits inside the margin, and the judge agrees."""
-        grid, each, began = self.method.grid, self.method.iterations_per_round, self.count
-        gate = first = TUNING.gate * grid.constraints.margin / grid.scales.length
-        ends, entry, closing_in = [math.inf] * TUNING.stall_rounds, self.breach, True
-        while (done := self.count - began) < self.style.finish_rounds * each:
-            grown = gate * TUNING.gate_growth ** np.arange(1, each - done % each + 1)
-            gates = np.minimum(grown, first) if closing_in else grown
-            breach = self._iterate(len(gates), self.closing, gates=gates, ceiling=TUNING.hopeless).breach
-            if not breach < TUNING.hopeless:
+        """Stiffens the penalties until the violation fits inside the margin, and the judge agrees."""
+        grid = self.method.grid
+        tolerance = grid.constraints.margin / grid.scales.length
+        end = self.count + self.schedule.finish_rounds * self.method.iterations_per_round
+        while self.count < end:
+            before = self.violation
+            self._round(self.growth, tolerance, DIVERGED)
+            if not self.violation < DIVERGED:
                 break
-            last, stuck = self.count - began - done - 1, False
-            gate = grown[last]
-            if (self.count - began) % each == 0:
-                stuck = self.level >= TUNING.top_level and breach > TUNING.stall * ends[-TUNING.stall_rounds]
-                closing_in, entry = breach < TUNING.stall * entry, breach
-                ends.append(breach)
-            lost = stuck and breach > max(TUNING.marginless * grid.margin, TUNING.unpressable)
-            if breach <= gates[last] or (stuck and breach < TUNING.rough) or lost:
+            stalled = self.level >= TOP_LEVEL and max(tolerance, SHRINKING * before) < self.violation < ROUGH
+            if self.violation <= tolerance or stalled:
                 self.closest = None  # the monitor keeps the closest from here on
                 judged = self.monitor.submit(grid, self.method.trajectories())
-                if breach < TUNING.pressing_below:
-                    judged = self._press(judged)
+                if self.violation < TINY:
+                    judged = polished(judged, self.monitor)
                 if judged.accepted:
                     return judged
-                gate = TUNING.gate_retry * breach
-                if lost:
-                    break
-                if stuck:
-                    grid.ease([min(step, grid.steps) for _, step in judged.faults])  # the judge may have more
+                tolerance = SHRINKING * self.violation
+                if stalled:
+                    grid.halve_margin()
         return None
 
-    def _press(self, judged: Candidate) -> Candidate:
-        """Mends one agent after the other, as long as no two are at fault together."""
-        done: set[int] = set()
-        while judged.faults and self.pressings < TUNING.pressings:
-            agents = {agent for agents, _ in judged.faults for agent in agents}
-            if agents & done or any(len(agents) > 1 for agents, _ in judged.faults):
-                break
-            judged, done = (
-                self.monitor.submit(judged.grid, pressed(judged.grid, judged.points, agents)),
-                done | agents,
-            )
-        self.pressings += bool(done)
-        return judged
-
-    def _round(self, growth: float) -> Standing:
-        standing = self._iterate(self.method.iterations_per_round, growth)
-        if standing.breach < (self.closest[0] if self.closest else math.inf):
-            self.closest = standing.breach, self.method.trajectories()
-        return standing
+    def _round(self, growth: float, tolerance: float = -1.0, ceiling: float = math.inf) -> None:
+        self._iterate(np.ones(self.method.iterations_per_round), growth, tolerance, ceiling)
 
     def _iterate(
-        self,
-        count: int,
-        growth: float,
-        *,
-        sizes: Array | None = None,
-        gates: Array | None = None,
-        ceiling: float = math.inf,
-    ) -> Standing:
-        """Up to `count` iterations: `results.Batch` says when they end."""
-        grid, rate = self.method.grid, self.automatic * growth / self.method.iterations_per_round
-        levels = np.minimum(self.level * np.exp(rate * np.arange(count + 1)), TUNING.top_level)
-        sizes = np.ones(count) if sizes is None else sizes
-        gates = np.full(count, -1.0) if gates is None else gates
-        most = max(1, HEARD // (grid.count * grid.steps * grid.n**2)) if self.batches else 1
-        done = 0
+        self, sizes: Array, growth: float, tolerance: float = -1.0, ceiling: float = math.inf
+    ) -> None:
+        """An iteration at each size, while the violation is between the tolerance and the ceiling."""
+        grid, count, done = self.method.grid, len(sizes), 0
+        rate = 0.0 if self.settings.penalties else growth / self.method.iterations_per_round
+        levels = np.minimum(self.level * np.exp(rate * np.arange(count + 1)), TOP_LEVEL)
+        most = max(1, BATCH // (grid.count * grid.steps * grid.n**2)) if self.run_batch else 1
         while done < count:
             part = slice(done, min(done + most, done + self.monitor.allowed(grid), count))
-            batch = Batch(levels[part], sizes[part], gates[part], ceiling)
-            totals = self.batches(batch) if self.batches else self._one(batch)
-            standing, done = self.monitor.record(grid, totals), done + len(totals.cost)
+            totals = (self.run_batch or self._one)(Batch(levels[part], sizes[part], tolerance, ceiling))
+            self.violation, done = self.monitor.record(grid, totals), done + len(totals.cost)
             self.count, self.level = self.count + len(totals.cost), levels[done]
-            self.breach = standing.breach
-            if not gates[done - 1] < standing.breach < ceiling:
+            if not tolerance < self.violation < ceiling:
                 break
-        return standing
 
     def _one(self, batch: Batch) -> Totals:
+        """A single iteration, and then the paper's two accelerations."""
         method, grid, levels = self.method, self.method.grid, batch.levels[0] * self.levels
-        if grid.constraints.size != batch.sizes[0]:
-            grid.constraints = grid.constraints._replace(size=float(batch.sizes[0]))
+        grid.constraints.size[0] = batch.sizes[0]
         results = method.iterate(levels)
         self.momentum.step(method.extrapolated())
-        if self.adaptation != "none" and (self.count + 1) % method.iterations_per_round == 0:
+        if self.adaptation and (self.count + 1) % method.iterations_per_round == 0:
             self.levels = balanced(self.levels, results, grid, self.adaptation == "centralised")
-        breach = np.maximum(results.breach, STRAIN * results.strain).max()
-        own = results.cost.sum(), results.primal.sum(), np.vdot(results.dual, levels * levels), breach
+        own = (
+            results.cost.sum(),
+            results.primal.sum(),
+            np.vdot(results.dual, levels**2),
+            results.violation.max(),
+        )
         columns = np.array(grid.network.share(own)).T
         cost, primal, dual = columns[:3].sum(axis=1, keepdims=True)
         return Totals(cost, primal, dual, columns[3].max(keepdims=True))
-
-
-def _stalled(seen: list[Standing]) -> bool:
-    """Whether the last rounds are tangled, and hardly less so than some round before them.
-
-    In a crowd the worst breach can stay for long while all the others shrink, which the residual shows.
-    """
-    if len(seen) <= 2 * TUNING.patience:
-        return False
-    before, now = (
-        min(each.breach for each in part) for part in (seen[: -TUNING.patience], seen[-TUNING.patience :])
-    )
-    easing = seen[-1].primal < TUNING.easing_residual * seen[-TUNING.patience - 1].primal
-    return now > max(TUNING.tangled, TUNING.shrinking * before) and not easing

@@ -1,81 +1,103 @@
-"""Work on single agents' trajectories, `points` (agents, K+1, 1, NW), outside the solvers' iterations."""
+"""Work on single agents' trajectories, `points` (agents, K+1, 1, NW): tracking, fitting, resampling."""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
-from ..kernels.shape import LANES, NP, NU, NW, NX, across, wide_stack
+from ..kernels.shape import BLOCK, NP, NU, NW, NX, across, wide_stack
 from ..kernels.vectors import clamp
 from ..models import Array, Indices
-from ..problem.limits.actuators import Actuators, drive_of, saturate
-from .blocks import Bench, Costs, objective_of, workspace_of
+from ..problem.limits.actuators import Actuators, block_actuators, saturate
+from .blocks import Buffers, Costs, objective_of, workspace_of
 from .dynamics import advance, linearise
-from .passes import NO_ROWS, Objective, Workspace, backward, improve, steer
+from .passes import NO_ROWS, Objective, backward, improve, steer
 
 SWEEPS = 3  # of a least-squares fit of the controls, which one does where each drives other states
 
 
-class Following(NamedTuple):
-    """What to do with the trajectories, in this order. An empty array leaves its part out."""
+class Agents(NamedTuple):
+    points: Array  # which the kernels change in place
+    names: Indices  # (blocks, BLOCK), their numbers in the problem
+    costs: Costs
+    dt: float
 
-    explain: bool  # find the controls that best explain the states
-    feedback: Array  # (NW,), weights of the LQR that follows the points inside the actuators' limits
+
+class Tracking(NamedTuple):
+    weights: Array  # (NW,), of the LQR
     actuators: Actuators
-    gains: Array  # (agents, K, NU, NX), gets that LQR's
-    fits: Array  # (F, NW): for each row, one DDP iteration that keeps to the points under these penalties
-    aims: Array  # (agents, K+1, NP), positions for the fits to seek, with the controls at rest and no cost
-    rest: Array  # (NU,)
+    explain: bool  # whether the controls are first fitted to the states
+    gains: Array  # (agents, K, NU, NX), gets the LQR's unless it is empty
 
 
-def follow_agents(
-    first: int,
-    last: int,
-    bench: Bench,
-    points: Array,
-    names: Indices,
-    dt: float,
-    costs: Costs,
-    following: Following,
-) -> None:
-    """For blocks `first` to `last`, in place. `names` (blocks, LANES) are the agents' numbers."""
-    own, anchors, duals = bench.spare[0], bench.spare[1], across(bench.spare[2])
-    work, steps = workspace_of(bench), points.shape[1] - 1
+class Fitting(NamedTuple):
+    penalties: Array  # (iterations, NW), which hold each iteration to the one before
+    aims: Array  # (agents, K+1, NP), positions to seek in place of the cost, unless it is empty
+    rest: Array  # (NU,), the controls to seek with them
+
+
+def track_agents(first: int, last: int, buffers: Buffers, agents: Agents, tracking: Tracking) -> None:
+    """Follows points that need not obey the dynamics with LQR, inside the actuators' limits."""
+    points, work, gains = across(buffers.spare[0]), workspace_of(buffers), tracking.gains
     for b in range(first, last):
-        live = min(LANES, len(points) - b * LANES)
-        gather(points[:, :, 0], b, NW, own)
-        costed = live if len(following.fits) and not len(following.aims) else 0
-        objective = objective_of(bench, costs, names[b], costed, across(anchors), duals)
-        if following.explain:
-            explain(across(own), dt)
-        if len(following.feedback):
-            track(across(own), dt, objective, following, names[b], work)
-        for penalties in following.fits:
-            hold(across(own), penalties, objective)
-            if len(following.aims):
-                gather(following.aims, b, NP, anchors)
-                for k in range(steps + 1):
-                    for c in range(NU):
-                        objective.anchors[k, 0, NX + c] = following.rest[c]
-            improve(across(own), dt, objective, NO_ROWS, work)
-        for lane in range(live):
-            for k in range(steps + 1):
-                for c in range(NW):
-                    points[b * LANES + lane, k, 0, c] = own[k, 0, c, lane]
-            for k in range(steps if len(following.gains) else 0):
+        objective = load(agents, b, 0, buffers)
+        limits = block_actuators(tracking.actuators, agents.names[b], wide_stack(2, NU), wide_stack(2, NU))
+        if tracking.explain:
+            explain(points, agents.dt)
+        anchor(points, tracking.weights, objective)
+        backward(objective.anchors, agents.dt, objective, NO_ROWS, 0.0, work)
+        for k in range(len(points) - 1):
+            steer(objective.anchors, k, work.policy, 0.0, points)
+            saturate(limits, objective.penalties[0, 0, NX:], points[k, 0, NX:])
+            advance(points[k, 0], agents.dt, points[k + 1, 0])
+        for c in range(NX, NW):
+            points[-1, 0, c] = 0.0
+        store(agents, b, buffers)
+        for i in range(b * BLOCK, min((b + 1) * BLOCK, len(gains))):
+            for k in range(len(points) - 1):
                 for c in range(NU):
                     for r in range(NX):
-                        following.gains[b * LANES + lane, k, c, r] = bench.policy[k, c, r, lane]
+                        gains[i, k, c, r] = buffers.policy[k, c, r, i - b * BLOCK]
+
+
+def fit_agents(first: int, last: int, buffers: Buffers, agents: Agents, fitting: Fitting) -> None:
+    """Unconstrained DDP iterations on each agent alone."""
+    points, aimed = across(buffers.spare[0]), len(fitting.aims) > 0
+    for b in range(first, last):
+        objective = load(agents, b, 0 if aimed else len(agents.points) - b * BLOCK, buffers)
+        for penalties in fitting.penalties:
+            anchor(points, penalties, objective)
+            if aimed:
+                gather(fitting.aims, b, NP, buffers.spare[1])
+                for k in range(len(points)):
+                    for c in range(NU):
+                        objective.anchors[k, 0, NX + c] = fitting.rest[c]
+            improve(points, agents.dt, objective, NO_ROWS, workspace_of(buffers))
+        store(agents, b, buffers)
+
+
+def load(agents: Agents, b: int, costed: int, buffers: Buffers) -> Objective:
+    """Puts block b into the spare buffers: its points, anchors and duals. So many members have a cost."""
+    gather(agents.points[:, :, 0], b, NW, buffers.spare[0])
+    anchors, duals = across(buffers.spare[1]), across(buffers.spare[2])
+    return objective_of(buffers, agents.costs, agents.names[b], costed, anchors, duals)
+
+
+def store(agents: Agents, b: int, buffers: Buffers) -> None:
+    for i in range(b * BLOCK, min((b + 1) * BLOCK, len(agents.points))):
+        for k in range(agents.points.shape[1]):
+            for c in range(NW):
+                agents.points[i, k, 0, c] = buffers.spare[0, k, 0, c, i - b * BLOCK]
 
 
 def gather(values: Array, b: int, columns: int, block: Array) -> None:
-    for lane in range(LANES):
-        own = values[min(b * LANES + lane, len(values) - 1)]
+    for member in range(BLOCK):
+        own = values[min(b * BLOCK + member, len(values) - 1)]
         for k in range(len(own)):
             for c in range(columns):
-                block[k, 0, c, lane] = own[k, c]
+                block[k, 0, c, member] = own[k, c]
 
 
-def hold(points: Array, penalties: Array, objective: Objective) -> None:
+def anchor(points: Array, penalties: Array, objective: Objective) -> None:
     """Anchors an objective to the points as they are."""
     for k in range(len(points)):
         for c in range(NW):
@@ -84,6 +106,7 @@ def hold(points: Array, penalties: Array, objective: Objective) -> None:
 
 
 def explain(points: Array, dt: float) -> None:
+    """Sets the controls that best explain the states."""
     slopes, missing = wide_stack(NX, NW), wide_stack(1, NX)[0]
     for k in range(len(points) - 1):
         linearise(points[k, 0], dt, slopes)
@@ -98,21 +121,6 @@ def explain(points: Array, dt: float) -> None:
                 points[k, 0, c] += along / square
                 for r in range(NX):
                     missing[r] -= slopes[r, c] * along / square
-
-
-def track(
-    points: Array, dt: float, objective: Objective, following: Following, names: Indices, work: Workspace
-) -> None:
-    """The points need not obey the dynamics."""
-    drive = drive_of(following.actuators, names, wide_stack(2, NU), wide_stack(2, NU))
-    hold(points, following.feedback, objective)
-    backward(objective.anchors, dt, objective, NO_ROWS, 0.0, work)
-    for k in range(len(points) - 1):
-        steer(objective.anchors, k, work.policy, 0.0, points)
-        saturate(drive, objective.penalties[0, 0, NX:], points[k, 0, NX:])
-        advance(points[k, 0], dt, points[k + 1, 0])
-    for c in range(NX, NW):
-        points[-1, 0, c] = 0.0
 
 
 def resample_agents(first: int, last: int, values: Array, states: int, out: Array) -> None:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 
 import numpy as np
 
 from ..compiler import Kernels
-from ..kernels.shape import LANES
+from ..kernels.shape import BLOCK
 from ..models import Array
 from ..parallel.network import Network
 from ..parallel.threads import each
@@ -17,9 +17,11 @@ from ..problem import Problem
 from ..problem.constraints import Constraints
 from ..problem.limits.terms import Tightening
 from ..problem.scales import Scales
-from ..tuning import TUNING
-from .agents import Following, follow_agents, resample_agents
-from .blocks import Bench, Costs, padded
+from .agents import Agents, Fitting, Tracking, fit_agents, resample_agents, track_agents
+from .blocks import Buffers, Costs, padded
+
+RAMP = 0.5  # the margin sets in while an agent covers this many lengths
+NO_GAINS = np.zeros((0, 0, 0, 0))
 
 
 class Grid:
@@ -51,7 +53,7 @@ class Grid:
         self.weights[:, 1, : self.n] = problem.terminal_weights / self.stride
         self.costs = Costs(problem.goals, self.weights)
         self.kernel = kernels or Kernels(problem.model)
-        self._benches: list[Bench] = []
+        self._buffers: list[Buffers] = []
 
     def resized(self, steps: int) -> Grid:
         if steps == self.steps:
@@ -61,14 +63,14 @@ class Grid:
         )
 
     @contextmanager
-    def bench(self) -> Iterator[Bench]:
-        """Lends one to a thread."""
+    def buffers(self) -> Iterator[Buffers]:
+        """Lends some to a thread."""
         try:
-            bench = self._benches.pop()
+            buffers = self._buffers.pop()
         except IndexError:
-            bench = Bench.of(self.steps, self.n, self.m)
-        yield bench
-        self._benches.append(bench)
+            buffers = Buffers.of(self.steps, self.n, self.m)
+        yield buffers
+        self._buffers.append(buffers)
 
     def tightening(self, share: float) -> Tightening:
         """The margin is a share: of the problem's length for distances, and of its own range for the rest."""
@@ -78,7 +80,7 @@ class Grid:
 
     def tightened(self, share: float) -> Constraints:
         """The margin sets in over the first steps, since a start may lie on a limit."""
-        ramp = max(1.0, TUNING.ramp * self.scales.response / self.dt)
+        ramp = max(1.0, RAMP * self.scales.response / self.dt)
         shares = np.minimum(np.arange(self.steps + 1) / ramp, 1.0)
         return Constraints.of(self.problem, self.tightening(share), shares, self.scales.units)
 
@@ -86,61 +88,43 @@ class Grid:
     def constraints(self) -> Constraints:
         return self.tightened(self.margin)
 
-    def ease(self, steps: list[int]) -> None:
-        """Halves the margin round some steps, where it may leave no room; once it is thin, everywhere."""
-        shares, reach = self.constraints.shares, int(TUNING.easing * self.scales.response / self.dt) + 1
-        near = np.abs(np.arange(self.steps + 1) - np.array(steps)[:, None]).min(axis=0) <= reach
-        if shares[steps].max() > TUNING.thinnest_share:
-            shares[near & (shares > TUNING.thinnest_share)] /= 2
-        else:
-            self.margin /= 2
-            self.constraints = self.tightened(self.margin)._replace(shares=shares)
+    def halve_margin(self) -> None:
+        self.margin /= 2
+        self.constraints = self.tightened(self.margin)
 
     def fit(self, points: Array, penalties: Array, aims: Array | None = None) -> Array:
         """A DDP iteration for each row of `penalties`, in place: on the cost, or towards some positions."""
-        following = self._nothing._replace(fits=penalties, aims=self._nothing.aims if aims is None else aims)
-        return self._follow(points, following, own=True)
+        rest = np.zeros(self.m) + (self.problem.model.rest or 0.0)
+        fitting = Fitting(penalties, np.zeros((0, 0, 0)) if aims is None else aims, rest)
+        kernel = self.kernel(fit_agents, wide=True, second_order=self.second_order)
+        return self._each_block(kernel, points, fitting, len(penalties))
 
-    def track(self, points: Array, *, limited: bool = True, explain: bool = False) -> Array:
+    def track(
+        self, points: Array, *, limited: bool = True, explain: bool = False, gains: Array = NO_GAINS
+    ) -> Array:
         """Makes `points` obey the dynamics and, if `limited`, the own agents' limits. In place where it can.
 
-        With `explain`, their controls are first fitted to their states.
+        With `explain`, their controls are first fitted to their states. `gains` gets those of the feedback.
         """
-        actuators = self.problem.actuators.on(self.tightening(0.0)) if limited else self._nothing.actuators
-        following = self._nothing._replace(explain=explain, feedback=self._feedback, actuators=actuators)
-        return self._follow(points, following, own=limited)
+        actuators, feedback = self.problem.actuators, self.problem.model.feedback
+        actuators = actuators.on(self.tightening(0.0)) if limited else actuators.unlimited()
+        weights = np.concatenate(feedback, dtype=float) if feedback else self.scales.tracking
+        kernel = self.kernel(track_agents, wide=True, second_order=self.second_order)
+        return self._each_block(kernel, points, Tracking(weights, actuators, explain, gains), 1)
 
-    def gains(self, points: Array, out: Array) -> None:
-        """Writes those with which `points` are tracked, which may change in their last digits."""
-        self._follow(points, self._nothing._replace(feedback=self._feedback, gains=out), own=True)
+    def _each_block(
+        self, kernel: Callable[..., None], points: Array, job: Tracking | Fitting, passes: int
+    ) -> Array:
+        """The points are the own agents', or any others where neither limits nor costs count."""
+        names = self.blocks if len(points) == self.count else padded(np.zeros(len(points), np.int64))
+        agents = Agents(np.ascontiguousarray(points), names, self.costs, self.dt)
 
-    @cached_property
-    def _feedback(self) -> Array:
-        feedback = self.problem.model.feedback
-        return np.concatenate(feedback, dtype=float) if feedback else self.scales.tracking
+        def some(first: int, last: int) -> None:
+            with self.buffers() as buffers:
+                kernel(first, last, buffers, agents, job)
 
-    @cached_property
-    def _nothing(self) -> Following:
-        rest, unlimited = (
-            np.zeros(self.m) + (self.problem.model.rest or 0.0),
-            self.problem.actuators.unlimited(),
-        )
-        return Following(
-            False, np.zeros(0), unlimited, np.zeros((0,) * 4), np.zeros((0, 0)), np.zeros((0,) * 3), rest
-        )
-
-    def _follow(self, points: Array, following: Following, own: bool) -> Array:
-        """For the `own` agents; or for any others, where neither limits nor costs count."""
-        points, blocks = np.ascontiguousarray(points), -(-len(points) // LANES)
-        names = self.blocks if own else np.zeros((blocks, LANES), dtype=np.int64)
-        kernel = self.kernel(follow_agents, wide=True, second_order=self.second_order)
-
-        def follow(first: int, last: int) -> None:
-            with self.bench() as bench:
-                kernel(first, last, bench, points, names, self.dt, self.costs, following)
-
-        each(follow, blocks, LANES * self.steps * max(1, len(following.fits)) // 2)
-        return points
+        each(some, len(names), BLOCK * self.steps * passes // 2)
+        return agents.points
 
     def resample(self, points: Array, states: int | None = None, out: Array | None = None) -> Array:
         """Interpolates axis 1 onto this grid. Columns from `states` on hold for a step, like controls."""

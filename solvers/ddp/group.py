@@ -5,11 +5,15 @@ from __future__ import annotations
 import numpy as np
 
 from ..models import Array, Indices
-from ..tuning import TUNING
 from .grid import Grid
-from .lagrangian import Lagrangian, Members, list_rows, update_multipliers
+from .lagrangian import Lagrangian, Linearisation, list_rows, update_multipliers
 from .passes import Objective, improve, workspace
 from .rows import Rows, empty_rows
+
+PENALTY = 4.6  # of the augmented Lagrangian, times the level and the metric
+STIFFENING = 4.5  # a multiplier adds the penalty that balances it at a unit over this, times the level
+CAP = 30.0  # of what stiffening adds, as a multiple of the rest: higher freezes contacts in place
+DDP_STEPS = 2  # between two updates of the multipliers: with one, they chase a stale trajectory
 
 
 class Group:
@@ -19,7 +23,7 @@ class Group:
         self.hubs, self.names, self.points = hubs, names[:0], points[:, :0]
         self.flat = grid.m + grid.width + grid.d  # the slots of `Lagrangian` before those of curved limits
         self.multipliers: Array = np.zeros((len(points), 0, self.flat + grid.constraints.slots + hubs))
-        self.room = 4  # rows for each member and step
+        self.capacity = 4  # rows for each member and step
         self.add(grid, names, points)
 
     def add(self, grid: Grid, names: Indices, points: Array) -> None:
@@ -45,16 +49,15 @@ class Group:
         penalties = np.concatenate([1 / (mixing**2 @ (1 / scales.metric[n:])), scales.metric])
         units = np.concatenate([(np.abs(mixing) * scales.units[n:]).max(axis=1), scales.units])
         units = np.where(np.isfinite(units), units, 1.0)
-        stiffening = TUNING.row_stiffening * level**TUNING.row_stiffening_power
-        lagrangian = Lagrangian(self.multipliers, level * penalties, units, stiffening, TUNING.cap)
+        lagrangian = Lagrangian(self.multipliers, level * penalties, units, STIFFENING * level, CAP)
         planes = np.empty((constraints.slots, grid.d + 4))
-        members, kernel = Members(self.points, self.names, self.linked), grid.kernel(list_rows)
         while True:
-            count = self.room * len(self.points) * len(self.names) + self.multipliers.shape[2]
+            count = self.capacity * len(self.points) * len(self.names) + self.multipliers.shape[2]
             rows = empty_rows(grid.steps, count, max(2 * grid.d, grid.m))
-            if kernel(members, constraints, lagrangian, planes, rows):
+            group = Linearisation(self.points, self.names, self.linked, constraints, lagrangian, rows)
+            if grid.kernel(list_rows)(group, planes):
                 return rows
-            self.room *= 2
+            self.capacity *= 2
 
     def pressure(self, grid: Grid) -> Array:
         """The level of penalty, (K+1, g, 1), that holds each point against obstacles and neighbours.
@@ -64,7 +67,7 @@ class Group:
         forces = np.abs(self.multipliers[..., self.flat :])
         total = forces.sum(axis=2)
         total[:, : self.hubs] += forces[..., -self.hubs :].sum(axis=1)
-        return np.asarray(TUNING.pressure * total[..., None] / (grid.scales.metric[0] * grid.scales.length))
+        return np.asarray(2 * total[..., None] / (grid.scales.metric[0] * grid.scales.length))
 
     def costs(self, grid: Grid) -> Array:
         """Each member's own cost, on the scale of the mission's grid."""
@@ -79,13 +82,13 @@ class Group:
 
 
 def augmented_lagrangian(group: Group, grid: Grid, objective: Objective, level: float) -> tuple[float, float]:
-    """One round of AL-DDP: DDP steps, then the multipliers' update. The multipliers last from call to call.
+    """One round of AL-DDP: DDP steps on (29), then the update of the multipliers, which the group keeps.
 
     Returns the sum of squares and the largest of the violations that remain, in units.
     """
     work = workspace(grid.steps, len(group.names), grid.n, grid.m)
     step = grid.kernel(improve, group=True, second_order=grid.second_order)
-    rows = group.rows(grid, TUNING.row_penalty * level)
-    for _ in range(TUNING.ddp_steps):
-        step(group.points, grid.dt, objective, rows, work)
-    return grid.kernel(update_multipliers)(group.points, rows, group.multipliers)
+    rows = group.rows(grid, PENALTY * level)
+    for _ in range(DDP_STEPS):
+        step(group.points, grid.dt, objective, rows, work)  # Algorithm 1, line 6
+    return grid.kernel(update_multipliers)(group.points, rows, group.multipliers)  # line 7

@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.shape import NP, NU, NW, NX, stack, whole_stack
+from ..kernels.shape import NP, NU, NW, NX, stack
 from ..kernels.vectors import clamp
 from ..models import Array, Indices
-from ..problem.constraints import Constraints, confine, couple, open_up
-from ..problem.limits.actuators import Actuators
-from ..problem.limits.terms import LEVEL, SLOT, Pair, Room, Site
+from ..problem.constraints import Constraints, constrain, constrain_pair
+from ..problem.limits.terms import OFFSET, SLOT, Knot, Pair, Region, whole_space
 from .rows import Rows, overshoot, row_value
 
 
@@ -26,30 +25,83 @@ class Lagrangian(NamedTuple):
     cap: float
 
 
-class Members(NamedTuple):
-    """The first members are the hubs: each keeps its distance from every later member."""
+class Linearisation(NamedTuple):
+    """What `list_rows` reads and fills. The first members are *hubs*: each keeps clear of all later ones."""
 
     points: Array  # (K+1, g, NW)
-    names: Indices
+    names: Indices  # (g,)
     linked: Array  # (hubs, g)
+    constraints: Constraints
+    lagrangian: Lagrangian
+    rows: Rows
 
 
-def keep_row(
-    rows: Rows, row: int, member: int, slot: int, points: Array, lagrangian: Lagrangian, k: int
-) -> int:
-    """Completes a row, and counts it if it is within a unit of its bounds or has a multiplier."""
-    kind = slot if slot < NU + NW else NU
-    multiplier, unit, penalty = (
-        lagrangian.multipliers[k, member, slot],
-        lagrangian.units[kind],
-        lagrangian.penalties[kind],
-    )
-    penalty += clamp(lagrangian.stiffening * abs(multiplier) / unit, 0.0, lagrangian.cap * penalty)
-    rows.slots[row], rows.units[row] = member * lagrangian.multipliers.shape[2] + slot, unit
-    rows.penalties[row], rows.shifts[row] = penalty, multiplier / penalty
-    value = row_value(rows, row, points[k])
-    near = rows.columns[row, 0] % NW >= NX or value - rows.low[row] < unit or rows.high[row] - value < unit
-    return row + 1 if near or multiplier != 0.0 else row
+def list_rows(group: Linearisation, planes: Array) -> bool:
+    """Linearises a group's constraints round its points. False if the rows have too little room.
+
+    `planes` (slots, NP + 4) is scratch.
+    """
+    points, rows, steps, row = group.points, group.rows, len(group.points) - 1, 0
+    for k in range(steps + 1):
+        rows.starts[k] = row
+        for a in range(points.shape[1]):
+            if row + group.lagrangian.multipliers.shape[2] >= len(rows.low):
+                return False
+            if k < steps:
+                row = control_rows(group, row, k, a)
+            if k > 0:
+                region = whole_space(planes)
+                constrain(group.constraints, Knot(group.names[a], k, points[:, a], points[k, a]), region)
+                row = state_rows(group, row, k, a, region)
+                row = pair_rows(group, row, k, a)
+    rows.starts[steps + 1] = row
+    return True
+
+
+def control_rows(group: Linearisation, row: int, k: int, a: int) -> int:
+    """Member a's b at step k, from `row` on. Like the next two, it returns the row after its own."""
+    rows, actuators = group.rows, group.constraints.actuators
+    ranges, box = actuators.ranges[group.names[a]], actuators.boxes[group.names[a]]
+    for r in range(NU):
+        set_row(rows, row, a * NW + NX, actuators.mixing[r], ranges[0, r], ranges[1, r])
+        row = keep_row(group, row, k, a, r)
+        if box[0, r] > -np.inf or box[1, r] < np.inf:
+            set_interval(rows, row, a * NW + NX + r, box[0, r], box[1, r])
+            row = keep_row(group, row, k, a, NU + NX + r)
+    return row
+
+
+def state_rows(group: Linearisation, row: int, k: int, a: int, region: Region) -> int:
+    """Its g."""
+    rows = group.rows
+    for c in range(NX):
+        if region.box[0, c] > -np.inf or region.box[1, c] < np.inf:
+            set_interval(rows, row, a * NW + c, region.box[0, c], region.box[1, c])
+            row = keep_row(group, row, k, a, NU + c)
+    half = region.radius[0] / np.sqrt(NP)  # the cube inside the ball, whose faces do not turn as it is neared
+    for c in range(NP if half < np.inf else 0):
+        set_interval(rows, row, a * NW + c, region.center[c] - half, region.center[c] + half)
+        row = keep_row(group, row, k, a, NU + NW + c)
+    for p in range(region.size[0]):
+        set_row(rows, row, a * NW, region.planes[p, :NP], region.planes[p, OFFSET], np.inf)
+        row = keep_row(group, row, k, a, NU + NW + NP + int(region.planes[p, SLOT]))
+    return row
+
+
+def pair_rows(group: Linearisation, row: int, k: int, a: int) -> int:
+    """Its h with each hub."""
+    (points, names, linked, constraints, _, rows), normal = group, stack(1, NP)[0]
+    for hub in range(min(a, len(linked))):
+        pair = Pair(
+            points[:, a], points[:, hub], k, linked[hub, a], names[a] < names[hub], constraints.size[0]
+        )
+        low, high = constrain_pair(constraints, pair, normal)
+        set_row(rows, row, a * NW, normal, low, high)
+        for c in range(NP):
+            rows.columns[row, NP + c], rows.slopes[row, NP + c] = hub * NW + c, -normal[c]
+        rows.sizes[row] = 2 * NP
+        row = keep_row(group, row, k, a, NU + NW + NP + constraints.slots + hub)
+    return row
 
 
 def set_row(rows: Rows, row: int, column: int, slopes: Array, low: float, high: float) -> None:
@@ -63,78 +115,17 @@ def set_interval(rows: Rows, row: int, column: int, low: float, high: float) -> 
     rows.columns[row, 0], rows.slopes[row, 0] = column, 1.0
 
 
-def control_rows(
-    rows: Rows, row: int, members: Members, a: int, k: int, actuators: Actuators, lagrangian: Lagrangian
-) -> int:
-    ranges, box = actuators.ranges[members.names[a]], actuators.boxes[members.names[a]]
-    for r in range(NU):
-        set_row(rows, row, a * NW + NX, actuators.mixing[r], ranges[0, r], ranges[1, r])
-        row = keep_row(rows, row, a, r, members.points, lagrangian, k)
-        if box[0, r] > -np.inf or box[1, r] < np.inf:
-            set_interval(rows, row, a * NW + NX + r, box[0, r], box[1, r])
-            row = keep_row(rows, row, a, NU + NX + r, members.points, lagrangian, k)
-    return row
-
-
-def room_rows(
-    rows: Rows, row: int, members: Members, a: int, k: int, room: Room, lagrangian: Lagrangian
-) -> int:
-    for c in range(NX):
-        if room.box[0, c] > -np.inf or room.box[1, c] < np.inf:
-            set_interval(rows, row, a * NW + c, room.box[0, c], room.box[1, c])
-            row = keep_row(rows, row, a, NU + c, members.points, lagrangian, k)
-    half = room.radius[0] / np.sqrt(NP)  # the cube inside the ball, whose faces do not turn as it is neared
-    for c in range(NP if half < np.inf else 0):
-        set_interval(rows, row, a * NW + c, room.center[c] - half, room.center[c] + half)
-        row = keep_row(rows, row, a, NU + NW + c, members.points, lagrangian, k)
-    for p in range(room.filled[0]):
-        set_row(rows, row, a * NW, room.planes[p, :NP], room.planes[p, LEVEL], np.inf)
-        row = keep_row(rows, row, a, NU + NW + NP + int(room.planes[p, SLOT]), members.points, lagrangian, k)
-    return row
-
-
-def pair_rows(
-    rows: Rows, row: int, members: Members, a: int, k: int, constraints: Constraints, lagrangian: Lagrangian
-) -> int:
-    (points, names, linked), normal = members, stack(1, NP)[0]
-    for hub in range(a if a < len(linked) else len(linked)):
-        pair = Pair(points[:, a], points[:, hub], k, linked[hub, a], names[a] < names[hub], constraints.size)
-        low, high = couple(constraints, pair, normal)
-        set_row(rows, row, a * NW, normal, low, high)
-        for c in range(NP):
-            rows.columns[row, NP + c], rows.slopes[row, NP + c] = hub * NW + c, -normal[c]
-        rows.sizes[row] = 2 * NP
-        row = keep_row(rows, row, a, NU + NW + NP + constraints.slots + hub, points, lagrangian, k)
-    return row
-
-
-def list_rows(
-    members: Members,
-    constraints: Constraints,
-    lagrangian: Lagrangian,
-    planes: Array,
-    rows: Rows,
-) -> bool:
-    """Linearises a group's constraints round its points. False if `rows` has too little room.
-
-    `planes` (slots, NP + 4) is scratch.
-    """
-    points, steps, row = members.points, len(members.points) - 1, 0
-    room = Room(stack(2, NX), stack(1, NP)[0], stack(1, 1)[0], planes, whole_stack(1, 1)[0], stack(1, 1)[0])
-    for k in range(steps + 1):
-        rows.starts[k] = row
-        for a in range(points.shape[1]):
-            if row + lagrangian.multipliers.shape[2] >= len(rows.low):
-                return False
-            if k < steps:
-                row = control_rows(rows, row, members, a, k, constraints.actuators, lagrangian)
-            if k > 0:
-                open_up(room)
-                confine(constraints, Site(members.names[a], k, points[:, a], points[k, a]), room)
-                row = room_rows(rows, row, members, a, k, room, lagrangian)
-                row = pair_rows(rows, row, members, a, k, constraints, lagrangian)
-    rows.starts[steps + 1] = row
-    return True
+def keep_row(group: Linearisation, row: int, k: int, a: int, slot: int) -> int:
+    """Completes a row, and counts it if it is within a unit of its bounds or has a multiplier."""
+    rows, lagrangian, kind = group.rows, group.lagrangian, slot if slot < NU + NW else NU
+    multiplier, unit = lagrangian.multipliers[k, a, slot], lagrangian.units[kind]
+    penalty = lagrangian.penalties[kind]
+    penalty += clamp(lagrangian.stiffening * abs(multiplier) / unit, 0.0, lagrangian.cap * penalty)
+    rows.slots[row], rows.units[row] = a * lagrangian.multipliers.shape[2] + slot, unit
+    rows.penalties[row], rows.shifts[row] = penalty, multiplier / penalty
+    value = row_value(rows, row, group.points[k])
+    near = rows.columns[row, 0] % NW >= NX or value - rows.low[row] < unit or rows.high[row] - value < unit
+    return row + 1 if near or multiplier != 0.0 else row
 
 
 def update_multipliers(points: Array, rows: Rows, multipliers: Array) -> tuple[float, float]:

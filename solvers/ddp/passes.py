@@ -1,5 +1,8 @@
 """The one DDP: for a block of single agents side by side, or for a group of g stacked into one system.
 
+It is the paper's Section II-B, and numbers in brackets are its equations. `improve`, at the end, is one
+iteration: `backward`, and then `forward` with ever shorter steps.
+
 A group's trajectory is `points` (K+1, g, NW). Its policy is `policy` (K, g*NU, g*NX + 1): the feedback gains
 K with the feed-forward step k as the last column.
 """
@@ -80,7 +83,7 @@ def stage_value(points: Array, k: int, objective: Objective, rows: Rows) -> floa
 
 
 def add_stage(points: Array, k: int, g: int, objective: Objective, rows: Rows, q: Array) -> None:
-    """Adds the derivatives of step k's cost to Q."""
+    """Adds the derivatives of step k's cost to Q: the terms in l of (6)."""
     end = 1 if k == len(points) - 1 else 0
     for a in range(g):
         for c in range(NW):
@@ -122,7 +125,7 @@ def mix_rows(slopes: Array, member: int, c: int, source: Array, width: int, out:
 
 
 def pull_back(points: Array, dt: float, g: int, value: Array, slopes: Array, pulled: Array, q: Array) -> None:
-    """Sets Q to the next step's value function seen through the dynamics, which are block diagonal."""
+    """Sets Q to the next step's value function seen through the block-diagonal dynamics: the rest of (6)."""
     for a in range(g):
         linearise(points[a], dt, slopes[a * NX : a * NX + NX])
     for a in range(g):
@@ -152,7 +155,7 @@ def pull_back(points: Array, dt: float, g: int, value: Array, slopes: Array, pul
 
 
 def minimise(q: Array, g: int, damping: float, policy: Array) -> float:
-    """Eliminates the controls from Q, which leaves the value function in its upper triangle.
+    """Eliminates the controls from Q, which gives the policy (7) and, in its upper triangle, V of (8).
 
     Returns the decrease that a full step promises, or NaN where Q_uu is not positive definite.
     """
@@ -178,7 +181,7 @@ def minimise(q: Array, g: int, damping: float, policy: Array) -> float:
 def backward(
     points: Array, dt: float, objective: Objective, rows: Rows, damping: float, work: Workspace
 ) -> tuple[float, float]:
-    """Fills the policy. Returns the objective's value, and the decrease that the policy promises."""
+    """The backward pass fills the policy. Returns the objective's value, and the decrease it promises."""
     if GROUP:
         g, value, pulled, q, slopes = points.shape[1], work.value, work.pulled, work.q, work.slopes
     else:
@@ -209,7 +212,7 @@ def backward(
 
 
 def steer(points: Array, k: int, policy: Array, step: float, trial: Array) -> None:
-    """Sets the trial's controls at step k: `u + step * k + K (x - x_nominal)`."""
+    """Sets the trial's controls at step k: `u + step * k + K (x - x_nominal)`, as in (54)."""
     g = points.shape[1] if GROUP else 1
     for a in range(g):
         for c in range(NU):
@@ -223,7 +226,7 @@ def steer(points: Array, k: int, policy: Array, step: float, trial: Array) -> No
 def forward(
     points: Array, dt: float, objective: Objective, rows: Rows, step: float, work: Workspace
 ) -> float:
-    """Fills the trial, and returns the objective's value there."""
+    """The forward pass (9) fills the trial, and returns the objective's value there."""
     g, trial, total = points.shape[1] if GROUP else 1, work.trial, 0.0
     for a in range(g):
         for r in range(NX):

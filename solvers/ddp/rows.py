@@ -5,7 +5,6 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..kernels.shape import NW
 from ..kernels.vectors import clamp
@@ -28,23 +27,10 @@ class Rows(NamedTuple):
 
 
 def empty_rows(steps: int, count: int, size: int) -> Rows:
-    def whole(*shape: int) -> NDArray[np.int64]:
-        return np.zeros(shape, dtype=np.int64)
-
+    sizes, slots = np.zeros((2, count), dtype=np.int64)
     low, high, units, penalties, shifts = np.zeros((5, count))
-    slopes = np.zeros((count, size))
-    return Rows(
-        whole(steps + 2),
-        whole(count),
-        whole(count, size),
-        slopes,
-        low,
-        high,
-        units,
-        whole(count),
-        penalties,
-        shifts,
-    )
+    starts, columns = np.zeros(steps + 2, dtype=np.int64), np.zeros((count, size), dtype=np.int64)
+    return Rows(starts, sizes, columns, np.zeros((count, size)), low, high, units, slots, penalties, shifts)
 
 
 def row_value(rows: Rows, row: int, points: Array) -> float:

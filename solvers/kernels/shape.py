@@ -20,12 +20,12 @@ jacobians: Any = None
 stack: Any = None  # stack(rows, columns): an uninitialised array, which the optimiser can keep in registers
 whole_stack: Any = None  # likewise, of whole numbers
 
-# A kernel for single agents takes a *block* of them at once, one in each lane of a vector register. Its
+# A kernel for single agents takes a *block* of them at once, side by side in a vector register. Its
 # numbers are then *wide*, and comparing them gives a mask. For a group, they are plain numbers and truths.
-LANES = 4
+BLOCK = 4
 wide_stack: Any = None  # like `stack`, of such numbers
-across: Any = None  # across(array): its last axis becomes the lanes, or the reverse
-bits: Any = None  # bits(mask): a bit for each lane, so zero if it holds nowhere
+across: Any = None  # across(array): its last axis becomes wide numbers, or the reverse
+bits: Any = None  # bits(mask): a bit for each member, so zero if it holds nowhere
 
 own_word: Any = None  # own_word(): an array of one whole number, the same throughout a call of a kernel
 # For whole numbers that threads share. Whoever reads a sum sees all that the thread which added to it wrote.

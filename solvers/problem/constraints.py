@@ -14,8 +14,8 @@ from ..kernels.shape import NP, NX, stack
 from ..kernels.vectors import clamp, dot, larger, normalise, root, smaller
 from ..models import Array
 from .limits import Actuators, Limits
-from .limits.passing import lean, stretch_reach, strides_of
-from .limits.terms import FORCE, LEVEL, OPPOSED, Pair, Room, Site, Tightening
+from .limits.passing import half_steps, overhang, sweep_radius
+from .limits.terms import MULTIPLIER, OFFSET, OPPOSED, Knot, Pair, Region, Tightening
 
 EASED = 0.25  # of the room in a narrow gap, the most that a margin takes: at a half its mouth would be shut
 KINDS = {name: kind for name, kind in get_type_hints(Limits).items() if kind is not Actuators}
@@ -27,17 +27,17 @@ class Constraints(NamedTuple):
     actuators: Actuators
     kinds: tuple[Any, ...]  # the record of each of KINDS
     states: Array  # (M, 2, n), the intervals on single states once more, for the steps near nothing else
-    slots: int  # that they reserved
+    slots: int  # that the kinds reserved
     margin: float  # on distances; the other limits come tightened
     shares: Array  # (K+1,), of that margin, at each step
     units: Array  # (w,), a large change of each state and control
-    size: float  # the share of their full size to which the agents have swollen
+    size: Array  # (1,), the share of their full size to which the agents have been inflated
 
     @classmethod
     def of(cls, limits: Limits, tightening: Tightening, shares: Array, units: Array) -> Constraints:
         kinds = {name: getattr(limits, name).on(tightening) for name in KINDS}
         records = limits.actuators.on(tightening), tuple(kinds.values()), kinds["states"].boxes
-        return cls(*records, tightening.slots, tightening.margin, shares, units, 1.0)
+        return cls(*records, tightening.slots, tightening.margin, shares, units, np.ones(1))
 
 
 def _having(method: str) -> tuple[tuple[int, Callable[..., None]], ...]:
@@ -45,75 +45,69 @@ def _having(method: str) -> tuple[tuple[int, Callable[..., None]], ...]:
     return tuple((k, getattr(kind, method)) for k, kind in enumerate(KINDS.values()) if hasattr(kind, method))
 
 
-CONFINING, COUPLING = _having("confine"), _having("couple")
+SINGLE, PAIRED = _having("constrain"), _having("constrain_pair")
 
 
 def margin_at(constraints: Constraints, k: int) -> float:
     return constraints.margin * constraints.shares[k]
 
 
-def open_up(room: Room) -> None:
-    for c in range(NX):
-        room.box[0, c], room.box[1, c] = -np.inf, np.inf
-    room.radius[0], room.filled[0], room.unseen[0] = np.inf, 0, np.inf
+def constrain(constraints: Constraints, knot: Knot, region: Region) -> None:
+    """Narrows the whole space to where one agent may be at one step, with the margin."""
+    for kind, own in SINGLE:
+        own(constraints.kinds[kind], knot, region)
+    add_margin(region, knot.state, margin_at(constraints, knot.k))
 
 
-def confine(constraints: Constraints, site: Site, room: Room) -> None:
-    """Narrows an open room to where one agent may be at one step, with the margin."""
-    for kind, own in CONFINING:
-        own(constraints.kinds[kind], site, room)
-    add_margin(room, site.state, margin_at(constraints, site.k))
-
-
-def add_margin(room: Room, position: Array, margin: float) -> None:
+def add_margin(region: Region, position: Array, margin: float) -> None:
     """Where two limits face each other with little room between them, each takes only a share of it."""
-    planes, box, insets = room.planes, room.box, stack(2, NP)
+    planes, box, insets = region.planes, region.box, stack(2, NP)
     for c in range(NP):
         insets[0, c] = insets[1, c] = clamp(0.5 * (box[1, c] - box[0, c]), 0.0, margin)
-    for p in range(room.filled[0]):
-        slack, kept = dot(planes[p], position) - planes[p, LEVEL], margin
+    for p in range(region.size[0]):
+        slack, kept = dot(planes[p], position) - planes[p, OFFSET], margin
         if EASED * slack < margin:
-            for q in range(room.filled[0]):
+            for q in range(region.size[0]):
                 if dot(planes[p], planes[q]) < OPPOSED:
-                    kept = smaller(kept, EASED * (slack + dot(planes[q], position) - planes[q, LEVEL]))
+                    kept = smaller(kept, EASED * (slack + dot(planes[q], position) - planes[q, OFFSET]))
             for c in range(NP):
                 for side in range(2):
                     inward = 1.0 - 2.0 * side
                     if inward * planes[p, c] < OPPOSED:
                         share = larger(0.0, EASED * (slack + inward * (position[c] - box[side, c])))
                         kept, insets[side, c] = smaller(kept, share), smaller(insets[side, c], share)
-        planes[p, FORCE] = larger(kept, 0.0)  # held here until all planes have been compared
-    for p in range(room.filled[0]):
-        planes[p, LEVEL], planes[p, FORCE] = planes[p, LEVEL] + planes[p, FORCE], 0.0
+        planes[p, MULTIPLIER] = larger(kept, 0.0)  # held here until all planes have been compared
+    for p in range(region.size[0]):
+        planes[p, OFFSET], planes[p, MULTIPLIER] = planes[p, OFFSET] + planes[p, MULTIPLIER], 0.0
     for c in range(NP):
         box[0, c], box[1, c] = box[0, c] + insets[0, c], box[1, c] - insets[1, c]
 
 
-def leeway(constraints: Constraints, site: Site, room: Room) -> float:
+def slack_of(constraints: Constraints, knot: Knot, region: Region) -> float:
     """How far the path round a step can move before any limit binds there, other than the states' own."""
-    position, offset, strides = site.state, stack(1, NP)[0], stack(2, NP)
-    least = room.unseen[0] - constraints.margin - stretch_reach(site.path, site.k)
-    strides_of(site.path, site.k, strides)
-    for p in range(room.filled[0]):
-        behind = lean(strides, room.planes[p]) * (2.0 if site.k == 1 else 1.0)
-        least = smaller(least, dot(room.planes[p], position) - room.planes[p, LEVEL] - behind)
+    position, offset, halves = knot.state, stack(1, NP)[0], stack(2, NP)
+    least = region.horizon[0] - constraints.margin - sweep_radius(knot.path, knot.k)
+    half_steps(knot.path, knot.k, halves)
+    for p in range(region.size[0]):
+        behind = overhang(halves, region.planes[p]) * (2.0 if knot.k == 1 else 1.0)
+        least = smaller(least, dot(region.planes[p], position) - region.planes[p, OFFSET] - behind)
     for c in range(NP):
-        least = smaller(least, smaller(position[c] - room.box[0, c], room.box[1, c] - position[c]))
-        offset[c] = position[c] - room.center[c] if room.radius[0] < np.inf else 0.0
-    own = constraints.states[site.agent]
+        least = smaller(least, smaller(position[c] - region.box[0, c], region.box[1, c] - position[c]))
+        offset[c] = position[c] - region.center[c] if region.radius[0] < np.inf else 0.0
+    own = constraints.states[knot.agent]
     for c in range(NP, NX):
-        if room.box[0, c] > own[0, c] or room.box[1, c] < own[1, c]:
+        if region.box[0, c] > own[0, c] or region.box[1, c] < own[1, c]:
             return 0.0
-    return smaller(least, room.radius[0] - root(dot(offset, offset)))
+    return smaller(least, region.radius[0] - root(dot(offset, offset)))
 
 
-def couple(constraints: Constraints, pair: Pair, normal: Array) -> tuple[float, float]:
+def constrain_pair(constraints: Constraints, pair: Pair, normal: Array) -> tuple[float, float]:
     """Writes a normal, and returns the interval of `normal . (p - p_other)`, with the margin."""
     interval = stack(1, 2)[0]
     interval[0], interval[1] = -np.inf, np.inf
     for c in range(NP):
         normal[c] = pair.path[pair.k, c] - pair.other[pair.k, c]
-    for kind, own in COUPLING:
+    for kind, own in PAIRED:
         own(constraints.kinds[kind], pair, normal, interval)
     normalise(normal)
     margin = clamp(0.5 * (interval[1] - interval[0]), 0.0, margin_at(constraints, pair.k))

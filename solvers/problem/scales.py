@@ -21,7 +21,7 @@ class Scales:
     response: float  # seconds in which an agent moves about one length
 
     @cached_property
-    def gauge(self) -> Array:
+    def residual_weights(self) -> Array:
         """The metric, scaled so that a position one length off has a square of one."""
         return np.asarray(self.metric / (self.metric[0] * self.length**2))
 

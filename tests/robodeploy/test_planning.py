@@ -189,14 +189,14 @@ def test_a_guess_that_can_be_driven_is_the_plan_where_the_solver_gets_no_time(mo
 
 
 def test_a_failed_attempt_hands_back_its_closest_round_and_not_its_last(monkeypatch):
-    run = MergedDDP.run
+    run = MergedDDP.run_batch
 
     def diverging(method, batch):
         if batch.levels[0] > 1:
-            method.own.duals[...] = 1e12
+            method.team.duals[...] = 1e12
         return run(method, batch)
 
-    monkeypatch.setattr(MergedDDP, "run", diverging)
+    monkeypatch.setattr(MergedDDP, "run_batch", diverging)
     monkeypatch.setattr(Attempts, "guesses", lambda *_, **__: iter(()))
     with pytest.raises(NoPlanError) as caught:
         robodeploy.plan("swap")

@@ -1,4 +1,4 @@
-"""Limits on the controls."""
+"""Limits on the controls: the paper's b, of (15)."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...kernels.shape import LANES, NU, across, bits, wide_stack
+from ...kernels.shape import BLOCK, NU, across, bits, wide_stack
 from ...kernels.vectors import clamp, larger, where
 from ...models import Array, Bounds, Indices
 from .terms import Tightening, inset
@@ -52,7 +52,7 @@ class Actuators(NamedTuple):
         return self._replace(ranges=everything, boxes=everything)
 
 
-class Drive(NamedTuple):
+class BlockActuators(NamedTuple):
     """The actuators of a block of agents."""
 
     mixing: Array
@@ -62,97 +62,97 @@ class Drive(NamedTuple):
     boxed: bool  # whether any control has an interval of its own
 
 
-def drive_of(actuators: Actuators, names: Indices, ranges: Array, boxes: Array) -> Drive:
+def block_actuators(actuators: Actuators, names: Indices, ranges: Array, boxes: Array) -> BlockActuators:
     boxed = False
-    for lane in range(LANES):
+    for member in range(BLOCK):
         for side in range(2):
             for c in range(NU):
-                across(ranges)[side, c, lane] = actuators.ranges[names[lane], side, c]
-                across(boxes)[side, c, lane] = actuators.boxes[names[lane], side, c]
-                boxed = boxed or abs(actuators.boxes[names[lane], side, c]) < np.inf
-    return Drive(actuators.mixing, actuators.unmixing, ranges, boxes, boxed)
+                across(ranges)[side, c, member] = actuators.ranges[names[member], side, c]
+                across(boxes)[side, c, member] = actuators.boxes[names[member], side, c]
+                boxed = boxed or abs(actuators.boxes[names[member], side, c]) < np.inf
+    return BlockActuators(actuators.mixing, actuators.unmixing, ranges, boxes, boxed)
 
 
-def overload(drive: Drive, control: Array) -> Any:
+def overload(limits: BlockActuators, control: Array) -> Any:
     """How far a control breaks the actuators' limits at most, as a share of half their range."""
     most = 0.0
     for r in range(NU):
-        value, low, high = 0.0, drive.ranges[0, r], drive.ranges[1, r]
+        value, low, high = 0.0, limits.ranges[0, r], limits.ranges[1, r]
         for c in range(NU):
-            value += drive.mixing[r, c] * control[c]
+            value += limits.mixing[r, c] * control[c]
         most = larger(2 * abs(value - clamp(value, low, high)) / (high - low), most)
-        if drive.boxed:
-            low, high = drive.boxes[0, r], drive.boxes[1, r]
+        if limits.boxed:
+            low, high = limits.boxes[0, r], limits.boxes[1, r]
             most = larger(abs(control[r] - clamp(control[r], low, high)) / larger(-low, high), most)
     return most
 
 
-def saturate(drive: Drive, metric: Array, control: Array) -> None:
+def saturate(limits: BlockActuators, metric: Array, control: Array) -> None:
     """Projects a control onto its limits in a diagonal metric: exactly where they form a box, or for two.
 
     The projection lies on the box alone, on the actuators' ranges alone, or on an edge where the two meet.
     """
     boxed = wide_stack(1, NU)[0]
     for c in range(NU):
-        boxed[c] = clamp(control[c], drive.boxes[0, c], drive.boxes[1, c])
-    onto_ranges(drive, metric, control)
-    if drive.boxed:
+        boxed[c] = clamp(control[c], limits.boxes[0, c], limits.boxes[1, c])
+    onto_ranges(limits, metric, control)
+    if limits.boxed:
         for c in range(NU):
-            held = clamp(control[c], drive.boxes[0, c], drive.boxes[1, c])
+            held = clamp(control[c], limits.boxes[0, c], limits.boxes[1, c])
             inside, control[c] = held == control[c], held
             for other in range(NU):
                 if other != c:
-                    allowed = nearest_allowed(drive, control, other, boxed[other])
+                    allowed = nearest_allowed(limits, control, other, boxed[other])
                     control[other] = where(inside, control[other], allowed)
-        fits = overload(drive, boxed) == 0.0
+        fits = overload(limits, boxed) == 0.0
         for c in range(NU):
             control[c] = where(fits, boxed[c], control[c])
 
 
-def nearest_allowed(drive: Drive, control: Array, c: int, wanted: Any) -> Any:
+def nearest_allowed(limits: BlockActuators, control: Array, c: int, wanted: Any) -> Any:
     """The value of control c, with the others as they are."""
     for r in range(NU):
-        weight, rest = drive.mixing[r, c], 0.0
+        weight, rest = limits.mixing[r, c], 0.0
         for other in range(NU):
             if other != c:
-                rest += drive.mixing[r, other] * control[other]
+                rest += limits.mixing[r, other] * control[other]
         if weight != 0.0:
-            wanted = (clamp(rest + weight * wanted, drive.ranges[0, r], drive.ranges[1, r]) - rest) / weight
+            wanted = (clamp(rest + weight * wanted, limits.ranges[0, r], limits.ranges[1, r]) - rest) / weight
     return wanted
 
 
-def onto_ranges(drive: Drive, metric: Array, control: Array) -> None:
+def onto_ranges(limits: BlockActuators, metric: Array, control: Array) -> None:
     """Coordinate descent over the actuators: exact in a few sweeps where they form a box, or are two."""
     held, cut, change = wide_stack(1, NU)[0], wide_stack(1, NU)[0], 0.0
     for r in range(NU):
         wanted = 0.0
         for c in range(NU):
-            wanted += drive.mixing[r, c] * control[c]
-        held[r] = clamp(wanted, drive.ranges[0, r], drive.ranges[1, r])
+            wanted += limits.mixing[r, c] * control[c]
+        held[r] = clamp(wanted, limits.ranges[0, r], limits.ranges[1, r])
         cut[r] = held[r] - wanted
         change += abs(cut[r])
     going = change > 0.0
     if not bits(going):
         return
-    moved, give = wide_stack(1, NU)[0], wide_stack(1, NU)[0]
+    moved, compliance = wide_stack(1, NU)[0], wide_stack(1, NU)[0]
     for c in range(NU):
         moved[c], bend = 0.0, 0.0
         for r in range(NU):
-            moved[c] += drive.unmixing[c, r] * cut[r]
-            bend += drive.unmixing[r, c] * drive.unmixing[r, c] * metric[r]
-        give[c] = 1.0 / bend
+            moved[c] += limits.unmixing[c, r] * cut[r]
+            bend += limits.unmixing[r, c] * limits.unmixing[r, c] * metric[r]
+        compliance[c] = 1.0 / bend
     for _ in range(SWEEPS):
         change = 0.0
         for r in range(NU):
             slope = 0.0
             for c in range(NU):
-                slope += drive.unmixing[c, r] * metric[c] * moved[c]
-            step = clamp(held[r] - slope * give[r], drive.ranges[0, r], drive.ranges[1, r]) - held[r]
+                slope += limits.unmixing[c, r] * metric[c] * moved[c]
+            step = clamp(held[r] - slope * compliance[r], limits.ranges[0, r], limits.ranges[1, r]) - held[r]
             step = where(going, step, 0.0)
             held[r] += step
             change += abs(step)
             for c in range(NU):
-                moved[c] += drive.unmixing[c, r] * step
+                moved[c] += limits.unmixing[c, r] * step
         going = change >= 1e-11
         if not bits(going):
             break

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...kernels.shape import NP
 from ...models import Array
-from .terms import Room, Site, Tightening, narrow
+from .terms import Knot, Region, Tightening, add_interval
 
 
 class Arena(NamedTuple):
@@ -15,6 +15,6 @@ class Arena(NamedTuple):
     def on(self, tightening: Tightening) -> Arena:
         return self
 
-    def confine(self, site: Site, room: Room) -> None:
+    def constrain(self, knot: Knot, region: Region) -> None:
         for c in range(NP):
-            narrow(room, c, self.box[0, c], self.box[1, c])
+            add_interval(region, c, self.box[0, c], self.box[1, c])

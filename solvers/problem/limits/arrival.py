@@ -10,12 +10,12 @@ from ...kernels.shape import HEADING
 from ...kernels.vectors import wrap
 from ...models import Array
 from ..tasks import Timetable
-from .terms import Room, Site, Tightening, narrow, tether
+from .terms import Knot, Region, Tightening, add_ball, add_interval
 
 MARGIN = 20.0  # times the common share
 
 
-class Visits(NamedTuple):
+class Targets(NamedTuple):
     """For the last T steps of a grid."""
 
     centers: Array  # (M, T, d)
@@ -30,7 +30,7 @@ class Arrival(NamedTuple):
     heading_tolerances: Array  # (M,), infinite where the final heading is free
     timetable: Timetable | None = None  # in place of the goals
 
-    def on(self, tightening: Tightening) -> Visits:
+    def on(self, tightening: Tightening) -> Targets:
         kept, model = 1 - min(0.5, MARGIN * tightening.share), tightening.model
         if table := self.timetable:  # which brings its own margins
             kept = 1.0
@@ -44,18 +44,18 @@ class Arrival(NamedTuple):
                 goals[..., model.heading or 0],
             ]
         centers, radii, headings = (np.array(part, order="C") for part in parts)
-        return Visits(centers, kept * radii, headings, kept * self.heading_tolerances)
+        return Targets(centers, kept * radii, headings, kept * self.heading_tolerances)
 
     @staticmethod
-    def confine(visits: Visits, site: Site, room: Room) -> None:
-        i, row = site.agent, site.k - len(site.path) + visits.radii.shape[1]
+    def constrain(targets: Targets, knot: Knot, region: Region) -> None:
+        i, row = knot.agent, knot.k - len(knot.path) + targets.radii.shape[1]
         if row >= 0:
-            tether(room, visits.centers[i, row], visits.radii[i, row])
-            if HEADING >= 0 and not np.isnan(visits.headings[i, row]):
-                heading = site.state[HEADING] - wrap(site.state[HEADING] - visits.headings[i, row])
-                narrow(
-                    room,
+            add_ball(region, targets.centers[i, row], targets.radii[i, row])
+            if HEADING >= 0 and not np.isnan(targets.headings[i, row]):
+                heading = knot.state[HEADING] - wrap(knot.state[HEADING] - targets.headings[i, row])
+                add_interval(
+                    region,
                     HEADING,
-                    heading - visits.heading_tolerances[i],
-                    heading + visits.heading_tolerances[i],
+                    heading - targets.heading_tolerances[i],
+                    heading + targets.heading_tolerances[i],
                 )

@@ -14,7 +14,7 @@ FEW = 8  # boxes, which share one cell
 CELLS_EACH = 16  # the most for each box
 
 
-class Cells(NamedTuple):
+class CellList(NamedTuple):
     corner: Array  # (2,)
     size: float
     counts: Indices  # (2,); the outer cells reach to infinity
@@ -24,7 +24,7 @@ class Cells(NamedTuple):
     beyond: float  # how far from a cell is what it does not list
 
     @classmethod
-    def of(cls, lows: Array, highs: Array, grown: float) -> Cells:
+    def of(cls, lows: Array, highs: Array, grown: float) -> CellList:
         """Of boxes (boxes, 2) that have been grown by some distance."""
         boxes = np.arange(len(lows))
         if len(boxes) <= FEW:
@@ -47,7 +47,7 @@ class Cells(NamedTuple):
         )
 
 
-def cells_along(cells: Cells, axis: int, middle: float, reach: float) -> tuple[int, int]:
+def cells_along(cells: CellList, axis: int, middle: float, reach: float) -> tuple[int, int]:
     """The first and the last that an interval touches."""
     last = cells.counts[axis] - 1
     if last == 0:
@@ -58,6 +58,6 @@ def cells_along(cells: Cells, axis: int, middle: float, reach: float) -> tuple[i
     return int(clamp(low / cells.size, 0, last)), int(clamp(high / cells.size, 0, last))
 
 
-def listed_in(cells: Cells, x: int, y: int) -> tuple[int, int]:
+def listed_in(cells: CellList, x: int, y: int) -> tuple[int, int]:
     """A cell's part of `listed`."""
     return cells.starts[x * cells.counts[1] + y], cells.starts[x * cells.counts[1] + y + 1]

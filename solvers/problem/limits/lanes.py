@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ...kernels.shape import NP
 from ...models import Array, Indices
-from .terms import Room, Site, Tightening, narrow
+from .terms import Knot, Region, Tightening, add_interval
 
 
 class Lanes(NamedTuple):
@@ -24,7 +24,7 @@ class Lanes(NamedTuple):
     def on(self, tightening: Tightening) -> Lanes:
         return Lanes(self.boxes, np.rint(self.steps / tightening.stride).astype(np.int64))
 
-    def confine(self, site: Site, room: Room) -> None:
-        if self.steps[site.agent, 0] <= site.k <= self.steps[site.agent, 1]:
+    def constrain(self, knot: Knot, region: Region) -> None:
+        if self.steps[knot.agent, 0] <= knot.k <= self.steps[knot.agent, 1]:
             for c in range(NP):
-                narrow(room, c, self.boxes[site.agent, 0, c], self.boxes[site.agent, 1, c])
+                add_interval(region, c, self.boxes[knot.agent, 0, c], self.boxes[knot.agent, 1, c])

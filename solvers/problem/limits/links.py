@@ -1,4 +1,4 @@
-"""The most distance between linked agents."""
+"""The most distance between linked agents: the paper's (60)."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ class Links(NamedTuple):
     def on(self, tightening: Tightening) -> Links:
         return Links(self.pairs, float(self.reach))
 
-    def couple(self, pair: Pair, normal: Array, interval: Array) -> None:
+    def constrain_pair(self, pair: Pair, normal: Array, interval: Array) -> None:
         """The reach is convex, so it holds between the steps if it does at them."""
         if pair.linked:
             interval[1], offset = self.reach, stack(1, NP)[0]

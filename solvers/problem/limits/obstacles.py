@@ -7,13 +7,13 @@ from typing import NamedTuple
 from ...kernels.shape import NP, stack
 from ...kernels.vectors import smaller
 from ...models import Array
-from ...tuning import TUNING
 from ..shapes import Shapes
-from .cells import Cells, cells_along, listed_in
-from .passing import stretch_reach
-from .tangents import Encounter, outward, tangent
-from .terms import Room, Site, Tightening, fence, leave_out
+from .cells import CellList, cells_along, listed_in
+from .passing import sweep_radius
+from .tangents import Passing, outward, tangent
+from .terms import Knot, Region, Tightening, add_plane, skip_beyond
 
+COARSE_INCURSION = 0.5  # of the least distance: less closes narrow bends to a coarse grid
 HORIZON = 3.0  # lengths within which a cell lists an obstacle: fewer wake the agents more often
 
 
@@ -21,11 +21,11 @@ class GridObstacles(NamedTuple):
     """The obstacles on one time grid."""
 
     shapes: Shapes
-    cells: Cells
-    gives: Array  # (O,), how much nearer an agent may come between the steps
+    cells: CellList
+    incursions: Array  # (O,), how much nearer an agent may come between the steps
     margin: float
     slot: int  # the first of their multipliers
-    sight: float  # an obstacle farther than this from a step's stretch is left out
+    sight: float  # an obstacle farther than this from a step's sweep is left out
     dt: float
 
 
@@ -35,8 +35,8 @@ class Obstacles(Shapes):
         lows, highs = self.bounding_boxes()
         return GridObstacles(
             shapes=self,
-            cells=Cells.of(lows[:, :2] - horizon, highs[:, :2] + horizon, horizon),
-            gives=tightening.give(self.radii + self.clearance, TUNING.obstacle_give),
+            cells=CellList.of(lows[:, :2] - horizon, highs[:, :2] + horizon, horizon),
+            incursions=tightening.incursion(self.radii + self.clearance, COARSE_INCURSION),
             margin=tightening.margin,
             slot=tightening.reserve(self.size),
             sight=tightening.length,
@@ -44,10 +44,10 @@ class Obstacles(Shapes):
         )
 
     @staticmethod
-    def confine(obstacles: GridObstacles, site: Site, room: Room) -> None:
-        shapes, cells, gives, margin, slot, sight, dt = obstacles
-        position, normal = site.path[site.k], stack(1, NP)[0]
-        reach, beyond = stretch_reach(site.path, site.k), cells.beyond
+    def constrain(obstacles: GridObstacles, knot: Knot, region: Region) -> None:
+        shapes, cells, incursions, margin, slot, sight, dt = obstacles
+        position, normal = knot.path[knot.k], stack(1, NP)[0]
+        reach, beyond = sweep_radius(knot.path, knot.k), cells.beyond
         left, right = cells_along(cells, 0, position[0], reach)
         bottom, top = cells_along(cells, 1, position[1], reach)
         for x in range(left, right + 1):
@@ -56,10 +56,12 @@ class Obstacles(Shapes):
                 for o in cells.listed[first:last]:
                     if x != max(left, cells.firsts[o, 0]) or y != max(bottom, cells.firsts[o, 1]):
                         continue  # it was met in an earlier cell
-                    met = Encounter(shapes, o, shapes.radii[o] + shapes.clearance, gives[o], margin, dt)
-                    distance = outward(met, site.k, position, normal) - met.least
+                    passing = Passing(
+                        shapes, o, shapes.radii[o] + shapes.clearance, incursions[o], margin, dt
+                    )
+                    distance = outward(passing, knot.k, position, normal) - passing.least
                     if distance < sight + reach:
-                        fence(room, slot + o, normal, tangent(met, site.path, site.k, normal))
+                        add_plane(region, slot + o, normal, tangent(passing, knot.path, knot.k, normal))
                     else:
                         beyond = smaller(beyond, distance)
-        leave_out(room, beyond)
+        skip_beyond(region, beyond)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...kernels.shape import NX
 from ...models import Array, Bounds
-from .terms import Room, Site, Tightening, inset, narrow
+from .terms import Knot, Region, Tightening, add_interval, inset
 
 MARGIN = 0.5  # times the common share
 
@@ -29,6 +29,6 @@ class States(NamedTuple):
     def on(self, tightening: Tightening) -> States:
         return States(inset(self.boxes, MARGIN * tightening.share))
 
-    def confine(self, site: Site, room: Room) -> None:
+    def constrain(self, knot: Knot, region: Region) -> None:
         for c in range(NX):
-            narrow(room, c, self.boxes[site.agent, 0, c], self.boxes[site.agent, 1, c])
+            add_interval(region, c, self.boxes[knot.agent, 0, c], self.boxes[knot.agent, 1, c])

@@ -1,14 +1,14 @@
-"""The terms in which a kind of limit speaks to the solvers.
+"""What a kind of limit has to offer, and the terms in which it does so.
 
-A kind is a NamedTuple. Its `on(tightening)` gives the record that the kernels get on one time grid, and it
-has one of two methods, which are compiled into every solver:
+A kind is a NamedTuple. Its `on(tightening)` gives the record that the kernels get on one time grid. It has
+one of two methods, which are compiled into every solver:
 
-- `confine(record, site, room)` limits one agent at one step, by `narrow`, `fence` or `tether`, and tells
-  `leave_out` of what is too far away to matter;
-- `couple(record, pair, normal, interval)` limits `normal . offset` to an interval, for the offset from one
-  agent's position to another's. The normal comes as that offset, or as an earlier kind has turned it.
+- `constrain(record, knot, region)` is the paper's g, of (16). It limits one agent at one step by
+  `add_interval`, `add_plane` or `add_ball`, and tells `skip_beyond` of what is too far away to matter.
+- `constrain_pair(record, pair, normal, interval)` is its h, of (17). It limits `normal . (p - p_other)` to an
+  interval. The normal comes as that difference, or as an earlier kind has turned it.
 
-Neither adds the margin on distances: the solvers do, as far as the limits together leave room for it.
+Neither adds the margin on distances: `constraints` does, as far as the limits together leave room for it.
 """
 
 from __future__ import annotations
@@ -18,14 +18,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...kernels.shape import NP
+from ...kernels.shape import NP, NX, stack, whole_stack
 from ...kernels.vectors import clamp, smaller
 from ...models import Array, Indices, Model
-from ...tuning import TUNING
 
+INCURSION = 0.1  # margins by which the lines between steps may cut a limit: less is more work
 OPPOSED = -0.5  # the cosine below which two normals face each other
-# The columns of a plane, after its normal: `normal . position + give * force >= level`.
-LEVEL, GIVE, FORCE, SLOT = -4, -3, -2, -1
+# The columns of a plane, after its normal: `normal . position + compliance * multiplier >= offset`.
+OFFSET, COMPLIANCE, MULTIPLIER, SLOT = -4, -3, -2, -1
 
 
 @dataclass
@@ -41,20 +41,20 @@ class Tightening:
     length: float  # of the gaps that agents keep
     slots: int = 0
 
-    def give(self, least: Any, coarse: float) -> Any:
+    def incursion(self, least: Any, coarse: float) -> Any:
         """How far the lines between steps may cut into some least distances.
 
         A coarse grid's lines are chords of the true paths. They may cut by the share `coarse`.
         """
-        return np.maximum(TUNING.fine_give * self.margin, coarse * (self.stride > 1) * least)
+        return np.maximum(INCURSION * self.margin, coarse * (self.stride > 1) * least)
 
     def reserve(self, count: int) -> int:
-        """The first of `count` slots. Each holds a plane's multiplier."""
+        """The first of `count` slots, in each of which AL-DDP keeps a plane's multiplier."""
         self.slots += count
         return self.slots - count
 
 
-class Site(NamedTuple):
+class Knot(NamedTuple):
     """One agent at one step after the start. Limits are made linear round its present trajectory."""
 
     agent: int  # as numbered in the problem
@@ -63,15 +63,15 @@ class Site(NamedTuple):
     state: Array  # (>= n,), at step k
 
 
-class Room(NamedTuple):
+class Region(NamedTuple):
     """Where an agent may be at one step: inside a box and a ball, and above some planes."""
 
     box: Array  # (2, n), low and high
     center: Array  # (d,), of the ball
     radius: Array  # (1,), infinite without a ball
     planes: Array  # (slots, d + 4)
-    filled: Indices  # (1,), how many of the planes there are
-    unseen: Array  # (1,), how near a limit that was left out may be
+    size: Indices  # (1,), how many of the planes there are
+    horizon: Array  # (1,), how near a limit that was left out may be
 
 
 class Pair(NamedTuple):
@@ -82,35 +82,46 @@ class Pair(NamedTuple):
     k: int
     linked: bool
     first: bool  # whether the agent of `path` has the lower number
-    size: float  # the share of their full size to which the agents have swollen
+    size: float  # the share of their full size to which the agents have been inflated
 
 
-def narrow(room: Room, state: int, low: float, high: float) -> None:
+def add_interval(region: Region, state: int, low: float, high: float) -> None:
     """Keeps one state within an interval."""
-    floor, ceiling = room.box[0, state], room.box[1, state]
-    room.box[0, state], room.box[1, state] = clamp(low, floor, ceiling), clamp(high, floor, ceiling)
+    floor, ceiling = region.box[0, state], region.box[1, state]
+    region.box[0, state], region.box[1, state] = clamp(low, floor, ceiling), clamp(high, floor, ceiling)
 
 
-def fence(room: Room, slot: int, normal: Array, level: float) -> None:
-    """Keeps `normal . position >= level`, for a normal of length one."""
-    plane = room.planes[room.filled[0]]
+def add_plane(region: Region, slot: int, normal: Array, offset: float) -> None:
+    """Keeps `normal . position >= offset`, for a normal of length one."""
+    plane = region.planes[region.size[0]]
     for c in range(NP):
         plane[c] = normal[c]
-    plane[LEVEL], plane[GIVE], plane[FORCE], plane[SLOT] = level, 0.0, 0.0, slot
-    room.filled[0] += 1
+    plane[OFFSET], plane[COMPLIANCE], plane[MULTIPLIER], plane[SLOT] = offset, 0.0, 0.0, slot
+    region.size[0] += 1
 
 
-def tether(room: Room, center: Array, radius: float) -> None:
+def add_ball(region: Region, center: Array, radius: float) -> None:
     """Keeps the position inside a ball, which gets no margin. Of several, the smallest holds."""
-    if radius < room.radius[0]:
-        room.radius[0] = radius
+    if radius < region.radius[0]:
+        region.radius[0] = radius
         for c in range(NP):
-            room.center[c] = center[c]
+            region.center[c] = center[c]
 
 
-def leave_out(room: Room, distance: float) -> None:
+def whole_space(planes: Array) -> Region:
+    """A region that limits nothing yet. `planes` is room for its planes."""
+    region = Region(
+        stack(2, NX), stack(1, NP)[0], stack(1, 1)[0], planes, whole_stack(1, 1)[0], stack(1, 1)[0]
+    )
+    for c in range(NX):
+        region.box[0, c], region.box[1, c] = -np.inf, np.inf
+    region.radius[0], region.size[0], region.horizon[0] = np.inf, 0, np.inf
+    return region
+
+
+def skip_beyond(region: Region, distance: float) -> None:
     """Passes over a limit that is at least this far from the position."""
-    room.unseen[0] = smaller(room.unseen[0], distance)
+    region.horizon[0] = smaller(region.horizon[0], distance)
 
 
 def inset(intervals: Array, share: float) -> Array:

@@ -9,7 +9,7 @@ import pytest
 
 from robodeploy.solvers.compiler import CompileError, kernel
 from robodeploy.solvers.compiler.functions import FUNCTIONS
-from robodeploy.solvers.kernels.shape import LANES
+from robodeploy.solvers.kernels.shape import BLOCK
 
 SYMBOLS = ("+", "-", "*", "/", "//", "%", "**", "<<", ">>", "&", "|", "^", "<", "<=", ">", ">=", "==", "!=")
 EDGES = {
@@ -109,9 +109,9 @@ def scalar(a, b, out):{stores}
 def vector(both, out):
  scalar(across(both)[0], across(both)[1], across(out))
 """)
-    for both in np.stack(operands((float, float), rng)).reshape(2, -1, LANES).swapaxes(0, 1):
-        together, alone = np.zeros((len(expressions), LANES)), np.zeros((LANES, len(expressions)))
+    for both in np.stack(operands((float, float), rng)).reshape(2, -1, BLOCK).swapaxes(0, 1):
+        together, alone = np.zeros((len(expressions), BLOCK)), np.zeros((BLOCK, len(expressions)))
         kernel(functions["vector"])(both.copy(), together)
-        for i in range(LANES):
+        for i in range(BLOCK):
             kernel(functions["scalar"])(*both[:, i], alone[i])
         assert pytest.approx(alone, rel=1e-13, abs=1e-15, nan_ok=True) == together.T

@@ -14,7 +14,7 @@ from robodeploy import Mission, Robot
 from robodeploy.solvers.compiler import Kernels
 from robodeploy.solvers.ddp.dynamics import advance, linearise
 from robodeploy.solvers.ddp.grid import Grid
-from robodeploy.solvers.kernels.shape import LANES, across
+from robodeploy.solvers.kernels.shape import BLOCK, across
 from robodeploy.solvers.models import UNICYCLE
 
 
@@ -25,14 +25,14 @@ def step(points, following, slopes):
 
 
 def stepped(model, points):
-    following, slopes = np.zeros((len(points), 3, LANES)), np.zeros((len(points), 3, 5, LANES))
+    following, slopes = np.zeros((len(points), 3, BLOCK)), np.zeros((len(points), 3, 5, BLOCK))
     Kernels(model)(step, wide=True)(points, following, slopes)
     return following, slopes
 
 
 def test_sines_and_cosines_are_numpys_to_the_rounding(rng):
-    points = np.zeros((3000, 5, LANES))
-    points[:, 2], points[:, 3] = rng.normal(size=(3000, LANES)) * 10 ** rng.uniform(-8, 5, (3000, 1)), 1.0
+    points = np.zeros((3000, 5, BLOCK))
+    points[:, 2], points[:, 3] = rng.normal(size=(3000, BLOCK)) * 10 ** rng.uniform(-8, 5, (3000, 1)), 1.0
     following, _ = stepped(UNICYCLE, points)
     assert np.abs(following[:, 0] - np.cos(points[:, 2])).max() < 1e-15
     assert np.abs(following[:, 1] - np.sin(points[:, 2])).max() < 1e-15
@@ -50,9 +50,9 @@ def slipping_jacobians(x, u, a, b):
 
 def test_dynamics_that_branch_are_called_agent_by_agent(rng):
     assert not any(each.cfunc for each in Kernels(UNICYCLE).dynamics.values())
-    points = rng.normal(size=(5, 5, LANES))
+    points = rng.normal(size=(5, 5, BLOCK))
     following, slopes = stepped(replace(UNICYCLE, rates=slipping, jacobians=slipping_jacobians), points)
-    for p, i in np.ndindex(5, LANES):
+    for p, i in np.ndindex(5, BLOCK):
         x, u, rate, both = points[p, :3, i], points[p, 3:, i], np.zeros(3), np.zeros((3, 5))
         slipping(x, u, rate)
         slipping_jacobians(x, u, both[:, :3], both[:, 3:])

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from robodeploy import Mission, Robot, Settings
-from robodeploy.solvers.consensus.consensus import Consensus
+from robodeploy.solvers.consensus.copies import update_averages, update_duals
+from robodeploy.solvers.consensus.exchange import Exchange, copies_of
 from robodeploy.solvers.consensus.md_ddp import MergedDDP
 from robodeploy.solvers.consensus.nd_ddp import NestedDDP
 from robodeploy.solvers.consensus.neighbours import Neighbours
@@ -13,16 +14,17 @@ def test_the_global_update_minimises_the_augmented_lagrangian(grid_of, rng):
     grid = grid_of(Mission([Robot((x, 0, 0), (x, 0)) for x in (0, 0.5)], steps=1))
     paths = np.zeros((2, 2, 2))
     known = Neighbours(grid.problem, 0.2, None).meet(grid, paths, paths)
-    subjects = np.array([0, 2, 1, 2, 3, 1], dtype=np.int32)
+    originals = np.array([0, 2, 1, 2, 3, 1], dtype=np.int32)
     copies, duals, weights = rng.normal(size=(6, 2)), rng.normal(size=(6, 2)), rng.uniform(1, 9, (6, 1))
-    consensus = Consensus(grid, known, np.array([0, 3, 6], dtype=np.int32), subjects, duals.copy())
-    consensus.offers[:] = np.hstack([copies + duals / weights, weights])
-    consensus.average()
-    consensus.update_duals()
-    pick = np.eye(4)[subjects]
-    agreed = np.linalg.lstsq(pick * weights**0.5, (copies + duals / weights) * weights**0.5, rcond=None)[0]
-    assert consensus.agreed.reshape(4, 2) == pytest.approx(agreed)
-    assert consensus.duals == pytest.approx(duals + weights * (copies - pick @ agreed))
+    made = copies_of(grid, known, np.array([0, 3, 6], dtype=np.int32), originals, duals.copy())
+    held = Exchange(grid, known, made).copies
+    held.messages[:] = np.hstack([copies + duals / weights, weights])
+    grid.kernel(update_averages)(0, 2, held)
+    grid.kernel(update_duals)(0, 2, held)
+    pick = np.eye(4)[originals]
+    averages = np.linalg.lstsq(pick * weights**0.5, (copies + duals / weights) * weights**0.5, rcond=None)[0]
+    assert held.averages == pytest.approx(averages)
+    assert held.duals == pytest.approx(duals + weights * (copies - pick @ averages))
 
 
 @pytest.mark.parametrize("method", [MergedDDP, NestedDDP])

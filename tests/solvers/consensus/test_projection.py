@@ -6,7 +6,8 @@ import pytest
 
 from robodeploy import Mission, Obstacle, Robot, Settings
 from robodeploy.solvers.consensus.md_ddp import MergedDDP
-from robodeploy.solvers.consensus.merged import PROJECT
+from robodeploy.solvers.consensus.md_ddp.batches import Run, resume
+from robodeploy.solvers.consensus.md_ddp.workers import PATHS
 from robodeploy.solvers.consensus.neighbours import Neighbours
 from robodeploy.solvers.consensus.results import Batch, Totals
 from robodeploy.solvers.ddp.blocks import packed, unpacked
@@ -24,8 +25,9 @@ def nearest(weights, wanted, rows, highs):
 
 def project(method):
     """The points, and their safe copies after one projection."""
-    method._step(PROJECT, Batch.single(1.0), Totals.zeros(1))
-    return method.trajectories(), unpacked(method.own.safe, method.grid.count)
+    batch = Batch(np.ones(1), np.ones(1), 0.0, np.inf)
+    resume(method.grid, method.team, Run(batch, Totals.zeros(1), apart=True, awaited=PATHS))
+    return method.trajectories(), unpacked(method.team.safe, method.grid.count)
 
 
 def unit(vector):
@@ -50,9 +52,9 @@ def projected(grid_of, rng):
     points[..., 3:] = rng.normal(size=(3, STEPS + 1, 1, 2)) * [0.2, 3]
     method = MergedDDP(grid, Neighbours(grid.problem, 0.2, 3), points, Settings(penalties=(2, 8, 5)))
     duals = method.penalties.metric * rng.normal(scale=0.06, size=points.shape)
-    method.own.duals[...] = packed(duals)
-    method.consensus.duals[...] = 500 * rng.normal(scale=0.06, size=method.consensus.duals.shape)
-    method.consensus.agreed += rng.normal(scale=0.01, size=method.consensus.agreed.shape)
+    method.team.duals[...] = packed(duals)
+    method.team.copies.duals[...] = 500 * rng.normal(scale=0.06, size=method.team.copies.duals.shape)
+    method.team.copies.averages[...] += rng.normal(scale=0.01, size=method.team.copies.averages.shape)
     return method, duals, *project(method)
 
 
@@ -81,12 +83,12 @@ def test_a_robots_own_limits_cut_the_diamond(own, grid_of, rng):
 
 def test_positions_and_copies_solve_the_steps_qp(projected):
     method, duals, points, safe = projected
-    consensus, active = method.consensus, 0
+    consensus, active = method.team.copies, 0
     for k in range(1, STEPS):
-        rows = slice(*method.copies.contacts.starts[k : k + 2])
-        assert method.copies.contacts.members[rows].tolist() == [0, 2, 1]
+        rows = slice(*method.team.contacts.starts[k : k + 2])
+        assert method.team.contacts.members[rows].tolist() == [0, 2, 1]
         own, far, near = points[[0, 2, 1], k, 0, :2]
-        wanted = consensus.agreed[[0, 2, 1], k] - consensus.duals[rows] / 500
+        wanted = consensus.averages.reshape(3, -1, 2)[[0, 2, 1], k] - consensus.duals[rows] / 500
         wanted[0] = (800 * own + duals[0, k, 0, :2] + 500 * wanted[0]) / 1300
         corner = np.clip(own, (0.05, -0.36), (0.35, -0.16))
         ball, box, apart, linked = (unit(own - other) for other in ((0.05, 0.27), corner, near, far))
@@ -99,7 +101,7 @@ def test_positions_and_copies_solve_the_steps_qp(projected):
         ]
         normals, highs = map(np.array, zip(*planes, strict=True))
         expected = nearest(np.repeat([1300.0, 500.0, 500.0], 2), wanted.ravel(), normals, highs)
-        copies = consensus.offers[rows, :2] - consensus.duals[rows] / 500
+        copies = consensus.messages[rows, :2] - consensus.duals[rows] / 500
         assert copies.ravel() == pytest.approx(expected, abs=1e-5)
         assert safe[0, k, 0, :2] == pytest.approx(expected[:2], abs=1e-5)
         active += normals @ expected > highs - 1e-6

@@ -6,40 +6,38 @@ import pytest
 import robodeploy
 from robodeploy.solvers.consensus.md_ddp import MergedDDP
 from robodeploy.solvers.consensus.results import Results
-from robodeploy.solvers.continuation.monitor import Monitor, Standing
+from robodeploy.solvers.continuation.monitor import Monitor
 from robodeploy.solvers.continuation.schedule import Continuation
 from robodeploy.solvers.problem.limits.terms import inset
 from robodeploy.solvers.settings import Settings
-from robodeploy.solvers.tuning import TUNING
+from robodeploy.solvers.tuning import Schedule
 
 MARGIN = 0.01
 
 
-def finish(breach_at, enough):
-    """Runs the last stage on given breaches. Returns those that the judge saw, and the iterations."""
-    breaches, judged = [], []
+def finish(violation_at, enough):
+    """Runs the last stage on given violations. Returns those that the judge saw, and the iterations."""
+    violations, judged = [], []
 
-    def ease(steps):
-        assert max(steps) <= grid.steps
+    def halve_margin():
         grid.margin /= 2
 
     grid = SimpleNamespace(
         count=1,
         margin=MARGIN,
-        constraints=SimpleNamespace(margin=MARGIN, size=1.0),
+        constraints=SimpleNamespace(margin=MARGIN, size=np.ones(1)),
         scales=SimpleNamespace(length=1.0),
         network=SimpleNamespace(size=1, share=lambda value: [value]),
-        steps=100,
-        ease=ease,
+        halve_margin=halve_margin,
     )
 
     def record(*_):
-        breaches.append(breach_at(len(breaches)))
-        return Standing(0.0, breaches[-1], 0.0)
+        violations.append(violation_at(len(violations)))
+        return violations[-1]
 
     def submit(*_):
-        judged.append(breaches[-1])
-        return SimpleNamespace(accepted=breaches[-1] < enough, faults=[((0, 1), 500)])  # of a longer horizon
+        judged.append(violations[-1])
+        return SimpleNamespace(accepted=violations[-1] < enough, faults=[((0, 1), 50)])
 
     method = SimpleNamespace(
         grid=grid,
@@ -49,25 +47,24 @@ def finish(breach_at, enough):
         trajectories=list,
     )
     Continuation(
-        method, Settings(), SimpleNamespace(record=record, submit=submit, allowed=lambda _: 1), TUNING.alone
+        method, Settings(), SimpleNamespace(record=record, submit=submit, allowed=lambda _: 1), Schedule(1.0)
     )._finish()
-    return judged, len(breaches)
+    return judged, len(violations)
 
 
-def test_the_judge_waits_while_the_breach_shrinks_towards_the_margin():
+def test_the_judge_waits_while_the_violation_shrinks_towards_the_margin():
     judged, _ = finish(lambda k: 5 * MARGIN * 0.95**k, enough=MARGIN)
     assert len(judged) == 1 and 0.9 * MARGIN < judged[0] < MARGIN
 
 
-def test_a_margin_that_cannot_be_kept_does_not_keep_the_judge_waiting():
+def test_the_judge_is_asked_once_the_violation_stalls_outside_the_margin():
     judged, iterations = finish(lambda _: 1.5 * MARGIN, enough=2 * MARGIN)
-    assert len(judged) == 1 and iterations <= 21
+    assert len(judged) == 1 and iterations <= 50
 
 
-@pytest.mark.parametrize("margins", [1.5, 50])
-def test_an_attempt_ends_once_no_thinner_margin_can_explain_its_breach(margins):
-    judged, iterations = finish(lambda _: margins * MARGIN, enough=0.0)
-    assert judged and iterations <= 7 * TUNING.alone.finish_rounds
+def test_a_stalled_attempt_thins_its_margin_and_ends():
+    judged, iterations = finish(lambda _: 1.5 * MARGIN, enough=0.0)
+    assert len(judged) > 3 and iterations == 10 * Schedule(1.0).finish_rounds
 
 
 @pytest.mark.parametrize(
@@ -92,8 +89,8 @@ def test_an_allowance_ends_whole_rounds_where_it_ends_single_iterations(monkeypa
         return record(monitor, *arguments)
 
     monkeypatch.setattr(Monitor, "record", limited)
-    for run in (MergedDDP.run, None):
-        monkeypatch.setattr(MergedDDP, "run", run)
+    for run in (MergedDDP.run_batch, None):
+        monkeypatch.setattr(MergedDDP, "run_batch", run)
         seen.append([])
         with pytest.raises(robodeploy.NoPlanError):
             robodeploy.plan("swap", callback=seen[-1].append)

@@ -42,7 +42,7 @@ def test_one_iteration_solves_an_lqr_problem(grid_of, rolled_out, rng):
     )
     assert points[0, :50, 0, 4:] == pytest.approx(points[0, :50, 0, :4] @ gain.T, abs=1e-6)
     gains = np.zeros((1, 300, 2, 4))
-    grid.gains(points, gains)
+    grid.track(points, limited=False, gains=gains)
     assert gains[0, 0] == pytest.approx(gain, abs=1e-8)
 
 

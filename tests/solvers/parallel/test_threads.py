@@ -6,6 +6,7 @@ import pytest
 
 import robodeploy
 from robodeploy.solvers.consensus import md_ddp
+from robodeploy.solvers.consensus.md_ddp import solver as setup
 from robodeploy.solvers.parallel import threads
 
 
@@ -58,9 +59,9 @@ def test_threads_that_share_cores_are_given_up_for_a_while(monkeypatch):
     assert load.free() == 3
 
 
-@pytest.mark.parametrize("limit", ["SPARE", "run"])
+@pytest.mark.parametrize("limit", ["SPARE", "run_batch"])
 def test_copies_renewed_inside_the_kernel_are_those_made_outside(limit, monkeypatch, planned):
-    """With no spare room, the kernel renews them only when they shrink; and without `run`, never."""
+    """With no spare room, the kernel renews them only when they shrink; and without batches, never."""
     inside = planned("formation")
-    monkeypatch.setattr(md_ddp if limit == "SPARE" else md_ddp.MergedDDP, limit, 0)
+    monkeypatch.setattr(setup if limit == "SPARE" else md_ddp.MergedDDP, limit, 0)
     assert (robodeploy.plan("formation").controls == inside.controls).all()

@@ -2,13 +2,13 @@ import numpy as np
 
 import robodeploy
 from robodeploy import Mission, Obstacle, Robot
-from robodeploy.solvers.problem.limits.cells import CELLS_EACH, Cells, cells_along, listed_in
+from robodeploy.solvers.problem.limits.cells import CELLS_EACH, CellList, cells_along, listed_in
 
 
 def test_a_cell_lists_every_box_that_holds_a_point_of_it_and_few_others(rng):
     centers, halves = rng.uniform(-50, 50, (3000, 2)), rng.uniform(0.1, 1, (3000, 2))
     halves[:3] = 60, 0.1
-    cells, listed = Cells.of(centers - halves, centers + halves, 0.6), 0
+    cells, listed = CellList.of(centers - halves, centers + halves, 0.6), 0
     for point in rng.uniform(-70, 70, (500, 2)):
         first, last = listed_in(cells, *(cells_along(cells, axis, point[axis], 0.0)[0] for axis in range(2)))
         assert set(np.flatnonzero((np.abs(centers - point) <= halves).all(axis=1))) <= set(
