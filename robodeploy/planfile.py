@@ -29,7 +29,7 @@ from .mission.values import shown
 from .outputs import publish_file
 from .solvers.models import Array
 
-FORMAT = 2  # a plan whose mission has only the keys of format 1 is written as that
+FORMAT = 3  # a plan whose mission has only the keys of an earlier format is written as that
 CHECKED = (
     "steps and lines"  # what the certificate covered. Files without this were checked at their steps only
 )
@@ -139,7 +139,7 @@ def format_of(mission: Mission) -> int:
             for key, each in mission.limits.items()
         ),
     )
-    return FORMAT if any(newer) else 1
+    return 3 if mission.is_study else 2 if any(newer) else 1
 
 
 def excused(meta: dict[str, Any], motion: Rollout) -> bool:

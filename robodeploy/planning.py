@@ -46,6 +46,11 @@ def plan(
     `callback` is called after each iteration.
     """
     mission = load_mission(mission).with_steps(None)
+    if not mission.needs_plan:
+        raise InputError(
+            f"The mission {mission.name!r} has nothing to plan: no robot has a goal or a task. "
+            "`robodeploy run` packages and tries its controller."
+        )
     settings = Settings() if settings is None else settings
     world = ranks.world()
     check_options(mission, solver, seed, time_limit, settings, callback, world.size if world else 1)

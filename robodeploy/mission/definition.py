@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from ..files import PathLike, write_text
 from ..solvers.models import Array, Bounds, Model
-from . import rules, timing, values
+from . import controller, rules, study, timing, values
 from .faults import Fault, Unknown, refusal
 from .floor import image_of, read_floor
 from .formation import Formation, laid_out
@@ -25,7 +25,9 @@ from .obstacle import Obstacle
 from .poses import read_poses
 from .robot import Robot
 from .salvage import Draft, salvage
+from .scatter import FIRST_DRAWS, scatter
 from .shapes import ObstacleShape
+from .study import StudySetting
 from .tasks import MissionTask, RobotTask, Setting, TeamTask
 from .timing import AUTO
 from .travel import Travel
@@ -34,7 +36,7 @@ from .values import FieldError, Place, Table
 from .writing import plain, to_toml
 
 SETTINGS = ("name", "description", "model", "dt", "steps", "duration", "objective")
-KEYS = (*SETTINGS, *rules.TABLES, "floor", "robots", "formations", "obstacles")
+KEYS = (*SETTINGS, *rules.TABLES, "floor", "controller", "study", "robots", "formations", "obstacles")
 LAYOUT = (rules.TEAM_SIZE, ("arena",), ("distances", "robots"))  # what a text's or a shape's places rest on
 
 
@@ -59,10 +61,14 @@ class Mission:
     limits: Mapping[str, Any]
     tolerance: Mapping[str, float]
     floor: Mapping[str, Any]
+    controller: Mapping[str, Any] = field(hash=False)
+    study: Mapping[str, Any] = field(hash=False)
     robots: tuple[Robot, ...]
     formations: tuple[Formation, ...]
     obstacles: tuple[Obstacle, ...]
     _most_steps: int = field(init=False)
+    _files: tuple[tuple[str, bytes], ...] = field(init=False)  # the controller's
+    _scattered: bool = field(init=False)  # whether each repeat has random starts
     _asked: Mapping[str, Any] = field(init=False, compare=False)  # arguments whose defaults hang on others
     _source: str = field(default="", init=False, compare=False)  # the file that errors name
     _text: str = field(default="", init=False, compare=False)  # of that file, for their lines
@@ -89,6 +95,8 @@ class Mission:
         objective: str | None = None,
         formations: Sequence[Formation | Mapping[str, Any]] = (),
         floor: Mapping[str, Any] | None = None,
+        controller: Mapping[str, Any] | None = None,
+        study: Mapping[str, Any] | None = None,
     ) -> None:
         arguments = {key: value for key, value in locals().items() if key in KEYS}
         vars(self).update(vars(self.from_dict(arguments)))
@@ -109,6 +117,7 @@ class Mission:
             _asked={key: given.get(key) for key in ("steps", "duration", "objective")},
         )
         rules.check_obstacles(self.obstacles, dynamics)
+        self._read_study(given.get("controller"), given.get("study"))
         formations = values.parts(Formation, given.get("formations", ()), "formations", rules.MOST_FORMATIONS)
         self._read_team(given.get("robots", ()), formations)
         self._read_timing(*map(given.get, ("steps", "duration", "objective")))
@@ -130,12 +139,28 @@ class Mission:
                 logging.getLogger("robodeploy").warning(doubt)
         return draft
 
+    def _read_study(self, control: Any, trials: Any) -> None:
+        table, files = controller.read_controller(control, self.dynamics)
+        vars(self).update(
+            controller=table,
+            study=study.read_study(trials, controlled=bool(table)),
+            _files=files,
+            _asked={**self._asked, "controller": controller.stored(table, files)},
+        )
+
     def _read_team(self, robots: Any, formations: tuple[Formation, ...]) -> None:
-        if isinstance(robots, int | float | np.number) and not isinstance(robots, bool):
+        counted = isinstance(robots, int | float | np.number) and not isinstance(robots, bool)
+        if scattered := counted and bool(self.controller) and not formations:
+            count = values.whole(robots, ("robots",), least=1)
+            team = tuple(map(Robot, scatter(count, vars(self), self.solids, 0, 0, FIRST_DRAWS)))
+        elif counted:
             team = line_up(rules.read_count(robots, formations), self.dynamics, vars(self), self.solids)
         else:
             team = robots = values.parts(Robot, robots, "robots", rules.MOST_ROBOTS, ("start",))
-        rules.check_robots(team, self.dynamics, formations=bool(formations))
+        rules.check_robots(team, self.dynamics, need_goals=not (formations or self.controller))
+        vars(self).update(controller=controller.with_team(self.controller, len(team)), _scattered=scattered)
+        if self.controller and not formations:
+            team = controller.with_bystanders(team, self.controller["robots"])
         placed = []
         for index, formation in enumerate(formations):
             try:
@@ -156,10 +181,13 @@ class Mission:
         count = len(self.robots)
         if steps is not None and duration is not None:
             raise FieldError(("duration",), "is given as well as steps, which says the same. Keep one.")
-        if duration is not None or (steps is None and self.has_tasks):
+        if not self.needs_plan:
+            steps, duration = timing.read_trial(steps, duration, self.dt)
+        elif duration is not None or (steps is None and self.has_tasks):
             duration = timing.read_duration(AUTO if duration is None else duration, self.dt, count)
             steps = self._ample_steps() if duration == AUTO else round(duration / self.dt)
-        steps = timing.read_steps(self.dynamics.defaults["steps"] if steps is None else steps, count)
+        if self.needs_plan:
+            steps = timing.read_steps(self.dynamics.defaults["steps"] if steps is None else steps, count)
         if objective is None:
             objective = "time" if self.has_tasks else "cost"
         objective = values.choice(objective, ("objective",), ("cost", "time"))
@@ -211,10 +239,12 @@ class Mission:
     def to_dict(self) -> dict[str, Any]:
         """The content of a mission file, with every default filled in, as plain lists and dicts."""
         unused = {"steps" if self.duration else "duration"}
-        unused |= {key for key in ("floor", "formations") if not getattr(self, key)}
+        unused |= {key for key in ("floor", "controller", "study", "formations") if not getattr(self, key)}
         if self.objective == "cost" and not self.has_tasks:
             unused.add("objective")
-        return {key: plain(getattr(self, key)) for key in KEYS if key not in unused}
+        own: dict[str, Any] = {"robots": len(self.robots)} if self._scattered else {}
+        own.update(controller=controller.stored(self.controller, self._files), study=study.stored(self.study))
+        return {k: own[k] if k in own else plain(getattr(self, k)) for k in KEYS if k not in unused}
 
     def replace(self, **changes: Any) -> Mission:
         """A copy with some keys changed. A table is merged into the one that it changes."""
@@ -225,7 +255,7 @@ class Mission:
         elif "model" in given and self.duration is None:
             settings["steps"] = self.steps
         for key, change in given.items():
-            if key in (*rules.TABLES, "floor") and isinstance(change, Mapping):
+            if key in (*rules.TABLES, "floor", "controller", "study") and isinstance(change, Mapping):
                 named = {str(name).lower() for name in change}
                 change = {**{k: v for k, v in settings[key].items() if k.lower() not in named}, **change}
             settings[key] = change
@@ -268,6 +298,43 @@ class Mission:
     def has_tasks(self) -> bool:
         """Whether there are waypoints or formations."""
         return bool(self.formations) or any(robot.waypoints for robot in self.robots)
+
+    @cached_property
+    def needs_plan(self) -> bool:
+        """Whether any robot has a goal or a task. Only with a controller may none have."""
+        return self.has_tasks or any(self.has_goal)
+
+    @property
+    def is_study(self) -> bool:
+        """Whether it has a controller or a study, and so runs as trials."""
+        return bool(self.controller or self.study)
+
+    @property
+    def controller_files(self) -> dict[str, bytes]:
+        """The contents, by their names in an upload, with the controller's own file first."""
+        return dict(self._files)
+
+    @property
+    def repeats(self) -> int:
+        return self.study.get("repeats", 1)
+
+    @property
+    def settings(self) -> tuple[StudySetting, ...]:
+        """What each repeat tries: a policy ("controller", "closed", "open" or None) and the parameters."""
+        return study.settings_of(self.study, self.controller)
+
+    @property
+    def trial_seconds(self) -> float | None:
+        """The longest that a trial lasts, or None where the plan decides."""
+        if isinstance(self.duration, str):
+            return None
+        return self.duration or self.time_of(self.steps)
+
+    def starts_for(self, repeat: int, seed: int = 0) -> Array:
+        """(M, n): `starts`, or new ones for each repeat where a controller's `robots` is a number."""
+        if not self._scattered:
+            return self.starts
+        return scatter(len(self.robots), vars(self), self.solids, repeat, seed)
 
     def time_of(self, step: int) -> float:
         """In seconds, without the last digit's noise."""

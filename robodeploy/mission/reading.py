@@ -19,7 +19,7 @@ from .feasibility import faults_of
 from .syntax import located, parse
 from .values import shown
 
-MOST_BYTES = 8 * 2**20
+MOST_BYTES = 32 * 2**20
 
 
 def builtin() -> dict[str, Any]:
@@ -60,7 +60,8 @@ def load_mission(source: Mission | PathLike) -> Mission:
 def load_builtin(name: str) -> Mission:
     found = builtin()[name]
     content: Any = parse(read_text(found), str(found)).content if isinstance(found, Path) else found()
-    return Mission.from_dict({"name": name, **content})
+    with files_in(found.parent if isinstance(found, Path) else None):
+        return Mission.from_dict({"name": name, **content})
 
 
 def read_file(path: str) -> Mission:

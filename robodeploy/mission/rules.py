@@ -18,6 +18,7 @@ MOST_FORMATIONS = 1_000
 
 TABLES = ("arena", "cost", "distances", "limits", "tolerance")
 TEAM_SIZE = ("robots", "count")  # no key, but a value that can be unknown
+CONTROLLER = (("controller",),)
 HORIZON = (("dt",), ("steps",), ("duration",))
 
 
@@ -79,12 +80,12 @@ def read_count(given: Any, formations: Sequence[object]) -> int:
     if count > MOST_ROBOTS:
         raise FieldError(("robots",), f"is {count:,}, past the limit of {MOST_ROBOTS:,}.")
     if not formations:
-        cure = "Add [[formations]], or give each robot a [[robots]] table with a start and a goal."
-        raise FieldError(("robots",), f"is {count}, which gives them nothing to do. {cure}")
+        cure = "Add [[formations]] or a [controller], or list [[robots]], each with a start and a goal."
+        raise FieldError(("robots",), f"is {count}, which gives them nothing to do. {cure}", needs=CONTROLLER)
     return count
 
 
-def check_robots(robots: Sequence[Robot], model: Model, *, formations: bool) -> None:
+def check_robots(robots: Sequence[Robot], model: Model, *, need_goals: bool) -> None:
     if not robots:
         raise FieldError((), "has no robots. Add a [[robots]] table with a start and a goal.", key="robots")
     start_forms, forms = state_forms(model, "start"), state_forms(model, "goal")
@@ -92,8 +93,8 @@ def check_robots(robots: Sequence[Robot], model: Model, *, formations: bool) -> 
         check_state(robot.start, ("robots", index, "start"), start_forms, model)
         if robot.goal is not None:
             check_state(robot.goal, ("robots", index, "goal"), forms, model)
-        elif not (robot.waypoints or formations):
-            raise values.missing(("robots", index), "goal")
+        elif need_goals and not robot.waypoints:
+            raise values.changed(values.missing(("robots", index), "goal"), needs=CONTROLLER)
         if robot.limits:
             values.table(robot.limits, ("robots", index, "limits"), model.own_limits)
         for other in robot.links:

@@ -115,7 +115,9 @@ class Salvager:
         """The key, or the entry of a list of tables, that holds the value at this place."""
         while len(place) > 1:
             holder = get(self.data, place[:-1])
-            if isinstance(holder, Mapping) or (place[-2] in LISTS and values.is_list(holder)):
+            if isinstance(holder, Mapping) or (
+                place[0] in LISTS and place[-2] in LISTS and values.is_list(holder)
+            ):
                 break
             place = place[:-1]
         return place
@@ -130,6 +132,10 @@ class Salvager:
             "formations": {"places": [origin]},
             "obstacles": {"center": origin, "radius": 0.0},
         }
+        if place[0] in ("controller", "study"):
+            return ABSENT
+        if place == ("duration",) and get(self.data, ("controller",)) is not ABSENT:
+            return ABSENT if get(self.data, ("steps",)) is not ABSENT else 30.0
         if place[-1] in entry:
             return [entry[place[-1]]]
         if isinstance(place[-1], int):

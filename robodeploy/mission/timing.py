@@ -17,6 +17,7 @@ from .values import FieldError, shown
 AUTO = "auto"
 MOST_STEPS = 50_000
 MOST_ROBOT_STEPS = 20_000_000
+LONGEST_TRIAL = 3600  # seconds
 AMPLE = 2  # times what the slowest robot needs for its longest conceivable way
 
 
@@ -54,6 +55,24 @@ def read_duration(given: Any, dt: float, robots: int) -> float | str:
             needs=[("dt",)],
         )
     return seconds
+
+
+def read_trial(steps: Any, duration: Any, dt: float) -> tuple[int, float | None]:
+    """Steps and duration of a mission with nothing to plan, where the planner's limits do not hold."""
+    cure = "Give a trial's length in seconds, such as duration = 30, above the first [table]."
+    needs = [("robots",), ("formations",), ("steps",), ("duration",)]
+    if steps is None and duration is None:
+        complaint = f"has no duration, and no goal or task that would end a trial. {cure}"
+        raise FieldError((), complaint, key="duration", needs=needs)
+    if isinstance(duration, str) and duration.strip().lower() == AUTO:
+        complaint = f'is "auto", but no robot has a goal or a task that would end a trial. {cure}'
+        raise FieldError(("duration",), complaint, needs=needs)
+    place = ("steps",) if duration is None else ("duration",)
+    seconds = values.whole(steps, place, 1) * dt if duration is None else values.positive(duration, place)
+    if not dt <= seconds <= LONGEST_TRIAL:
+        complaint = f"gives a trial of {seconds:g} s, but one must last from {dt:g} to {LONGEST_TRIAL:,} s."
+        raise FieldError(place, complaint, needs=[("dt",)])
+    return round(seconds / dt), None if duration is None else seconds
 
 
 def ample_seconds(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import json
-import textwrap
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -27,11 +27,17 @@ def plain(value: Any) -> Any:
     }
 
 
+def is_numeric(value: Any) -> bool:
+    return all(map(is_numeric, value)) if isinstance(value, list) else isinstance(value, float | int)
+
+
 def literal(value: Any) -> str:
     if isinstance(value, Mapping):
         return "{ " + ", ".join(assignments(value)) + " }"
-    if isinstance(value, list) and value and isinstance(value[0], Mapping):
-        return "[\n" + "".join(textwrap.indent(literal(entry), "  ") + ",\n" for entry in value) + "]"
+    if isinstance(value, list) and not is_numeric(value):
+        if not any(isinstance(entry, Mapping) for entry in value):
+            return "[" + ", ".join(map(literal, value)) + "]"
+        return "[\n" + "".join("  " + literal(entry).replace("\n", "\n  ") + ",\n" for entry in value) + "]"
     if isinstance(value, list) and len(value) > LONGEST_LINE:
         rows = (json.dumps(value[i : i + ROW])[1:-1] for i in range(0, len(value), ROW))
         return "[\n" + "".join(f"  {row},\n" for row in rows) + "]"
@@ -40,7 +46,8 @@ def literal(value: Any) -> str:
 
 
 def assignments(table: Mapping[str, Any]) -> list[str]:
-    return [f"{key} = {literal(value)}" for key, value in table.items()]
+    keys = (key if re.fullmatch(r"[\w-]+", key, re.ASCII) else literal(key) for key in table)
+    return [f"{key} = {literal(value)}" for key, value in zip(keys, table.values(), strict=True)]
 
 
 def to_toml(data: Mapping[str, Any]) -> str:

@@ -9,16 +9,13 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..files import PathLike, decode, read_bytes
+from ..mission.controller import FILE_TYPES, REFUSED
 from ..upload.form import MAIN_FILE
 from ..upload.packaging import entries
 from .libraries import AVAILABLE, doubtful_uses, missing_imports
 from .names import Source
 from .syntax import parse
 from .versions import TESTBED
-
-IMAGES = (".png", ".jpg", ".jpeg", ".gif", ".bmp", ".tif", ".tiff")
-FILE_TYPES = (".py", ".m", ".mat", ".npy", *IMAGES)
-REFUSED = "cannot be uploaded: the Robotarium takes .py, .m, .mat, .npy and image files."
 
 
 @dataclass

@@ -5,7 +5,8 @@ from __future__ import annotations
 import difflib
 import re
 
-from .folder import REFUSED, Folder
+from ..mission.controller import REFUSED
+from .folder import Folder
 from .libraries import INSTALLED, NO_3D, unsurveyed
 from .recording import Recording
 from .renames import ATTRIBUTES, dropped_names

@@ -79,7 +79,7 @@ def swap(old, new):
         ("gains", None, "no 'gains'"),
         ("meta", None, "no 'meta'"),
         ("meta", lambda meta: np.array("[1, 2"), "not JSON"),
-        ("meta", swap('"format": 1', '"format": 3'), "Upgrade"),
+        ("meta", swap('"format": 1', '"format": 4'), "Upgrade"),
         ("meta", swap('"robots": 0.2', '"robots": 0.7'), "robots 0 and 1 are 0.5 m apart"),
         ("meta", swap('"dt": 0.033', '"dt": "x"'), "In its mission, dt"),
         ("meta", swap('"by-hand"', "7"), "solver"),

@@ -148,7 +148,7 @@ def test_errors_name_the_file_the_line_and_the_cause(read, old, new, line, cause
         ("a = " + "[" * 5000, "nested too deeply"),
         ("[[robots]]\n" * 20_001, "20,001 robots, past the limit"),
         ("[[obstacles]]\n" * 10_001, "10,001 obstacles, past the limit"),
-        (" " * (8 * 2**20 + 1), "limit of 8 MB"),
+        (" " * (32 * 2**20 + 1), "limit of 32 MB"),
     ],
     ids=lambda value: value[:12],
 )
