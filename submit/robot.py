@@ -55,13 +55,17 @@ class Limits:
 
     def __init__(self, wheel_speed: float, own: Floats) -> None:
         """`own` is (M, 4): the least and the most speed, and the least and the most turn rate."""
-        self._wheel_speed = wheel_speed
+        self._wheel_speed, self._own = wheel_speed, own
         self._low, self._high = own.T[0::2, :, None], own.T[1::2, :, None]
         self._bounded = some(np.isfinite(own))
         self.reverses: Flags = self._low[0] < 0
         most = min(wheel_speed, WHEEL_LIMIT) * WHEEL_RADIUS
         self.top_speed: Floats = np.minimum(self._high[0], most)
         self.pivot_rate: Floats = np.minimum(np.minimum(-self._low[1], self._high[1]), most / HALF_AXLE)
+
+    def of(self, robots: Integers) -> Limits:
+        """The limits of these robots, in this order."""
+        return Limits(self._wheel_speed, self._own[robots])
 
     def apply(self, commands: Floats) -> Floats:
         """Keeps the path's curvature too, except that a robot that may not reverse turns on the spot."""

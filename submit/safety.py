@@ -1,0 +1,156 @@
+"""Keeps any controller's commands from driving robots into each other, a wall or an obstacle.
+
+A command is safe if the robot would stay in its corridor even if it kept that command until it brakes. Any
+other is turned towards the nearest free direction, and then the nearest safe arc takes its place, as in the
+dynamic window approach.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .corridors import HOLD_TIME, PAIR_MARGIN, Corridors, HalfPlanes, arc_end, unit_vector
+from .deadband import PULSE
+from .keepout import WALLS, Keepout, Points, component
+from .robot import COLLISION_DISTANCE, NOSE, Flags, Floats, Integers, Limits, some
+from .tracker import Tracker
+
+# A command stands for the velocity of the point this far ahead of the centre, as in rps.
+LOOK_AHEAD = 0.05
+ARC_SHARES = np.array([0.15, 0.55, 1.0])  # of the hold, at which an arc is checked
+ARC_ANGLES = np.radians([0, -8, 8, -18, 18, -30, 30, -45, 45, -60, 60, -75, 75])
+# A robot that is too near has to move off at an angle: so many radians a metre, up to the most.
+LEAVING_GAIN = 30.0
+LEAVING_ANGLE = 0.3
+CALL_ROOM = 0.6 * PAIR_MARGIN
+
+DETOUR_ANGLES = np.radians(np.arange(0, 181, 10))
+DETOUR_SPEED = 0.7
+FREE_SHARE = 0.7
+RIGHT_BIAS = 3
+SIDE_TICKS = 30
+
+STOP_BUFFER = 0.008
+STOP_SLACK = 0.003
+
+
+def unicycle_commands(velocity: Floats, poses: Floats, limits: Limits) -> Floats:
+    """Gives the point ahead of each robot that velocity in x and y, as far as the limits allow."""
+    local = (velocity[0] + 1j * velocity[1]) * np.exp(-1j * poses[2])
+    return steer_point(local, limits)
+
+
+def steer_point(velocity: Points, limits: Limits) -> Floats:
+    """The same in the robot's frame. One that may not reverse turns round for a velocity behind it."""
+    behind = (velocity.real < 0) & ~limits.reverses
+    sideways = np.where(behind, np.copysign(np.abs(velocity), velocity.imag), velocity.imag)
+    return limits.apply(np.array([velocity.real, sideways / LOOK_AHEAD]))
+
+
+def point_velocity(commands: Floats) -> Points:
+    return commands[0] + 1j * LOOK_AHEAD * commands[1]
+
+
+def safe_shares(commands: Floats, planes: HalfPlanes) -> Floats:
+    """How much of each command (2, robots, K) keeps to each half-plane, as (planes, K)."""
+    travel = HOLD_TIME * ARC_SHARES[:, None, None] * commands[:, None]
+    place, facing = (each[:, planes.robot] for each in arc_end(travel))
+    moves = place + planes.lever[:, None] * (facing - 1)
+    slope = (LEAVING_GAIN * planes.depth).clip(0.0, LEAVING_ANGLE)[:, None]
+    advances = component(moves, planes.normal[:, None]) + slope * np.abs(travel[0][:, planes.robot])
+    room = np.maximum(planes.room, 1e-7)[:, None]
+    return np.where(advances > room, ARC_SHARES[:, None, None] * room / np.maximum(advances, room), 1.0).min(
+        0
+    )
+
+
+class SafetyFilter:
+    def __init__(self, limits: Limits, keepout: Keepout, runs: int) -> None:
+        robots = len(limits.reverses)
+        self._limits, self._keepout, self._runs = limits, keepout, runs
+        self._corridors = Corridors(keepout, robots, runs)
+        self._pairs = np.triu_indices(robots, 1)
+        self._side = np.zeros(robots * runs, np.int64)  # on which a robot passes: 0 is right, and 1 left
+        self._free_ticks = np.full(robots * runs, SIDE_TICKS)
+        self._best_margins: Floats | float = -np.inf
+
+    def apply(self, commands: Floats, tracker: Tracker) -> Floats:
+        """Call it once a tick, and send what it returns. `commands` are within the limits."""
+        planes = self._corridors.half_planes(commands, tracker)
+        absent = tracker.absent.ravel()
+        if some(absent):
+            called = (absent & (commands[0].ravel() == 0))[planes.robot]
+            planes = planes._replace(room=np.where(called, np.maximum(planes.room, CALL_ROOM), planes.room))
+        asked = commands.reshape(2, -1, 1)
+        unsafe = np.zeros(len(absent), bool)
+        unsafe[planes.robot[safe_shares(asked, planes)[:, 0] < 1]] = True
+        self._free_ticks += 1
+        if some(unsafe):
+            robots = np.flatnonzero(unsafe)
+            planes = planes.rows(unsafe[planes.robot])
+            planes = planes._replace(robot=robots.searchsorted(planes.robot))
+            sent = asked[..., 0].copy()
+            sent[:, robots] = self._nearest_safe(asked[:, robots], robots, planes, absent[robots])
+            commands = sent.reshape(commands.shape)
+        self._corridors.claim(commands)
+        return commands
+
+    def _nearest_safe(self, asked: Floats, robots: Integers, planes: HalfPlanes, absent: Flags) -> Floats:
+        limits = self._limits.of(robots // self._runs)
+        firsts = planes.robot.searchsorted(np.arange(len(robots)))
+        wanted = point_velocity(asked)
+        wanted = wanted * np.where(absent, 1, self._detour(wanted, robots, planes, firsts))[:, None]
+        angles = ARC_ANGLES * ~absent[:, None]
+        arcs = steer_point(wanted * np.cos(angles) * unit_vector(angles), limits)
+        arcs *= np.minimum.reduceat(safe_shares(arcs, planes), firsts)
+        arcs *= (
+            np.abs(arcs) >= np.minimum(PULSE, 0.5 * np.array([limits.top_speed, limits.pivot_rate]))
+        ).any(0)
+        best = np.abs(point_velocity(arcs) - point_velocity(steer_point(wanted, limits))).argmin(axis=1)
+        return arcs[:, np.arange(len(robots)), best]
+
+    def _detour(self, wanted: Points, robots: Integers, planes: HalfPlanes, firsts: Integers) -> Points:
+        """The factor that turns each velocity to the nearest free direction, on the side that it keeps to."""
+        turns = unit_vector(np.array([-1, 1])[:, None] * DETOUR_ANGLES)
+        moves = FREE_SHARE * HOLD_TIME * wanted[planes.robot, None] * turns
+        slope = (LEAVING_GAIN * planes.depth).clip(0.0, LEAVING_ANGLE)[:, None, None]
+        advances = component(moves, planes.normal[:, None, None]) + slope * np.abs(moves)
+        blocked = advances > np.maximum(planes.room, 0.0)[:, None, None]
+        steps = np.logical_or.reduceat(blocked, firsts).argmin(axis=2)
+        passing = np.logical_or.reduceat(blocked[:, 0, 0] & ~planes.wall, firsts)
+        kept = self._free_ticks[robots] < SIDE_TICKS
+        side = np.where(kept, self._side[robots], steps[:, 1] + RIGHT_BIAS * passing < steps[:, 0])
+        self._side[robots] = side
+        self._free_ticks[robots[passing]] = 0
+        turn = turns[side, steps[np.arange(len(robots)), side]]
+        return turn * np.maximum(turn.real, DETOUR_SPEED * (passing | kept))
+
+    def dangers(self, commands: Floats, tracker: Tracker) -> dict[int, tuple[str, tuple[int, ...]]]:
+        """The runs that must not be sent these commands but be halted, each with the cause and the robots.
+
+        Call it once a tick, in place of `apply`.
+        """
+        place, facing = arc_end(HOLD_TIME * np.array([0.0, 0.5, 1.0])[:, None, None] * commands[:, None])
+        heading = unit_vector(tracker.ahead[2])
+        centres = tracker.ahead[0] + 1j * tracker.ahead[1] + heading * place
+        noses = centres + NOSE * heading * facing
+        first, second = self._pairs
+        gaps = np.abs(noses[:, None, first] - noses[:, second]).min(axis=(0, 1)) - COLLISION_DISTANCE
+        margins = self._keepout.margins(centres.reshape(-1, self._runs))[0].reshape(-1, *centres.shape)
+        margins = np.array([margins[:WALLS].min(axis=0), margins[WALLS:].min(axis=0, initial=1.0)])
+        # A robot that starts with less than the buffer is halted only if it loses some of what it has had.
+        self._best_margins = np.maximum(self._best_margins, margins[:, 0])
+        leaving, hitting = margins.min(axis=1) < np.minimum(STOP_BUFFER, self._best_margins - STOP_SLACK)
+        crowded = gaps.min(axis=0, initial=1.0) < STOP_BUFFER
+        found: dict[int, tuple[str, tuple[int, ...]]] = {}
+        for run in np.flatnonzero(crowded | (leaving | hitting).any(axis=0)).tolist():
+            if crowded[run]:
+                found[run] = (
+                    "about to collide",
+                    tuple(int(side[gaps[:, run].argmin()]) for side in self._pairs),
+                )
+            elif some(leaving[:, run]):
+                found[run] = "about to leave the arena", tuple(np.flatnonzero(leaving[:, run]).tolist())
+            else:
+                found[run] = "about to hit an obstacle", tuple(np.flatnonzero(hitting[:, run]).tolist())
+        return found
