@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from .choices import OPEN_LOOP
 from .comparison.disturbances import Disturbances
 from .comparison.results import SAFE_ENOUGH, PolicyResult
 from .errors import InputError
+from .judgement import LEVELS, READY, Verdict
 from .validation.simulator import Simulator
 
 if TYPE_CHECKING:
@@ -24,39 +24,7 @@ if TYPE_CHECKING:
     from .validation import Validation
     from .validation.outcomes import ScriptComparison
 
-LEVELS = ("no", "warn", "ok", "note")  # worst first
-READY = "Ready to submit"
 DOUBTED = "Check the mission first: it may not say what you meant"
-
-
-@dataclass(frozen=True)
-class Verdict:
-    level: str
-    """"no" where something failed, "warn" where there is any doubt, else "ok"."""
-    headline: str
-    points: tuple[tuple[str, str], ...]
-    """The level and the text of each finding. The level "note" judges nothing."""
-
-    @property
-    def ok(self) -> bool:
-        return self.level != "no"
-
-    @property
-    def ready(self) -> bool:
-        """Whether a validated file can be expected to do on the testbed what its author meant."""
-        return self.headline.startswith(READY)
-
-    @property
-    def errors(self) -> tuple[str, ...]:
-        return tuple(text for level, text in self.points if level == "no")
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return tuple(text for level, text in self.points if level == "warn")
-
-    def to_dict(self) -> dict[str, Any]:
-        points = [{"level": level, "text": text} for level, text in self.points]
-        return {"level": self.level, "ready": self.ready, "headline": self.headline, "points": points}
 
 
 def judge(

@@ -1,0 +1,39 @@
+"""What a verdict consists of. It imports no result, so that every result can have one."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+LEVELS = ("no", "warn", "ok", "note")  # worst first
+READY = "Ready to submit"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    level: str
+    """"no" where something failed, "warn" where there is any doubt, else "ok"."""
+    headline: str
+    points: tuple[tuple[str, str], ...]
+    """The level and the text of each finding. The level "note" judges nothing."""
+
+    @property
+    def ok(self) -> bool:
+        return self.level != "no"
+
+    @property
+    def ready(self) -> bool:
+        """Whether a validated file can be expected to do on the testbed what its author meant."""
+        return self.headline.startswith(READY)
+
+    @property
+    def errors(self) -> tuple[str, ...]:
+        return tuple(text for level, text in self.points if level == "no")
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(text for level, text in self.points if level == "warn")
+
+    def to_dict(self) -> dict[str, Any]:
+        points = [{"level": level, "text": text} for level, text in self.points]
+        return {"level": self.level, "ready": self.ready, "headline": self.headline, "points": points}

@@ -1,0 +1,1 @@
+"""Several trials of a controller or a plan: their order, their simulation and their results."""

@@ -1,0 +1,73 @@
+"""What a study found, in simulation or on the testbed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from ..judgement import Verdict
+from ..planfile import strict
+from .settings import Setting, settings_of
+from .trial import TrialResult
+from .wording import Table, tables_of, verdict_of
+
+if TYPE_CHECKING:
+    from ..comparison import Disturbances
+    from ..mission import Mission
+
+__all__ = ["Setting", "StudyResults", "TrialResult"]
+
+
+@dataclass(frozen=True, eq=False)
+class StudyResults:
+    name: str
+    trials: tuple[TrialResult, ...]
+    """In the order run."""
+    simulated: bool
+    """Whether the trials are `compare`'s, and not a log's."""
+    expected: int | None = None
+    """How many trials the study has, if more than are here."""
+    seed: int | None = None
+    disturbances: Disturbances | None = None
+    missions: tuple[Mission, ...] = ()
+    """Where they are known."""
+
+    @cached_property
+    def settings(self) -> tuple[Setting, ...]:
+        return settings_of(self.trials)
+
+    @property
+    def verdict(self) -> Verdict:
+        gaps = []
+        if self.expected and self.expected > len(self.trials):
+            gaps.append(
+                f"{self.expected - len(self.trials)} of the study's {self.expected} trials are missing."
+            )
+        return verdict_of(self.settings, self.simulated, gaps)
+
+    @property
+    def ok(self) -> bool:
+        return self.verdict.ok
+
+    def tables(self) -> list[Table]:
+        """Title, header and rows of plain text."""
+        return tables_of(self.settings, self.simulated)
+
+    def to_dict(self) -> dict[str, Any]:
+        verdict = self.verdict
+        data = {
+            "ok": verdict.ok,
+            "verdict": verdict.to_dict(),
+            "report": None,
+            "name": self.name,
+            "simulated": self.simulated,
+            "expected": self.expected,
+            "seed": self.seed,
+            "disturbances": self.disturbances.to_dict() if self.disturbances else None,
+            "settings": [setting.to_dict() for setting in self.settings],
+        }
+        return dict(strict(data))
+
+    def __repr__(self) -> str:
+        return f"<StudyResults {self.name[:60]!r}, {len(self.settings)} settings: {self.verdict.headline}>"

@@ -1,0 +1,220 @@
+"""The trials of a study that share a mission, a policy and parameters. N trials, T moments."""
+
+from __future__ import annotations
+
+import json
+import math
+import warnings
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..comparison.results import wilson_interval
+from ..submit.robot import TIME_STEP, Floats
+from .trial import TrialResult
+
+POLICIES = {"closed": "closed loop", "open": "open loop"}
+LONGEST_VALUE = 40  # characters of a parameter in a label
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """A trial whose log cannot tell how it went counts as no success."""
+
+    label: str
+    """What tells it from the study's other settings, as in "gain = 0.5"."""
+    mission: str
+    policy: str
+    parameters: dict[str, Any]
+    trials: tuple[TrialResult, ...]
+
+    @property
+    def successes(self) -> int:
+        return sum(bool(trial.success) for trial in self.trials)
+
+    @property
+    def unknown(self) -> int:
+        return sum(trial.success is None for trial in self.trials)
+
+    @property
+    def collisions(self) -> int:
+        return sum(bool(trial.collision) for trial in self.trials)
+
+    @property
+    def stops(self) -> int:
+        return sum(trial.outcome == "safety stop" for trial in self.trials)
+
+    @property
+    def errors(self) -> int:
+        return sum(trial.outcome == "error" for trial in self.trials)
+
+    @property
+    def success_rate(self) -> float:
+        return self.successes / len(self.trials)
+
+    @property
+    def success_interval(self) -> tuple[float, float]:
+        """Wilson's, at 95 %. Its upper end allows for the unknown trials having succeeded."""
+        count = len(self.trials)
+        return wilson_interval(self.successes, count)[0], wilson_interval(
+            self.successes + self.unknown, count
+        )[1]
+
+    @property
+    def collision_rate(self) -> float:
+        return self.collisions / len(self.trials)
+
+    @property
+    def filtered(self) -> float:
+        """The share of the driven robots' ticks, over all trials, in which the filter changed the command."""
+        return _mean([trial.filtered for trial in self.trials], [len(trial.t) for trial in self.trials])
+
+    @property
+    def mean_change(self) -> float:
+        """Of the faster wheel's rim speed over those ticks, in m/s."""
+        weights = [trial.filtered * len(trial.t) for trial in self.trials]
+        return _mean([trial.mean_change for trial in self.trials], weights)
+
+    @property
+    def largest_change(self) -> float:
+        return float(np.fmax.reduce([trial.largest_change for trial in self.trials]))
+
+    @cached_property
+    def t(self) -> Floats:
+        """(T,): seconds, a tick apart, to the end of the longest trial."""
+        ends = [trial.t[-1] for trial in self.trials if len(trial.t)]
+        return TIME_STEP * np.arange(round(max(ends) / TIME_STEP) + 1 if ends else 0, dtype=float)
+
+    @cached_property
+    def logged(self) -> dict[str, Floats]:
+        """(N, T, ...): each value at the times `t`. NaN before it is logged, and after its trial's end."""
+        return self.logged_at(self.t)
+
+    def logged_at(self, times: Floats) -> dict[str, Floats]:
+        rows = []
+        for trial in self.trials:
+            latest = np.searchsorted(trial.t, times + TIME_STEP / 2, side="right") - 1
+            running = (latest >= 0) & (times <= trial.t[-1:].sum() + TIME_STEP / 2)
+            rows.append((latest[running], running))
+        found = {}
+        for name, shape in self._shapes.items():
+            found[name] = np.full((len(self.trials), len(times), *shape), np.nan)
+            for values, trial, (latest, running) in zip(found[name], self.trials, rows, strict=True):
+                if name in trial.logged:
+                    values[running] = _shaped(trial.logged[name][latest], shape)
+        return found
+
+    @cached_property
+    def final(self) -> dict[str, Floats]:
+        """(N, ...): the last of each value, or NaN."""
+        found = {}
+        for name, shape in self._shapes.items():
+            found[name] = np.full((len(self.trials), *shape), np.nan)
+            for row, trial in enumerate(self.trials):
+                if name in trial.final:
+                    found[name][row] = _shaped(trial.logged[name][-1:], shape)[0]
+        return found
+
+    @cached_property
+    def _shapes(self) -> dict[str, tuple[int, ...]]:
+        """A value whose shape differs between trials is taken flat, at its largest size."""
+        seen: dict[str, set[tuple[int, ...]]] = {}
+        for trial in self.trials:
+            for name, values in trial.logged.items():
+                seen.setdefault(name, set()).add(values.shape[1:])
+        return {
+            name: shapes.pop() if len(shapes) == 1 else (max(map(math.prod, shapes)),)
+            for name, shapes in seen.items()
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        names = (
+            *("label", "mission", "policy", "parameters", "successes", "success_rate", "success_interval"),
+            *("collision_rate", "collisions", "stops", "errors", "unknown"),
+            *("filtered", "mean_change", "largest_change"),
+        )
+        return {name: getattr(self, name) for name in names} | {
+            "trials": len(self.trials),
+            "outcomes": dict(Counter(trial.outcome for trial in self.trials)),
+            "logged": {name: spread(values) for name, values in self.final.items()},
+        }
+
+    def __repr__(self) -> str:
+        return f"<Setting {self.label[:120]}: {self.successes} of {len(self.trials)} trials succeed>"
+
+
+def spread(values: Floats) -> dict[str, Floats]:
+    """Over the first axis, of the values that are finite. `std` is the sample's, and NaN for one value."""
+    values = np.where(np.isfinite(values), values, np.nan)
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore", RuntimeWarning)
+        return {
+            "count": np.isfinite(values).sum(axis=0),
+            "mean": np.nanmean(values, axis=0),
+            "std": np.nanstd(values, axis=0, ddof=1),
+            "min": np.nanmin(values, axis=0),
+            "median": np.nanmedian(values, axis=0),
+            "max": np.nanmax(values, axis=0),
+        }
+
+
+def settings_of(trials: Sequence[TrialResult]) -> tuple[Setting, ...]:
+    """Ordered by mission, policy and the parameters' values, whatever the order of the trials."""
+    groups: dict[Any, list[TrialResult]] = {}
+    for trial in trials:
+        groups.setdefault((trial.mission, trial.policy, _rank(trial.parameters)), []).append(trial)
+    members = [tuple(groups[key]) for key in sorted(groups)]
+    firsts = [group[0] for group in members]
+    return tuple(
+        Setting(label, first.mission, first.policy, first.parameters, group)
+        for label, first, group in zip(_labels(firsts), firsts, members, strict=True)
+    )
+
+
+def as_text(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)
+
+
+def _rank(value: Any) -> tuple[Any, ...]:
+    """Orders values of any mix of types, and numbers by their size."""
+    if isinstance(value, dict):
+        return 3, tuple((name, _rank(value[name])) for name in sorted(value))
+    if isinstance(value, list | tuple):
+        return 2, tuple(map(_rank, value))
+    if isinstance(value, int | float) and not isinstance(value, bool) and value == value:
+        return 0, value
+    return 1, repr(value)
+
+
+def _labels(firsts: Sequence[TrialResult]) -> list[str]:
+    labels = []
+    for trial in firsts:
+        peers = [other for other in firsts if other.mission == trial.mission]
+        parts = [trial.mission] * (len(peers) < len(firsts))
+        if trial.policy in POLICIES and (not parts or len(peers) > 1):
+            parts.append(POLICIES[trial.policy])
+        for name, value in trial.parameters.items():
+            if any(_rank(other.parameters.get(name)) != _rank(value) for other in peers):
+                text = as_text(value)
+                parts.append(f"{name} = {text[:LONGEST_VALUE]}" + "..." * (len(text) > LONGEST_VALUE))
+        labels.append(", ".join(parts) or trial.mission)
+    counts = Counter(labels)
+    return [label + f" ({number})" * (counts[label] > 1) for number, label in enumerate(labels, start=1)]
+
+
+def _shaped(values: Floats, shape: tuple[int, ...]) -> Floats:
+    if values.shape[1:] == shape:
+        return values
+    flat = values.reshape(len(values), math.prod(values.shape[1:])).astype(float)
+    return np.pad(flat, ((0, 0), (0, shape[0] - flat.shape[1])), constant_values=np.nan)
+
+
+def _mean(values: Sequence[float], weights: Sequence[float]) -> float:
+    """Of the values that are known. NaN if none is."""
+    pairs = np.array([values, weights], dtype=float)
+    known, weight = pairs[:, np.isfinite(pairs).all(axis=0)]
+    return float(known @ weight / (weight.sum() or 1.0)) if len(known) else math.nan
