@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -42,6 +43,28 @@ class QP(NamedTuple):
     def _by_cvxopt(self) -> tuple[Array, Array, Array]:
         """It takes only finite upper bounds."""
         import cvxopt
+        from scipy.sparse.linalg import splu
+
+        bounds = np.concatenate([self.h_u, -self.h_l, -self.x_l])
+        finite, forces = np.isfinite(bounds), np.zeros(len(bounds))
+        rows = sparse.vstack([self.G, -self.G, -sparse.identity(len(self.c))], "csr")[finite]
+
+        def factorise(scaling: Any) -> Callable[[Any, Any, Any], None]:
+            """The KKT system, over which cvxopt's own solver takes tens of times as long."""
+            weights = np.ravel(scaling["di"])
+            scaled = sparse.diags(weights) @ rows
+            try:
+                factors = splu(sparse.bmat([[self.P + scaled.T @ scaled, self.A.T], [self.A, None]], "csc"))
+            except RuntimeError as error:  # it is singular, at which cvxopt returns its last iterate
+                raise ArithmeticError from error
+
+            def solve(*vectors: Any) -> None:
+                x, y, z = (np.asarray(each)[:, 0] for each in vectors)
+                both = factors.solve(np.concatenate([x + scaled.T @ (weights * z), y]))
+                x[:], y[:] = np.split(both, [len(x)])
+                z[:] = scaled @ x - weights * z
+
+            return solve
 
         def converted(matrix: Any) -> Any:
             if not sparse.issparse(matrix):
@@ -49,12 +72,10 @@ class QP(NamedTuple):
             matrix = matrix.tocoo()
             return cvxopt.spmatrix(matrix.data, matrix.row.tolist(), matrix.col.tolist(), matrix.shape)
 
-        rows = sparse.vstack([self.G, -self.G, -sparse.identity(len(self.c))], "csr")
-        bounds = np.concatenate([self.h_u, -self.h_l, -self.x_l])
-        finite, z = np.isfinite(bounds), np.zeros(len(bounds))
         result = cvxopt.solvers.qp(
-            *map(converted, (self.P, self.c, rows[finite], bounds[finite], self.A, self.b)),
+            *map(converted, (self.P, self.c, rows, bounds[finite], self.A, self.b)),
+            kktsolver=factorise,
             options={"show_progress": False, "maxiters": MOST_ITERATIONS, "feastol": TOLERANCE},
         )
-        z[finite], count = np.ravel(result["z"]), len(self.h_u)
-        return np.ravel(result["x"]), np.ravel(result["y"]), z[:count] - z[count : 2 * count]
+        forces[finite], count = np.ravel(result["z"]), len(self.h_u)
+        return np.ravel(result["x"]), np.ravel(result["y"]), forces[:count] - forces[count : 2 * count]
