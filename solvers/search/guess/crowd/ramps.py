@@ -49,8 +49,10 @@ def ramps(problem: Problem, lattice: Lattice, pins: Array, rng: Generator) -> Ra
             graph = csr_array((np.rint(costs / GRAIN) + 1.0, (agents, columns)), (len(pins), len(nodes)))
             try:
                 taken = min_weight_full_bipartite_matching(graph)[1]
-            except ValueError:  # some pins have too few nodes between them
-                break
+            except ValueError as error:
+                if "no full matching" not in str(error):
+                    raise
+                break  # some pins have too few nodes between them
             found, blamed = _judged(lattice, pins, nodes[taken].astype(np.int32), least)
             best = found if best is None or found.breach < best.breach else best
             if not len(blamed):
