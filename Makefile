@@ -49,7 +49,7 @@ $(BIN)/pip:
 	@touch $@ .venv/.runs
 
 .venv/lowest/ready: pyproject.toml | .venv/.runs
-	$(BIN)/uv venv -q --clear --python $(OLDEST_PYTHON) $(@D)
+	$(BIN)/uv venv -q --clear --python $(OLDEST_PYTHON) $(@D) || $(BIN)/uv venv --clear --python $(BIN)/python $(@D)
 	$(BIN)/uv pip compile -q --python $(@D) --resolution lowest-direct --no-deps -o $(@D)/pins.txt pyproject.toml
 	$(BIN)/uv pip install -q --python $(@D) --constraint $(@D)/pins.txt -e ".[dev]"
 	@touch $@

@@ -93,7 +93,7 @@ def check_writable(path: PathLike, *, folder: bool = False) -> None:
     if not folder and os.fspath(path).endswith(("/", os.sep)):
         raise InputError(f"{path} is a folder. Give the name of a file to write.")
     try:
-        existing = next(place for place in (target, *target.parents) if place.exists())
+        existing = next(place for place in (target, *target.parents) if _exists(place))
     except (OSError, ValueError) as error:
         raise InputError(f"{path} cannot be written: {getattr(error, 'strerror', None) or error}.") from None
     if existing == target and not folder:
@@ -110,6 +110,15 @@ def check_writable(path: PathLike, *, folder: bool = False) -> None:
         raise InputError(f"{path} cannot be written: {existing} is a file, where a folder is needed.")
     if not os.access(existing, os.W_OK | os.X_OK):
         raise InputError(f"{path} cannot be written: {existing} is read-only. Choose another folder.")
+
+
+def _exists(path: Path) -> bool:
+    """Unlike Path.exists, it raises for a name that no file can have, such as one with a `?` on Windows."""
+    if len(path.name) > 255:
+        raise ValueError("the name is too long")
+    with contextlib.suppress(FileNotFoundError, NotADirectoryError):
+        return bool(path.stat())
+    return False
 
 
 @contextlib.contextmanager

@@ -43,28 +43,33 @@ def test_matplotlib_and_scipys_optimisers_are_not_imported_before_the_simulation
     assert not set(done.stdout.split()) & {"matplotlib", "scipy.optimize"}
 
 
+if sys.platform == "win32":
+    INTERRUPTIBLE = {"creationflags": subprocess.CREATE_NO_WINDOW}  # with a console of its own
+
+    def press_ctrl_c(process):
+        """Only a process on the same console can."""
+        calls = f"k.FreeConsole(); k.AttachConsole({process.pid}); k.GenerateConsoleCtrlEvent(0, 0)"
+        subprocess.run([sys.executable, "-c", f"import ctypes; k = ctypes.windll.kernel32; {calls}"])
+else:
+    INTERRUPTIBLE = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+
+    def press_ctrl_c(process):
+        process.send_signal(signal.SIGINT)
+
+
 def test_ctrl_c_ends_a_solve_and_leaves_the_earlier_plan(tmp_path, planned):
     planned("head-on").save(tmp_path / "plan.npz")
-    if sys.platform == "win32":  # where only Ctrl-Break can be sent to a single process
-        start, sent, heard = (
-            {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP},
-            signal.CTRL_BREAK_EVENT,
-            signal.SIGBREAK,
-        )
-    else:
-        start = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
-        sent = heard = signal.SIGINT
     with subprocess.Popen(
         [*COMMAND, "plan", "swap", "-o", "plan.npz", "--iterations", "10000000", "--time-limit", "200"],
         cwd=tmp_path,
         stderr=subprocess.PIPE,
         text=True,
-        **start,
+        **INTERRUPTIBLE,
     ) as process:
         assert any("iteration" in line for line in process.stderr)
-        process.send_signal(sent)
+        press_ctrl_c(process)
         rest = process.stderr.read()
-    assert process.returncode == 128 + heard
+    assert process.returncode == 130
     assert "interrupted" in rest and "Traceback" not in rest
     assert os.listdir(tmp_path) == ["plan.npz"]
     assert robodeploy.load_plan(tmp_path / "plan.npz").mission.name == "head-on"
