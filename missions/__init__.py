@@ -1,12 +1,13 @@
-"""The built-in missions: the files beside this one, and the paper's tasks and crowds, which are generated."""
+"""The built-in missions: the files here and in studies/, and those that are generated."""
 
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from . import cars, crowds, drones
+from . import cars, crowds, drones, studies
 
 GENERATED: dict[str, Callable[[], dict[str, Any]]] = {
+    "swap-study": studies.swap_study,
     "car-intersection-16": cars.intersection,
     "car-swap-24": cars.swap,
     "car-bottleneck-40": cars.bottleneck,

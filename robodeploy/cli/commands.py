@@ -11,7 +11,7 @@ from pathlib import Path
 import robodeploy
 
 from ..errors import InputError, NoPlanError
-from ..files import check_writable, read_text, write_text
+from ..files import check_writable
 from ..outputs import check_outputs
 from ..ranks import rank
 from . import summaries
@@ -119,14 +119,12 @@ def missions(request: Namespace, progress: Progress) -> Result:
 
 
 def new(request: Namespace, progress: Progress) -> Result:
-    if os.path.lexists(request.file):
-        raise InputError(f"{request.file} already exists, and was left as it is. Choose another name.")
-    if request.file.lower().endswith(".npz"):
-        raise InputError(f"{request.file} is named like a plan file. End a mission's name in .toml.")
-    write_text(request.file, read_text(Path(__file__).with_name("template.toml")))
+    from .templates import write_templates
+
+    paths = write_templates(request.file, request.controller)
     word = f'"{request.file}"' if os.name == "nt" else shlex.quote(request.file)
-    advice = f"Wrote {request.file}. Edit it, then: robodeploy run {word}"
-    return Result({"ok": True, "path": request.file}, [advice])
+    advice = f"Wrote {' and '.join(paths)}. Edit {'them' if paths[1:] else 'it'}, then: robodeploy run {word}"
+    return Result({"ok": True, **dict(zip(("path", "controller"), paths, strict=False))}, [advice])
 
 
 def misuse(request: Namespace, progress: Progress) -> Result:

@@ -113,7 +113,8 @@ def build_parser() -> Parser:
         "FILE: .csv, .mat or db-CBS's .yaml; default: PLAN's name, as .csv",
     )
     command("missions", "list the built-in missions")
-    command("new", "write a commented mission to edit", "file", "the file to make, such as mine.toml")
+    new = command("new", "write a commented mission to edit", "file", "the file to make, such as mine.toml")
+    new.add_argument("--controller", action="store_true", help="with a controller of your own beside it")
 
     for each in (run, plan, validate, compare):
         each.add_argument("--seed", metavar="S", type=WHOLE, default=0, help="of all random choices (0)")

@@ -29,6 +29,9 @@ def of_mission(mission: Mission, *, planned: bool = True) -> Story:
         else "as long as it takes"
     )
     facts = f"{counted(len(mission.robots), 'robot')} ({mission.model}), {lasting}"
+    if mission.is_study and not planned:
+        facts += f", {counted(mission.repeats * len(mission.settings), 'trial')}"
+        facts += " from random starts such as these" * mission._scattered
     hardware = (
         mission.dynamics.bounds({**mission.limits, "reserve": 0.0}) if mission.limits.get("reserve") else None
     )

@@ -25,7 +25,8 @@ MOST_BYTES = 32 * 2**20
 def builtin() -> dict[str, Any]:
     """Each built-in mission's file, or the function that generates its content."""
     package = import_module("robodeploy.builtin_missions")
-    files = sorted(Path(package.__path__[0]).glob("*.toml"))
+    folder = Path(package.__path__[0])
+    files = [*sorted(folder.glob("*.toml")), *sorted(folder.glob("studies/*.toml"))]
     return {**{file.stem: file for file in files}, **package.GENERATED}
 
 

@@ -44,6 +44,17 @@ def test_a_new_mission_plans_and_its_comments_show_the_defaults(ask):
     assert robodeploy.load_mission("all.toml") == plan.mission.replace(name="my-mission")
 
 
+@pytest.mark.parametrize(("name", "law"), [("a b.toml", "a_b.py"), ("random.toml", "random_controller.py")])
+def test_a_new_controller_lies_beside_its_mission_and_replaces_nothing(ask, name, law):
+    mission, law = Path("study", name), Path("study", law)
+    assert main(["new", str(mission), "--controller"]) == 0
+    assert robodeploy.load_mission(mission).controller_files == {law.name: law.read_bytes()}
+    mission.unlink()
+    law.write_text("mine")
+    assert main(["new", str(mission), "--controller"]) == 2
+    assert law.read_text() == "mine" and not mission.exists()
+
+
 def test_the_command_that_new_advises_can_be_pasted(capsys):
     assert main(["new", "Ada's $1 mission.toml"]) == 0
     command = capsys.readouterr().out.partition("then: ")[2]
