@@ -182,7 +182,8 @@ def frames(
 
 def _moment_title(story: Story, motion: Motion | None, step: int) -> str:
     if motion is None:
-        return formation_name(story.mission, step - 1) if story.mission else ""
+        own = story.mission.formations[step - 1].name if story.mission else ""
+        return f"formations[{step - 1}]" + f": {own}" * bool(own)
     held = motion.held.get(step)
     name = f": {formation_name(story.mission, held.index)}" if held and story.mission else ""
     return f"{motion.label + ', ' if story.runs else ''}{step * story.problem.dt:.3g} s{name}"

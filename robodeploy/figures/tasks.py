@@ -41,7 +41,7 @@ def stations(mission: Mission) -> list[Station]:
 
 
 def formation_name(mission: Mission, index: int) -> str:
-    return mission.formations[index].name or f"formation {index}"
+    return mission.formations[index].name or f"formations[{index}]"
 
 
 def routes(mission: Mission) -> list[Array]:

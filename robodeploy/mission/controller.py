@@ -21,7 +21,7 @@ from ..solvers.models import Model
 from . import values
 from .attachments import attached, is_name
 from .robot import Robot
-from .values import FieldError, Place, Table, shown
+from .values import FieldError, FrozenTable, Place, shown
 
 KEYS = ("file", "files", "returns", "safety", "robots", "parameters")
 IMAGES = (".png", ".jpg", ".jpeg", ".gif", ".bmp", ".tif", ".tiff")
@@ -35,10 +35,10 @@ DEEPEST = 10  # lists and tables within each other, in a parameter
 File = tuple[str, bytes]  # a bare name, and the content
 
 
-def read_controller(given: Any, model: Model) -> tuple[Table, tuple[File, ...]]:
+def read_controller(given: Any, model: Model) -> tuple[FrozenTable, tuple[File, ...]]:
     """The table and its files, the controller's own first. `robots` is left for `with_team` to fill in."""
     if given is None or (isinstance(given, Mapping) and not given):
-        return Table({}), ()
+        return FrozenTable({}), ()
     if is_name(given):
         cure = f"Write a [controller] table with file = {shown(str(given))}."
         raise FieldError(("controller",), f"is a name, but must be a table. {cure}", instead={"file": given})
@@ -54,7 +54,7 @@ def read_controller(given: Any, model: Model) -> tuple[Table, tuple[File, ...]]:
         raise FieldError(("controller",), complaint, needs=[("model",)])
     file, *others = (name for name, _ in files)
     table = dict(zip(KEYS, (file, tuple(others), returns, safety, driven, parameters), strict=True))
-    return Table(table), files
+    return FrozenTable(table), files
 
 
 def with_team(controller: Mapping[str, Any], count: int) -> Mapping[str, Any]:
@@ -65,7 +65,7 @@ def with_team(controller: Mapping[str, Any], count: int) -> Mapping[str, Any]:
     if max(driven) >= count:
         complaint = f"holds {max(driven)}, which is past the last robot. Robots count from 0 to {count - 1}."
         raise FieldError(("controller", "robots"), complaint, needs=[("robots", "count")])
-    return Table({**controller, "robots": driven})
+    return FrozenTable({**controller, "robots": driven})
 
 
 def with_bystanders(team: tuple[Robot, ...], driven: Sequence[int]) -> tuple[Robot, ...]:

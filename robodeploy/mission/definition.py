@@ -32,7 +32,7 @@ from .tasks import MissionTask, RobotTask, Setting, TeamTask
 from .timing import AUTO
 from .travel import Travel
 from .units import unit_slips
-from .values import FieldError, Place, Table
+from .values import FieldError, FrozenTable, Place
 from .writing import plain, to_toml
 
 SETTINGS = ("name", "description", "model", "dt", "steps", "duration", "objective")
@@ -342,7 +342,7 @@ class Mission:
 
     def limits_of(self, robot: int) -> Mapping[str, Any]:
         """The team's limits, with the robot's own in their place."""
-        return Table({**self.limits, **(self.robots[robot].limits or {})})
+        return FrozenTable({**self.limits, **(self.robots[robot].limits or {})})
 
     @cached_property
     def bounds(self) -> tuple[Bounds, ...]:

@@ -40,6 +40,9 @@ class Fault:
         return f"line {self.line}: {self.text}" if self.line else self.text
 
 
+STOPPED = Fault("the checks stopped here, so there may be more. Mend these, and try again.")
+
+
 class Unknown(frozenset[Place]):
     """The places of the values that a faulty mission lacks. Checks and pictures pass over what needs them."""
 

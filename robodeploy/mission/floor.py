@@ -11,21 +11,21 @@ from typing import Any
 from ..files import read_bytes
 from . import values
 from .attachments import attached, is_name
-from .values import FieldError, Table
+from .values import FieldError, FrozenTable
 
 MOST_BYTES = 4 * 2**20  # as text, it still fits in a mission file
 MOST_PIXELS = 25_000_000
 PLACE = ("floor", "image")
 
 
-def read_floor(given: Any) -> Table:
+def read_floor(given: Any) -> FrozenTable:
     entries = values.table({} if given is None else given, ("floor",), ("image", "trails"))
     if "trails" in entries:
         entries["trails"] = values.flag(entries["trails"], ("floor", "trails"))
     if "image" in entries:
         data = content(entries["image"])
         entries["image"] = f"data:image/{image_format(data)};base64,{base64.b64encode(data).decode()}"
-    return Table(entries)
+    return FrozenTable(entries)
 
 
 def image_of(floor: Mapping[str, Any]) -> bytes | None:

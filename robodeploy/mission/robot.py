@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from . import values
-from .values import AXES, FieldError, Numbers, Place, Point, Table, shown
+from .values import AXES, FieldError, FrozenTable, Numbers, Place, Point, shown
 from .waypoint import Waypoint, read_waypoints
 
 
@@ -45,7 +45,7 @@ class Robot:
             lane=None if lane is None else read_lane(lane),
             links=tuple(values.whole(other, ("links", index)) for index, other in enumerate(others)),
             waypoints=read_waypoints(waypoints),
-            limits=Table(own) if own else None,
+            limits=FrozenTable(own) if own else None,
         )
 
     def reaching(self, tolerance: float) -> Robot:
@@ -75,7 +75,7 @@ def read_own_limit(value: Any, place: Place) -> float | tuple[float, float]:
     return low, values.positive(high, (*place, 1))
 
 
-def read_lane(lane: Any) -> Table:
+def read_lane(lane: Any) -> FrozenTable:
     entries = values.table(lane, ("lane",), (*AXES, "steps"))
     result: dict[str, Any] = {
         axis: values.interval(entries[axis], ("lane", axis)) for axis in AXES if axis in entries
@@ -89,4 +89,4 @@ def read_lane(lane: Any) -> Table:
         if first > last:
             raise FieldError(place, f"is [{first}, {last}], but the first step must not follow the last.")
         result["steps"] = (first, last)
-    return Table(result)
+    return FrozenTable(result)

@@ -10,13 +10,14 @@ from . import values
 from .obstacle import Obstacle
 from .robot import Robot, read_own_limit
 from .states import check_state, state_forms
-from .values import AXES, FieldError, Place, Table, shown
+from .values import AXES, FieldError, FrozenTable, Place, shown
 
 MOST_ROBOTS = 20_000
 MOST_OBSTACLES = 10_000
 MOST_FORMATIONS = 1_000
 
 TABLES = ("arena", "cost", "distances", "limits", "tolerance")
+LISTS = ("robots", "waypoints", "formations", "obstacles")  # of tables
 TEAM_SIZE = ("robots", "count")  # no key, but a value that can be unknown
 CONTROLLER = (("controller",),)
 HORIZON = (("dt",), ("steps",), ("duration",))
@@ -35,14 +36,16 @@ def find_model(name: Any) -> Model:
     return MODELS[folded]
 
 
-def read_table(key: str, given: Any, model: Model) -> Table:
+def read_table(key: str, given: Any, model: Model) -> FrozenTable:
     """One of TABLES, with the model's defaults filled in."""
     defaults = model.defaults.get(key, {})
     known = AXES[: model.dimensions] if key == "arena" else tuple(defaults)
     if key == "limits":
         known = tuple(dict.fromkeys((*known, *model.own_limits)))
     entries = {**defaults, **values.table({} if given is None else given, (key,), known)}
-    return Table({name: read_entry(entries[name], key, name, model) for name in known if name in entries})
+    return FrozenTable(
+        {name: read_entry(entries[name], key, name, model) for name in known if name in entries}
+    )
 
 
 def read_entry(value: Any, key: str, name: str, model: Model) -> Any:

@@ -14,7 +14,8 @@ from typing import Any, NamedTuple
 from ..errors import InputError
 from ..solvers.models import MODELS, Model
 from . import rules, values
-from .faults import MOST_FAULTS, Fault, Unknown
+from .faults import MOST_FAULTS, STOPPED, Fault, Unknown
+from .rules import LISTS
 from .values import UNREADABLE, FieldError, Place, Point, UnknownKeyError
 from .writing import plain
 
@@ -22,7 +23,6 @@ ABSENT: Any = object()
 EFFORT = 300_000  # entries of a mission's lists that may be read again
 LEAST_ROUNDS = 8
 HARMLESS = ("name", "description", "wait", "after", "before", "laps", "times", "assign")  # to leave out
-LISTS = ("robots", "waypoints", "formations", "obstacles")
 POINTS = ("start", "at", "center", "points", "path", "places")
 
 
@@ -54,20 +54,24 @@ class Salvager:
         self.of_model = ""
 
     def read(self) -> Draft:
-        size = sum(1 for _ in entries(self.data))
-        for _ in range(min(max(EFFORT // (size + 1), LEAST_ROUNDS), MOST_FAULTS)):
+        for _ in self.rounds():
             try:
                 return Draft(self.build(self.data), self.faults, self.unknown)
             except FieldError as error:
                 self.note(error)
                 if not self.mend(error):
                     return Draft(None, self.faults, self.unknown)
-        last = Fault("reading stopped here, so there may be more. Mend these, and try again.")
-        return Draft(None, [*self.faults, last], self.unknown)
+        return Draft(None, [*self.faults, STOPPED], self.unknown)
+
+    def rounds(self) -> Iterator[int]:
+        """A sound mission takes one, and is not measured. A large one gets few more."""
+        yield 0
+        size = sum(1 for _ in entries(self.data))
+        yield from range(1, min(max(EFFORT // (size + 1), LEAST_ROUNDS), MOST_FAULTS))
 
     def note(self, error: FieldError) -> None:
         place = self.enclosing(error.blamed)
-        guessed = any(place in (each, each[:-1]) for each in self.respelt) and len(place) > 1
+        guessed = any({place, error.place} & {each, each[:-1]} for each in self.respelt) and len(place) > 1
         reported = get(self.data, error.blamed) is UNREADABLE and not isinstance(error, UnknownKeyError)
         if guessed or reported or self.unknown.affects(error.blamed, *error.needs):
             return
@@ -92,6 +96,8 @@ class Salvager:
             elif not error.meant and place[1:] and isinstance(place[-2], str):
                 # In a table of settings, it may stand for any that is left to its default.
                 self.unknown = Unknown({*self.unknown, *((*place[:-1], key) for key in error.absent)})
+            elif not error.meant and place[1:] and values.is_list(value):  # perhaps the point that it lacks
+                self.respelt.append(place)
         elif error.instead is not None:
             self.data = put(
                 self.data, place if get(self.data, place) is not ABSENT else place[:-1], error.instead

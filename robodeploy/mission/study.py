@@ -11,7 +11,7 @@ from typing import Any
 from . import values
 from .controller import read_parameters
 from .rules import CONTROLLER
-from .values import FieldError, Place, Table, shown
+from .values import FieldError, FrozenTable, Place, shown
 
 KEYS = ("repeats", "policy", "vary")
 POLICIES = ("closed", "open")
@@ -20,9 +20,9 @@ MOST_TRIALS = 10_000
 StudySetting = tuple[str | None, dict[str, Any]]  # a policy, and the controller's parameters
 
 
-def read_study(given: Any, controlled: bool) -> Table:
+def read_study(given: Any, controlled: bool) -> FrozenTable:
     if given is None or (isinstance(given, Mapping) and not given):
-        return Table({})
+        return FrozenTable({})
     entries = values.table(given, ("study",), KEYS)
     study: dict[str, Any] = {"repeats": values.whole(entries.get("repeats", 1), ("study", "repeats"), 1)}
     if "policy" in entries:
@@ -36,7 +36,7 @@ def read_study(given: Any, controlled: bool) -> Table:
             f"has {count * study['repeats']:,} trials (settings: {count:,}, repeats: {study['repeats']:,}), "
             f"past the limit of {MOST_TRIALS:,}. One upload holds a few dozen at most, so ask for fewer.",
         )
-    return Table(study)
+    return FrozenTable(study)
 
 
 def read_policies(given: Any, controlled: bool) -> tuple[str, ...]:

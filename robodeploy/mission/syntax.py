@@ -11,8 +11,9 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ..errors import InputError
-from .faults import MOST_FAULTS, Fault
-from .rules import MOST_OBSTACLES, MOST_ROBOTS, TEAM_SIZE
+from .definition import KEYS
+from .faults import MOST_FAULTS, STOPPED, Fault
+from .rules import LISTS, MOST_OBSTACLES, MOST_ROBOTS, TEAM_SIZE
 from .values import UNREADABLE, Place, probably
 
 if sys.version_info >= (3, 11):
@@ -24,8 +25,9 @@ TEXT = r"""\"\"\"(?s:\\.|[^\\])*?\"{3,5}|'''(?s:.)*?'{3,5}|"(?:\\.|[^"\\\n])*"|'
 SPACES, INVISIBLE = "\xa0\u2002\u2003\u2007\u2009\u202f\u3000", "\u200b\u200e\u200f\u2060\ufeff"
 HEADER = re.compile(r"^([ \t]*\[\[?[ \t]*)([A-Za-z_][\w. \t-]*?)([ \t]*\]\]?[ \t]*)$", re.M)
 POINT = re.compile(r"\b(?:start|goal|center|size|at|x|y|z)[ \t]*=[ \t]*\[([-+\d, \t]{1,200})\]", re.I)
-STATEMENT = re.compile(rf"[ \t]*[\w~.-][\w~. \t-]*=|{HEADER.pattern}")  # the first line of one
-MISSION = re.compile(r"\[\s*robots|^\s*(robots|start)\s*=", re.I | re.M)
+STATEMENT = re.compile(rf"[ \t]*[\w~.-][\w~. \t-]*=(?![^{{]*}})|{HEADER.pattern}")  # the first line of one
+MISSION = re.compile(r"\[\s*(robot|formation|obstacle)|^\s*(robots|start)\s*=", re.I | re.M)
+HEADING = re.compile(r"[ \t]*(\[+)[ \t]*([A-Za-z_][\w.]*)[ \t]*(\]*)[ \t]*$")  # right or wrong
 HOLE = "+0.0e+0000"  # a number that nobody writes, and that is read as UNREADABLE
 EFFORT = 8 * 2**20  # characters that may be parsed again
 
@@ -46,7 +48,6 @@ CAUSES = (  # tried in turn on the line that failed, with its strings and commen
     (r"^\s*(//|;|%)", "Comments start with #."),
     (r"\[.*\d(\s*;\s*|\s+)[-+]?\d", "Separate the numbers of a list with commas."),
     (r"=\s*\(", "Lists take square brackets: [0.5, 0.0]."),
-    (r"^\s*[{<]", "A mission is a TOML file, not JSON or XML. `robodeploy new` writes an example."),
     (r"^\s*\w+\s*:|\{[^=]*:", "Write key = value, with an equals sign."),
     (r"=\s*$", "The value is missing."),
     (r"=\s*[^\W\d]", 'Text goes in quotes, as in name = "swap"; anything else must be a number.'),
@@ -78,6 +79,7 @@ def parse(text: str, path: str) -> Parsed:
         return Parsed(None, lines.faults)
     # Another kind of file would give an error for each of its lines.
     rounds = min(MOST_FAULTS, 2 + EFFORT // (len(text) + 1)) if MISSION.search(code) else 1
+    lines.mend_headings(rounds)
     try:
         for _ in range(rounds):
             try:
@@ -91,7 +93,7 @@ def parse(text: str, path: str) -> Parsed:
                 lines.mend(index, COMMAS)
     except (RecursionError, ValueError):
         raise InputError(f"{path} holds a list nested too deeply or a number far too long.") from None
-    return Parsed(None, lines.faults)
+    return Parsed(None, lines.faults + [STOPPED] * (len(lines.faults) > 1))
 
 
 def decimal_commas(code: str) -> Iterator[int]:
@@ -119,6 +121,21 @@ class Lines:
         self.faults.append(
             Fault(f"cannot read `{self.given[index].strip()[:100]}`. {advice}", line=index + 1)
         )
+
+    def mend_headings(self, most: int) -> None:
+        """A broken or misspelt one would give its keys to another table, and renumber all after it."""
+        headings = [(index, found) for index, line in enumerate(self.code) if (found := HEADING.match(line))]
+        names = {found[2].lower() for _, found in headings}
+        for index, found in headings:
+            opening, name, closing = (part.lower() for part in found.groups())
+            meant = name if "." in name else probably(name, KEYS) or name
+            proper = f"[[{meant}]]" if meant.endswith(LISTS) else f"[{meant}]"
+            matched = len(opening) == len(closing) <= 2
+            if (not matched or (meant != name and meant in names.intersection(LISTS))) and len(
+                self.faults
+            ) < most:
+                self.note(index, f"Did you mean {proper}?")
+                self.replace(index, index + 1, proper)
 
     def mend(self, index: int, advice: str) -> None:
         """Gives up the line, or if that has not helped, the whole assignment round it."""
@@ -162,10 +179,9 @@ def is_closed(code: str) -> bool:
 
 
 def stray(line: str) -> str:
-    """What stands in for a line that is neither an assignment nor a header, but may be meant as one."""
-    if header := re.match(r"\s*\[+\s*([A-Za-z_][\w.]*)", line):
-        many = "[[" in line or "]]" in line
-        return f"[[{header[1].lower()}]]" if many else f"[{header[1].lower()}]"
+    """What stands in for a line that is no assignment or heading, but may be meant as one."""
+    if heading := re.match(r"\s*(\[\[?)\s*([A-Za-z_][\w.]*)", line):
+        return f"{heading[1]}{heading[2].lower()}{']' * len(heading[1])}"
     key = re.match(r"\s*([A-Za-z_]\w*)\s*(:\s*\S|\s[-\d\[{~])", line)
     return f"{key[1]} = {HOLE}" if key else ""
 
@@ -202,6 +218,8 @@ def explain(message: str, lines: list[str]) -> tuple[int, str]:
         return index, "A backslash in double quotes must be doubled. Or use single quotes: '...'."
     if before.count("[") > before.count("]") and STATEMENT.match(line):
         return before.count("\n"), "A closing ] is missing."
+    if not before and line.lstrip()[:1] in ("{", "<"):
+        return index, "A mission is a TOML file, not JSON or XML. `robodeploy new` writes an example."
     advice = next((cure for sign, cure in CAUSES if re.search(sign, line)), "")
     return index, advice or f"This is not valid TOML: {reason}."
 

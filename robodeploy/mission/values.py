@@ -107,7 +107,7 @@ class UnknownKeyError(FieldError):
     absent: Sequence[str] = ()  # the keys that the table could have, and has not
 
 
-class Table(Mapping[str, Any]):
+class FrozenTable(Mapping[str, Any]):
     """A read-only table that can be hashed and pickled."""
 
     def __init__(self, entries: Mapping[str, Any]) -> None:

@@ -5,7 +5,7 @@ from itertools import islice
 
 from ..definition import Mission
 from ..doubts import limit_doubts
-from ..faults import MOST_FAULTS, Fault, merged, refusal
+from ..faults import MOST_FAULTS, STOPPED, Fault, merged, refusal
 from ..limits import KINDS
 from ..limits.targets import targets_of
 from ..syntax import located
@@ -28,6 +28,7 @@ def faults_of(mission: Mission) -> list[Fault]:
                 mission = mission._without(spoilt)
                 targets = targets_of(mission)
             if len(own) == MOST_FAULTS:  # those that were not looked at would mislead the later checks
+                found.append(STOPPED)
                 break
         else:
             found += [*walled_off(mission, targets, found), *too_short(mission)]

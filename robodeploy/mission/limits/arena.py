@@ -35,7 +35,7 @@ class ArenaLimit(Limit):
     def contradictions(self, targets: Sequence[Targets]) -> Iterator[Fault]:
         for each in targets:
             far = each.beyond(self.arena + np.array([[-self.scale], [self.scale]]))
-            for i in np.flatnonzero(each.beyond(self.arena)).tolist():
+            for i in each.outside(self.arena):
                 cause, cure = each.whole(i), "Move it, or widen [arena], which bounds the robots' centres."
                 for unit, factor in UNITS[::-1]:
                     if abs(each.points[i]).max() > 4 * self.extent and not each.only([i]).beyond(

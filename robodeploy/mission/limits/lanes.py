@@ -92,7 +92,7 @@ class LaneLimit(Limit):
         for each in targets:
             holds = ~lost & {"start": self.windows[:, 0] == 0, "goal": at_the_end}.get(each.key, self.always)
             boxes, bound = self.boxes[each.robots], holds[each.robots] & (each.robots != ANYONE)
-            for i in np.flatnonzero(bound & each.beyond(boxes) & ~each.beyond(arena)).tolist():
+            for i in each.outside(boxes, bound & ~each.beyond(arena)):
                 lane = ("robots", int(each.robots[i]), "lane")
                 text = (
                     f"{each.one(i)}, outside its lane ({describe(boxes[i])}). Move it, widen the lane, "

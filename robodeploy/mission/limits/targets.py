@@ -56,6 +56,14 @@ class Targets(NamedTuple):
         """What is moved as one with a point: its path or formation, or else whatever else is there."""
         return self.places[i][:-1] if self.key in ("path", "place") else tuple(self.points[i])
 
+    def outside(self, region: Array, bound: Any = True) -> list[int]:
+        """The rows that are bound to their region (..., 2, d) and beyond it; of a path, only the farthest."""
+        rows = np.flatnonzero(bound & self.beyond(region)).tolist()
+        if self.key != "path":
+            return rows
+        distances = gap(self.points, self.points, region[..., 0, :], region[..., 1, :])
+        return sorted({self.whole(i): i for i in sorted(rows, key=distances.__getitem__)}.values())
+
     def only(self, kept: Sequence[int]) -> Targets:
         return self._replace(
             places=[self.places[i] for i in kept], points=self.points[kept], robots=self.robots[kept]

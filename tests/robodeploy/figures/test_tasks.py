@@ -38,7 +38,7 @@ def test_the_map_and_the_player_show_the_same_scenery(errand):
     assert len(site.images) == 1 and "image" in motion["scenery"][0]
     assert (
         "robots[0].waypoints[0]" in [text.get_text() for text in site.texts]
-        and formation.get_title("left") == "$pair"
+        and formation.get_title("left") == "formations[0]: $pair"
     )
 
 

@@ -73,6 +73,11 @@ SETTINGS = [
     ("position = 0.05", "position = true", 11, "must be a number"),
     ('name = "sound"', 'model = "tank"', 1, "not a registered model"),
     ("[[robots]]\nstart = [-2.5, -0.6", "\nstart = [-2.5, -0.6", 26, "given twice"),
+    ("[[robots]]\nstart = [-2.5, 0.45", "[robots]]\nstart = [-2.5, 0.45", 20, "Did you mean [[robots]]"),
+    ("[[robots]]\nstart = [-2.5, 0.45", "[[robot]]\nstart = [-2.5, 0.45", 20, "Did you mean [[robots]]"),
+    ("[tolerance]", "[[tolerance]", 10, "Did you mean [tolerance]"),
+    ("start = [-2.5, 0.45", "home = [-2.5, 0.45", 21, "not a known key"),
+    ("{ at = [0.0, 0.95]", "at = [0.0, 0.95]", 17, "cannot read"),
     ("[-2.5, 0.6, 0.1]", "[-250, 60, 0.1]", 13, "centimetres"),
     ("  [-1.0, 0.5],\n", "  [-1.0, 0.5,\n", 19, "closing ] is missing"),
 ]
@@ -195,6 +200,12 @@ def test_a_whole_mission_in_centimetres_is_one_error():
     robots = [Robot((-100, y, 0), (100, y), links=[0] * (y > 0)) for y in (-50, 0, 50)]
     (error,) = refused(Mission(robots)).errors
     assert "centimetres" in error.text and len(error.keys) == 6
+
+
+def test_a_long_path_outside_the_arena_is_one_error_and_hides_no_other():
+    path = [(x / 1000, 0.95 + 0.1 * (x == 700)) for x in range(1000)]
+    error = refused(Mission([Robot((0, 0, 0), waypoints=[{"path": path}]), Robot((0, 0.1, 0), (1, 0))]))
+    assert [each.keys[0] for each in error.errors] == ["robots[0].waypoints[0].path[700]", "robots[0].start"]
 
 
 def test_every_robot_that_overlaps_another_is_named():
