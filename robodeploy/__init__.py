@@ -14,7 +14,8 @@ _HOMES = {
     ".solvers.solution": ("Iteration",),
     ".analysis": ("Analysis", "analyze"),
     ".certificate": ("Certificate", "Violation", "certify"),
-    ".comparison": ("Comparison", "Disturbances", "compare"),
+    ".comparing": ("compare",),
+    ".comparison": ("Comparison", "Disturbances"),
     ".errors": ("InputError", "NoPlanError", "RobodeployError"),
     ".exchange": ("export_plan", "import_mission"),
     ".figures": ("show",),
@@ -71,7 +72,8 @@ __all__ = [
 if TYPE_CHECKING:
     from .analysis import Analysis, analyze
     from .certificate import Certificate, Violation, certify
-    from .comparison import Comparison, Disturbances, compare
+    from .comparing import compare
+    from .comparison import Comparison, Disturbances
     from .errors import InputError, NoPlanError, RobodeployError
     from .exchange import export_plan, import_mission
     from .figures import show

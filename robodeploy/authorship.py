@@ -66,6 +66,21 @@ def is_unedited(text: str) -> bool:
     return text == stamp(body) + body
 
 
+def companion_line(name: str, content: bytes) -> str:
+    """The line of a main.py that claims a file beside it."""
+    return f"# Beside it: {name!a}, with the checksum {checksum(_unix(content))[:16]}"
+
+
+def is_companion(path: Path) -> bool:
+    """Whether this is an unchanged copy of a controller's file, beside the main.py that claims it."""
+    main = path.with_name("main.py")
+    if path == main or not (path.is_file() and main.is_file()):
+        return False
+    script = decode(read_bytes(main))
+    claimed = f"\n# Beside it: {path.name!a}," in script and is_unedited(script)
+    return claimed and companion_line(path.name, read_bytes(path)) in script.split("\n")
+
+
 def sealed_page(page: bytes, judged: str | None, sheets: Mapping[str, bytes]) -> bytes:
     listed = {name: checksum(_unix(data)) for name, data in sheets.items()}
     claims = json.dumps({"judged": judged, "sheets": listed}).encode()
@@ -101,7 +116,7 @@ def is_ours(path: Path) -> bool:
     """Whether robodeploy wrote this file and nobody has changed it. An empty file holds nothing to lose."""
     if not path.is_file():
         return False
-    if not path.stat().st_size or plan_identity(path):
+    if not path.stat().st_size or plan_identity(path) or is_companion(path):
         return True
     data = read_bytes(path)
     if path.suffix == ".py":

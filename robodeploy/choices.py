@@ -1,5 +1,6 @@
 """The names that options choose from, apart from the heavy code that `--help` must not import."""
 
+STUDY = "study"  # in place of a policy, for an upload of trials
 POLICIES = ("closed", "open")
 OPEN_LOOP = (
     "This upload runs in open loop: nothing corrects the robots once the mission starts. Expect them to "

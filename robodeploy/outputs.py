@@ -7,17 +7,28 @@ import errno
 import io
 import logging
 import os
+import re
 import shutil
 import sys
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
-from .authorship import REPORT, checksum, claims_in, claims_of, is_ours, plan_identity, sealed_picture
+from .authorship import (
+    REPORT,
+    checksum,
+    claims_in,
+    claims_of,
+    is_companion,
+    is_ours,
+    plan_identity,
+    sealed_picture,
+)
 from .errors import InputError
 from .files import InUseError, PathLike, atomic, check_writable, in_use, read_bytes
 
 PLAN, PICTURE, MAIN, ATTEMPT = "plan.npz", "plan.png", "upload/main.py", "closest-attempt.png"
+UPLOADS = re.compile(r"upload(-[0-9]+)?")
 CHANGE = ".robodeploy-change"  # holds the files of a change while it is made
 
 
@@ -31,14 +42,19 @@ def check_outputs(folder: PathLike, names: Iterable[str]) -> None:
         _refuse_foreign(paths)
 
 
-def publish_file(path: PathLike, content: bytes) -> None:
-    """`publish` for one file, which may be part of the folder that a run wrote."""
+def publish_file(path: PathLike, content: bytes, beside: Mapping[str, bytes] | None = None) -> None:
+    """`publish` for one file and those `beside` it, which may be part of the folder that a run wrote."""
     check_writable(path)
+
+    def files(name: str) -> dict[str, bytes]:
+        others = {Path(name).with_name(key).as_posix(): data for key, data in (beside or {}).items()}
+        return {name: content, **others}
+
     for target in (Path(path), Path(os.path.realpath(path))):
         for name in (MAIN, PLAN):
             if target.match(name):
-                return publish(target.parents[name.count("/")], {name: content})
-    publish(Path(path).parent, {Path(path).name: content})
+                return publish(target.parents[name.count("/")], files(name))
+    publish(Path(path).parent, files(Path(path).name))
 
 
 def publish(folder: PathLike, files: Mapping[str, bytes]) -> None:
@@ -57,8 +73,11 @@ def publish(folder: PathLike, files: Mapping[str, bytes]) -> None:
             _settle(root)
             _refuse_foreign(root / name for name in files)
             _refuse_other_script(root, files)
-            outdated = _outdated(root, files)
-            _exchange(root, files, outdated)
+            outdated, spare = _outdated(root, files), _other_uploads(root, files)
+            _exchange(root, files, list(dict.fromkeys([*outdated, *spare])))
+            for name in spare:
+                with contextlib.suppress(OSError):
+                    (root / name).parent.rmdir()  # only if it is empty
     except InUseError as error:
         raise InputError(f"{error} Nothing was replaced.{_set_aside(root, files)}") from None
     except OSError as error:
@@ -95,7 +114,7 @@ def _refuse_other_script(root: Path, files: Mapping[str, bytes]) -> None:
         claims
         and claims.judged
         and script
-        and MAIN not in files
+        and not any(map(_is_script, files))
         and checksum(read_bytes(script)) != claims.judged
     ):
         raise InputError(
@@ -132,6 +151,20 @@ def _outdated(root: Path, files: Mapping[str, bytes]) -> list[str]:
             _refuse_foreign([root / REPORT])
             names += [REPORT, *(name for name in claims.sheets if Path(name).name == name)]
     return [name for name in names if name not in files and is_ours(root / name)]
+
+
+def _is_script(name: str) -> bool:
+    return Path(name).name == "main.py"
+
+
+def _other_uploads(root: Path, files: Mapping[str, bytes]) -> list[str]:
+    """Our files of an earlier upload, which might be submitted with the new one or in its place."""
+    folders = {(root / name).parent for name in files if _is_script(name)}
+    if folders and REPORT in files:
+        folders |= {path for path in root.iterdir() if UPLOADS.fullmatch(path.name)}
+    paths = [path for folder in folders if folder.is_dir() for path in folder.iterdir()]
+    ours = [path for path in paths if is_companion(path) or (_is_script(path.name) and is_ours(path))]
+    return [name for path in ours if (name := path.relative_to(root).as_posix()) not in files]
 
 
 def _exchange(root: Path, files: Mapping[str, bytes], outdated: list[str]) -> None:

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import logging
-import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -23,12 +21,14 @@ from .planfile import Plan
 from .planning import plan
 from .solvers.settings import Settings
 from .solvers.solution import Iteration
+from .study.running import StudyRun, run_study
 from .upload import Upload, check_directory, package
 from .validation import Validation
 from .validation.checking import check_options, examine, prepare
 from .validation.simulator import find_simulator
 from .verdict import Verdict, judge
 from .worker import Worker
+from .workshop import picture, plan_files, workshop
 
 OUTPUTS = (PLAN, PICTURE, MAIN, REPORT)
 SHEETS = ("summary.csv", "plan.csv", "comparison.csv", "trials.csv")
@@ -82,7 +82,7 @@ class Run:
 
 
 def run(
-    mission: Mission | PathLike,
+    mission: Mission | PathLike | Sequence[Mission | PathLike],
     directory: PathLike,
     *,
     solver: str = "md-ddp",
@@ -92,24 +92,30 @@ def run(
     callback: Callable[[Iteration], None] | None = None,
     policy: str = "closed",
     rps: PathLike | None = None,
-) -> Run:
+) -> Run | StudyRun:
     """Plan, package, validate and compare. Writes plan.npz, plan.png, upload/main.py and report.html.
 
+    A mission with a controller or a study, or a list of missions, is run as a study, and gives a StudyRun.
     The folder changes only at the end, and as a whole. Where the search fails, closest-attempt.png
     is written and NoPlanError raised.
     """
-    mission = load_mission(mission)
+    listed: Any = mission if isinstance(mission, list | tuple) and mission else [mission]
+    mission, *more = missions = [load_mission(each) for each in listed]
     check_later_steps(directory, policy, rps, seed)
     folder = Path(directory)
-    with Worker(begin_comparison.__module__) as worker:
+
+    def solve(each: Mission) -> Plan:
         try:
-            solved = plan(
-                mission, solver, seed=seed, time_limit=time_limit, settings=settings, callback=callback
-            )
+            return plan(each, solver, seed=seed, time_limit=time_limit, settings=settings, callback=callback)
         except NoPlanError as error:
             draw_attempt(error, folder / ATTEMPT)
             error.args = (f"{error}{earlier(folder, OUTPUTS)}",)
             raise
+
+    if more or mission.is_study:
+        return run_study(missions, folder, solve, policy, rps, int(seed))
+    with Worker(begin_comparison.__module__) as worker:
+        solved = solve(mission)
         with workshop() as scratch:
             try:
                 upload = package(solved, (scratch / MAIN).parent, policy)
@@ -138,30 +144,6 @@ def run(
     publish(folder, files | writing.report_files(findings, of_plan(), of_comparison()))
     upload = replace(upload, directory=(folder / MAIN).parent, main=folder / MAIN)
     return Run(folder, solved, upload, validation, comparison, folder / REPORT, findings.verdict.warnings)
-
-
-@contextmanager
-def workshop() -> Iterator[Path]:
-    """A folder for files that nobody must see before they are all there."""
-    with tempfile.TemporaryDirectory(prefix="robodeploy-") as name:
-        yield Path(name)
-
-
-def plan_files(solved: Plan) -> dict[str, bytes]:
-    """The content of the plan's file and of its picture, by name."""
-    log.info("Drawing the plan")
-    with workshop() as scratch:
-        solved.save(scratch / PLAN)
-        return {PLAN: (scratch / PLAN).read_bytes(), PICTURE: picture(solved)}
-
-
-def picture(subject: Plan | NoPlanError) -> bytes:
-    """As a PNG. matplotlib is imported this late so that the comparison need not wait for it."""
-    from .figures import show
-
-    with workshop() as scratch:
-        show(subject, scratch / PICTURE)
-        return (scratch / PICTURE).read_bytes()
 
 
 def check_later_steps(directory: PathLike, policy: str, rps: PathLike | None, seed: int) -> None:

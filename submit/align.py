@@ -24,21 +24,25 @@ SETTLE_ANGLE = 0.1
 
 class Align:
     def __init__(self, targets: Floats, limits: Limits, runs: int, sideways: float, trips: int) -> None:
-        """Makes up to `trips` tries at mending an error of more than `sideways`. `targets` is (M, 3)."""
-        shape = (len(targets), runs)
+        """Makes up to `trips` tries at mending an error of more than `sideways`.
+
+        `targets` is (M, 3), or (N, M, 3) where each run has its own.
+        """
+        targets = targets.reshape(-1, *targets.shape[-2:])
+        shape = (targets.shape[1], runs)
         self.done: Flags = np.zeros(runs, bool)
         self.clock: Floats = np.zeros(runs)
         self.off_plan: Floats = np.zeros(shape)
         self.away: Flags = np.zeros(shape, bool)
         self.expired: Flags = np.zeros(runs, bool)
-        self._targets = targets.T[..., None]
+        self._targets = targets.T
         self._facing = direction(self._targets[2])
         self._sideways = sideways
         self._reverses = limits.reverses
         self._seek = Seek(limits, runs)
         self._turn_ticks = SETTLING_TICKS + np.pi / min(limits.pivot_rate.min(), SEEK_TURN_RATE) / TIME_STEP
         self._ticks_left = np.full(runs, MOST_TURNS * self._turn_ticks)
-        self._trips = np.zeros(shape, np.int64) + trips * (nearest_distances(targets) >= PIVOT_ROOM)[:, None]
+        self._trips = np.zeros(shape, np.int64) + trips * (nearest_distances(targets) >= PIVOT_ROOM).T
         self._undecided = np.ones(shape, bool)
         self._arrived = np.zeros(shape, np.int64)
 
@@ -74,9 +78,8 @@ class Align:
 
 
 def nearest_distances(poses: Floats) -> Floats:
-    distances = np.linalg.norm(poses[:, None, :2] - poses[None, :, :2], axis=2)
-    np.fill_diagonal(distances, np.inf)
-    return distances.min(axis=1)
+    distances = np.linalg.norm(poses[..., None, :2] - poses[..., None, :, :2], axis=-1)
+    return np.where(np.eye(poses.shape[-2], dtype=bool), np.inf, distances).min(axis=-1)
 
 
 def settling_poses(program: Program) -> Floats:

@@ -41,7 +41,7 @@ class Clock:
 
         Returns the team's travel as a multiple of the latter.
         """
-        periods = np.fmax((seconds - self.seconds) / self._usual, 0.0)
+        periods = np.fmax((seconds - self.seconds) / np.where(self.real, TIME_STEP, self._usual), 0.0)
         self.seconds = seconds
         self._usual = np.maximum(self._usual * np.where(periods > 1, 1.03, 0.97), TIME_STEP)
         frozen = periods > FREEZE_PERIODS

@@ -8,13 +8,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from .robot import TIME_STEP, Floats, Limits, rim_speed, some
+from .robot import DEAD_BAND, TIME_STEP, Floats, Limits, rim_speed, some
 from .tracker import SUSPECT_TRAVEL, Tracker
 
-# No robot of the testbed has been seen to stand above 0.015 m/s or 0.3 rad/s. One that ignores pulses of this
-# size gets larger ones, and one that obeys at once, as a simulator's does, gets none until it is seen to
-# stick.
-PULSE = np.array([0.018, 0.34])[:, None, None]
+# A pulse is just outside the dead band. A robot that ignores such pulses gets larger ones, and one that obeys
+# at once, as a simulator's does, gets none until it is seen to stick.
 PULSE_GROWTH = 1.4
 MOST_GROWTH = 3.0
 FAINT = 0.05  # of a pulse: such a command only answers noise
@@ -30,10 +28,10 @@ class DeadBand:
         self._ignored: Floats = np.zeros((2, *shape))  # the travel of small commands since a robot last moved
 
     def modulate(self, commands: Floats, tracker: Tracker) -> Floats:
-        pulse = np.minimum(PULSE * self._growth, self._most)
+        pulse = np.minimum(DEAD_BAND * self._growth, self._most)
         size = (np.abs(commands) / pulse).max(axis=0)
         small = (size < 1) & ((tracker.lag.ticks > 0) | (self._growth > 1))
-        self._sum = (self._sum + commands) * (small & (np.abs(commands) > FAINT * PULSE).any(axis=0))
+        self._sum = (self._sum + commands) * (small & (np.abs(commands) > FAINT * DEAD_BAND).any(axis=0))
         full = (np.abs(self._sum) / pulse).max(axis=0)
         pulses = self._sum * ((full >= 1) / np.maximum(full, 1.0))
         self._sum -= pulses

@@ -13,57 +13,89 @@ from .pilot import Pilot
 from .program import REST_TICKS, Program
 from .record import MISSION, PHASES, PROBE, REST, Recorder
 from .robot import TIME_STEP, Floats, some
+from .stage import Stage
+
+
+def spoken(text: str) -> str:
+    """One line of plain ASCII, whatever a controller's error says."""
+    return "robodeploy: " + " ".join(text.splitlines()).encode("ascii", "backslashreplace").decode()
 
 
 class Experiment:
-    def __init__(self, program: Program, write: Callable[[str], None], now: Callable[[], float]) -> None:
-        self.show: Callable[[float, Floats], None] = lambda step, poses: None
-        """Is told the plan's step and the poses, at each tick of the mission."""
+    def __init__(
+        self,
+        program: Program,
+        write: Callable[[str], None],
+        now: Callable[[], float],
+        pilot: Pilot | None = None,
+        recorder: Recorder | None = None,
+    ) -> None:
+        """A trial of a study brings its own pilot and recorder."""
+        self._stage = Stage()
+        self._in_study = recorder is not None
+        self._start_error: float | None = None
         self._now = now
         self._launched = now()
         self._write = write
-        self._pilot = Pilot(program)
+        self.pilot = pilot or Pilot(program)
         self._ids = np.arange(program.robots)
         self._began = 0.0
         self._pause: dict[str, Any] | None = None
-        self.say(f"mission {program.name[:200]!a}, {program.policy} loop, plan {program.mission.fingerprint}")
-        self.recorder = Recorder(program, write)
+        if not recorder:
+            self.say(
+                f"mission {program.name[:200]!a}, {program.policy} loop, plan {program.mission.fingerprint}"
+            )
+        self.recorder = recorder or Recorder(program, write)
+        self.lines = self.recorder.lines
 
     def say(self, text: str) -> None:
-        self._write(f"robodeploy: {text}")
+        self._write(spoken(text))
 
-    def conduct(self, connect: Callable[[], Any]) -> None:
+    def conduct(self, connect: Callable[[], Any], stage: Stage | None = None) -> None:
         """Records how the run ends, however that is, and lets any exception go on to the caller."""
-        testbed = None
+        testbed, self._stage = None, stage or self._stage
         try:
             testbed = connect()
+            self._stage.set(self.pilot.program)
             stop = self._drive(testbed)
-            reason = self._explain(stop) if stop else ""
+            reason = self.pilot.explain(stop) if stop else ""
             if stop:
                 self._halt(testbed, reason)
+            control = self.pilot.control
+            success = control.judge(0) if control and not stop else None
         except BaseException as error:
             interrupted = isinstance(error, (KeyboardInterrupt, SystemExit))
             self._end("interrupted" if interrupted else "error", ascii(error), ())
             if testbed is not None:
                 self._abandon(testbed)
             raise
-        self._end("safety stop" if stop else "completed", reason, stop.robots if stop else ())
+        if control and control.errors:
+            self._end("error", str(control.errors[0]), ())
+        else:
+            self._end("safety stop" if stop else "completed", reason, stop.robots if stop else (), success)
 
     def _drive(self, testbed: Any) -> Stop | None:
-        pilot = self._pilot
+        pilot = self.pilot
         self._began = self._now()
         pilot.budget(self._began - self._launched)
         while not pilot.through(REST):
             poses = self._read(testbed)
             commands = pilot.step(poses[..., None], np.array([self._now()]))[..., 0]
             stop = pilot.guard.stops.get(0)
-            self._send(testbed, pilot.phase, poses, 0 * commands if stop else commands)
+            if pilot.tick == pilot.began.get(MISSION):
+                offsets = pilot.tracker.poses[:2] - pilot.starts[:2]
+                self._start_error = round(float(np.hypot(*offsets).max()), 5)
+            control = pilot.control if pilot.phase == MISSION else None
+            if control and control.called[0]:
+                self.recorder.log(control.t[0], control.laws[0].values)
+            asked = control.asked[..., 0] if control else None
+            self._send(testbed, pilot.phase, poses, 0 * commands if stop else commands, asked)
             if stop:
                 return stop
             self._log_pause()
             if pilot.phase == MISSION:
-                self.show(pilot.task.clock[0], pilot.tracker.poses[..., 0])
-            if pilot.phase == PROBE and pilot.task.done.all():
+                self._stage.show(pilot.task.clock[0], pilot.tracker.poses[..., 0])
+            if pilot.through(PROBE) and pilot.phase == PROBE:
                 lags = " ".join(f"{TIME_STEP * ticks:.2f}" for ticks in pilot.tracker.lag.ticks[:, 0])
                 self.say(f"lag of each robot, in seconds: {lags}")
             if pilot.tick == pilot.began[pilot.phase]:
@@ -71,7 +103,7 @@ class Experiment:
         return None
 
     def _log_pause(self) -> None:
-        pilot = self._pilot
+        pilot = self.pilot
         if not some(pilot.pauses.away):
             self._end_pause(resumed=True)
             return
@@ -86,9 +118,9 @@ class Experiment:
     def _end_pause(self, resumed: bool) -> None:
         pause, self._pause = self._pause, None
         if pause is not None:
-            ticks = self._pilot.tick - pause["tick"] if resumed else None
+            ticks = self.pilot.tick - pause["tick"] if resumed else None
             length = "to the end" if ticks is None else f"of {TIME_STEP * ticks:.1f} s"
-            text = f"{length}: {self._explain(Stop(**pause))}"
+            text = f"{length}: {self.pilot.explain(Stop(**pause))}"
             self.recorder.note(f"Pause {text}.", pause={**pause, "ticks": ticks})
             self.say(f"pause {text}")
 
@@ -97,7 +129,9 @@ class Experiment:
         self.recorder.note(f"Safety stop: {reason}")
         self.say(f"halting every robot: {reason}")
         for _ in range(REST_TICKS):
-            self._send(testbed, REST, self._read(testbed), np.zeros((2, len(self._ids))))
+            poses = self._read(testbed)
+            self.pilot.stand(poses[..., None], np.array([self._now()]))
+            self._send(testbed, REST, poses, np.zeros((2, len(self._ids))))
             self.recorder.flush()
 
     def _abandon(self, testbed: Any) -> None:
@@ -114,19 +148,17 @@ class Experiment:
         shape = (3, len(self._ids))
         return poses if poses.shape == shape else np.full(shape, np.nan)
 
-    def _send(self, testbed: Any, phase: int, poses: Floats, commands: Floats) -> None:
+    def _send(
+        self, testbed: Any, phase: int, poses: Floats, commands: Floats, asked: Floats | None = None
+    ) -> None:
         testbed.set_velocities(self._ids, commands.copy())
-        self.recorder.tick(self._now() - self._began, phase, self._pilot.task.clock[0], poses, commands)
+        self.recorder.tick(self._now() - self._began, phase, self.pilot.task.clock[0], poses, commands, asked)
         testbed.step()
 
-    def _explain(self, stop: Stop) -> str:
-        *others, last = stop.robots
-        who = f"robots {', '.join(map(str, others))} and {last} were" if others else f"robot {last} was"
-        phase = max(phase for phase, tick in self._pilot.began.items() if tick <= max(stop.tick, 0))
-        seconds = TIME_STEP * (stop.tick - self._pilot.began[phase])
-        return f"{who} {stop.cause} at {seconds:.2f} s of the {PHASES[phase]} phase (tick {stop.tick})"
-
-    def _end(self, outcome: str, reason: str, robots: tuple[int, ...]) -> None:
+    def _end(self, outcome: str, reason: str, robots: tuple[int, ...], success: bool | None = None) -> None:
         self._end_pause(resumed=False)
-        self.recorder.end(outcome, reason, robots)
+        facts: dict[str, Any] = {"start_error": self._start_error} if self._in_study else {}
+        if self.pilot.control:
+            facts.update(success=success, filter=self.pilot.control.filtering(0))
+        self.recorder.end(outcome, reason, robots, **facts)
         self.say(f"{outcome}: {reason}" if reason else outcome)

@@ -1,4 +1,4 @@
-"""Three ways to drive a leg: open loop, the paper's feedback law, and that law made fit for real robots."""
+"""Drives a leg in closed loop: the paper's feedback law, made fit for real robots."""
 
 from __future__ import annotations
 
@@ -28,31 +28,6 @@ CLOCK_QUIET = 0.003
 MOST_SHARED_STEPS = 5
 
 
-class Replay:
-    """One step of the plan each tick: `u*` alone, or the paper's `u* + K (x - x*)`."""
-
-    def __init__(self, leg: Leg, runs: int, feedback: bool) -> None:
-        self.done: Flags = np.zeros(runs, bool)
-        self.clock: Floats = np.full(runs, -1.0)
-        self.off_plan: Floats = np.zeros((len(leg.states), runs))
-        self.away: Flags = np.zeros(self.off_plan.shape, bool)
-        self.expired: Flags = np.zeros(runs, bool)
-        self._leg = leg
-        self._feedback = feedback
-
-    def command(self, tracker: Tracker) -> Floats:
-        self.clock += 1
-        step = int(self.clock[0])
-        self.done[:] = step == self._leg.steps - 1
-        error = tracker.poses - self._leg.states[:, step].T[..., None]
-        self.off_plan = np.sqrt(error[0] ** 2 + error[1] ** 2)
-        commands = self._leg.controls[:, step].T[..., None].repeat(len(self.done), axis=2)
-        if self._feedback:
-            error[2] = wrap(error[2])
-            commands += (self._leg.gains[:, step] @ error.transpose(1, 0, 2)).transpose(1, 0, 2)
-        return commands
-
-
 class Follow:
     """`u* + K (x - x*)`, where x is the pose predicted through the lag, on a clock that the team shares.
 
@@ -61,8 +36,12 @@ class Follow:
     robot that lags less is sent each step later, so that all of them make it together.
     """
 
-    def __init__(self, leg: Leg, limits: Limits, runs: int, waits: Waits | None = None) -> None:
+    def __init__(
+        self, leg: Leg, limits: Limits, runs: int, waits: Waits | None = None, who: Flags | None = None
+    ) -> None:
+        """`who` (M, 1) are the robots that follow the leg, if not all do."""
         robots = len(leg.states)
+        self._who = np.ones((robots, 1), bool) if who is None else who
         self.done: Flags = np.zeros(runs, bool)
         self.clock: Floats = np.zeros(runs)
         """The step at which the robots should be by now."""
@@ -73,7 +52,7 @@ class Follow:
         self._strays = Strays(leg.states, limits, runs)
         self._waits = waits
         self._table = reference_table(leg)
-        self._room = Pace(leg.states, leg.controls)
+        self._room = Pace(leg.states[self._who[:, 0]], leg.controls[self._who[:, 0]])
         self._pace_limits = np.ones((2, 1, leg.steps + 1))
         self._pace_rows: Integers = np.zeros(runs, np.int64)
         self._rows = (leg.steps + 1) * np.arange(robots)[:, None]
@@ -109,7 +88,7 @@ class Follow:
             self._catch_up(frozen, tracker.lag)
         begin = self._step_at(later)
         self._tell_time(ALL, tracker.lag)
-        strays.enlist((tracker.absent | self._astray) & ~self.done, begin, tracker)
+        strays.enlist((tracker.absent | self._astray) & self._who & ~self.done, begin, tracker)
         missing = strays.holding | tracker.absent
         running = np.logical_not((missing | tracker.suspect).any(axis=0))
         # Where robots have been seen to go deaf, room to stop in comes before any deadline.
@@ -117,8 +96,7 @@ class Follow:
         most = self._waiting_pace(begin, running, tracker)
         if some(wary := tracker.clock.may_freeze(WARY_TICKS)):
             limit = np.minimum(limit, np.where(wary, self._freezing_pace(tracker), 1.0))
-        # For a stray the robots stop together, each in its own time. For one that may be dead they stop at
-        # once.
+        # For a stray the robots stop at one step, each in its own time; for one that may be dead, at once.
         self._ticking = np.logical_not((tracker.absent | tracker.suspect).any(axis=0))
         self._advance(limit, np.where(missing.any(axis=0), 0.0, most))
         length = self._step_at(later) - begin
@@ -130,7 +108,7 @@ class Follow:
         row = self._table.take(self._rows + step, axis=1)
         state, change, control, following, gains = row[:3], row[3:6], row[6:8], row[8:10], row[10:]
         targets = state + fraction * change
-        error = tracker.ahead - targets
+        error = (tracker.ahead - targets) * self._who
         error[2] = wrap(error[2])
         self.off_plan = np.sqrt(error[0] ** 2 + error[1] ** 2)
         if some(self.off_plan > LARGEST_ERROR):
@@ -139,13 +117,18 @@ class Follow:
         within = np.minimum(length, 1 - fraction)
         commands = within * control + (length - within) * following
         commands += gains[0::3] * error[0] + gains[1::3] * error[1] + gains[2::3] * error[2]
-        self._keep_time(error, change * ~strays.loose if any_loose else change, running, most)
+        self._keep_time(error, change * (self._who & ~strays.loose), running, most)
         if any_loose:
             commands = strays.steer(commands, targets, change, tracker)
         if some(self.done):
             commands *= ~self.done
         self.done |= (self.clock >= self._steps) & running
         return commands
+
+    def moment(self, run: int) -> tuple[float, float]:
+        """The step that a run's commands have got to, and its pace."""
+        step = self._progress[self._head[run], run] + self._drift[run]
+        return float(np.clip(step, 0, self._steps)), float(self._pace[run])
 
     def _tell_time(self, runs: Runs, lag: Lag) -> None:
         """Lets a tick pass for `clock`, which follows the slowest robot's commands by its lag."""

@@ -50,6 +50,19 @@ class Visit(NamedTuple):
     passing: bool = False  # whether the robot drives so evenly through it that the team need not wait
 
 
+class Controller(NamedTuple):
+    """How a user's controller is run."""
+
+    file: str
+    returns: str
+    safety: str
+    robots: list[int]
+    seconds: float  # of a trial, or more while robots that follow the plan are not through
+    planned: bool  # without a plan, the program's mission is one step at the starts
+    arena: tuple[float, float, float, float]  # the least and the most x, and y
+    clearance: float
+
+
 def gain_steps(steps: int, stride: int) -> Integers:
     return np.append(np.arange(0, steps - 1, stride), steps - 1)
 
@@ -96,6 +109,10 @@ class Leg:
         return cls.rolled_out(starts, controls * CONTROL_GRAIN, np.moveaxis(gains, -1, 1) * GAIN_GRAIN)
 
     @classmethod
+    def standing(cls, poses: Floats) -> Leg:
+        return cls.rolled_out(poses, np.zeros((len(poses), 1, 2)), np.zeros((len(poses), 1, 2, 3)))
+
+    @classmethod
     def rolled_out(cls, starts: Floats, controls: Floats, gains: Floats) -> Leg:
         def integral(start: Floats, rate: Floats) -> Floats:
             return np.cumsum(np.column_stack([start, TIME_STEP * rate]), axis=1)
@@ -110,7 +127,7 @@ class Leg:
 class Program:
     name: str
     policy: str
-    """One of POLICIES. "paper" is the plain feedback law, which only comparisons run."""
+    """One of POLICIES, or "controller". "paper" is the plain feedback law, which only comparisons run."""
     mission: Leg
     goals: Floats  # (M, 3); a heading that is free is NaN
     approach: Leg | None = None
@@ -138,6 +155,7 @@ class Program:
     """The seconds that the form asks for, to which the script keeps."""
     drive_in: float = 0.0
     """Those of them that are allowed for the drive-in."""
+    controller: Controller | None = None
 
     @property
     def robots(self) -> int:
@@ -171,7 +189,8 @@ class Program:
     @property
     def ample_ticks(self) -> int:
         turning = SPARE_TURNS / self.limits.pivot_rate.min() / TIME_STEP
-        return TICKS_A_STEP * self.steps + SPARE_TICKS + round(turning)
+        controlled = round(self.controller.seconds / TIME_STEP) if self.controller else 0
+        return TICKS_A_STEP * max(self.steps, controlled) + SPARE_TICKS + round(turning)
 
     @property
     def most_ticks(self) -> int:
@@ -183,18 +202,32 @@ class Program:
         seconds = self.duration - min(drive_in, self.drive_in)
         return int(min(self.ample_ticks, seconds / (LOOP_MARGIN * TIME_STEP)))
 
+    def to_dict(self) -> dict[str, Any]:
+        return {item.name: getattr(self, item.name) for item in fields(self)}
+
     def to_text(self) -> str:
-        """Lines of base64, which are safe inside any string literal."""
-        data = {item.name: getattr(self, item.name) for item in fields(self)}
-        text = json.dumps(data, default=lambda x: x.to_dict() if isinstance(x, Leg) else x.tolist())
-        return base64.encodebytes(zlib.compress(text.encode("ascii"))).decode("ascii")
+        return to_lines(self.to_dict())
 
     @classmethod
     def from_text(cls, text: str) -> Program:
-        data = json.loads(zlib.decompress(base64.b64decode(text)))
+        return cls.from_dict(from_lines(text))
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> Program:
         data["mission"] = Leg.from_dict(data["mission"])
         data["approach"] = data["approach"] and Leg.from_dict(data["approach"])
         data["goals"] = np.array(data["goals"], dtype=float)
         data["obstacles"] = np.array(data["obstacles"], dtype=float).reshape(-1, 5)
         data["visits"] = tuple(Visit(*visit) for visit in data.get("visits", ()))
+        data["controller"] = data.get("controller") and Controller(*data["controller"])
         return cls(**data)
+
+
+def to_lines(data: dict[str, Any]) -> str:
+    """Lines of base64, which are safe inside any string literal."""
+    text = json.dumps(data, default=lambda x: x.to_dict() if isinstance(x, Leg) else x.tolist())
+    return base64.encodebytes(zlib.compress(text.encode("ascii"))).decode("ascii")
+
+
+def from_lines(text: str) -> dict[str, Any]:
+    return dict(json.loads(zlib.decompress(base64.b64decode(text))))

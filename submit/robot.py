@@ -19,6 +19,9 @@ NOSE = 0.025
 COLLISION_DISTANCE = 0.135
 ARENA_X = 1.6
 ARENA_Y = 1.0
+# No robot of the testbed has been seen to stand when asked for over 0.015 m/s or 0.3 rad/s. This has a
+# margin.
+DEAD_BAND = np.array([0.018, 0.34])[:, None, None]
 HOLD_TICKS = 15  # a robot that hears nothing keeps its last command for so long, and then brakes
 
 

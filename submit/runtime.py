@@ -8,22 +8,38 @@ import signal
 import sys
 import tempfile
 import time
-from typing import Any
+from collections.abc import Callable
+from typing import Any, Protocol
 
 from .experiment import Experiment
-from .floor import Floor
 from .program import Program
+from .record import save_lines
+from .robot import Floats
+from .stage import Stage
 
 WINDOWLESS_BACKENDS = ("agg", "cairo", "pdf", "pgf", "ps", "svg", "template")
 
 
+class Conductor(Protocol):
+    """One experiment, or a series of them."""
+
+    lines: list[str]
+
+    def say(self, text: str) -> None: ...
+
+    def conduct(self, connect: Callable[[], Any], stage: Stage) -> None: ...
+
+
 def run(program: Program) -> None:
-    experiment = Experiment(program, print_now, time.perf_counter)
-    opened: list[Any] = []
+    launch(Experiment(program, print_now, time.perf_counter), program.staging)
+
+
+def launch(experiment: Conductor, staging: Floats) -> None:
+    stage = Stage(lambda error: experiment.say(f"running without the floor picture: {str(error)[:200]!a}"))
 
     def connect() -> Any:
-        opened.append(open_robotarium(program, experiment))
-        return opened[0]
+        stage.enter(*open_robotarium(staging, experiment))
+        return stage.robotarium
 
     # Being told to end becomes a KeyboardInterrupt, so that the record is finished. Threads cannot ask this.
     with contextlib.ExitStack() as cleanup:
@@ -31,10 +47,10 @@ def run(program: Program) -> None:
             before = signal.signal(signal.SIGTERM, signal.default_int_handler)
             cleanup.callback(signal.signal, signal.SIGTERM, before or signal.SIG_DFL)
         cleanup.callback(save_trace, experiment)
-        experiment.conduct(connect)
+        experiment.conduct(connect, stage)
     for ending in ("call_at_scripts_end", "debug"):
-        if hasattr(opened[0], ending):
-            getattr(opened[0], ending)()
+        if hasattr(stage.robotarium, ending):
+            getattr(stage.robotarium, ending)()
             break
 
 
@@ -44,44 +60,34 @@ def print_now(line: str) -> None:
         print(line + "\n", end="", flush=True)
 
 
-def open_robotarium(program: Program, experiment: Experiment) -> Any:
-    """Passes only the arguments that every version takes. Returns when the drive-in is over."""
+def open_robotarium(staging: Floats, experiment: Conductor) -> tuple[Any, bool]:
+    """Returns it after the drive-in, and whether it has a figure. Passes only what every version takes."""
     from rps.robotarium import Robotarium
 
-    def construct(show_figure: bool) -> Any:
+    def construct(show_figure: bool) -> tuple[Any, bool]:
         return Robotarium(
-            number_of_robots=program.robots,
+            number_of_robots=len(staging),
             show_figure=show_figure,
             sim_in_real_time=True,
-            initial_conditions=program.staging.T.copy(),
-        )
+            initial_conditions=staging.T.copy(),
+        ), show_figure
 
-    def without_figure(error: Exception) -> Any:
+    def without_figure(error: Exception) -> tuple[Any, bool]:
         experiment.say(f"running without a figure, which cannot open here: {str(error)[:200]!a}")
         close_windows()
         return construct(show_figure=False)
-
-    def without_floor(error: Exception) -> None:
-        experiment.say(f"running without the floor picture: {str(error)[:200]!a}")
 
     try:
         require_screen()
     except Exception as error:
         return without_figure(error)
     try:
-        robotarium = construct(show_figure=True)
+        return construct(show_figure=True)
     except Exception as error:
         # Where the constructor drives the robots in, they may be under way, and the figure has been tried.
         if on_testbed() or hasattr(Robotarium, "initialize"):
             raise
         return without_figure(error)
-    try:
-        axes = getattr(robotarium, "_axes_handle", None) or getattr(robotarium, "axes", None)
-        if axes is not None:
-            experiment.show = Floor(axes, program, without_floor).update
-    except Exception as error:
-        without_floor(error)
-    return robotarium
 
 
 def on_testbed() -> bool:
@@ -107,12 +113,14 @@ def close_windows() -> None:
         plt.switch_backend("agg")
 
 
-def save_trace(experiment: Experiment) -> None:
-    name = f"robodeploy-trace-{experiment.recorder.run}.npy"
+def save_trace(experiment: Conductor) -> None:
+    if not experiment.lines:
+        return
+    name = f"robodeploy-trace-{experiment.lines[0].split()[1]}.npy"
     for folder in (os.getcwd, tempfile.gettempdir):
         with contextlib.suppress(OSError):
             path = os.path.join(folder(), name)
-            experiment.recorder.save(path)
+            save_lines(path, experiment.lines)
             experiment.say(f"trace saved as {path!a}")
             return
     experiment.say("no folder can be written to, so the trace is in this log alone")

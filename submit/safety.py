@@ -10,9 +10,8 @@ from __future__ import annotations
 import numpy as np
 
 from .corridors import HOLD_TIME, PAIR_MARGIN, Corridors, HalfPlanes, arc_end, unit_vector
-from .deadband import PULSE
 from .keepout import WALLS, Keepout, Points, component
-from .robot import COLLISION_DISTANCE, NOSE, Flags, Floats, Integers, Limits, some
+from .robot import COLLISION_DISTANCE, DEAD_BAND, NOSE, Flags, Floats, Integers, Limits, some
 from .tracker import Tracker
 
 # A command stands for the velocity of the point this far ahead of the centre, as in rps.
@@ -104,7 +103,7 @@ class SafetyFilter:
         arcs = steer_point(wanted * np.cos(angles) * unit_vector(angles), limits)
         arcs *= np.minimum.reduceat(safe_shares(arcs, planes), firsts)
         arcs *= (
-            np.abs(arcs) >= np.minimum(PULSE, 0.5 * np.array([limits.top_speed, limits.pivot_rate]))
+            np.abs(arcs) >= np.minimum(DEAD_BAND, 0.5 * np.array([limits.top_speed, limits.pivot_rate]))
         ).any(0)
         best = np.abs(point_velocity(arcs) - point_velocity(steer_point(wanted, limits))).argmin(axis=1)
         return arcs[:, np.arange(len(robots)), best]

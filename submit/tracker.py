@@ -7,6 +7,7 @@ import numpy as np
 from .clock import Clock
 from .lag import Lag
 from .robot import (
+    DEAD_BAND,
     HALF_AXLE,
     TIME_STEP,
     Flags,
@@ -30,9 +31,8 @@ FARTHEST_POSE = 10.0
 # The cameras' faults last at most so many ticks. A pose that stays away for longer is believed, and a robot
 # that is unseen for longer is waited for.
 FAULT_TICKS = 10
-# Less travel than this may be noise, and a slower wheel may be held by friction.
+# Less travel than this may be noise.
 SEEN_TRAVEL = 0.005
-CREEP_SPEED = 0.02
 SUSPECT_TRAVEL = 0.010
 LAG_ERROR = 0.08  # seconds by which a robot may start or stop before or after it is expected to
 
@@ -51,6 +51,8 @@ class Tracker:
         self.ahead = expected.copy()
         """Where the commands sent so far will take the robots."""
         self.lag = Lag(np.zeros(shape, np.int64), np.zeros(shape))
+        self.calibrated = False
+        """Whether the lag of every robot has been measured."""
         self.steering = Steering(shape)
         self.blind = np.zeros(shape, np.int64)
         """Ticks since the last pose that was a number."""
@@ -82,7 +84,7 @@ class Tracker:
         """`seconds` is each run's wall clock."""
         lag, suspected = self.lag, self.suspect
         travel = TIME_STEP * lag.velocity
-        moving = rim_speed(lag.velocity) > CREEP_SPEED
+        moving = np.logical_or.reduce(np.abs(lag.velocity) > DEAD_BAND)
         measured, fresh = self._news(measured, moving)
         telling = fresh & (self.unseen == 0)
         seen = travel_between(self.poses, measured)

@@ -68,17 +68,23 @@ def facts(found: Validation) -> list[str]:
 
 def compare(request: Namespace, progress: Progress) -> Result:
     from ..comparison import SWEEP, Comparison
+    from ..study.results import StudyResults
+    from ..subjects import load_subject
     from ..validation.trials import is_script
     from ..verdict import judge
 
-    plan = None if is_script(request.plan) else robodeploy.load_plan(request.plan)
-    if plan:
-        folder = Path(request.output or home(plan.mission.name) / "compare")
+    subject = None if is_script(request.plan) else load_subject(request.plan)
+    plan = subject if isinstance(subject, robodeploy.Plan) else None
+    if subject:
+        name = subject.mission.name if isinstance(subject, robodeploy.Plan) else subject.name
+        folder = Path(request.output or home(name) / "compare")
     else:
         folder = report_folder(request.plan, request.output)
-    check_report(folder, request.picture, ["trials.csv", *(["plan.csv", "comparison.csv"] if plan else [])])
+    check_report(
+        folder, request.picture, ["trials.csv", *(["plan.csv", "comparison.csv"] if subject else [])]
+    )
     comparison = robodeploy.compare(
-        plan or request.plan,
+        subject or request.plan,
         seed=request.seed,
         disturbances=disturbances(request, plan),
         sweep=() if request.sweep is None else request.sweep or SWEEP,
@@ -86,12 +92,14 @@ def compare(request: Namespace, progress: Progress) -> Result:
     )
     if isinstance(comparison, Comparison):
         verdict, blocks = judge(comparison=comparison), summaries.of_comparison(comparison)
+    elif isinstance(comparison, StudyResults):
+        verdict, blocks = comparison.verdict, [Table(*table) for table in comparison.tables()]
     else:
         header = [comparison.main_file, f"{comparison.script.trials} simulated runs"]
         verdict, blocks = judge(trials=comparison), [Table("", header, comparison.script.table())]
     data = comparison.to_dict()
     lines = summaries.of_verdict(verdict)[1:]  # a table ends with a blank line of its own
-    if not isinstance(comparison, Comparison):
+    if not isinstance(comparison, Comparison | StudyResults):
         lines += keep(comparison, folder, data, chosen=True)
     progress.show("Writing the report")
     report = robodeploy.write_report(folder, comparison=comparison)

@@ -24,14 +24,18 @@ from .summaries import labelled
 
 
 def run(request: Namespace, progress: Progress) -> Result:
-    mission, options = robodeploy.load_mission(request.mission), solver_options(request, progress)
-    folder = request.output or home(Path(request.mission).stem)
+    names = [request.mission, *request.more]
+    given, options = [robodeploy.load_mission(name) for name in names], solver_options(request, progress)
+    folder = request.output or home("-".join(Path(name).stem for name in names))
     if rank() > 0:
         from ..pipeline import check_later_steps
 
         check_later_steps(folder, request.policy, request.rps, request.seed)
-        return Result(robodeploy.plan(mission, **options).to_dict())
-    done = robodeploy.run(mission, folder, policy=request.policy, rps=request.rps, **options)
+        plans = [robodeploy.plan(mission, **options).to_dict() for mission in given if mission.needs_plan]
+        return Result(plans[0] if plans else {"ok": True})
+    done = robodeploy.run(given, folder, policy=request.policy, rps=request.rps, **options)
+    if not isinstance(done, robodeploy.Run):
+        return Result(done.to_dict(), summaries.of_study(done))
     lines = [
         *summaries.of_plan(done.plan),
         summaries.of_simulation(done.validation),

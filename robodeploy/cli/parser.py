@@ -72,11 +72,16 @@ def build_parser() -> Parser:
         return each
 
     run = command("run", "plan, package and validate a mission", "mission", MISSION, "DIR: default: out/NAME")
+    run.add_argument("more", metavar="MISSION", nargs="*", type=path, help="more missions, for one study")
     plan = command(
         "plan", "plan and certify a mission", "mission", MISSION, "PLAN: default: out/NAME/plan.npz"
     )
     package = command(
-        "package", "write the main.py to upload", "plan", PLAN, "DIR: default: upload, beside PLAN"
+        "package",
+        "write the main.py to upload",
+        "plan",
+        f"{PLAN}, or a controller's mission",
+        "DIR: default: upload, beside PLAN",
     )
     validate = command(
         "validate",
@@ -87,9 +92,9 @@ def build_parser() -> Parser:
     )
     compare = command(
         "compare",
-        "simulate a plan in open and closed loop, or your own script, on imperfect robots",
+        "simulate a plan in open and closed loop, a study or your own script, on imperfect robots",
         "plan",
-        f"{PLAN}; or {SCRIPT}",
+        f"{PLAN}; a mission; or {SCRIPT}",
         "DIR: default: out/NAME/compare",
     )
     analyze = command("analyze", "say what a run did, from its log", output="DIR: default: out/analysis")
@@ -162,7 +167,12 @@ def add_script_options(parser: Parser) -> None:
 
 def add_comparison_options(parser: Parser) -> None:
     add = parser.add_argument
-    add("--trials", metavar="N", type=COUNT, help="runs of each policy (200), or of a script (20)")
+    add(
+        "--trials",
+        metavar="N",
+        type=COUNT,
+        help="runs of each policy (200 or more), setting (50) or script (20)",
+    )
     add("--scale", metavar="X", type=AMOUNT, default=1.0, help="multiply every disturbance (1)")
     add("--sweep", metavar="X", nargs="*", type=AMOUNT, help="repeat at these scales, or at a standard set")
     add(

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
+from ..choices import STUDY
 from .output import Table
 
 if TYPE_CHECKING:
     from .. import Comparison, Form, Plan, Upload, Validation
+    from ..study.running import StudyRun
     from ..verdict import Verdict
 
 POLICIES = {"open": "open loop", "paper": "the paper's law", "closed": "closed loop"}
@@ -45,7 +47,19 @@ def of_simulation(validation: Validation) -> str:
 
 
 def of_upload(upload: Upload) -> str:
+    if upload.policy == STUDY:
+        return f"Upload: all files in {upload.directory}"
     return f"Upload: {upload.main} ({upload.policy} loop)"
+
+
+def of_study(done: StudyRun) -> list[str | Table]:
+    blocks: list[str | Table] = [line for plan in done.plans if plan for line in of_plan(plan)]
+    blocks += dict.fromkeys(map(of_simulation, done.validations))
+    blocks += ["", *(Table(*table) for table in done.comparison.tables())] if done.comparison else []
+    blocks += [f"Report: {done.report}", *of_verdict(done.verdict)]
+    for upload in done.uploads if done.ok else ():
+        blocks += ["", of_upload(upload), *of_form(upload.form)[1:]]
+    return blocks
 
 
 def of_verdict(verdict: Verdict) -> list[str]:

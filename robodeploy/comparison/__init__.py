@@ -1,7 +1,7 @@
 """Monte Carlo runs of the uploaded controller on imperfect robots."""
 
 from .disturbances import Disturbances, RobotEstimate
-from .monte_carlo import SWEEP, compare
+from .monte_carlo import SWEEP
 from .results import Comparison, PolicyResult, SampleRun
 
-__all__ = ["SWEEP", "Comparison", "Disturbances", "PolicyResult", "RobotEstimate", "SampleRun", "compare"]
+__all__ = ["SWEEP", "Comparison", "Disturbances", "PolicyResult", "RobotEstimate", "SampleRun"]

@@ -4,18 +4,15 @@ from __future__ import annotations
 
 import copy
 import logging
-import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
-from numbers import Integral
-from typing import TYPE_CHECKING, Any, overload
+from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..planfile import Plan, load_plan
+from ..planfile import Plan
 from ..solvers.parallel.threads import cores
 from ..submit.program import Program
 from ..submit.record import ALIGN
@@ -26,14 +23,10 @@ from .results import Comparison, PolicyResult
 from .tasks import check_room
 from .trials import Trials
 
-if TYPE_CHECKING:
-    from ..validation.trials import ScriptComparison
-
 SWEEP = (0.0, 0.25, 0.5, 1.0, 1.5, 2.0, 3.0)
 TRIALS = 200
 MOST_BATCHES = 5
 BATCH_SEEDS = 2**32  # between the seeds of one comparison's batches
-MOST_TRIALS = 20_000
 GOAL_ALLOWANCE = 0.01
 LEAST_GOAL_TOLERANCE = 0.03
 KEPT_SAMPLES = 3
@@ -44,61 +37,23 @@ WORTH_A_WORKER = 500  # robots in all the trials
 log = logging.getLogger("robodeploy")
 
 
-@overload
-def compare(plan: Plan, **options: Any) -> Comparison: ...
-@overload
-def compare(plan: str | os.PathLike[str], **options: Any) -> Comparison | ScriptComparison: ...
-def compare(
-    plan: Plan | str | os.PathLike[str],
-    *,
-    trials: int | None = None,
-    seed: int = 0,
-    disturbances: Disturbances | None = None,
-    sweep: Iterable[float] = (),
-    **script: Any,
-) -> Comparison | ScriptComparison:
-    """Simulates the plan's upload, staging included, `trials` times in each policy.
-
-    By default that is 200, and up to 1000 while the runs so far do not tell whether it is safe enough.
-    `sweep` repeats that with the disturbances multiplied by each of its numbers.
-    Given a folder or a .py file, it runs that script `trials` times (20) instead, and takes the keywords
-    `rps`, `main`, `exact` and `time_limit` of `validate`.
-    """
+def compare_plan(
+    plan: Plan, trials: int | None, seed: int, disturbances: Disturbances, scaled: Sequence[Disturbances]
+) -> Comparison:
+    """`scaled` are those of a sweep."""
     from ..upload import program_for
-    from ..validation import trials as scripts
 
-    batches = MOST_BATCHES if trials is None else 1
-    if trials is None:
-        trials = scripts.TRIALS if scripts.is_script(plan) else TRIALS
-    if isinstance(trials, bool) or not isinstance(trials, Integral) or not 1 <= trials <= MOST_TRIALS:
-        raise InputError(f"trials must be a whole number from 1 to {MOST_TRIALS}, not {trials!r}")
-    if isinstance(seed, bool) or not isinstance(seed, Integral) or seed < 0:
-        raise InputError(f"seed must be a whole number, 0 or more, not {seed!r}")
-    disturbances = Disturbances() if disturbances is None else disturbances
-    if not isinstance(disturbances, Disturbances):
-        raise InputError(f"disturbances must be a robodeploy.Disturbances, not {type(disturbances).__name__}")
-    if not isinstance(sweep, Iterable):
-        raise InputError(f"sweep must be a list of scales, such as {list(SWEEP)}, not {sweep!r}")
-    scaled = sorted({disturbances.scaled(factor) for factor in sweep}, key=lambda each: each.scale)
-    if scripts.is_script(plan):
-        if scaled:
-            raise InputError("A script is compared at one scale at a time: use scale in place of sweep.")
-        return scripts.compare_script(plan, int(trials), int(seed), disturbances, **script)
-    if script:
-        raise InputError(f"{', '.join(script)}: only for a script's folder. Leave it out for a plan.")
-    plan = load_plan(plan)
-    check_room(plan.mission, int(trials))
+    trials, batches = (trials, 1) if trials else (TRIALS, MOST_BATCHES)
+    check_room(plan.mission, trials)
 
     program = program_for(plan, "closed")
-    shared = cores() > 1 and int(trials) * program.robots >= WORTH_A_WORKER
+    shared = cores() > 1 and trials * program.robots >= WORTH_A_WORKER
     found = {}
     for each in dict.fromkeys([disturbances, *scaled]):
-        announce(int(trials), each)
+        announce(trials, each)
         with Worker(__name__) if shared else nullcontext() as worker:
             most = batches if each is disturbances else 1
-            found[each] = replace(
-                until_decided(program, each, int(trials), int(seed), most, worker), plan=plan
-            )
+            found[each] = replace(until_decided(program, each, trials, seed, most, worker), plan=plan)
     return replace(found[disturbances], sweep=tuple(found[each] for each in scaled))
 
 

@@ -64,7 +64,9 @@ class Plant:
     """Steps as the Robotarium's simulator does. Copies of it meet the same noise at the same ticks."""
 
     def __init__(self, staging: Floats, disturbances: Disturbances, trials: int, seed: int) -> None:
-        shape = (len(staging), trials)
+        """`staging` is (M, 3), or (N, M, 3) where each trial has its own."""
+        staging = staging.reshape(-1, *staging.shape[-2:])
+        shape = (staging.shape[1], trials)
         draw = Draws(disturbances, shape, seed)
         delay, time_constant = draw.lags()
         self._line = DelayLine((delay / TIME_STEP).astype(np.int64))
@@ -80,7 +82,7 @@ class Plant:
         distance = disturbances.handover_position * np.sqrt(draw.random.random(shape))
         bearing, turn = draw.random.uniform(-1, 1, (2, *shape))
         offsets = distance * np.cos(np.pi * bearing), distance * np.sin(np.pi * bearing)
-        self.poses = staging.T[..., None] + np.array([*offsets, disturbances.handover_heading * turn])
+        self.poses = staging.T + np.array([*offsets, disturbances.handover_heading * turn])
         self.seconds = np.zeros(trials)
         self.alive = np.ones(shape, bool)
         self.radio = Radio(disturbances, shape, seed)

@@ -124,7 +124,7 @@ class PolicyResult:
 
     def joined(self, other: PolicyResult) -> PolicyResult:
         """With the trials of both, and these samples."""
-        arrays = {
+        arrays: dict[str, Any] = {
             name: np.append(own, getattr(other, name))
             for name, own in vars(self).items()
             if isinstance(own, np.ndarray)

@@ -22,15 +22,18 @@ class Trials:
     """Every trial runs on as if there were no safety stop. Where one would have acted, the robots' state
     is set aside, and `result` lets them roll to rest from there: one pass gives both outcomes."""
 
-    def __init__(self, program: Program, disturbances: Disturbances, count: int, seed: int) -> None:
-        self.pilot = Pilot(program, count)
-        self.plant = Plant(program.staging, disturbances, count, seed)
+    def __init__(
+        self, program: Program, disturbances: Disturbances, count: int, seed: int, pilot: Pilot | None = None
+    ) -> None:
+        self.pilot = pilot or Pilot(program, count)
+        self.plant = Plant(self.pilot.staging.T, disturbances, count, seed)
         self._halted = self.plant.copy()
         self._scores = Scores(program.mission, count)
         self._stopped = np.zeros(count, bool)
         self._stop_tick = np.full(count, NEVER)
         self._start_error: Floats = np.zeros(count)
-        self._duration = np.zeros(count)
+        self.duration = np.zeros(count)
+        """The seconds since the mission began, which stand while a trial waits for the others."""
         self._mission_seconds = np.zeros(count)
         mission = Mission.from_dict(program.definition) if program.definition else None
         self._tape = Tape(mission) if mission and mission.has_tasks else None
@@ -45,7 +48,6 @@ class Trials:
         fork = copy.deepcopy(self, {id(self.pilot.program): self.pilot.program})
         fork.pilot.choose(policy)
         fork._sampled = self._sampled if sampled is None else sampled
-        fork._start_error = self._errors(self.pilot.program.mission.states[:, :1].T.swapaxes(1, 2))
         return fork
 
     def run_through(self, phase: int) -> None:
@@ -65,9 +67,9 @@ class Trials:
         plant.step(commands)
         if pilot.phase >= MISSION:
             waiting = some(done) and not every(done)
-            self._duration += (plant.seconds - began) * ~done if waiting else plant.seconds - began
+            self.duration += (plant.seconds - began) * ~done if waiting else plant.seconds - began
             if pilot.phase < REST:
-                self._mission_seconds = self._duration.copy()
+                self._mission_seconds = self.duration.copy()
         self._scores.add_step(plant.poses)
 
     def result(self, policy: str, goal_tolerance: float) -> PolicyResult:
@@ -97,7 +99,7 @@ class Trials:
             tracking_error=scores.tracking_error,
             goal_error=goal_error,
             start_error=self._start_error,
-            duration=self._duration,
+            duration=self.duration,
             samples=self._samples(),
             pauses=self.pilot.pauses.count,
             missed=missed,
@@ -111,6 +113,8 @@ class Trials:
 
     def _observe_mission(self, commands: Floats) -> None:
         pilot, poses, sampled = self.pilot, self.plant.poses, self._sampled
+        if not self._frames:
+            self._start_error = self._errors(pilot.starts)
         tracked = pilot.phase == MISSION
         clock = (
             pilot.task.clock.copy()
@@ -119,7 +123,7 @@ class Trials:
         )
         self._scores.add_mission(poses, clock if tracked else None)
         if self._tape:
-            self._tape.add(self._duration, poses)
+            self._tape.add(self.duration, poses)
         self._frames.append(
             [each.take(sampled, axis=-1) for each in (self.plant.seconds, clock, poses, commands)]
         )

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..submit.pace import Pace
@@ -17,9 +19,18 @@ STOP_TICKS = 9  # for which the team waits to see a robot at its point
 FROZEN_SHARE = 0.06  # of the time, which open loop does not make up for
 
 
+def staging_seconds(robots: int) -> float:
+    """From the end of one trial of a study to the start of the next, on average."""
+    return 20 + 1.2 * robots
+
+
 def expected_seconds(program: Program) -> float:
     """From the mission's start until the robots have settled."""
-    leg = program.mission
+    leg, controller = program.mission, program.controller
+    if controller:
+        following = controller.planned and len(controller.robots) < program.robots
+        plain = replace(program, policy="closed", controller=None)
+        return max(controller.seconds, expected_seconds(plain) if following else 0.0)
     if program.policy != "closed":
         return leg.steps * TIME_STEP * (1 + FROZEN_SHARE)
     spare = slowing_ticks(program.ticks_after(program.drive_in) - program.steps + leg.steps, leg.steps)

@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 
 from ..errors import InputError
+from ..mission import Mission
 from ..planfile import Plan
 from ..submit.pace import Pace
 from ..submit.pilot import ALIGNING_TICKS
-from ..submit.program import Program
+from ..submit.program import Leg, Program
 from ..submit.robot import ARENA_X, ARENA_Y, COLLISION_DISTANCE, NOSE, TIME_STEP, WHEEL_LIMIT, Floats
 from . import rules
 from .duration import USUAL_LAG
@@ -20,14 +21,15 @@ ROOM = "distances.robots = 0.2 or more"
 ARENA = "[arena] to x = [-1.5, 1.5] and y = [-0.9, 0.9] or less"
 
 
-def refuse_misfit(plan: Plan) -> None:
-    """Raise InputError with every reason why the testbed cannot run the plan."""
-    if reasons := misfits(plan):
-        raise InputError(f"The plan does not fit the Robotarium. {' '.join(reasons)}")
+def refuse_misfit(subject: Plan | Mission) -> None:
+    """Raise InputError with every reason why the testbed cannot run the plan, or a mission that has none."""
+    if reasons := misfits(subject):
+        kind = "plan" if isinstance(subject, Plan) else "mission"
+        raise InputError(f"The {kind} does not fit the Robotarium. {' '.join(reasons)}")
 
 
-def misfits(plan: Plan) -> list[str]:
-    mission = plan.mission
+def misfits(subject: Plan | Mission) -> list[str]:
+    mission = subject.mission if isinstance(subject, Plan) else subject
     if mission.model != "unicycle":
         return [f"Its model is {mission.model!r}, and the testbed's robots are unicycles."]
     reasons = []
@@ -40,6 +42,7 @@ def misfits(plan: Plan) -> list[str]:
         )
     if reasons:
         return reasons
+    plan = subject if isinstance(subject, Plan) else Leg.standing(mission.starts)
     if breach := rules.escape(plan.states):
         reasons.append(
             f"{breach} is outside the testbed's arena of x +-{ARENA_X:g} m and y +-{ARENA_Y:g} m, by up to "

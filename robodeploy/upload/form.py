@@ -8,6 +8,7 @@ from typing import Any
 
 from ..submit.program import LOOP_MARGIN, Program
 from ..submit.robot import TIME_STEP
+from ..submit.study import Study
 from .duration import expected_seconds
 
 MAIN_FILE = "main.py"
@@ -55,6 +56,23 @@ def form_for(program: Program) -> Form:
         robots=program.robots,
         main_file=MAIN_FILE,
         duration=duration(drive_in_allowance(program.robots), expected, program.ample_ticks * TIME_STEP),
+    )
+
+
+def study_form(study: Study) -> Form:
+    count, about = len(study.trials), " ".join(each.description.strip() for each in study.programs)
+    laws = dict.fromkeys(each.controller.safety for each in study.programs if each.controller)
+    safety = " or ".join(f"a safety {kind}" for kind in laws) or "a safety stop"
+    summary = (
+        f"{count} trial{'s' * (count > 1)} with {safety}, which should take about "
+        f"{sum(trial.seconds for trial in study.trials):.0f} s, and the staging before each."
+    )
+    return Form(
+        title=study.name + f" (part {study.upload} of {study.uploads})" * (study.uploads > 1),
+        description=f"{about.strip()} {summary}".lstrip(),
+        robots=study.robots,
+        main_file=MAIN_FILE,
+        duration=int(study.duration),
     )
 
 

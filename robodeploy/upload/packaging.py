@@ -3,28 +3,26 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from ..choices import OPEN_LOOP, POLICIES
+from ..authorship import is_companion
+from ..choices import OPEN_LOOP, STUDY
 from ..errors import InputError
 from ..files import PathLike, check_writable, read_text
-from ..mission.goals import goal_headings
+from ..mission import Mission
 from ..outputs import publish_file
-from ..planfile import Plan, load_plan
-from ..submit.program import Leg, Program
-from ..submit.robot import WHEEL_LIMIT
-from .approach import plan_approach
-from .fit import cautions, haste, refuse_misfit
-from .floor import floor_marks, rounded_boxes
-from .form import MAIN_FILE, Form, check_form, form_for, keeping_to_form
-from .script import is_unedited, script_for
-from .visits import visits_of
+from ..planfile import Plan
+from ..subjects import load_subject
+from ..submit.study import Study
+from .fit import cautions, haste
+from .form import MAIN_FILE, Form, check_form, form_for, study_form
+from .programs import check_policy, program_for
+from .schedule import studies_for
+from .script import is_unedited, script_for, study_script
 
-FREE = (-np.inf, np.inf)
 MOST_BYTES = 2_000_000
 LITTER = (".DS_Store", "Thumbs.db", "desktop.ini", "__pycache__")  # nobody makes these, or uploads them
 
@@ -50,23 +48,56 @@ class Upload:
         }
 
 
-def package(plan: Plan | PathLike, directory: PathLike, policy: str = "closed") -> Upload:
+def package(plan: Plan | Mission | PathLike, directory: PathLike, policy: str = "closed") -> Upload:
     """Write `directory`/main.py, which runs the plan on the Robotarium in "closed" or "open" loop.
 
-    Raises InputError where the plan fails its certificate or does not fit the testbed, and where the folder
-    holds anything but an earlier, unedited main.py of ours.
+    A controller's files go beside it, and a controller's mission that has nothing to plan stands for the
+    plan. Raises InputError where the plan fails its certificate or does not fit the testbed, and where the
+    folder holds anything but an earlier, unedited main.py of ours.
     """
-    plan = replace(load_plan(plan))  # a Plan checks its certificate whenever it is built
-    if not plan.certificate.ok:
+    subject = load_subject(plan)
+    mission, solved = (subject.mission, replace(subject)) if isinstance(subject, Plan) else (subject, None)
+    if solved and not solved.certificate.ok:  # a Plan checks its certificate whenever it is built
         raise InputError(
             "The plan was stored by an earlier release, and breaks a limit between two of its steps. "
             "Plan its mission again."
         )
+    if solved is None and mission.needs_plan:
+        raise InputError(f"{mission.name!r} is a mission: `robodeploy plan` makes the plan to package.")
+    check_policy(policy)
     check_directory(directory)
-    program = program_for(plan, policy)
+    if solved is None or mission.is_study:
+        first, *more = studies_for([mission], [solved], policy, seed=0)
+        if more:
+            raise InputError(f"The study needs {first.uploads} uploads, which `robodeploy run` writes.")
+        return package_study(first, [mission], directory)
+    program = program_for(solved, policy)
     form = form_for(program)
+    warnings = [OPEN_LOOP] * (policy == "open") + write_upload(directory, script_for(program), {}, form)
+    warnings += [*cautions(solved.states), *haste(program)]
+    return Upload(Path(directory), Path(directory) / MAIN_FILE, policy, form, tuple(warnings))
+
+
+def package_study(study: Study, missions: Sequence[Mission], directory: PathLike) -> Upload:
+    """One upload of a study: main.py, and the files of the controllers that it runs."""
+    names = {program.name for program in study.programs}
+    files = {
+        key: data for each in missions if each.name in names for key, data in each.controller_files.items()
+    }
+    form = study_form(study)
+    warnings = write_upload(directory, study_script(study, files), files, form)
+    warnings += [
+        each
+        for program in study.programs
+        for each in cautions(program.mission.states)
+        if program.mission.steps > 1
+    ]
+    return Upload(Path(directory), Path(directory) / MAIN_FILE, STUDY, form, tuple(warnings))
+
+
+def write_upload(directory: PathLike, script: str, companions: Mapping[str, bytes], form: Form) -> list[str]:
+    """Returns the warnings about the form."""
     errors, warnings = check_form(form)
-    script = script_for(program)
     if len(script) >= MOST_BYTES:
         errors.append(
             f"{MAIN_FILE} would take {len(script) / 1e6:.1f} MB, past the limit of {MOST_BYTES / 1e6:g} MB. "
@@ -74,44 +105,8 @@ def package(plan: Plan | PathLike, directory: PathLike, policy: str = "closed") 
         )
     if errors:
         raise InputError(" ".join(errors))
-    main = Path(directory) / MAIN_FILE
-    publish_file(main, script.encode())
-    if policy == "open":
-        warnings.insert(0, OPEN_LOOP)
-    return Upload(Path(directory), main, policy, form, (*warnings, *cautions(plan.states), *haste(program)))
-
-
-def program_for(plan: Plan, policy: str) -> Program:
-    """Everything that main.py holds of a plan, with the staging, which is the same for every policy."""
-    if policy not in POLICIES:
-        raise InputError(f"The policy is {policy!r}, but must be 'closed' or 'open'.")
-    refuse_misfit(plan)
-    mission, visits = plan.mission, visits_of(plan)
-    approach = plan_approach(mission)
-    goals = np.where(np.array(mission.has_goal)[:, None], mission.goals, plan.states[:, -1])
-    goals[~goal_headings(mission), 2] = np.nan
-    floor = floor_marks(mission, visits)
-    definition = {
-        key: value for key, value in mission.to_dict().items() if key not in ("floor", "description")
-    }
-    program = Program(
-        name=mission.name,
-        description=mission.description,
-        policy=policy,
-        mission=Leg(plan.states, plan.controls, plan.gains),
-        approach=None if approach is None else Leg(approach.states, approach.controls, approach.gains),
-        goals=goals,
-        obstacles=rounded_boxes(mission),
-        wheel_speed=min(mission.limits["wheel_speed"], WHEEL_LIMIT),
-        tolerance=mission.tolerance["position"],
-        own_limits=[[*own.controls.get(0, FREE), *own.controls.get(1, FREE)] for own in mission.bounds],
-        visits=visits,
-        goalless=[robot for robot, has_goal in enumerate(mission.has_goal) if not has_goal],
-        floor=floor,
-        definition=definition if mission.has_tasks or "polygons" in floor else None,
-        doubts=plan.warnings,
-    )
-    return keeping_to_form(program)
+    publish_file(Path(directory) / MAIN_FILE, script.encode(), companions)
+    return warnings
 
 
 def check_directory(directory: PathLike) -> None:
@@ -119,12 +114,14 @@ def check_directory(directory: PathLike) -> None:
     check_writable(directory, folder=True)
     if not Path(directory).is_dir():
         return
-    others = [name for name in entries(directory) if name != MAIN_FILE]
+    others = [
+        name for name in entries(directory) if name != MAIN_FILE and not is_companion(Path(directory, name))
+    ]
     if others:
         listed = ", ".join(others[:5]) + (f" and {len(others) - 5} more" if len(others) > 5 else "")
         raise InputError(
             f"{directory} must hold {MAIN_FILE} alone, but has {listed}. Nothing was changed: "
-            "move that away, or choose a new folder."
+            "move that away, or choose a new folder. A controller is edited where its mission names it."
         )
     main = Path(directory) / MAIN_FILE
     check_writable(main)

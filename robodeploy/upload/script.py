@@ -7,36 +7,76 @@ import hashlib
 import re
 import sys
 import zlib
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
+from typing import TypeVar
 
-from .. import __version__
 from ..submit import program as program_module
 from ..submit.program import Program
+from ..submit.study import Study
+from .heading import heading_of_plan, heading_of_study
 
 RUNTIME = Path(program_module.__file__).parent
-ENTRY = "runtime"
+ENTRY, STUDY_ENTRY = "runtime", "series"
 STAMP = "# Written by robodeploy. Checksum of the lines below: "
-EMBEDDED = re.compile(r'^PROGRAM = """\n([A-Za-z0-9+/=\n]*)"""$', re.MULTILINE)
+MAIN = 'if __name__ == "__main__":'
 RULE = "# " + "-" * 100
+
+T = TypeVar("T")
 
 
 def script_for(program: Program) -> str:
-    """The text of main.py. The mission's own words appear only as escaped comments and as data."""
-    modules = gather(ENTRY, {})
+    """The text of main.py."""
+    ending = [f'PROGRAM = """\n{program.to_text()}"""', "", MAIN, "    run(Program.from_text(PROGRAM))"]
+    return joined(heading_of_plan(program), ENTRY, unused_parts([program]), ending)
+
+
+def study_script(study: Study, companions: Mapping[str, bytes]) -> str:
+    ending = [
+        f'STUDY = """\n{study.to_text()}"""',
+        "",
+        MAIN,
+        "    run_study(Study.from_text(STUDY), __file__)",
+    ]
+    unused = unused_parts([study.program_of(trial) for trial in study.trials])
+    return joined(heading_of_study(study, companions), STUDY_ENTRY, unused, ending)
+
+
+def unused_parts(programs: Sequence[Program]) -> set[str]:
+    """The modules that none of these programs runs. Those that only they import are left out with them."""
+    used = set()
+    for program in programs:
+        law = program.controller
+        follows = law.planned and len(law.robots) < program.robots if law else program.policy == "closed"
+        needs = {
+            "follow": follows or program.approach,
+            "waits": follows and program.visits,
+            "replay": program.policy in ("open", "paper"),
+            "control": law,
+            "law": law,
+        }
+        used |= {name for name, needed in needs.items() if needed}
+    return set(needs) - used
+
+
+def joined(heading: list[str], entry: str, unused: Collection[str], ending: list[str]) -> str:
+    modules = gather(entry, {}, unused)
+    trees = [tree for _, tree in modules.values()]
+    absent = {
+        alias.name
+        for node in (node for tree in trees for node in tree.body)
+        if isinstance(node, ast.ImportFrom) and node.level and node.module in unused
+        for alias in node.names
+    }
     body = "\n".join(
         [
-            f'"""A Robotarium experiment, packaged by robodeploy {__version__}. Upload this file alone."""',
+            *heading,
             "",
-            f"# Mission: {program.name[:80]!a}",
-            f"# Robots: {program.robots}. Loop: {program.policy}. Plan: {program.mission.fingerprint}.",
-            "",
-            merged_imports([tree for _, tree in modules.values()]),
+            merged_imports(trees),
+            f"\n{' = '.join(sorted(absent))} = None  # parts that this upload does not use" * bool(absent),
             *(section(name, *module) for name, module in modules.items()),
-            banner("The plan: Program.to_text()"),
-            f'PROGRAM = """\n{program.to_text()}"""',
-            "",
-            'if __name__ == "__main__":',
-            "    run(Program.from_text(PROGRAM))",
+            banner("The data, as compressed JSON"),
+            *ending,
             "",
         ]
     )
@@ -55,21 +95,31 @@ def is_unedited(text: str) -> bool:
 
 def program_in(text: str) -> Program | None:
     """The program of a packaged main.py, edited or not, read without running it."""
-    found = EMBEDDED.search(text)
+    return embedded(text, "PROGRAM", Program.from_text)
+
+
+def study_in(text: str) -> Study | None:
+    return embedded(text, "STUDY", Study.from_text)
+
+
+def embedded(text: str, name: str, read: Callable[[str], T]) -> T | None:
+    found = re.search(rf'^{name} = """\n([A-Za-z0-9+/=\n]*)"""$', text, re.MULTILINE)
     try:
-        return Program.from_text(found[1]) if found else None
+        return read(found[1]) if found else None
     except (ValueError, KeyError, TypeError, zlib.error):
         return None
 
 
-def gather(name: str, modules: dict[str, tuple[str, ast.Module]]) -> dict[str, tuple[str, ast.Module]]:
+def gather(
+    name: str, modules: dict[str, tuple[str, ast.Module]], unused: Collection[str] = ()
+) -> dict[str, tuple[str, ast.Module]]:
     """Adds the source and tree of a runtime module, after those of the modules that it imports."""
-    if name not in modules:
+    if name not in modules and name not in unused:
         source = (RUNTIME / f"{name}.py").read_text(encoding="utf-8")
         tree = ast.parse(source)
         for node in tree.body:
             if isinstance(node, ast.ImportFrom) and node.level and node.module:
-                gather(node.module, modules)
+                gather(node.module, modules, unused)
         modules[name] = source, tree
     return modules
 

@@ -9,20 +9,21 @@ import os
 from collections.abc import Callable
 from dataclasses import replace
 
+from ..choices import STUDY
 from ..errors import InputError
 from ..files import PathLike
-from ..submit.program import Program
 from ..submit.robot import TIME_STEP
 from ..upload.fit import cautions
-from ..upload.form import Form, check_form, drive_in_allowance, duration, form_for
+from ..upload.form import Form, check_form, drive_in_allowance, duration, form_for, study_form
 from ..upload.margins import closest_encounter, near_misses
-from ..upload.script import is_unedited, program_in
+from ..upload.script import is_unedited, program_in, study_in
 from . import hints, judge
 from .environment import exact_python
 from .folder import Folder, read_folder
 from .launch import Setup, simulate
 from .recording import Recording
 from .simulator import find_simulator
+from .studies import trial_faults
 from .verdict import Validation
 
 SLACK, SPARE_SECONDS = 1.25, 10  # real robots, and the testbed's computer, may be slower than these
@@ -105,17 +106,22 @@ def prepare(
 def judged(found: Validation, recording: Recording, setup: Setup) -> Validation:
     """Adds what the run showed to what reading the files did."""
     folder, simulator = setup.folder, setup.simulator
-    program = program_in(folder.text)
+    program, study = program_in(folder.text), study_in(folder.text)
+    controlled = study and any(each.controller for each in study.programs)
     errors, warnings = hints.renamings(recording, folder, simulator)
     absent, unsure = hints.local_files(recording)
     errors = [*found.errors, *hints.failures(recording, folder, simulator), *errors, *absent]
-    errors += judge.figure_faults(recording, found.log if program else "")
+    errors += judge.figure_faults(recording, found.log if program or study else "")
     warnings = [*found.warnings, *hints.simulator_warnings(simulator), *warnings, *unsure]
-    if setup.python or not is_unedited(folder.text):  # our own code is tested with the testbed's versions
+    # Our own code is tested with the testbed's versions.
+    if setup.python or controlled or not is_unedited(folder.text):
         warnings += hints.version_warnings(recording, exact=setup.python is not None)
     if program:
         found = replace(found, policy=program.policy, fingerprint=program.mission.fingerprint)
         found, warnings = replace(found, doubts=tuple(program.doubts)), [*warnings, *program.doubts]
+    if study:
+        doubts = tuple(doubt for each in study.programs for doubt in each.doubts)
+        found, warnings = replace(found, policy=STUDY, doubts=doubts), [*warnings, *doubts]
     if not recording.experiments:
         return replace(found, errors=tuple(errors), warnings=tuple(warnings))
 
@@ -127,7 +133,7 @@ def judged(found: Validation, recording: Recording, setup: Setup) -> Validation:
         warnings += judge.doubts(experiment)
     if program and is_unedited(folder.text):
         warnings += cautions(program.mission.states)
-    elif replay:
+    elif replay and not (study and is_unedited(folder.text)):
         warnings += near_misses(
             replay.poses, f"{NEAR_MISS} Keep them farther apart.", f"{NEAR_MISS} Keep it inside."
         )
@@ -135,7 +141,11 @@ def judged(found: Validation, recording: Recording, setup: Setup) -> Validation:
     if not recording.failure:
         warnings += hints.ending_warnings(recording, folder, simulator)
         errors += judge.shortfalls(program, last, found.log) if program else []
-    form = form_of(folder, program, recording)
+        if study:
+            faults, stops = trial_faults(study, last, found.log)
+            errors, warnings = [*errors, *faults], [*warnings, *stops]
+    own = form_for(program) if program else study_form(study) if study else None
+    form = form_of(folder, own, recording)
     past_limits, near_limits = check_form(form) if form else ([], [])
     return replace(
         found,
@@ -149,9 +159,9 @@ def judged(found: Validation, recording: Recording, setup: Setup) -> Validation:
     )
 
 
-def form_of(folder: Folder, program: Program | None, recording: Recording) -> Form | None:
+def form_of(folder: Folder, own: Form | None, recording: Recording) -> Form | None:
     """A packaged mission knows its own. Any other script's is worked out from its run."""
-    packaged = replace(form_for(program), main_file=folder.main) if program else None
+    packaged = replace(own, main_file=folder.main) if own else None
     if recording.failure or (packaged and is_unedited(folder.text)):
         return packaged
     experiment, seconds = recording.experiments[-1], recording.seconds

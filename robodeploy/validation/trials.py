@@ -14,8 +14,9 @@ from ..comparison.disturbances import Disturbances
 from ..errors import RobodeployError
 from ..files import PathLike
 from ..submit.robot import ARENA_Y, wall_margins
+from ..submit.trace import read_traces
 from ..upload.margins import closest_encounter
-from ..upload.script import program_in
+from ..upload.script import program_in, study_in
 from . import hints, judge
 from .checking import check_options, prepare
 from .launch import Setup, simulate
@@ -90,6 +91,8 @@ def judged(number: int, recording: Recording, output: str, setup: Setup) -> tupl
     failures = hints.failures(recording, setup.folder, setup.simulator)
     if not failures and program_in(setup.folder.text):
         failures = judge.early_endings(output)
+    elif not failures and study_in(setup.folder.text):
+        failures = [trace.reason for trace in read_traces(output) if trace.outcome == "error"]
     found: list[tuple[Trial, Replay | None]] = []
     for experiment in filter(lambda experiment: experiment.commands, recording.experiments):
         replay = experiment.replay()

@@ -53,6 +53,7 @@ def run(straight_plan, monkeypatch, memo={}):  # noqa: B006
 
     monkeypatch.setattr(pipeline, "plan", lambda mission, solver, seed, **options: plans[seed])
     monkeypatch.setattr(pipeline, "picture", picture)
+    monkeypatch.setattr("robodeploy.workshop.picture", picture)
     monkeypatch.setattr(
         pipeline, "prepare", lambda folder, rps: Setup((folder / "main.py").read_bytes(), None, None)
     )

@@ -3,8 +3,9 @@ import pytest
 
 from robodeploy.comparison import Disturbances, RobotEstimate
 from robodeploy.comparison.trials import Trials
-from robodeploy.submit.follow import Follow, Replay
+from robodeploy.submit.follow import Follow
 from robodeploy.submit.record import MISSION
+from robodeploy.submit.replay import Replay
 from robodeploy.submit.tracker import Tracker
 from tests.submit import scenes
 

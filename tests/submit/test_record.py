@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from robodeploy.submit.record import MISSION, Recorder
+from robodeploy.submit.record import MISSION, Recorder, save_lines
 from robodeploy.submit.trace import read_traces
 from tests.submit import scenes
 
@@ -70,10 +70,10 @@ def test_other_logs_and_formats(recorded):
 
 def test_the_file_holds_the_same_and_replaces_nothing(recorded, tmp_path):
     path = str(tmp_path / "trace.npy")
-    recorded[1].save(path)
+    save_lines(path, recorded[1].lines)
     assert np.load(path).tobytes().decode().split("\n") == recorded[1].lines
     with pytest.raises(FileExistsError):
-        recorded[1].save(path)
+        save_lines(path, recorded[1].lines)
 
 
 def test_a_long_noisy_run_is_thinned_evenly_to_under_a_megabyte():

@@ -10,7 +10,6 @@ import pytest
 import rps.robotarium
 
 from robodeploy.submit import runtime
-from robodeploy.submit.record import Recorder
 from robodeploy.submit.trace import read_traces
 from tests.submit import scenes
 
@@ -104,7 +103,7 @@ def test_no_folder_need_be_writable(simulator, monkeypatch, capsys):
     def refuse(self, path):
         raise PermissionError(path)
 
-    monkeypatch.setattr(Recorder, "save", refuse)
+    monkeypatch.setattr(runtime, "save_lines", refuse)
     runtime.run(scenes.to_the_wall("open"))
     log = capsys.readouterr().out
     assert "in this log alone" in log

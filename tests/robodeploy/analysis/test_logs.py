@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from robodeploy import InputError, analyze
+from robodeploy.submit.record import save_lines
 
 BEGUN = "[INFO] [1700000000.25] [robotarium]: Initializing 7 robots to initial conditions...\n"
 STARTED = BEGUN + "[INFO] [1700000048.75] [robotarium]: At initial conditions... Starting Experiment\n"
@@ -67,7 +68,7 @@ def test_the_trace_comes_back_however_the_log_was_saved(flown, saved, resave):
 
 
 def test_a_saved_trace_says_what_the_log_says_also_when_cut(flown, saved, tmp_path):
-    flown().recorder.save(tmp_path / "trace.npy")
+    save_lines(tmp_path / "trace.npy", flown().lines)
     data = (tmp_path / "trace.npy").read_bytes()
     log, whole, cut = analyze(saved(flown().text), tmp_path / "trace.npy", saved(data[:9000], "cut.npy")).runs
     assert (whole.outcome, whole.responses, whole.goal_error) == ("completed", log.responses, log.goal_error)

@@ -31,12 +31,21 @@ def test_a_seed_fixes_the_result_and_the_policies_share_their_draws(straight_pla
     straight_plan.save(tmp_path / "plan.npz")
     first = robodeploy.compare(straight_plan, trials=6, seed=4)
     assert robodeploy.compare(tmp_path / "plan.npz", trials=6, seed=4).to_dict() == first.to_dict()
-    with Worker(begin_comparison.__module__) as worker:
-        assert begin_comparison(worker, straight_plan, 6, 4)().to_dict() == first.to_dict()
     assert robodeploy.compare(straight_plan, trials=6, seed=5).to_dict()["open"] != first.to_dict()["open"]
     for one, other in zip(first.open.samples, first.closed.samples, strict=True):
         assert np.array_equal(one.poses[0], other.poses[0])
         assert np.array_equal(one.times[:90], other.times[:90])
+
+
+def test_run_and_compare_judge_the_same_runs(straight_plan, monkeypatch):
+    monkeypatch.setattr("robodeploy.comparison.monte_carlo.TRIALS", 6)
+    monkeypatch.setattr("robodeploy.comparison.monte_carlo.MOST_BATCHES", 2)
+    with Worker(begin_comparison.__module__) as worker:
+        in_run = begin_comparison(worker, straight_plan, 4)
+        compared = robodeploy.compare(straight_plan, seed=4)
+        assert in_run().to_dict() == compared.to_dict()
+    assert compared.closed.trials == len(compared.closed.missed) == 12
+    assert len(set(compared.closed.goal_error)) == 12
 
 
 def test_sharing_the_work_with_a_second_process_changes_nothing():

@@ -3,7 +3,7 @@ import collections
 import runpy
 
 from robodeploy.upload import program_for
-from robodeploy.upload.script import ENTRY, gather, program_in, script_for
+from robodeploy.upload.script import STUDY_ENTRY, gather, program_in, script_for
 from robodeploy.validation.libraries import missing_imports
 from robodeploy.validation.names import Source
 from robodeploy.validation.syntax import parse
@@ -16,7 +16,7 @@ def test_the_script_needs_only_what_the_testbed_has(straight):
 
 def test_the_runtimes_modules_can_share_one_namespace():
     defined = collections.Counter()
-    for _, tree in gather(ENTRY, {}).values():
+    for _, tree in gather(STUDY_ENTRY, {}).values():
         for node in tree.body:
             if isinstance(node, ast.FunctionDef | ast.ClassDef):
                 defined[node.name] += 1

@@ -1,0 +1,91 @@
+"""Runs the trials of a study one after another, on the one Robotarium."""
+
+from __future__ import annotations
+
+import functools
+import os
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from .control import Control
+from .experiment import Experiment, spoken
+from .law import Law
+from .pilot import Pilot
+from .program import LOOP_MARGIN
+from .record import LOG_BYTES, Recorder
+from .robot import TIME_STEP
+from .runtime import launch, print_now
+from .stage import Stage
+from .study import Study, Trial
+from .transit import Transit
+
+LEAST_STAGING = 15  # seconds that must be left for it, or a trial is not begun
+
+
+class Series:
+    def __init__(
+        self, study: Study, write: Callable[[str], None], now: Callable[[], float], folder: str = ""
+    ) -> None:
+        """`folder` holds the controllers' files."""
+        self.lines: list[str] = []
+        """The record of all trials."""
+        self._study, self._write, self._now, self._folder = study, write, now, folder
+
+    def say(self, text: str) -> None:
+        self._write(spoken(text))
+
+    def conduct(self, connect: Callable[[], Any], stage: Stage | None = None) -> None:
+        study, launched, connect = self._study, self._now(), functools.cache(connect)
+        stage = stage or Stage()
+        self.say(f"study {study.name[:200]!a}, upload {study.upload} of {study.uploads}")
+        pilot, seconds = None, study.duration
+
+        def connected() -> Any:
+            nonlocal seconds
+            testbed = connect()
+            if pilot is None:
+                seconds -= min(self._now() - launched, study.drive_in)
+            return testbed
+
+        for trial in study.trials:
+            left = seconds - (LOOP_MARGIN * TIME_STEP * int(pilot.tracker.clock.ticks[0]) if pilot else 0)
+            if left < LOOP_MARGIN * trial.seconds + LEAST_STAGING:
+                self.say(f"no time is left for trial {trial.number} and those after it")
+                break
+            experiment = self._experiment(trial, left, pilot, stage)
+            try:
+                experiment.conduct(connected, stage)
+            finally:
+                self.lines += experiment.lines
+            pilot = experiment.pilot
+
+    def _experiment(self, trial: Trial, seconds: float, earlier: Pilot | None, stage: Stage) -> Experiment:
+        study = self._study
+        self.say(f"trial {trial.number} of {study.total}, repeat {trial.repeat}: {trial.parameters!a}"[:500])
+        program = replace(
+            study.program_of(trial), duration=seconds, drive_in=0 if earlier else study.drive_in
+        )
+
+        def control() -> Control:
+            assert program.controller
+            law = Law(os.path.join(self._folder, program.controller.file), trial.parameters, trial.repeat)
+            return Control(program, [law], stage.axes, stage.robotarium)
+
+        transit = Transit(program.staging, program.limits, 1)
+        pilot = Pilot(program, earlier=earlier, transit=transit, control=control)
+        room = LOG_BYTES // len(study.trials)
+        return Experiment(
+            program, self._write, self._now, pilot, Recorder(program, self._write, study.facts(trial), room)
+        )
+
+
+def run_study(study: Study, script: str) -> None:
+    """`script` is the path of main.py. A controller finds its files beside that, wherever it was started."""
+    folder = os.path.dirname(os.path.abspath(script))
+    if any(program.controller for program in study.programs):
+        sys.path.insert(0, folder)
+        os.chdir(folder)
+    launch(Series(study, print_now, time.perf_counter, folder), study.staging)
