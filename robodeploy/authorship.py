@@ -20,6 +20,7 @@ from pathlib import Path
 from .files import decode, read_bytes
 
 REPORT = "report.html"
+CONTENTS = "contents.txt"  # lists a study's CSV files and figures, and is sealed as a report is
 STAMP = "# Written by robodeploy. Checksum of the lines below: "
 SEAL = b"robodeploy-seal"
 SEALED_PAGE = re.compile(rb"<!-- " + SEAL + rb" (\{[^\n]*\}) ([0-9a-f]{64}) -->")
@@ -108,8 +109,8 @@ def claims_of(page: bytes) -> Claims | None:
     )
 
 
-def claims_in(folder: Path) -> Claims | None:
-    return claims_of(read_bytes(folder / REPORT)) if (folder / REPORT).is_file() else None
+def claims_in(folder: Path, name: str = REPORT) -> Claims | None:
+    return claims_of(read_bytes(folder / name)) if (folder / name).is_file() else None
 
 
 def is_ours(path: Path) -> bool:
@@ -121,13 +122,13 @@ def is_ours(path: Path) -> bool:
     data = read_bytes(path)
     if path.suffix == ".py":
         return is_unedited(decode(data))
-    if path.suffix == ".csv":
-        claims = claims_in(path.parent)
-        known = claims.sheets.get(path.name) if claims else None
-        return known == checksum(_unix(data)) if known else _unix(data).startswith(SHEET_HEADS)
+    if path.suffix in (".csv", ".pdf", ".svg"):
+        lists = (claims_in(path.parent, name) for name in (REPORT, CONTENTS))
+        known = {claims.sheets.get(path.name) for claims in lists if claims} - {None}
+        return checksum(_unix(data)) in known if known else _unix(data).startswith(SHEET_HEADS)
     if path.suffix == ".png":
         return _is_our_picture(data)
-    return path.suffix == ".html" and (claims := claims_of(data)) is not None and claims.unedited
+    return path.suffix in (".html", ".txt") and (claims := claims_of(data)) is not None and claims.unedited
 
 
 def plan_identity(source: Path | io.BytesIO) -> list[int] | None:

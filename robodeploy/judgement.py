@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,6 +34,13 @@ class Verdict:
     @property
     def warnings(self) -> tuple[str, ...]:
         return tuple(text for level, text in self.points if level == "warn")
+
+    def warned(self, texts: Sequence[str]) -> Verdict:
+        """With further warnings."""
+        points = sorted([*self.points, *(("warn", text) for text in texts)], key=lambda p: LEVELS.index(p[0]))
+        if texts and self.level == "ok":
+            return Verdict("warn", f"{self.headline}, with warnings", tuple(points))
+        return Verdict(self.level, self.headline, tuple(points))
 
     def to_dict(self) -> dict[str, Any]:
         points = [{"level": level, "text": text} for level, text in self.points]

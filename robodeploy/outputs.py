@@ -15,6 +15,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from .authorship import (
+    CONTENTS,
     REPORT,
     checksum,
     claims_in,
@@ -73,7 +74,8 @@ def publish(folder: PathLike, files: Mapping[str, bytes]) -> None:
             _settle(root)
             _refuse_foreign(root / name for name in files)
             _refuse_other_script(root, files)
-            outdated, spare = _outdated(root, files), _other_uploads(root, files)
+            outdated = list(dict.fromkeys(_outdated(root, files) + _outdated_results(root, files)))
+            spare = _other_uploads(root, files)
             _exchange(root, files, list(dict.fromkeys([*outdated, *spare])))
             for name in spare:
                 with contextlib.suppress(OSError):
@@ -82,9 +84,10 @@ def publish(folder: PathLike, files: Mapping[str, bytes]) -> None:
         raise InputError(f"{error} Nothing was replaced.{_set_aside(root, files)}") from None
     except OSError as error:
         raise InputError(f"{folder} cannot be written: {error.strerror or error}.") from None
-    if outdated and REPORT not in files:
+    if outdated and REPORT not in files and (REPORT in outdated or CONTENTS not in files):
+        what = "results" if CONTENTS in files else " and ".join(files)
         logging.getLogger("robodeploy").warning(
-            f"Removed from {folder} what belonged to the earlier {' and '.join(files)}: "
+            f"Removed from {folder} what belonged to the earlier {what}: "
             f"{', '.join(outdated)}. `robodeploy run` writes them afresh."
         )
 
@@ -165,6 +168,17 @@ def _other_uploads(root: Path, files: Mapping[str, bytes]) -> list[str]:
     paths = [path for folder in folders if folder.is_dir() for path in folder.iterdir()]
     ours = [path for path in paths if is_companion(path) or (_is_script(path.name) and is_ours(path))]
     return [name for path in ours if (name := path.relative_to(root).as_posix()) not in files]
+
+
+def _outdated_results(root: Path, files: Mapping[str, bytes]) -> list[str]:
+    """The rest of the results that a study's files replace, and a report that tells of other numbers."""
+    names = []
+    for index in (CONTENTS, REPORT):
+        claims = claims_in(root, index)
+        shared = [name for name in (index, *claims.sheets) if name in files] if claims else []
+        if claims and any(is_ours(root / name) and read_bytes(root / name) != files[name] for name in shared):
+            names += [index, *(name for name in claims.sheets if Path(name).name == name)]
+    return [name for name in names if name not in files and is_ours(root / name)]
 
 
 def _exchange(root: Path, files: Mapping[str, bytes], outdated: list[str]) -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ..analysis.tables import UNKNOWN, short_names
 from ..comparison.wording import RATES, breaking_scales, has_goals, measures, percent, setbacks
 from ..figures.style import POLICIES
-from ..verdict import Verdict
+from ..judgement import Verdict
 from .markup import Markup, section, table, tag
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ def verdict_section(verdict: Verdict) -> Markup:
     return tag("section", heading, tag("ul", *points), id="verdict", class_=verdict.level)
 
 
-def form_section(form: Form) -> Markup:
+def form_section(form: Form, upload: int = 1, uploads: int = 1) -> Markup:
     fields = {
         "Title": form.title,
         "Description": form.description,
@@ -45,7 +45,8 @@ def form_section(form: Form) -> Markup:
         )
         for name, value in fields.items()
     )
-    return section("form", "For the Robotarium's form", tag("dl", *rows))
+    heading = "For the Robotarium's form" + f": upload {upload} of {uploads}" * (uploads > 1)
+    return section("form" + f"-{upload}" * (upload > 1), heading, tag("dl", *rows))
 
 
 def comparison_section(comparison: Comparison) -> Markup:

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import csv
-import io
-import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
@@ -13,8 +10,8 @@ import numpy as np
 
 from ..comparison.results import MEASURES, RATES
 from ..submit.record import PHASES
+from .cells import MOST_ROWS, Rows, csv_text, from_records
 from .findings import Findings
-from .markup import printable
 
 if TYPE_CHECKING:
     from ..analysis import Analysis
@@ -23,14 +20,10 @@ if TYPE_CHECKING:
     from ..submit.trace import Trace
     from ..validation.outcomes import ScriptComparison
 
-MOST_ROWS = 100_000  # of plan.csv, which holds every so many steps of a larger plan
-
-Rows = Iterable[Sequence[Any]]
-
 
 def sheets(findings: Findings, of_plan: str | None) -> dict[str, str]:
     """The text of each file, by its name. `of_plan` is the `plan_sheet`, if there is a plan."""
-    first = {"summary.csv": _text(_summary(findings))} | ({"plan.csv": of_plan} if of_plan else {})
+    first = {"summary.csv": csv_text(_summary(findings))} | ({"plan.csv": of_plan} if of_plan else {})
     found: dict[str, Rows] = {}
     if findings.comparison:
         found["comparison.csv"] = _comparison(findings.comparison)
@@ -45,7 +38,7 @@ def sheets(findings: Findings, of_plan: str | None) -> dict[str, str]:
         for number, run in enumerate(analysis.runs, start=1):
             if run.trace and len(run.trace.ticks):
                 found[f"trace-{number}.csv"] = _trace(run.trace)
-    return first | {name: _text(rows) for name, rows in found.items()}
+    return first | {name: csv_text(rows) for name, rows in found.items()}
 
 
 def plan_sheet(plan: Plan) -> str:
@@ -54,35 +47,14 @@ def plan_sheet(plan: Plan) -> str:
     robots, last = plan.controls.shape[:2]
     steps = np.arange(0, last, robots * last // MOST_ROWS + 1)
     numbers = ",%.7g" * (1 + len(model.states) + len(model.controls))
-    parts = [_text([("robot", "step", "time", *model.states, *model.controls)])]
+    parts = [csv_text([("robot", "step", "time", *model.states, *model.controls)])]
     for robot, (states, controls) in enumerate(zip(plan.states, plan.controls, strict=True)):
         rows = np.column_stack([steps, steps * dt, states[steps], controls[steps]])
         parts.append(f"{robot},%d{numbers}\r\n" * len(rows) % tuple(rows.ravel().tolist()))
-        parts.append(_text([(robot, last, last * dt, *states[last].tolist(), *[None] * len(model.controls))]))
-    return "".join(parts)
-
-
-def _cell(value: Any) -> Any:
-    if isinstance(value, float):
-        return float(f"{value:.7g}") if math.isfinite(value) else None
-    if isinstance(value, str):
-        # A spreadsheet would take such text for a formula; the apostrophe says that it is text.
-        formula = value.lstrip().startswith(tuple("=+-@\uff1d\uff0b\uff0d\uff20")) or value.startswith(
-            ("\t", "\r")
+        parts.append(
+            csv_text([(robot, last, last * dt, *states[last].tolist(), *[None] * len(model.controls))])
         )
-        return "'" * formula + printable(value)
-    return int(value) if isinstance(value, bool) else value
-
-
-def _text(rows: Rows) -> str:
-    """All text is quoted, so that a spreadsheet that splits at semicolons finds no new cell inside it."""
-    buffer = io.StringIO()
-    csv.writer(buffer, quoting=csv.QUOTE_NONNUMERIC).writerows([*map(_cell, row)] for row in rows)
-    return buffer.getvalue()
-
-
-def _records(records: list[dict[str, Any]]) -> Rows:
-    return [list(records[0]), *(list(record.values()) for record in records)]
+    return "".join(parts)
 
 
 def _summary(findings: Findings) -> Rows:
@@ -118,7 +90,7 @@ def _comparison(comparison: Comparison) -> Rows:
                 values = (data[name]["median"], *data[name]["interval"]) if data[name] else (None,) * 3
                 record |= zip((f"{name}_median", f"{name}_low", f"{name}_high"), values, strict=True)
             records.append(record)
-    return _records(records)
+    return from_records(records)
 
 
 def _trials(comparison: Comparison) -> Iterator[Sequence[Any]]:
@@ -151,11 +123,11 @@ def _runs(analysis: Analysis) -> Rows:
             record[name] = " to ".join(map(str, value)) if isinstance(value, list) else value
         del record["responses"], record["tracking"], record["tasks"]
         records.append(record)
-    return _records(records)
+    return from_records(records)
 
 
 def _details(analysis: Analysis, name: str, key: str) -> Rows:
-    return _records(
+    return from_records(
         [
             {"run": number, key: index, **asdict(item)}
             for number, run in enumerate(analysis.runs, start=1)

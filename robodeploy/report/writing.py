@@ -7,9 +7,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from .. import __version__
 from ..analysis import Analysis
-from ..authorship import REPORT, sealed_page
+from ..authorship import REPORT
 from ..comparison.results import Comparison
 from ..errors import InputError, RobodeployError
 from ..figures import runs, scripts, subjects
@@ -18,6 +17,7 @@ from ..figures.style import styled
 from ..files import PathLike, check_writable
 from ..outputs import publish
 from ..planfile import Plan, load_plan
+from ..study.results import StudyResults
 from ..upload import Form, program_for
 from ..upload.form import form_for
 from ..validation import Validation
@@ -25,10 +25,10 @@ from ..validation.outcomes import ScriptComparison
 from . import plots, sections
 from .findings import Findings
 from .markup import Markup, section, table, tag
+from .page import playing, with_page
 from .player import player
 from .sheets import plan_sheet, sheets
-
-NOTHING_FETCHED = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src 'unsafe-inline'"
+from .study import study_report_files
 
 
 def write_report(
@@ -37,7 +37,7 @@ def write_report(
     plan: Plan | PathLike | None = None,
     form: Form | None = None,
     validation: Validation | None = None,
-    comparison: Comparison | ScriptComparison | None = None,
+    comparison: Comparison | ScriptComparison | StudyResults | None = None,
     analysis: Analysis | None = None,
     warnings: Iterable[str] = (),
 ) -> Path:
@@ -46,6 +46,13 @@ def write_report(
     The page covers whichever results are given. `warnings` are further sentences for its verdict.
     """
     check_writable(directory, folder=True)
+    warnings = (warnings,) if isinstance(warnings, str) else tuple(warnings)
+    if isinstance(comparison, StudyResults):
+        if plan is not None or validation or analysis:
+            raise InputError("A study's results have a report of their own: give them alone, or with a form.")
+        verdict = comparison.verdict.warned(warnings)
+        publish(directory, study_report_files(comparison, verdict, [form] if form else []))
+        return Path(directory, REPORT)
     trials = None
     if isinstance(comparison, ScriptComparison):
         trials, comparison = comparison, None
@@ -67,15 +74,7 @@ def write_report(
         only_open = analysis and not comparison and all(run.policy == "open" for run in analysis.runs)
         with suppress(RobodeployError):  # a plan that cannot be uploaded has no form
             form = form_for(program_for(plan, "open" if only_open else "closed"))
-    findings = Findings(
-        plan,
-        form,
-        validation,
-        comparison,
-        analysis,
-        (warnings,) if isinstance(warnings, str) else tuple(warnings),
-        trials,
-    )
+    findings = Findings(plan, form, validation, comparison, analysis, warnings, trials)
     drawn = plan_parts(plan) if plan else None, side_by_side(comparison) if comparison else None
     publish(directory, report_files(findings, *drawn))
     return Path(directory, REPORT)
@@ -101,7 +100,7 @@ def side_by_side(comparison: Comparison) -> Markup:
     """The section that plays a typical trial in each policy."""
     story = runs.of_comparison(comparison)
     with styled():
-        return _playing("trial", "Side by side", story.caption, story)
+        return playing("trial", "Side by side", story)
 
 
 def report_files(findings: Findings, parts: PlanParts | None, trial: Markup | None) -> dict[str, bytes]:
@@ -111,42 +110,19 @@ def report_files(findings: Findings, parts: PlanParts | None, trial: Markup | No
     """
     texts = sheets(findings, parts.sheet if parts else None)
     files = {name: text.encode(errors="replace") for name, text in texts.items()}
-    with styled():
-        page = _page(findings, parts, trial, list(files)).encode(errors="replace")
     script = findings.validation or findings.trials
     judged = script.sha256 if script else None
-    return {**files, REPORT: sealed_page(page, judged, files)}
-
-
-def _page(findings: Findings, parts: PlanParts | None, trial: Markup | None, sheet_names: list[str]) -> str:
-    def asset(name: str) -> Markup:
-        return Markup(Path(__file__).with_name(name).read_text(encoding="utf-8"))
-
-    head = (
-        tag("meta", charset="utf-8"),
-        tag("meta", http_equiv="Content-Security-Policy", content=NOTHING_FETCHED),
-        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
-        tag("title", f"{findings.name}: {findings.verdict.headline}"),
-        tag("style", asset("report.css")),
-    )
     description = findings.plan.mission.description if findings.plan else ""
-    main = tag(
-        "main",
-        tag("header", tag("h1", findings.name), tag("p", description) if description else None),
-        *_sections(findings, parts, trial),
-        tag("footer", f"Made by robodeploy {__version__}. The numbers are in {', '.join(sheet_names)}."),
-    )
-    body = tag("body", main, tag("script", asset("player.js")))
-    return f"<!DOCTYPE html>\n{tag('html', tag('head', *head), body, lang='en')}\n"
+    content = _sections(findings, parts, trial)
+    return with_page(files, findings.name, description, findings.verdict, content, judged)
 
 
 def _sections(findings: Findings, parts: PlanParts | None, trial: Markup | None) -> Iterator[Markup]:
-    yield sections.verdict_section(findings.verdict)
     if findings.form:
         yield sections.form_section(findings.form)
     logged = runs.of_analysis(findings.analysis) if findings.analysis else []
     for number, story in enumerate(logged, start=1):
-        yield _playing(f"runs-{number}", f"{story.title}, as it ran", story.caption, story)
+        yield playing(f"runs-{number}", f"{story.title}, as it ran", story)
     if findings.analysis:
         yield sections.analysis_section(findings.analysis)
     if findings.comparison and trial:
@@ -156,17 +132,12 @@ def _sections(findings: Findings, parts: PlanParts | None, trial: Markup | None)
         results = table(("", f"{trials.script.trials} simulated runs"), trials.script.table())
         yield section("trials", "On imperfect robots", results)
         story = scripts.of_trials(trials)
-        yield _playing("worst", "The worst run", story.caption, story)
+        yield playing("worst", "The worst run", story)
     if findings.validation and findings.validation.replay and not findings.plan:
         story = scripts.of_validation(findings.validation)
-        yield _playing("validated", "The simulated run", story.caption, story)
+        yield playing("validated", "The simulated run", story)
     if findings.plan and parts:
         story, still = parts.story, logged or findings.comparison
         caption = tag("p", story.caption + " The animation is seen from above." * story.solid)
         yield section("paths", "The plan", caption, None if still else player(story), parts.images)
         yield sections.plan_section(findings.plan)
-
-
-def _playing(name: str, heading: str, caption: str, story: Story) -> Markup:
-    images = tag("div", *plots.chart_images(story), class_="plots")
-    return section(name, heading, tag("p", caption), player(story), images)

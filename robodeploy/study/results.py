@@ -4,9 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..authorship import CONTENTS
+from ..files import PathLike, check_writable
 from ..judgement import Verdict
+from ..outputs import publish
 from ..planfile import strict
 from .settings import Setting, settings_of
 from .trial import TrialResult
@@ -53,6 +57,14 @@ class StudyResults:
     def tables(self) -> list[Table]:
         """Title, header and rows of plain text."""
         return tables_of(self.settings, self.simulated)
+
+    def save(self, directory: PathLike) -> Path:
+        """Writes CSV files and vector figures, and returns the path of contents.txt, which explains them."""
+        from .exhibits import files_of, study_exhibits  # which imports matplotlib
+
+        check_writable(directory, folder=True)
+        publish(directory, files_of(self.name, study_exhibits(self.settings, self.missions, self.simulated)))
+        return Path(directory, CONTENTS)
 
     def to_dict(self) -> dict[str, Any]:
         verdict = self.verdict

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import math
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,11 +13,12 @@ from typing import Any
 import numpy as np
 
 from ..comparison.results import wilson_interval
-from ..submit.robot import TIME_STEP, Floats
-from .trial import TrialResult
+from ..submit.robot import TIME_STEP, Floats, Integers
+from .trial import TrialResult, components
 
 POLICIES = {"closed": "closed loop", "open": "open loop"}
 LONGEST_VALUE = 40  # characters of a parameter in a label
+MOST_COMPONENTS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,18 +95,35 @@ class Setting:
         return self.logged_at(self.t)
 
     def logged_at(self, times: Floats) -> dict[str, Floats]:
-        rows = []
-        for trial in self.trials:
-            latest = np.searchsorted(trial.t, times + TIME_STEP / 2, side="right") - 1
-            running = (latest >= 0) & (times <= trial.t[-1:].sum() + TIME_STEP / 2)
-            rows.append((latest[running], running))
-        found = {}
-        for name, shape in self._shapes.items():
-            found[name] = np.full((len(self.trials), len(times), *shape), np.nan)
-            for values, trial, (latest, running) in zip(found[name], self.trials, rows, strict=True):
-                if name in trial.logged:
-                    values[running] = _shaped(trial.logged[name][latest], shape)
+        return {
+            name: self.sampled([trial.logged.get(name) for trial in self.trials], times, shape)
+            for name, shape in self._shapes.items()
+        }
+
+    def sampled(self, series: Sequence[Floats | None], times: Floats, shape: tuple[int, ...] = ()) -> Floats:
+        """(N, T, ...): a series of each trial at the same times, each value held until the next."""
+        found = np.full((len(self.trials), len(times), *shape), np.nan)
+        for row, trial, values in zip(found, self.trials, series, strict=True):
+            if values is not None and len(trial.t):
+                latest = np.searchsorted(trial.t, times + TIME_STEP / 2, side="right") - 1
+                running = (latest >= 0) & (times <= trial.t[-1] + TIME_STEP / 2)
+                row[running] = _shaped(values[latest[running]], shape)
         return found
+
+    def moments(self, most: int) -> Floats:
+        """At most so many of `t`, with its last."""
+        return self.t[evenly(len(self.t), most)]
+
+    @property
+    def typical(self) -> TrialResult | None:
+        """Of the trials that ended in the commonest way, the median by a logged value, or by duration."""
+        begun = [trial for trial in self.trials if np.isfinite(trial.poses).any()]
+        if not begun:
+            return None
+        ending = Counter((trial.outcome, trial.success) for trial in begun).most_common(1)[0][0]
+        alike = [trial for trial in begun if (trial.outcome, trial.success) == ending]
+        ranks = [next(iter(trial.final.values()), trial.t[-1]).ravel()[0] for trial in alike]
+        return alike[np.argsort(ranks, kind="stable")[(len(alike) - 1) // 2]]
 
     @cached_property
     def final(self) -> dict[str, Floats]:
@@ -147,19 +164,42 @@ class Setting:
         return f"<Setting {self.label[:120]}: {self.successes} of {len(self.trials)} trials succeed>"
 
 
-def spread(values: Floats) -> dict[str, Floats]:
-    """Over the first axis, of the values that are finite. `std` is the sample's, and NaN for one value."""
-    values = np.where(np.isfinite(values), values, np.nan)
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore", RuntimeWarning)
-        return {
-            "count": np.isfinite(values).sum(axis=0),
-            "mean": np.nanmean(values, axis=0),
-            "std": np.nanstd(values, axis=0, ddof=1),
-            "min": np.nanmin(values, axis=0),
-            "median": np.nanmedian(values, axis=0),
-            "max": np.nanmax(values, axis=0),
-        }
+def evenly(count: int, most: int) -> Integers:
+    """Every so many of `count` indices, and the last."""
+    return np.unique(np.append(np.arange(0, count, -(-count // max(most, 1)) or 1), np.arange(count)[-1:]))
+
+
+def spread(values: Floats) -> dict[str, Any]:
+    """Over the first axis, of the values that are finite. `std` is the sample's, and NaN for one value.
+
+    `low` and `high` are the 5th and 95th percentile, taken outwards: of up to 20 values, the extremes.
+    """
+    ordered = np.sort(np.where(np.isfinite(values), values, np.nan), axis=0)
+    count = np.isfinite(ordered).sum(axis=0)
+
+    def ranked(rank: Any) -> Floats:
+        return np.take_along_axis(ordered, np.maximum(rank, 0)[None], axis=0)[0]
+
+    last, tail = count - 1, (count - 1) // 20
+    with np.errstate(all="ignore"):
+        mean = np.nansum(ordered, axis=0) / count
+        variance = np.nansum((ordered - mean) ** 2, axis=0) / np.where(last > 0, last, np.nan)
+        median = ranked(last // 2) / 2 + ranked(count // 2) / 2
+    extremes = {"min": 0 * last, "low": tail, "high": last - tail, "max": last}
+    found = {"count": count, "mean": mean, "std": np.sqrt(variance), "median": median}
+    return found | {name: ranked(rank) for name, rank in extremes.items()}
+
+
+def headline_values(name: str, values: Floats, axes: int) -> dict[str, Floats]:
+    """For tables and figures: each number of a small array, and the mean of a larger one.
+
+    The value's own axes come after the first `axes`.
+    """
+    names = components(name, values.shape[axes:])
+    numbers = np.moveaxis(values.reshape(*values.shape[:axes], len(names)), -1, 0)
+    if len(names) > MOST_COMPONENTS:
+        return {f"{name}, mean of {len(names)}": spread(numbers)["mean"]}
+    return dict(zip(names, numbers, strict=True))
 
 
 def settings_of(trials: Sequence[TrialResult]) -> tuple[Setting, ...]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..submit.robot import Floats
 
-ARRAYS = ("t", "poses", "planned", "asked", "sent", "logged")
+ARRAYS = ("t", "poses", "planned", "scheduled", "asked", "sent", "logged", "goals", "obstacles")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -49,11 +49,21 @@ class TrialResult:
     """By the wall clock, pauses included."""
     source: str = ""
     """The log that it comes from."""
+    scheduled: Floats | None = None  # (T, 3, M), a log's plan by the wall clock
+    goals: Floats | None = None  # (M, 3)
+    obstacles: Floats | None = None
+    """Both as a log carries them, for a picture without the mission."""
 
     @property
     def final(self) -> dict[str, Floats]:
         """The last of each logged value."""
         return {name: values[-1] for name, values in self.logged.items() if len(values)}
+
+    def distance_from(self, plan: Floats | None) -> Floats | None:
+        """(T,), of the robot that is farthest from its place in `planned` or `scheduled`."""
+        if plan is None or not len(self.t):
+            return None
+        return np.asarray(np.fmax.reduce(np.linalg.norm((self.poses - plan)[:, :2], axis=1), axis=1))
 
     def to_dict(self) -> dict[str, Any]:
         """Without the arrays over time."""

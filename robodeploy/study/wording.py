@@ -10,14 +10,13 @@ import numpy as np
 
 from ..comparison.results import SAFE_ENOUGH
 from ..judgement import LEVELS, Verdict
-from .settings import Setting, spread
-from .trial import TrialResult, components
+from .settings import Setting, headline_values, spread
+from .trial import TrialResult
 
 Table = tuple[str, tuple[str, ...], list[tuple[str, ...]]]
 UNKNOWN = "\N{EN DASH}"
 MOST_REASONS = 3
 MOST_NOTES = 12  # settings that get a sentence; the tables have them all
-MOST_COMPONENTS = 6  # of a logged array, in a table
 
 
 def verdict_of(settings: Sequence[Setting], simulated: bool, gaps: Sequence[str]) -> Verdict:
@@ -111,13 +110,10 @@ def tables_of(settings: Sequence[Setting], simulated: bool) -> list[Table]:
 
 def _final_rows(setting: Setting) -> Iterator[tuple[str, ...]]:
     for name, values in setting.final.items():
-        names, columns = components(name, values.shape[1:]), values.reshape(len(values), -1)
-        if len(names) > MOST_COMPONENTS:
-            names, columns = [f"{name}, mean of {len(names)}"], spread(columns.T)["mean"][:, None]
-        found = spread(columns)
-        for column, label in enumerate(names):
-            figures = (number(found[key][column]) for key in ("mean", "std", "min", "max"))
-            yield label, setting.label, str(found["count"][column]), *figures
+        for label, numbers in headline_values(name, values, 1).items():
+            found = spread(numbers)
+            figures = (number(found[key]) for key in ("mean", "std", "min", "max"))
+            yield label, setting.label, str(found["count"]), *figures
 
 
 def number(value: float) -> str:
