@@ -56,7 +56,7 @@ def _earliest_end(task: MissionTask, team: list[Whereabouts], begin: int) -> int
     if isinstance(task, TeamTask):
         return formation_end(team, task, begin, reach)
     assert isinstance(task, RobotTask)
-    turn = task.setting.heading_tolerance + ALLOWANCES["heading_slack"]
+    turn = task.context.heading_tolerance + ALLOWANCES["heading_slack"]
     return waypoint_end(team[task.robot], task, begin, reach, turn)
 
 

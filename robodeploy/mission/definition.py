@@ -28,7 +28,7 @@ from .salvage import Draft, salvage
 from .scatter import FIRST_DRAWS, scatter
 from .shapes import ObstacleShape
 from .study import StudySetting
-from .tasks import MissionTask, RobotTask, Setting, TeamTask
+from .tasks import MissionTask, RobotTask, TaskContext, TeamTask
 from .timing import AUTO
 from .travel import Travel
 from .units import unit_slips
@@ -365,14 +365,14 @@ class Mission:
     @cached_property
     def _tasks(self) -> tuple[MissionTask, ...]:
         """Each robot's waypoints, and then the formations."""
-        setting = Setting(self.dynamics, self.tolerance["heading"], self.distances["robots"])
+        context = TaskContext(self.dynamics, self.tolerance["heading"], self.distances["robots"])
         lists: dict[Place, Sequence[Keyed]]
         lists = {
             ("robots", i, "waypoints"): each.waypoints for i, each in enumerate(self.robots) if each.waypoints
         }
         lists["formations",] = self.formations
         entries = (((*key, n), entry) for key, listed in lists.items() for n, entry in enumerate(listed))
-        return tuple(entry._kind(entry, place, setting) for place, entry in entries if self._knows(place))
+        return tuple(entry._kind(entry, place, context) for place, entry in entries if self._knows(place))
 
     @property
     def _robot_tasks(self) -> list[RobotTask]:

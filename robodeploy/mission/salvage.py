@@ -142,6 +142,8 @@ class Salvager:
             return ABSENT
         if place == ("duration",) and get(self.data, ("controller",)) is not ABSENT:
             return ABSENT if get(self.data, ("steps",)) is not ABSENT else 30.0
+        if place[0] not in LISTS:
+            return ABSENT
         if place[-1] in entry:
             return [entry[place[-1]]]
         if isinstance(place[-1], int):

@@ -26,8 +26,8 @@ SPACES, INVISIBLE = "\xa0\u2002\u2003\u2007\u2009\u202f\u3000", "\u200b\u200e\u2
 HEADER = re.compile(r"^([ \t]*\[\[?[ \t]*)([A-Za-z_][\w. \t-]*?)([ \t]*\]\]?[ \t]*)$", re.M)
 POINT = re.compile(r"\b(?:start|goal|center|size|at|x|y|z)[ \t]*=[ \t]*\[([-+\d, \t]{1,200})\]", re.I)
 STATEMENT = re.compile(rf"[ \t]*[\w~.-][\w~. \t-]*=(?![^{{]*}})|{HEADER.pattern}")  # the first line of one
-MISSION = re.compile(r"\[\s*(robot|formation|obstacle)|^\s*(robots|start)\s*=", re.I | re.M)
-HEADING = re.compile(r"[ \t]*(\[+)[ \t]*([A-Za-z_][\w.]*)[ \t]*(\]*)[ \t]*$")  # right or wrong
+MISSION = re.compile(r"\[\s*(robot|formation|obstacle|controller)|^\s*(robots|start)\s*=", re.I | re.M)
+HEADING = re.compile(r"[ \t]*(\[*)[ \t]*([A-Za-z_][\w.]*)[ \t]*(\]*)[ \t]*$")  # right or wrong
 HOLE = "+0.0e+0000"  # a number that nobody writes, and that is read as UNREADABLE
 EFFORT = 8 * 2**20  # characters that may be parsed again
 
@@ -130,8 +130,8 @@ class Lines:
             opening, name, closing = (part.lower() for part in found.groups())
             meant = name if "." in name else probably(name, KEYS) or name
             proper = f"[[{meant}]]" if meant.endswith(LISTS) else f"[{meant}]"
-            matched = len(opening) == len(closing) <= 2
-            if (not matched or (meant != name and meant in names.intersection(LISTS))) and len(
+            matched = len(opening) == len(closing) <= 2 or not (opening or name in KEYS)
+            if (not matched or (opening and meant != name and meant in names.intersection(LISTS))) and len(
                 self.faults
             ) < most:
                 self.note(index, f"Did you mean {proper}?")

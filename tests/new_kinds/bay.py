@@ -20,8 +20,8 @@ class BayTask(RobotTask):
             values.interval(sides, ("bay",))
         return {"bay": corners}
 
-    def __init__(self, given, place, setting):
-        super().__init__(given, place, setting)
+    def __init__(self, given, place, context):
+        super().__init__(given, place, context)
         self.center, self.half = np.mean(given.bay, axis=0), np.ptp(given.bay, axis=0) / 2
 
     @property

@@ -14,7 +14,7 @@ from ..geometry.boxes import length
 from ..limits import limits_of
 from ..limits.lanes import LaneLimit
 from ..limits.limit import NO_ROOM, SOME_ROOM
-from ..limits.targets import Targets, targets_of
+from ..limits.targets import TargetSet, targets_of
 from .forbidden import BORDER, MARGIN, SEAM, fenced, forbidden, joints_of, middle, widths
 from .walls import walls
 
@@ -53,7 +53,7 @@ class Passages:
         self.mission, self.lanes, self.separation = mission, LaneLimit(mission), mission.distances["robots"]
         self.least, self.advised = NO_ROOM * self.lanes.scale, SOME_ROOM * self.lanes.scale
 
-    def in_walls(self, targets: Sequence[Targets]) -> Iterator[str]:
+    def in_walls(self, targets: Sequence[TargetSet]) -> Iterator[str]:
         for robot, _, solids in islice(walls(self.mission, targets, self.least), MOST_SPOTS):
             pairs = joints_of(np.arange(len(solids)))
             for pair, width in zip(pairs, widths(solids, pairs), strict=True):

@@ -14,7 +14,7 @@ from ..definition import Mission
 from ..faults import MOST_FAULTS, Fault, inside
 from ..geometry import Solids
 from ..limits.lanes import LaneLimit
-from ..limits.targets import ANYONE, Targets
+from ..limits.targets import ANYONE, TargetSet
 from ..values import Place, Point, shown, spell
 from .chambers import chambers
 from .forbidden import (
@@ -37,7 +37,7 @@ MOST_WAYPOINTS = 1024  # points of waypoints and paths that are tried, evenly ch
 
 class Wall(NamedTuple):
     robot: int
-    targets: Targets  # the one that it keeps the robot from
+    targets: TargetSet  # the one that it keeps the robot from
     solids: Solids  # in order round the ring, if it is one
 
 
@@ -47,7 +47,7 @@ class Trips(NamedTuple):
     slacks: Array
 
 
-def walled_off(mission: Mission, targets: Sequence[Targets], earlier: Sequence[Fault] = ()) -> list[Fault]:
+def walled_off(mission: Mission, targets: Sequence[TargetSet], earlier: Sequence[Fault] = ()) -> list[Fault]:
     """A point that is in an obstacle, by an `earlier` fault, is not also walled off by that obstacle."""
     if not mission._knows(*WALLS):
         return []
@@ -97,7 +97,7 @@ def door_in(mission: Mission, ring: Solids) -> tuple[tuple[Place, Place], float,
     return (("obstacles", first), ("obstacles", second)), float(gaps.max()), tuple(middle(pair).tolist())
 
 
-def walls(mission: Mission, targets: Sequence[Targets], spare: float = SEAM) -> Iterator[Wall]:
+def walls(mission: Mission, targets: Sequence[TargetSet], spare: float = SEAM) -> Iterator[Wall]:
     """Walls whose gaps, if they have any, leave no more than the spare."""
     if not len(mission.solids):
         return

@@ -10,7 +10,7 @@ import numpy as np
 from ..faults import Fault
 from ..values import AXES
 from .limit import Limit, Measure, Rollout, extremes
-from .targets import Targets, describe
+from .targets import TargetSet, describe
 
 UNITS = (("centimetres", 100), ("millimetres", 1000))
 VAST = 50  # metres across, and times the room that the robots use
@@ -32,7 +32,7 @@ class ArenaLimit(Limit):
 
         return Arena(self.arena)
 
-    def contradictions(self, targets: Sequence[Targets]) -> Iterator[Fault]:
+    def contradictions(self, targets: Sequence[TargetSet]) -> Iterator[Fault]:
         for each in targets:
             far = each.beyond(self.arena + np.array([[-self.scale], [self.scale]]))
             for i in each.outside(self.arena):

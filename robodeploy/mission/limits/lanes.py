@@ -15,7 +15,7 @@ from ..rules import HORIZON
 from ..timing import AUTO
 from ..values import AXES
 from .limit import Limit, Measure, Rollout, extremes
-from .targets import ANYONE, Targets, describe
+from .targets import ANYONE, TargetSet, describe
 
 WIDE = 25  # times the extent of the starts and goals: no robot goes that far
 
@@ -76,7 +76,7 @@ class LaneLimit(Limit):
 
         return Lanes(self.boxes, self.windows)
 
-    def contradictions(self, targets: Sequence[Targets]) -> Iterator[Fault]:
+    def contradictions(self, targets: Sequence[TargetSet]) -> Iterator[Fault]:
         if not self.lanes:
             return
         arena = self.arena if self.mission._knows(("arena",)) else corners({}, self.axes)

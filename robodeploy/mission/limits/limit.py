@@ -18,7 +18,7 @@ from ..geometry import corners
 from ..progress import read_tasks
 from ..tasks import Reading
 from ..values import Place
-from .targets import Targets
+from .targets import TargetSet
 
 NO_ROOM = 0.005  # of `Limit.scale`: the search needs more than this to spare
 SOME_ROOM = 0.05  # and is advised to be given this
@@ -80,7 +80,7 @@ class Limit(ABC):
     def sentence(cls, kind: str, value: float, limit: float) -> str:
         return cls.sentences[kind]
 
-    def contradictions(self, targets: Sequence[Targets]) -> Iterator[Fault]:
+    def contradictions(self, targets: Sequence[TargetSet]) -> Iterator[Fault]:
         """Why no plan can keep this limit and reach these targets, each with its cure."""
         return iter(())
 
@@ -88,7 +88,7 @@ class Limit(ABC):
         """What is allowed, but probably a slip."""
         return iter(())
 
-    def tight_spots(self, targets: Sequence[Targets]) -> Iterator[str]:
+    def tight_spots(self, targets: Sequence[TargetSet]) -> Iterator[str]:
         """Where this limit by itself leaves the search no room, each with its cure."""
         return iter(())
 

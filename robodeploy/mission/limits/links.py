@@ -17,7 +17,7 @@ from ..rules import TEAM_SIZE
 from ..values import spell
 from .lanes import WIDE, LaneLimit
 from .limit import NO_ROOM, SOME_ROOM, Limit, Measure, Rollout
-from .targets import ANYONE, Targets
+from .targets import ANYONE, TargetSet
 
 SETTING = ("distances", "links")
 
@@ -48,7 +48,7 @@ class LinkLimit(Limit):
 
         return Links(self.pairs, self.reach)
 
-    def strains(self, targets: Sequence[Targets], room: float) -> Iterator[tuple[float, Fault, str]]:
+    def strains(self, targets: Sequence[TargetSet], room: float) -> Iterator[tuple[float, Fault, str]]:
         """What keeps linked robots farther apart than the reach less this room: how far, what, and a cure."""
         most, least = self.reach - room, self.mission.distances["robots"]
         if not len(self.pairs):
@@ -74,7 +74,7 @@ class LinkLimit(Limit):
             what = Fault(f"{' and '.join(map(spell, both))} are {apart[link]:.6g} m apart", both)
             yield apart[link] - 5 * ROUNDING, what, "Move a lane"
 
-    def contradictions(self, targets: Sequence[Targets]) -> Iterator[Fault]:
+    def contradictions(self, targets: Sequence[TargetSet]) -> Iterator[Fault]:
         for _, what, cure in self.strains(targets, 0.0):
             text = (
                 f"{'the links' if SETTING in what.places else 'a link'} cannot hold: {what}, and "
@@ -82,7 +82,7 @@ class LinkLimit(Limit):
             )
             yield replace(what, text=text)
 
-    def tight_spots(self, targets: Sequence[Targets]) -> Iterator[str]:
+    def tight_spots(self, targets: Sequence[TargetSet]) -> Iterator[str]:
         """A start at full stretch is left at once, and so is no tight spot."""
         strains = self.strains([each for each in targets if each.key != "start"], NO_ROOM * self.scale)
         for needed, what, _ in sorted(strains, key=lambda strain: -strain[0])[:1]:

@@ -24,7 +24,7 @@ from ..geometry import (
 from ..shapes import ObstacleShape
 from ..values import Place, shown, spell
 from .limit import Limit, Measure, Rollout
-from .targets import Targets
+from .targets import TargetSet
 
 SETTING = ("distances", "obstacles")
 MOST_NAMED = 4  # obstacles that one point or path is too near to
@@ -87,7 +87,7 @@ class ObstacleLimit(Limit):
         pieces = [piece for shape in self.mission._shapes.values() for piece in shape.record()]
         return Obstacles.of(pieces, self.clearance, self.axes)
 
-    def contradictions(self, targets: Sequence[Targets]) -> Iterator[Fault]:
+    def contradictions(self, targets: Sequence[TargetSet]) -> Iterator[Fault]:
         solids = self.mission.solids
         for each in (each for each in targets if len(solids) and each.key != "path"):
             near = too_near(each.points, solids, self.clearance - each.slack)

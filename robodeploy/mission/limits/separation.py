@@ -10,7 +10,7 @@ import numpy as np
 from ..faults import Fault
 from ..geometry import closest_pair
 from .limit import Limit, Measure, Rollout
-from .targets import Targets
+from .targets import TargetSet
 
 SETTING = ("distances", "robots")
 
@@ -35,7 +35,7 @@ class SeparationLimit(Limit):
 
         return Separation(self.least)
 
-    def contradictions(self, targets: Sequence[Targets]) -> Iterator[Fault]:
+    def contradictions(self, targets: Sequence[TargetSet]) -> Iterator[Fault]:
         slip = self.in_centimetres(self.least)
         for each in targets:
             for distance, i, j in self.overlaps(each) if each.together else ():
@@ -48,7 +48,7 @@ class SeparationLimit(Limit):
                     return
                 yield each.fault(text, [i, j], cause=("overlap", each.whole(i)))
 
-    def overlaps(self, targets: Targets) -> Iterator[tuple[float, int, int]]:
+    def overlaps(self, targets: TargetSet) -> Iterator[tuple[float, int, int]]:
         """Each point that is too near to another, with the nearest."""
         least, count = self.least - targets.pair_slack, len(targets.points)
         if count > 1 and closest_pair(targets.paths).distance < least:

@@ -9,7 +9,7 @@ from ..faults import Fault
 from ..geometry import ROUNDING
 from .actuators import OPEN, ActuatorLimit
 from .limit import Limit, Measure, Rollout, extremes
-from .targets import Targets
+from .targets import TargetSet
 
 
 class StateLimit(Limit):
@@ -26,7 +26,7 @@ class StateLimit(Limit):
 
         return States.of(self.mission.bounds, len(self.model.states))
 
-    def contradictions(self, targets: Sequence[Targets]) -> Iterator[Fault]:
+    def contradictions(self, targets: Sequence[TargetSet]) -> Iterator[Fault]:
         for each in (each for each in targets if each.key == "start"):
             for row, i in enumerate(each.robots.tolist()):
                 start, own = self.mission.starts[i], self.mission.bounds[i]

@@ -20,7 +20,7 @@ from ..values import AXES, Place, shown, spell
 ANYONE = -1
 
 
-class Targets(NamedTuple):
+class TargetSet(NamedTuple):
     key: str  # start, goal, waypoint, path or place
     places: Sequence[Place]
     points: Array  # (N, d)
@@ -64,7 +64,7 @@ class Targets(NamedTuple):
         distances = gap(self.points, self.points, region[..., 0, :], region[..., 1, :])
         return sorted({self.whole(i): i for i in sorted(rows, key=distances.__getitem__)}.values())
 
-    def only(self, kept: Sequence[int]) -> Targets:
+    def only(self, kept: Sequence[int]) -> TargetSet:
         return self._replace(
             places=[self.places[i] for i in kept], points=self.points[kept], robots=self.robots[kept]
         )
@@ -76,12 +76,12 @@ class Targets(NamedTuple):
         return distance > self.slack - ROUNDING
 
 
-def targets_of(mission: Mission) -> list[Targets]:
+def targets_of(mission: Mission) -> list[TargetSet]:
     axes, team, spare = mission.dynamics.dimensions, np.arange(len(mission.robots)), 2 * ROUNDING
     starts, goals = ([("robots", i, key) for i in team.tolist()] for key in ("start", "goal"))
     found = [
-        Targets("start", starts, mission.starts[:, :axes], ROUNDING, team),
-        Targets("goal", goals, mission.goals[:, :axes], mission.tolerance["position"] + spare, team).only(
+        TargetSet("start", starts, mission.starts[:, :axes], ROUNDING, team),
+        TargetSet("goal", goals, mission.goals[:, :axes], mission.tolerance["position"] + spare, team).only(
             np.flatnonzero(mission.has_goal).tolist()
         ),
     ]
@@ -93,15 +93,15 @@ def targets_of(mission: Mission) -> list[Targets]:
             rows += zip(numbered if len(line) > 1 else [task.place], line.tolist(), repeat(task.robot))
     for (key, slack), rows in groups.items():
         places, points, robots = zip(*rows, strict=True)
-        found.append(Targets(key, list(places), np.array(points), slack + spare, np.array(robots)))
+        found.append(TargetSet(key, list(places), np.array(points), slack + spare, np.array(robots)))
     for each in mission._team_tasks:
         numbered = [(*each.place, "places", k) for k in range(len(each.given.places))]
         takers = np.full(len(numbered), ANYONE) if each.assign else team[: len(numbered)]
-        found.append(Targets("place", numbered, each.places, each.within + spare, takers))
+        found.append(TargetSet("place", numbered, each.places, each.within + spare, takers))
     return [each for each in (known(mission, each) for each in found) if each.places]
 
 
-def known(mission: Mission, targets: Targets) -> Targets:
+def known(mission: Mission, targets: TargetSet) -> TargetSet:
     """Without those that a faulty mission lacks, or whose tolerance it lacks."""
     if mission._knows(()):
         return targets

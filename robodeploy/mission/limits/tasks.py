@@ -11,7 +11,7 @@ from ..geometry import ROUNDING
 from ..timing import AUTO
 from ..values import spell
 from .limit import Limit, Measure, Rollout
-from .targets import Targets
+from .targets import TargetSet
 
 
 class TaskLimit(Limit):
@@ -39,7 +39,7 @@ class TaskLimit(Limit):
         tasks = [each for task in mission._tasks for each in task.record()]
         return Tasks.of(tasks, mission.has_goal, mission.tolerance["heading"], quickest, open_ended)
 
-    def contradictions(self, targets: Sequence[Targets]) -> Iterator[Fault]:
+    def contradictions(self, targets: Sequence[TargetSet]) -> Iterator[Fault]:
         dt = self.mission.dt
         for task in self.mission._robot_tasks:
             if dt * math.ceil((task.after - ROUNDING) / dt) > task.deadline + ROUNDING:

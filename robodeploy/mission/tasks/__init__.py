@@ -5,7 +5,7 @@ from .items import Item, Miss, Reading
 from .path import PathTask
 from .point import PointTask
 from .stays import Terms
-from .task import MissionTask, RobotTask, Setting, Sketch, TeamTask
+from .task import MissionTask, RobotTask, Sketch, TaskContext, TeamTask
 
 ROBOT_TASKS: list[type[RobotTask]] = [PointTask, PathTask]  # in a robot's `waypoints`
 TEAM_TASKS: list[type[TeamTask]] = [FormationTask]  # in `formations`
@@ -18,8 +18,8 @@ __all__ = [
     "MissionTask",
     "Reading",
     "RobotTask",
-    "Setting",
     "Sketch",
+    "TaskContext",
     "TeamTask",
     "Terms",
 ]

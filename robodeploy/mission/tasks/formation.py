@@ -45,7 +45,7 @@ class Holding:
     def __init__(self, formation: TeamTask, positions: Array, terms: Terms) -> None:
         self.formation, self.positions = formation, positions
         self.places, self.within = formation.places, formation.within
-        self.reach, self.separation = terms.reach(self.within), formation.setting.separation
+        self.reach, self.separation = terms.reach(self.within), formation.context.separation
         self.clear = self.separation - terms.reach(0.0)
 
     def holds(self, steps: slice) -> np.ndarray:

@@ -15,7 +15,7 @@ from ..states import check_state, state_forms
 from ..values import Place
 from .items import Item
 from .stays import Terms
-from .task import RobotTask, Setting
+from .task import RobotTask, TaskContext
 
 
 class PointTask(RobotTask):
@@ -26,12 +26,12 @@ class PointTask(RobotTask):
     def read(cls, given: Mapping[str, Any]) -> dict[str, Any]:
         return {"at": values.vector(given["at"], ("at",))}
 
-    def __init__(self, given: Any, place: Place, setting: Setting) -> None:
-        super().__init__(given, place, setting)
-        self.point, self.heading = np.array(given.at[: self.axes]), given.heading(setting.model.heading)
+    def __init__(self, given: Any, place: Place, context: TaskContext) -> None:
+        super().__init__(given, place, context)
+        self.point, self.heading = np.array(given.at[: self.axes]), given.heading(context.model.heading)
 
     def check(self) -> None:
-        model = self.setting.model
+        model = self.context.model
         check_state(
             self.given.at, ("at",), state_forms(model, "goal")[: 1 + (model.heading is not None)], model
         )

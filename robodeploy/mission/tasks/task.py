@@ -18,7 +18,7 @@ from .items import Item, Miss
 from .stays import Terms, turn_from
 
 
-class Setting(NamedTuple):
+class TaskContext(NamedTuple):
     """What a task may know of its mission."""
 
     model: Model
@@ -41,8 +41,8 @@ class MissionTask(Kind, ABC):
     doing: ClassVar[str]
     """As the key of a timeline calls it."""
 
-    def __init__(self, given: Any, place: Place, setting: Setting) -> None:
-        self.given, self.place, self.setting, self.axes = given, place, setting, setting.model.dimensions
+    def __init__(self, given: Any, place: Place, context: TaskContext) -> None:
+        self.given, self.place, self.context, self.axes = given, place, context, context.model.dimensions
         self.index, self.wait = int(place[-1]), float(given.wait)
         self.after, self.deadline = getattr(given, "after", 0.0), getattr(given, "deadline", math.inf)
 
@@ -117,13 +117,13 @@ class RobotTask(MissionTask):
 
     def at_point(self, states: Array, point: Array, terms: Terms) -> Callable[[slice], np.ndarray]:
         """For `stay`: whether the robot is within reach of a point, and on its heading."""
-        own, most = states[self.robot], self.setting.heading_tolerance + terms.heading_slack + ROUNDING
+        own, most = states[self.robot], self.context.heading_tolerance + terms.heading_slack + ROUNDING
 
         def holds(steps: slice) -> np.ndarray:
             there = length(own[steps, : self.axes] - point) <= terms.reach(self.within)
             if self.heading is None:
                 return there
-            return there & (turn_from(own[steps, self.setting.model.heading], self.heading) <= most)
+            return there & (turn_from(own[steps, self.context.model.heading], self.heading) <= most)
 
         return holds
 

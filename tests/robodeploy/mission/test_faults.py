@@ -75,6 +75,7 @@ SETTINGS = [
     ("[[robots]]\nstart = [-2.5, -0.6", "\nstart = [-2.5, -0.6", 26, "given twice"),
     ("[[robots]]\nstart = [-2.5, 0.45", "[robots]]\nstart = [-2.5, 0.45", 20, "Did you mean [[robots]]"),
     ("[[robots]]\nstart = [-2.5, 0.45", "[[robot]]\nstart = [-2.5, 0.45", 20, "Did you mean [[robots]]"),
+    ("[tolerance]", "tolerance]", 10, "Did you mean [tolerance]"),
     ("[tolerance]", "[[tolerance]", 10, "Did you mean [tolerance]"),
     ("start = [-2.5, 0.45", "home = [-2.5, 0.45", 21, "not a known key"),
     ("{ at = [0.0, 0.95]", "at = [0.0, 0.95]", 17, "cannot read"),
@@ -131,6 +132,11 @@ def test_any_slips_together_give_the_errors_that_they_give_alone(errors, seed):
     found = errors(*slips)
     assert [each.line for each in found] == [slip[2] for slip in slips]
     assert all(slip[3] in each.text for slip, each in zip(slips, found, strict=True))
+
+
+def test_a_bad_setting_hides_no_error_that_rests_on_its_neighbour(errors):
+    found = errors(("robots = 0.1", "robots = -0.1"), ("obstacles = 0.05", "obstacles = 0.2"))
+    assert [each.keys[0] for each in found] == ["distances.robots", "robots[2].waypoints[0]"]
 
 
 def test_a_damaged_file_is_read_to_its_end(errors):
