@@ -201,5 +201,5 @@ def likely(array: Array, orders: list[tuple[int, ...]]) -> list[tuple[int, ...]]
 def aligned(stack: Array) -> bool:
     if stack.shape[1] != 3:
         return False
-    poses = [each[np.isfinite(each).all(axis=1)] for each in stack.transpose(2, 0, 1)]
+    poses = [each[np.isfinite(each).all(axis=1) & each.any(axis=1)] for each in stack.transpose(2, 0, 1)]
     return misalignment([Track("", each[:, 0], each[:, :2], each[:, 2]) for each in poses]) < ALIGNED

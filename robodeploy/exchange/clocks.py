@@ -11,7 +11,7 @@ from .source import Track
 UNIX = (3e8, 5e9)  # seconds since 1970: from 1979 to 2128
 UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 LONGEST_PASS = 10.0  # seconds of one pass of a control loop
-DETOUR = 1.05  # times longer than in the file's order: a way that sorting by the clock has tangled
+TANGLED = (1.5, 1.05)  # times longer than in the file's order: a sorted way of few rows, and of many
 CRAWL = 0.002  # units a second; robots drive faster
 AGES = 600  # seconds; the Robotarium's experiments are shorter
 
@@ -25,14 +25,14 @@ def unix_unit(times: Array) -> str:
 def is_out_of_order(times: Array, points: Array) -> bool:
     """Rows may come in any order, but sorting them by a true clock does not tangle the way."""
     order = np.argsort(times, kind="stable")
-    return len(times) > NEAR and way(points[order]) > DETOUR * way(points)
+    return way(points[order]) > TANGLED[len(times) > NEAR] * way(points)
 
 
 def are_durations(times: Array) -> bool:
     """What `toc` gives in each pass of a loop: small, and as often falling as rising, or all the same."""
     changes = np.diff(times)
     aimless = 4 * np.count_nonzero(changes < 0) >= np.count_nonzero(changes)
-    return bool(aimless and times[1:].min() > 0 and np.median(times) < LONGEST_PASS)
+    return bool(len(times) > NEAR and aimless and times[1:].min() > 0 and np.median(times) < LONGEST_PASS)
 
 
 def finer_unit(tracks: list[Track]) -> str:

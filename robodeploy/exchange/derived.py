@@ -82,7 +82,8 @@ class Motion:
 
     def rate(self, name: str, values: Array, changes: Array) -> Label | None:
         """In any unit of time if it varies. A constant must be per second where the clock is in seconds."""
-        sure = bool(values.std() > VARIES * np.sqrt(np.mean(np.abs(values) ** 2)))
+        rates = changes / np.maximum(np.add.reduceat(self.spans, self.starts), 1e-300)
+        sure = all(each.std() > VARIES * np.sqrt(np.mean(np.abs(each) ** 2)) for each in (values, rates))
         for sums in self.sums(values, self.spans) if values.any() else ():
             scale = np.vdot(sums, changes).real / (np.vdot(sums, sums).real or np.inf)
             if scale > 0 and np.linalg.norm(scale * sums - changes) < CLOSE * np.linalg.norm(changes):
@@ -104,6 +105,6 @@ class Motion:
         spread = np.average(np.abs(np.angle(self.chords * np.exp(-1j * mean))), weights=weights)
         for sums in self.sums(np.exp(1j * values), np.abs(self.moves)):
             error = np.average(np.abs(np.angle(sums * self.chords.conj())), weights=weights)
-            if error < CLOSE * np.clip(spread, VARIES, 1):
-                return Label("heading", bool(spread > VARIES / 2))
+            if error < 2 * CLOSE * np.clip(spread, VARIES / 2, 1):  # few positions are a right angle or more
+                return Label("heading", bool(spread > VARIES / 2 or abs(mean) > 1.5))
         return None

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..errors import InputError
@@ -46,14 +48,23 @@ def judge(reading: Reading, insisted: bool) -> None:
             f"column `robot`. If the robot is to drive so, give {as_it_is}."
         )
     if table.header and len(layout.groups) > 1 and not all(label.isdigit() for label in layout.groups):
-        for name, column, label in dependants(reading, numbers_of(table)):
+        for column, fault in impostors(reading):
             kept = {k: g for k, g in layout.groups.items() if column not in (g["x"].number, g["y"].number)}
             raise InputError(
-                f"{table.path}: {table.header[column][:30]!r} is named like a robot's position, but moves "
-                f"like the {meaning_of(label)} of {name[:30]}. Say which it is:\n"
+                f"{table.path}: {table.header[column][:30]!r} is named like a robot's position, but "
+                f"{fault}. Say which it is:\n"
                 f"  {spelled(layout._replace(groups=kept), table.width)}  ({counted(len(kept), 'robot')})\n"
                 f"  {as_it_is}  ({counted(len(layout.groups), 'robot')})"
             )
+
+
+def impostors(reading: Reading) -> Iterator[tuple[int, str]]:
+    """A column of a robot that may be none, and why."""
+    for name, column, label in dependants(reading, numbers_of(reading.table)):
+        yield column, f"moves like the {meaning_of(label)} of {name[:30]}"
+    for track in reading.tracks:
+        if not track.points.any() and not any(map(str.isdigit, track.name)):
+            yield reading.layout.groups[track.name]["x"].number, "is always 0"
 
 
 def slowness(reading: Reading) -> list[str]:

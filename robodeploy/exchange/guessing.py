@@ -110,10 +110,15 @@ def guesses_of(table: Table, values: Array, leading: str, hints: Hints) -> Itera
 def may_be_heading(reading: Reading, values: Array, lead: list[str]) -> bool:
     """The column after x and y follows the travel, or else a robot and a time leave nothing else for it."""
     tracks = [t._replace(headings=after_y(reading, values, t.name)[:, 0]) for t in reading.tracks]
-    if misalignment(tracks) < ALIGNED:
+    # Where the travel hardly turns, anything small is near its direction.
+    fixed = [
+        t._replace(headings=np.full(len(t.times), np.angle((t.points[-1] - t.points[0]) @ [1, 1j])))
+        for t in tracks
+    ]
+    if misalignment(tracks) < min(ALIGNED, ALIGNED / 3 + misalignment(fixed)):
         return True
     xs = [each.points[:, 0] for each in tracks]
-    second_clock = len(xs) > 1 and all(is_even(x) and x[0] == xs[0][0] for x in xs)
+    second_clock = (len(xs) > 1 or xs[0][0] == 0) and all(is_even(x) and x[0] == xs[0][0] for x in xs)
     return {"robot", "t"} == set(lead) and not (second_clock and np.ptp(values[:, -1]) > 0)
 
 
@@ -183,10 +188,10 @@ def may_be_left_out(values: Array, lead: list[str], labels: list[Label], size: i
         return not is_clock(values[np.unique(values[:, 1], return_index=True)[1], 1:])
     if "robot" in lead:
         return True
-    if "-" in lead:
-        return labelled
     if size == 3 and extras.shape[1] > 1 and np.ptp(extras) == 0:  # one height for all
         return bool(lead) or not is_clock(values)
+    if "-" in lead:
+        return labelled
     if lead:  # with an even number of columns, the clock would otherwise be somebody's x
         return labelled or (size == 3 and values.shape[1] % 2 == 0 and (from_zero or is_clock(values)))
     if is_clock(values) and values.shape[1] % 2:
@@ -201,7 +206,7 @@ def is_clock(values: Array) -> bool:
     first, steps = values[:, 0], np.diff(values[:, 0])
     if not len(steps) or not (steps > 0).all():
         return False
-    size = np.nanmax(np.nanmax(values[:, 1:], axis=0) - np.nanmin(values[:, 1:], axis=0))
+    size = np.fmax.reduce(np.fmax.reduce(values[:, 1:]) - np.fmin.reduce(values[:, 1:]))
     if first[0] in (0, steps[0]):
         return bool(is_even(first) or len(first) <= 2 * NEAR or first[-1] > SHORTER * size)
     return bool(first[0] > 0 and (first[-1] > REMOTE * max(size, 1) or unix_unit(first)))

@@ -17,11 +17,15 @@ def in_radians(tracks: list[Track], path: str, notes: list[str]) -> list[Track]:
     if not given:
         return tracks
     fitting = [factor for factor in ANGLES if misalignment(tracks, factor) < ALIGNED]
-    if max(np.abs(np.diff(each)).max(initial=0) for each in given) > 4 * np.pi:  # too much for radians
+    large = max(np.abs(each).max() for each in given) > 2 * np.pi + ALIGNED
+    abrupt = max(np.abs(np.diff(each)).max(initial=0) for each in given) > 4 * np.pi
+    if abrupt or (
+        large and misalignment(tracks, np.pi / 180) < misalignment(tracks)
+    ):  # radians fit by chance
         fitting = [factor for factor in fitting if abs(factor) != 1] or fitting
     forwards = [factor for factor in fitting if misalignment(tracks, factor, 2 * np.pi) < ALIGNED]
     factor = 1.0 if 1.0 in fitting and -1.0 not in forwards else (forwards or fitting or [1.0])[0]
-    if not fitting and max(np.abs(each).max() for each in given) > 2 * np.pi + ALIGNED:
+    if not fitting and large:
         notes.append(f"{path}: the headings are neither radians nor along the travel, and were left out.")
         return [each._replace(headings=None) for each in tracks]
     if factor != 1:

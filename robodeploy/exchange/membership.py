@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ..solvers.models import Array, Indices
-from .motion import NEAR, SHORTER, in_turn, leaps, placeholders, steps_of, way
+from .motion import DETOUR, NEAR, SHORTER, in_turn, leaps, placeholders, steps_of, way
 from .table import Table
 
 TRACK = re.compile(  # what others call the column of the robot. Each of these may mean something else too
@@ -90,4 +90,4 @@ class Joined:
         jumps, longest = steps[np.array(joints) - 1], np.delete(steps, np.array(joints) - 1).max()
         if named and times is None:  # unless they are the pieces of one way
             return bool(jumps.max() > (1.5 * longest if min(map(len, parts)) >= NEAR else 0))
-        return bool(self.leaps.intersection(joints)) or (times is None and jumps.min() > SHORTER * longest)
+        return bool(self.leaps.intersection(joints)) or (times is None and jumps.min() > DETOUR * longest)

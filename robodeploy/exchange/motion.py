@@ -8,6 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
+from scipy.spatial.distance import pdist
 
 from ..solvers.models import Array, Indices
 
@@ -71,11 +72,12 @@ def placeholders(points: Array, times: Array | None, alone: bool) -> NDArray[np.
     x, y = points.T
     marked = (x == y) & ((x == 0) | (x == -1) | (np.abs(x) >= 99))
     gone, real = np.zeros(len(points), bool), points[~marked]
-    if not marked.any() or len(real) < NEAR:
+    runs = np.flatnonzero(np.diff(np.pad(marked, 1))).reshape(-1, 2)
+    if not len(runs) or len(real) < max(NEAR, GLITCH * len(runs)):  # or the origin is one of a few corners
         return gone
     clock = np.arange(len(points)) if times is None else times
     steps, spans = steps_of(real), np.maximum(np.diff(clock[~marked]), 1e-9)
-    for first, end in np.flatnonzero(np.diff(np.pad(marked, 1))).reshape(-1, 2):
+    for first, end in runs:
         edges = np.array([row for row in (first, end) if 0 < row < len(points)])
         jumps = np.linalg.norm(points[edges] - points[edges - 1], axis=1)
         at = np.count_nonzero(~marked[:first])
@@ -91,7 +93,7 @@ def placeholders(points: Array, times: Array | None, alone: bool) -> NDArray[np.
             * np.maximum(clock[edges] - clock[edges - 1], np.median(spans))
         )
         may_be_home = alone and times is None and len(edges) == end - first == 1  # a path from the origin
-        stands = not steps.any() and (len(edges) == 1 or end - first > GLITCH)
+        stands = not steps.any() and (len(edges) == 1 or end - first > GLITCH or len(real) < 4 * NEAR)
         gone[first:end] = (jumps > reach).all() and not may_be_home and not stands
     return gone
 
@@ -101,8 +103,12 @@ def in_turn(points: Array) -> int:
     counts = range(2, min(len(points) // NEAR, MOST_IN_TURN) + 1)
     strides = {count: np.linalg.norm(points[count:] - points[:-count], axis=1).mean() for count in counts}
     count = min(strides, key=strides.__getitem__, default=1)
-    # Laps of a few corners repeat as well, but exactly.
-    return count if 0 < SHORTER * strides.get(count, 0) < steps_of(points).mean() else 1
+    if not 0 < SHORTER * strides.get(count, 0) < steps_of(points).mean():  # laps repeat as well, but exactly
+        return 1
+    # One robot that sweeps an area gains ground with every row, or comes by its own track again.
+    gains = np.diff(points, axis=0) @ (points[count:] - points[:-count]).mean(axis=0)
+    sweeps = gains.min() > gains.max() / 2 > 0 or (count > 2 and pdist(points[:count]).min() < strides[count])
+    return 1 if sweeps else count
 
 
 def is_noise(values: Array) -> bool:
@@ -134,7 +140,6 @@ def oddities(tracks: list[Array]) -> Iterator[tuple[int, int, str]]:
         low, high = np.delete(lows[:, axis], robot).min(), np.delete(highs[:, axis], robot).max()
         rest = max(high - low, highs[:, 1 - axis].max() - lows[:, 1 - axis].min(), 1)
         beyond = max(highs[robot, axis] - high, low - lows[robot, axis]) > REMOTE * rest
-        if beyond or (
-            len(tracks) < 2 * NEAR and lows[robot, axis] > 2 * REMOTE * max(np.abs(tracks[0]).max(), 1)
-        ):
+        nearest = np.maximum(highs, -lows)[:, axis].min()  # to the origin, of all robots
+        if beyond or lows[robot, axis] > 2 * REMOTE * max(nearest, (highs - lows).max(), 1):
             yield robot, axis, "is far from all the others"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from unicodedata import normalize
 
 import numpy as np
 
@@ -27,10 +28,10 @@ def read_paths(text: str, path: str, hints: Hints) -> Source:
     """`Agent 0: (row,column)->...` is from CBS and its kin, and `0:(x,y),(x,y),` from LaCAM and PIBT."""
     by_step = not ARROW.search(text)
     lines: dict[str, Array] = {}
-    for number, line in enumerate(text.split("\n"), start=1):
+    for number, line in enumerate(normalize("NFKC", text).replace('"', "").split("\n"), start=1):
         found = LINE.match(line)
         name, rest = (found[1].strip(), found[2]) if found else (str(len(lines)), line)
-        if (found and name.isdigit()) if by_step else (found or ARROW.match(line)):
+        if re.match(r"\s*\d+:", line) if by_step else found or re.match(r"[^#%]*(->|→|=>)", line):
             if not BETWEEN.fullmatch(POINT.sub("", rest)) or name in lines:
                 raise InputError(
                     f"{path}, line {number}: a line must have a name of its own and pairs of numbers, "

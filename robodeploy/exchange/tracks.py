@@ -123,13 +123,13 @@ class Reading:
         clashes = np.flatnonzero((np.diff(times[order]) == 0) & np.diff(points[order], axis=0).any(axis=1))
         if not len(clashes) and not is_out_of_order(times, points):
             return times
-        in_sequence = not self.strict and len(times) > NEAR and in_turn(points) == 1
+        in_sequence = not self.strict and in_turn(points) == 1
         if in_sequence and are_durations(times):
             self.warnings.append(
                 f"{self.table.path}: the times do not rise, so they were taken for how long each step lasts."
             )
             return np.cumsum(times) - times[0]
-        if in_sequence and self.hints.dt:
+        if in_sequence and self.hints.dt and (len(times) > NEAR or not len(clashes)):
             self.warnings.append(f"{self.table.path}: the times do not rise, so each row counts as one --dt.")
             return None
         if len(clashes):

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..files import decode, read_bytes
-from ..spreadsheets import layout_of, read_cells
+from ..spreadsheets import PIXEL, layout_of, read_cells
 from .values import AXES
 
 MOST_BYTES = 16 * 2**20
@@ -28,6 +28,8 @@ def read_path(path: Path) -> list[list[float]]:
     group, *others = layout.groups.values()
     if others or (layout.robot is not None and 1 < len(set(cells.labels(layout.robot))) < len(cells.rows)):
         raise InputError(f"{path} holds several robots' paths. `robodeploy import` makes a mission of it.")
+    if group["x"].unit == PIXEL:
+        raise InputError(f"{path} is in pixels. `robodeploy import --fit` makes a mission of it.")
     columns = [group[axis] for axis in AXES if axis in group]
     points = np.column_stack([cells.numbers(each.number) / (1 / each.factor) for each in columns])
     for row in np.flatnonzero(~np.isfinite(points).all(axis=1))[:1]:

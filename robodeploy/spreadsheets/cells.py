@@ -26,6 +26,7 @@ MOMENT = re.compile(  # ISO 8601's date and time, or the time alone
     r"(?:(\d{4})[-/](\d\d)[-/](\d\d)[Tt ])?(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)(?:[Zz]|([-+]\d\d):?(\d\d))?"
 )
 DELIMITERS = {";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces", ",": "commas"}
+COLOURS = re.compile(r"\x1b\[[\d;]*m")  # of a terminal
 SAMPLE = 200  # lines that settle the delimiter
 
 
@@ -106,7 +107,7 @@ def seconds_of(cell: str) -> float | None:
 
 def read_cells(text: str, path: str) -> Cells:
     """Titles, comments, empty rows, a repeated header and a closing remark are passed over."""
-    delimiter, rows = split(text.translate(TYPED), path)
+    delimiter, rows = split(COLOURS.sub("", text).translate(TYPED), path)
     data = [index for index, (_, cells) in enumerate(rows) if holds_numbers(cells)]
     if not data:
         raise InputError(f"{path} holds no table of numbers. It needs a row for each point: 0.5,-0.2.")
@@ -216,7 +217,10 @@ def header_of(above: list[list[str]], width: int) -> list[str] | None:
     rows = [
         cells for cells in above if sum(map(bool, cells)) > 1 and (len(cells) >= width or layout_of(cells))
     ]
-    units = {"", "-", "%", "#", "1", "v", *LENGTHS, *TIMES, *ANGLES}
+    units = {"", "-", "%", "#", "1", "v", "a", "w", "n", "kg", "hz", *LENGTHS, *TIMES, *ANGLES}
     if len(rows) > 1 and all(cell.casefold().strip("([])").partition("/")[0] in units for cell in rows[-1]):
-        return [f"{name} {unit}".strip() for name, unit in zip(rows[-2], rows[-1], strict=False)]
+        return [
+            f"{name} {unit}".strip().removesuffix(" -")
+            for name, unit in zip(rows[-2], rows[-1], strict=False)
+        ]
     return rows[-1] if rows else None

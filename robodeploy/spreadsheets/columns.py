@@ -26,6 +26,7 @@ NOT_A_POSE = re.compile(
     r"rot|rotation|angular|euler|gyro.*|omega|force|torque|jerk|std.*|sigma|var|variance|cov|covariance|"
     r"obs|obstacle|size|scale"
 )
+POSITION = re.compile(r"(?<![a-z])(p|pos|position)(?![a-z])", re.I)
 OF_A_HEADING = {"rot", "rotation", "euler"}  # these rule out a position only
 PIXEL = "pixels"
 
@@ -144,6 +145,9 @@ def layout_of(names: Sequence[str]) -> Layout | None:
     if "" in groups:  # the others, such as x_odom, say something else about the same robot
         groups = {k: group for k, group in groups.items() if not k or (k.isdigit() and not robots)}
     groups = {label: group for label, group in groups.items() if not is_about_another(label, groups)}
+    marked = {label for label, group in groups.items() if POSITION.search(names[group["x"].number])}
+    if marked:  # beside p_world_x, a_world_x is no position
+        groups = {k: group for k, group in groups.items() if k in marked or not k or re.search(r"\d", k)}
     halved = any(label.isdigit() and len({"x", "y"} & set(group)) == 1 for label, group in found.items())
     if not groups or halved or (robots and len(groups) > 1):
         return None

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from robodeploy import InputError, import_mission
+from robodeploy import InputError, import_mission, load_mission
 from robodeploy.cli import main
 
 FILES = Path(__file__).parents[2] / "fixtures" / "imports"
@@ -142,6 +142,8 @@ def spoilt(rows, spot):
 
 RING = [0.6 * np.column_stack([np.cos(a), np.sin(a)]) for a in TIMES / 5 + np.arange(4)[:, None] * np.pi / 2]
 DUBINS = np.vstack([ARC, ARC[-1] + 30 * (ARC[-1] - ARC[-2])])
+ZIGZAG = np.column_stack([TIMES / 10, np.arange(40) % 2 * 0.8])
+SWEEP = np.column_stack([np.arange(40) // 2 * 0.05, (np.arange(1, 41) // 2) % 2 * 0.8])
 DATES = [f"2024-03-01 23:59:{t:05.2f}+01:00" for t in TIMES]
 READ = {
     "lost frames": (table("t,x,y", TIMES, spoilt([9, 10, 11, 20], 0)), [ARC]),
@@ -158,6 +160,10 @@ READ = {
     "shuffled rows": (table("t,x,y", np.random.default_rng(0).permutation(np.c_[TIMES, ARC])), [ARC]),
     "robots on a ring": (table("", *RING), RING),
     "a robot that stands": (table("", ARC, 0 * ARC + (-0.5, 0.3)), [ARC, [(-0.5, 0.3)]]),
+    "a zigzag": (table("x,y", ZIGZAG), [ZIGZAG]),
+    "a sweep": (table("x,y", SWEEP), [SWEEP]),
+    "to and fro from the origin": ("x,y\n" + "0,0\n1,0\n" * 8, [[(0, 0), (1, 0)]]),
+    "a sensor beside a position": (table("t,p_w_x,p_w_y,a_w_x,a_w_y", TIMES, ARC, 0 * ARC + 0.01), [ARC]),
     "a straight by its ends": (table("x,y", DUBINS), [DUBINS]),
 }
 
@@ -179,9 +185,12 @@ def test_what_makes_sense_one_way_only(name, saved):
         (table("x,y", np.hstack([ARC, LINE]).reshape(-1, 2)), "2 robots in turn"),
         (table("t,x,y", TIMES % 5.1, ARC), "line 23: .* clock falls from 5 to 0.15 s"),
         (table("", ARC, TIMES / 5 + np.pi / 2, 97 - TIMES), "--columns x,y,heading,-"),
+        (table("t,car_x,car_y,q_x,q_y", TIMES, ARC, 0 * ARC), "'q_x' .* is always 0"),
+        (table("", TIMES, ARC[:, 0], 0 * TIMES + 0.05, ARC[:, 1] - 0.3), "--columns t,x,y,-"),
+        ("time,x,y\n2,0,0\n1,0.2,0\n3,0.4,0\n1.5,0.6,0\n", "clock falls"),
         ("duration,x^0,x^1,y^0,y^1\n1,0,1,0,0\n1,5,1,0,0\n", "line 3: this polynomial piece"),
     ],
-    ids=range(5),
+    ids=lambda value: value[:20],
 )
 def test_what_makes_no_sense_is_refused(text, complaint, saved):
     with pytest.raises(InputError, match=complaint):
@@ -237,3 +246,23 @@ def test_another_separator_encoding_or_letter_case(name, saved):
     expected = import_mission(FILES / name, **options).robots
     for variant, encoding in zip(variants, ["utf-16", "utf-8-sig", "cp1252"] * 3, strict=False):
         assert import_mission(saved(name, variant, encoding), **options).robots == expected
+
+
+@pytest.mark.parametrize(("case", "encoding"), [(str.upper, "utf-16"), (str.title, "utf-8-sig")])
+def test_maps_scenarios_and_yaml_in_another_encoding_and_letter_case(case, encoding, saved):
+    instance = "environment: {min: [0, 0], max: [3, 2]}\nrobots:\n"
+    instance += "- {type: unicycle1_sphere_v0, start: [1, 1, 0], goal: [2, 1, 0]}\n"
+    for texts in (
+        [(FILES / "start-in-wall.map").read_text(), "version 1\n0\ta.map\t4\t3\t0\t0\t3\t2\t5\n"],
+        ["schedule:\n  a:\n  - {t: 0, x: 0, y: 0}\n  - {t: 1, x: 1, y: 0}\n"],
+        [instance],
+    ):
+        expected = import_mission(*(saved(f"{i}.txt", text) for i, text in enumerate(texts)))
+        others = [case(text).replace("\t", "  ").replace("\n", "\r\n") for text in texts]
+        assert import_mission(*(saved(f"{i}.txt", t, encoding) for i, t in enumerate(others))) == expected
+
+
+def test_a_missions_path_file_may_not_be_in_pixels(saved):
+    saved("a.csv", "x_px,y_px\n0,0\n1,0\n")
+    with pytest.raises(InputError, match="in pixels"):
+        load_mission(saved("a.toml", 'robots = [{start = [0, 0, 0], waypoints = [{path = "a.csv"}]}]'))
