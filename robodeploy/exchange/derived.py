@@ -38,7 +38,7 @@ def labels_of(points: Array, times: Array | None, columns: Array) -> list[Label]
     labels = [UNKNOWN] * columns.shape[1]
     if known.sum() < FEWEST:
         return labels
-    motion, columns = Motion(points[known], None if times is None else times[known]), columns[known]
+    motion, columns = Windows(points[known], None if times is None else times[known]), columns[known]
     for width in (4, 2, 1):
         for first in range(len(labels) - width, -1, -1):
             span = slice(first, first + width)
@@ -49,7 +49,9 @@ def labels_of(points: Array, times: Array | None, columns: Array) -> list[Label]
     return labels
 
 
-class Motion:
+class Windows:
+    """A robot's motion in a few stretches."""
+
     def __init__(self, points: Array, times: Array | None) -> None:
         self.spans = np.ones(len(points) - 1) if times is None else np.diff(times)
         self.in_seconds = times is not None and bool((self.spans % 1).any())  # whole ones may count steps

@@ -13,7 +13,7 @@ from .derived import meaning_of
 from .guessing import dependants
 from .source import columns_flag, counted
 from .table import numbers_in, numbers_of
-from .tracks import Reading
+from .tracks import TableReading
 
 FLAT = 0.01  # a z that varies by less is no loss
 UPRIGHT = 10  # times more in z than in y, for y to look like the height
@@ -35,7 +35,7 @@ def spelled(layout: Layout, width: int, **renamed: str) -> str:
     return columns_flag(names)
 
 
-def judge(reading: Reading, insisted: bool) -> None:
+def judge(reading: TableReading, insisted: bool) -> None:
     """Refuse what makes no sense as motion. With --columns the user has decided, and is only warned."""
     table, layout = reading.table, reading.layout
     if insisted:
@@ -58,7 +58,7 @@ def judge(reading: Reading, insisted: bool) -> None:
             )
 
 
-def impostors(reading: Reading) -> Iterator[tuple[int, str]]:
+def impostors(reading: TableReading) -> Iterator[tuple[int, str]]:
     """A column of a robot that may be none, and why."""
     for name, column, label in dependants(reading, numbers_of(reading.table)):
         yield column, f"moves like the {meaning_of(label)} of {name[:30]}"
@@ -67,7 +67,7 @@ def impostors(reading: Reading) -> Iterator[tuple[int, str]]:
             yield reading.layout.groups[track.name]["x"].number, "is always 0"
 
 
-def slowness(reading: Reading) -> list[str]:
+def slowness(reading: TableReading) -> list[str]:
     """A warning if a clock without a unit runs for ages. If the robots would also crawl, it is rescaled."""
     table, layout, tracks = reading.table, reading.layout, reading.tracks
     bare = all("time" in group and not group["time"].unit for group in layout.groups.values())
@@ -83,7 +83,7 @@ def slowness(reading: Reading) -> list[str]:
     return [f"{long}. If the times are in ms, give {spelled(layout, table.width, time='t_ms')}."] * coarse
 
 
-def heights(reading: Reading, insisted: bool) -> list[str]:
+def heights(reading: TableReading, insisted: bool) -> list[str]:
     """A warning if z varies. Motion capture and game engines have the height in y."""
     table, layout = reading.table, reading.layout
     groups = [group for group in layout.groups.values() if "z" in group]

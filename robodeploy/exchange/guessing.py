@@ -18,8 +18,8 @@ from .clocks import is_even, unix_unit
 from .derived import UNKNOWN, Label, labels_of, meaning_of
 from .motion import NEAR, REMOTE, SHORTER, is_ring, oddities, way
 from .source import ALIGNED, Hints, columns_flag, counted, misalignment
-from .table import Matrix, Table, numbers_of
-from .tracks import Reading
+from .table import Matrix, Tabular, numbers_of
+from .tracks import TableReading
 
 LEADS = ("robot,t", "t,robot", "robot", "", "t", "-,t")
 WIDEST = 20  # columns of one robot
@@ -27,10 +27,10 @@ CLEARLY = 2  # times shorter: the ways of one reading beside another's, for it t
 MOST_ROBOTS, MOST_SHOWN = 3, 4  # whose motion other columns are compared with; readings in a message
 
 
-class Guess(NamedTuple):
+class ColumnGuess(NamedTuple):
     lead: list[str]
     block: list[str]
-    reading: Reading
+    reading: TableReading
     doubt: str  # why it makes no sense, if so
     likely: bool  # something speaks for each column's name, or for leaving it out
 
@@ -44,7 +44,7 @@ class Guess(NamedTuple):
         return f"  {flag}  ({counted(len(self.reading.tracks), 'robot')}{but})"
 
 
-def guess_names(table: Table, hints: Hints) -> list[str]:
+def guess_names(table: Tabular, hints: Hints) -> list[str]:
     if table.width <= 2:
         return ["x", "y"]
     values = numbers_of(table)
@@ -68,7 +68,7 @@ def guess_names(table: Table, hints: Hints) -> list[str]:
     )
 
 
-def best(guesses: list[Guess], hints: Hints) -> list[Guess]:
+def best(guesses: list[ColumnGuess], hints: Hints) -> list[ColumnGuess]:
     """A column of robots, --robots and a heading that turns with the travel each outweigh the rest."""
     ways = [
         (sum(way(t.points) for t in each.reading.tracks), each) for each in guesses if "robot" in each.lead
@@ -84,7 +84,7 @@ def best(guesses: list[Guess], hints: Hints) -> list[Guess]:
     return turning or guesses
 
 
-def guesses_of(table: Table, values: Array, leading: str, hints: Hints) -> Iterator[Guess]:
+def guesses_of(table: Tabular, values: Array, leading: str, hints: Hints) -> Iterator[ColumnGuess]:
     lead = leading.split(",") if leading else []
     rest = table.width - len(lead)
     if rest < 2 or not may_lead(table, values, lead):
@@ -104,10 +104,10 @@ def guesses_of(table: Table, values: Array, leading: str, hints: Hints) -> Itera
         if "-" in block:
             likely = may_be_left_out(values, lead, labels, size, likely)
         reading = attempt(numeric, lead + block * (rest // size), hints) or reading
-        yield Guess(lead, block, reading, doubt_of(reading, values), likely)
+        yield ColumnGuess(lead, block, reading, doubt_of(reading, values), likely)
 
 
-def may_be_heading(reading: Reading, values: Array, lead: list[str]) -> bool:
+def may_be_heading(reading: TableReading, values: Array, lead: list[str]) -> bool:
     """The column after x and y follows the travel, or else a robot and a time leave nothing else for it."""
     tracks = [t._replace(headings=after_y(reading, values, t.name)[:, 0]) for t in reading.tracks]
     # Where the travel hardly turns, anything small is near its direction.
@@ -122,21 +122,21 @@ def may_be_heading(reading: Reading, values: Array, lead: list[str]) -> bool:
     return {"robot", "t"} == set(lead) and not (second_clock and np.ptp(values[:, -1]) > 0)
 
 
-def after_y(reading: Reading, values: Array, name: str) -> Array:
+def after_y(reading: TableReading, values: Array, name: str) -> Array:
     """The columns that follow a robot's y, in its rows."""
     group = reading.layout.groups.get(name) or reading.layout.groups["0"]
     return values[reading.rows[name], group["y"].number + 1 :]
 
 
-def attempt(table: Table, names: list[str], hints: Hints) -> Reading | None:
+def attempt(table: Tabular, names: list[str], hints: Hints) -> TableReading | None:
     layout = layout_of(names)
     try:
-        return layout and Reading(table, layout, hints, strict=True).read()
+        return layout and TableReading(table, layout, hints, strict=True).read()
     except InputError:
         return None
 
 
-def may_lead(table: Table, values: Array, lead: list[str]) -> bool:
+def may_lead(table: Tabular, values: Array, lead: list[str]) -> bool:
     """A robot has a name or a whole number. A time rises from 0 or later, and a row's number by one."""
     if "robot" in lead:
         column = lead.index("robot")
@@ -147,7 +147,7 @@ def may_lead(table: Table, values: Array, lead: list[str]) -> bool:
     return not lead or (len(times) > 1 and times[0] >= 0 and bool((np.diff(times) > 0).all()))
 
 
-def is_team(reading: Reading, values: Array, lead: list[str]) -> bool:
+def is_team(reading: TableReading, values: Array, lead: list[str]) -> bool:
     """With a column of robots, all begin together and each has several rows."""
     tracks = reading.tracks
     if reading.layout.robot is None:
@@ -162,7 +162,7 @@ def is_team(reading: Reading, values: Array, lead: list[str]) -> bool:
     return together and len(tracks) > 1 and ("t" in lead or min(len(t.times) for t in tracks) > NEAR)
 
 
-def extras_of(reading: Reading, values: Array, size: int, timed: bool) -> list[Label]:
+def extras_of(reading: TableReading, values: Array, size: int, timed: bool) -> list[Label]:
     """What the columns after x and y are, where the first few robots agree."""
     found = []
     for track in reading.tracks[:MOST_ROBOTS] if size > 2 else ():
@@ -212,7 +212,7 @@ def is_clock(values: Array) -> bool:
     return bool(first[0] > 0 and (first[-1] > REMOTE * max(size, 1) or unix_unit(first)))
 
 
-def doubt_of(reading: Reading, values: Array) -> str:
+def doubt_of(reading: TableReading, values: Array) -> str:
     """Why a reading of unnamed columns makes no sense as motion, or ""."""
     if reading.doubts:
         return reading.doubts[0].rpartition(": ")[2]
@@ -224,7 +224,7 @@ def doubt_of(reading: Reading, values: Array) -> str:
     return ""
 
 
-def dependants(reading: Reading, values: Array) -> Iterator[tuple[str, int, Label]]:
+def dependants(reading: TableReading, values: Array) -> Iterator[tuple[str, int, Label]]:
     """A robot, a column that is taken for another robot's position, and what it is of the first."""
     groups = reading.layout.groups
     places = {group[axis].number for group in groups.values() for axis in "xy"}

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..solvers.models import Array, Indices
 from .motion import DETOUR, NEAR, SHORTER, in_turn, leaps, placeholders, steps_of, way
-from .table import Table
+from .table import Tabular
 
 TRACK = re.compile(  # what others call the column of the robot. Each of these may mean something else too
     r"(path|track|traj|trajectory|route|drone|uav|car|particle|person|ped|object|body)[\W_]*(id|no|index)?",
@@ -26,7 +26,7 @@ def rows_by(labels: Sequence[str]) -> dict[str, Indices]:
 
 
 def robots_among(
-    table: Table, unused: Sequence[int], points: Array, times: Array | None
+    table: Tabular, unused: Sequence[int], points: Array, times: Array | None
 ) -> tuple[list[str], str | int] | None:
     """Each row's robot and the column or sign that tells so, if the rows make sense only as several."""
     real = np.isfinite(points[:, 0] + points[:, 1])
@@ -42,7 +42,7 @@ def robots_among(
 
 
 def partitions(
-    table: Table, unused: Sequence[int], points: Array, times: Array | None
+    table: Tabular, unused: Sequence[int], points: Array, times: Array | None
 ) -> Iterator[tuple[list[str], str | int, bool]]:
     """Labels for the rows, where they come from, and whether a name speaks for them."""
     names = table.header or [""] * table.width

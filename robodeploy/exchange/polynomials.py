@@ -9,7 +9,7 @@ from numpy.polynomial.polynomial import polyval
 
 from ..errors import InputError
 from .source import Source, Track, counted
-from .table import Table, numbers_in
+from .table import Tabular, numbers_in
 
 COEFFICIENT = re.compile(r"([xy])[ _]?(\^|\*\*)?(\d\d?)")
 SPAN = re.compile(r"duration.*|dt|t|time")
@@ -19,7 +19,7 @@ MOST_PIECES = 2000
 GAP = 0.01  # between one piece's end and the next one's start, as a share of the trajectory's size
 
 
-def read_pieces(table: Table) -> Source | None:
+def read_pieces(table: Tabular) -> Source | None:
     """None for another kind of table. Without powers in the header, pieces that join up are the proof."""
     names = [name.lower() for name in table.header or CRAZYSWARM]
     terms = {column: found for column, name in enumerate(names) if (found := COEFFICIENT.fullmatch(name))}

@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..solvers.models import Array
 
 
-class Table(Protocol):
+class Tabular(Protocol):
     path: str
     header: list[str] | None
 
@@ -59,7 +59,7 @@ class Matrix:
         return self.values[:, column]
 
 
-def numbers_in(table: Table, columns: Sequence[int]) -> Array:
+def numbers_in(table: Tabular, columns: Sequence[int]) -> Array:
     """(rows, columns), with NaN throughout a column that holds other things."""
     found = np.full((len(table.lines), len(columns)), np.nan)
     for index, column in enumerate(columns):
@@ -70,5 +70,5 @@ def numbers_in(table: Table, columns: Sequence[int]) -> Array:
     return found
 
 
-def numbers_of(table: Table) -> Array:
+def numbers_of(table: Tabular) -> Array:
     return numbers_in(table, range(table.width))

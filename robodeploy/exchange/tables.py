@@ -13,11 +13,11 @@ from .doubts import heights, judge, slowness
 from .guessing import doubt_of, guess_names
 from .headings import unproven_headings
 from .source import Hints, Source, counted, read_as
-from .table import Table, numbers_in, numbers_of
-from .tracks import Reading
+from .table import Tabular, numbers_in, numbers_of
+from .tracks import TableReading
 
 
-def read_table(table: Table, hints: Hints) -> Source:
+def read_table(table: Tabular, hints: Hints) -> Source:
     with read_as([f"{table.path}: {table.form}."]):
         given = [name.strip() for name in hints.columns.split(",")] if hints.columns else []
         names = repeated(given, table) if given else named(table) or guess_names(table, hints)
@@ -35,7 +35,7 @@ def read_table(table: Table, hints: Hints) -> Source:
     shown = [repr(name[:30]) if name else "" for name in table.header or [""] * table.width]
     shown = [name or f"column {index}" for index, name in enumerate(shown, 1)]
     with read_as([f"{table.path}: {table.form}; {layout.describe(shown)}."]):
-        reading = Reading(table, layout, hints).read()
+        reading = TableReading(table, layout, hints).read()
         if given and len(given) < table.width and (doubt := doubt_of(reading, numbers_of(table))):
             raise InputError(f"--columns was repeated for each robot, but {doubt}. Name every column.")
         judge(reading, insisted=bool(given))
@@ -50,7 +50,7 @@ def read_table(table: Table, hints: Hints) -> Source:
     return source
 
 
-def repeated(names: list[str], table: Table) -> list[str]:
+def repeated(names: list[str], table: Tabular) -> list[str]:
     """--columns t,x,y,- names the clock once and the rest for each robot, or all if each has a clock."""
     roles = [meaning(name)[0] for name in names]
     if len(names) >= table.width or "robot" in roles or roles.count("x") != 1 or "y" not in roles:
@@ -66,7 +66,7 @@ def repeated(names: list[str], table: Table) -> list[str]:
     return names
 
 
-def named(table: Table) -> list[str]:
+def named(table: Tabular) -> list[str]:
     """The header, without the x, y and z of a quaternion: four columns of length 1, one of them a w."""
     names = list(table.header or ())
     for column in [c for c, name in enumerate(names) if re.search(r"(?<![a-z])w(?![a-z])|W$", name, re.I)]:

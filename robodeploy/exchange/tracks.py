@@ -14,16 +14,16 @@ from .clocks import UNITS, are_durations, is_out_of_order, unix_unit
 from .membership import robots_among, rows_by
 from .motion import NEAR, goes_straight_on, in_turn, leaps, lost
 from .source import LARGEST, Hints, Track, counted, in_order
-from .table import Table
+from .table import Tabular
 
 MOST_LINES = 6  # in one warning
 
 
 @dataclass
-class Reading:
+class TableReading:
     """The trajectories that a table holds if its columns are as the layout says."""
 
-    table: Table
+    table: Tabular
     layout: Layout
     hints: Hints
     strict: bool = False  # for a guessed layout: look for no unnamed robots, and excuse no clock
@@ -33,7 +33,7 @@ class Reading:
     warnings: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)  # what makes no sense as motion
 
-    def read(self) -> Reading:
+    def read(self) -> TableReading:
         for name, group in self.layout.groups.items():
             values = self.values(group)
             members = self.members(name, values)

@@ -53,6 +53,7 @@ def read_outline(path: PathLike) -> list[Array]:
 class Stroke(NamedTuple):
     points: Array
     filled: bool
+    seen: bool = True  # a straight line has nothing to fill, and so needs a stroke
 
 
 class Reader:
@@ -76,6 +77,7 @@ class Reader:
                 [Stroke(corners([0, 0, *(size or page[2:])]), True)], np.linalg.inv(matrix).astype(float)
             )
             shown = clipped(shown, region(window))
+        shown = [each for each in shown if each.seen] or shown  # bare lines alone can only be meant
         if len(shown) > MOST_STROKES:
             raise ValueError(f"it has {len(shown)} lines, past the limit of {MOST_STROKES}. Simplify it.")
         if not shown:
@@ -167,8 +169,7 @@ class Reader:
         if not all((np.abs(each) < 1e12).all() for each in lines):
             raise ValueError("it has a coordinate that is far too large.")
         self.points += sum(map(len, lines))
-        # A straight line has nothing to fill.
-        return [Stroke(each, filled and len(each) > 2) for each in lines if stroked or len(each) > 2]
+        return [Stroke(each, filled, seen=stroked or len(each) > 2) for each in lines]
 
 
 def applies(element: Element) -> bool:
@@ -205,5 +206,5 @@ def clipped(strokes: list[Stroke], window: shapely.Geometry) -> list[Stroke]:
             parts = shapely.get_rings(shapely.get_parts(area.intersection(window)))
         else:
             parts = shapely.get_parts(shapely.line_merge(line.intersection(window), directed=True))
-        kept += [Stroke(shapely.get_coordinates(each), stroke.filled) for each in parts if each.length]
+        kept += [stroke._replace(points=shapely.get_coordinates(each)) for each in parts if each.length]
     return kept
