@@ -9,11 +9,10 @@ import numpy as np
 
 from robodeploy.comparison.disturbances import FITTED, Disturbances
 from robodeploy.comparison.plant import Plant
-from robodeploy.submit.deadband import DeadBand
 from robodeploy.submit.keepout import Keepout
 from robodeploy.submit.pauses import Pauses
 from robodeploy.submit.probe import Probe
-from robodeploy.submit.robot import COLLISION_DISTANCE, WHEEL_LIMIT, Floats, Limits, noses, squared_gaps
+from robodeploy.submit.robot import COLLISION_DISTANCE, NOSE, WHEEL_LIMIT, Floats, Limits, noses, squared_gaps
 from robodeploy.submit.safety import unicycle_commands
 from robodeploy.submit.tracker import Tracker
 
@@ -43,6 +42,20 @@ def ring(robots: int, radius: float, turn: float = 0.0) -> Floats:
     return np.array([radius * np.cos(angles), radius * np.sin(angles), angles + np.pi])
 
 
+def jammed(random: np.random.Generator, robots: int) -> Floats:
+    """Poses (3, M) in a knot, with each robot 3 mm from a collision. The knot may lie against a wall."""
+    poses = np.array([[random.uniform(-1.59, 1.59)], [random.uniform(-0.99, 0.99)], [random.uniform(-3, 3)]])
+    while poses.shape[1] < robots:
+        bearing, heading = random.uniform(-np.pi, np.pi, 2)
+        others = np.array([1, 1j]) @ noses(poses)
+        nose = others[random.integers(len(others))] + (COLLISION_DISTANCE + 0.003) * np.exp(1j * bearing)
+        centre = nose - NOSE * np.exp(1j * heading)
+        inside = abs(centre.real) < 1.59 and abs(centre.imag) < 0.99
+        if inside and np.abs(others - nose).min() > COLLISION_DISTANCE + 0.002:
+            poses = np.column_stack([poses, [centre.real, centre.imag, heading]])
+    return poses
+
+
 class Scenes:
     """N runs of M robots, with their lags probed as in an upload, who stand at `starts` (3, M, N)."""
 
@@ -68,7 +81,7 @@ class Scenes:
         self.plant.cameras.stale[:] = self.plant.cameras.false[:] = 0
         self.tracker.calibrate(probe.lag)
         self._began = self.plant.seconds
-        self._pauses, self._dead_band = Pauses(limits, runs), DeadBand(limits, runs)
+        self._pauses = Pauses(limits, runs)
         self._pairs = np.triu_indices(starts.shape[1], 1)
         self.least_gap = np.full(runs, np.inf)
         """So far, from a collision by the testbed's rule."""
@@ -86,8 +99,7 @@ class Scenes:
     def drive(self, commands: Floats, safety: Filter) -> Floats:
         """One tick of a controller's phase, which waits for a robot that is absent. Returns what was sent."""
         commands = self.limits.apply(commands) * ~self.tracker.absent.any(axis=0)
-        commands = self._dead_band.modulate(self._pauses.call(commands, self.tracker), self.tracker)
-        return self.send(safety(commands, self.tracker))
+        return self.send(safety(self._pauses.call(commands, self.tracker), self.tracker))
 
     def send(self, commands: Floats) -> Floats:
         self.tracker.lag.send(commands)

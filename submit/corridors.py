@@ -21,6 +21,9 @@ FARTHEST_HOLD = 0.2 * HOLD_TIME
 # What is left for the errors of the tracker's prediction.
 PAIR_MARGIN = 0.018
 KEEPOUT_MARGIN = 0.015
+# A robot that is too near has to move off at an angle: so many radians a metre, up to the most.
+LEAVING_GAIN = 30.0
+LEAVING_ANGLE = 0.3
 SEPARATING_STEPS = 3
 
 
@@ -38,7 +41,7 @@ def arc_end(travel: Floats) -> tuple[Points, Points]:
 
 
 class HalfPlanes(NamedTuple):
-    """A row for each, in the order of the robots."""
+    """A row for each."""
 
     robot: Integers  # an index into the flattened (M, N)
     normal: Points  # towards the danger, in the frame of the robot's predicted pose
@@ -46,6 +49,10 @@ class HalfPlanes(NamedTuple):
     depth: Floats  # by how much its predicted pose is too near already
     lever: Floats  # how far ahead of the centre the point lies that must keep to this
     wall: Flags
+
+    @property
+    def slope(self) -> Floats:
+        return (LEAVING_GAIN * self.depth).clip(0.0, LEAVING_ANGLE)
 
     def rows(self, which: Integers | Flags) -> HalfPlanes:
         return HalfPlanes(*(column[which] for column in self))  # type: ignore[arg-type]
@@ -75,8 +82,7 @@ class Corridors:
         self._ends = np.concatenate([now, self._ends[:, :-1]], axis=1)
         both = zip(self._between_robots(commands, tracker), self._along_keepout(), strict=True)
         robot, normal, *rest = map(np.concatenate, both)
-        planes = HalfPlanes(robot, normal * self._facing.take(robot).conj(), *rest)
-        return planes.rows(robot.argsort(kind="stable"))
+        return HalfPlanes(robot, normal * self._facing.take(robot).conj(), *rest)
 
     def _held(self, commands: Floats) -> Points:
         place, facing = arc_end(HOLD_TIME * commands)

@@ -10,6 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from .corridors import HOLD_TIME, PAIR_MARGIN, Corridors, HalfPlanes, arc_end, unit_vector
+from .detours import Detours
 from .keepout import WALLS, Keepout, Points, component
 from .robot import COLLISION_DISTANCE, DEAD_BAND, NOSE, Flags, Floats, Integers, Limits, some
 from .tracker import Tracker
@@ -18,16 +19,7 @@ from .tracker import Tracker
 LOOK_AHEAD = 0.05
 ARC_SHARES = np.array([0.15, 0.55, 1.0])  # of the hold, at which an arc is checked
 ARC_ANGLES = np.radians([0, -8, 8, -18, 18, -30, 30, -45, 45, -60, 60, -75, 75])
-# A robot that is too near has to move off at an angle: so many radians a metre, up to the most.
-LEAVING_GAIN = 30.0
-LEAVING_ANGLE = 0.3
 CALL_ROOM = 0.6 * PAIR_MARGIN
-
-DETOUR_ANGLES = np.radians(np.arange(0, 181, 10))
-DETOUR_SPEED = 0.7
-FREE_SHARE = 0.7
-RIGHT_BIAS = 3
-SIDE_TICKS = 30
 
 STOP_BUFFER = 0.008
 STOP_SLACK = 0.003
@@ -55,7 +47,7 @@ def safe_shares(commands: Floats, planes: HalfPlanes) -> Floats:
     travel = HOLD_TIME * ARC_SHARES[:, None, None] * commands[:, None]
     place, facing = (each[:, planes.robot] for each in arc_end(travel))
     moves = place + planes.lever[:, None] * (facing - 1)
-    slope = (LEAVING_GAIN * planes.depth).clip(0.0, LEAVING_ANGLE)[:, None]
+    slope = planes.slope[:, None]
     advances = component(moves, planes.normal[:, None]) + slope * np.abs(travel[0][:, planes.robot])
     room = np.maximum(planes.room, 1e-7)[:, None]
     return np.where(advances > room, ARC_SHARES[:, None, None] * room / np.maximum(advances, room), 1.0).min(
@@ -69,8 +61,7 @@ class SafetyFilter:
         self._limits, self._keepout, self._runs = limits, keepout, runs
         self._corridors = Corridors(keepout, robots, runs)
         self._pairs = np.triu_indices(robots, 1)
-        self._side = np.zeros(robots * runs, np.int64)  # on which a robot passes: 0 is right, and 1 left
-        self._free_ticks = np.full(robots * runs, SIDE_TICKS)
+        self._detours = Detours(robots, runs)
         self._best_margins: Floats | float = -np.inf
 
     def apply(self, commands: Floats, tracker: Tracker) -> Floats:
@@ -83,46 +74,30 @@ class SafetyFilter:
         asked = commands.reshape(2, -1, 1)
         unsafe = np.zeros(len(absent), bool)
         unsafe[planes.robot[safe_shares(asked, planes)[:, 0] < 1]] = True
-        self._free_ticks += 1
-        if some(unsafe):
-            robots = np.flatnonzero(unsafe)
-            planes = planes.rows(unsafe[planes.robot])
+        if some(steered := unsafe | self._detours.advance()):
+            robots = np.flatnonzero(steered)
+            planes = planes.rows(steered[planes.robot])
             planes = planes._replace(robot=robots.searchsorted(planes.robot))
+            wanted = point_velocity(asked[:, robots, 0])
+            turns = np.where(absent[robots], 1, self._detours.turns(wanted, robots, planes, tracker))
+            arcs = self._nearest_safe(wanted * turns, robots, planes, absent[robots])
             sent = asked[..., 0].copy()
-            sent[:, robots] = self._nearest_safe(asked[:, robots], robots, planes, absent[robots])
+            sent[:, robots] = np.where(unsafe[robots] | (turns != 1), arcs, sent[:, robots])
             commands = sent.reshape(commands.shape)
         self._corridors.claim(commands)
         return commands
 
-    def _nearest_safe(self, asked: Floats, robots: Integers, planes: HalfPlanes, absent: Flags) -> Floats:
+    def _nearest_safe(self, wanted: Points, robots: Integers, planes: HalfPlanes, absent: Flags) -> Floats:
         limits = self._limits.of(robots // self._runs)
-        firsts = planes.robot.searchsorted(np.arange(len(robots)))
-        wanted = point_velocity(asked)
-        wanted = wanted * np.where(absent, 1, self._detour(wanted, robots, planes, firsts))[:, None]
         angles = ARC_ANGLES * ~absent[:, None]
-        arcs = steer_point(wanted * np.cos(angles) * unit_vector(angles), limits)
-        arcs *= np.minimum.reduceat(safe_shares(arcs, planes), firsts)
+        arcs = steer_point(wanted[:, None] * np.cos(angles) * unit_vector(angles), limits)
+        ideal, shares = point_velocity(arcs[..., :1]), np.ones(angles.shape)
+        np.minimum.at(shares, planes.robot, safe_shares(arcs, planes))
+        arcs *= shares
         arcs *= (
-            np.abs(arcs) >= np.minimum(DEAD_BAND, 0.5 * np.array([limits.top_speed, limits.pivot_rate]))
+            np.abs(arcs) >= np.minimum(DEAD_BAND, np.array([limits.top_speed, limits.pivot_rate]) / 2)
         ).any(0)
-        best = np.abs(point_velocity(arcs) - point_velocity(steer_point(wanted, limits))).argmin(axis=1)
-        return arcs[:, np.arange(len(robots)), best]
-
-    def _detour(self, wanted: Points, robots: Integers, planes: HalfPlanes, firsts: Integers) -> Points:
-        """The factor that turns each velocity to the nearest free direction, on the side that it keeps to."""
-        turns = unit_vector(np.array([-1, 1])[:, None] * DETOUR_ANGLES)
-        moves = FREE_SHARE * HOLD_TIME * wanted[planes.robot, None] * turns
-        slope = (LEAVING_GAIN * planes.depth).clip(0.0, LEAVING_ANGLE)[:, None, None]
-        advances = component(moves, planes.normal[:, None, None]) + slope * np.abs(moves)
-        blocked = advances > np.maximum(planes.room, 0.0)[:, None, None]
-        steps = np.logical_or.reduceat(blocked, firsts).argmin(axis=2)
-        passing = np.logical_or.reduceat(blocked[:, 0, 0] & ~planes.wall, firsts)
-        kept = self._free_ticks[robots] < SIDE_TICKS
-        side = np.where(kept, self._side[robots], steps[:, 1] + RIGHT_BIAS * passing < steps[:, 0])
-        self._side[robots] = side
-        self._free_ticks[robots[passing]] = 0
-        turn = turns[side, steps[np.arange(len(robots)), side]]
-        return turn * np.maximum(turn.real, DETOUR_SPEED * (passing | kept))
+        return arcs[:, np.arange(len(robots)), np.abs(point_velocity(arcs) - ideal).argmin(axis=1)]
 
     def dangers(self, commands: Floats, tracker: Tracker) -> dict[int, tuple[str, tuple[int, ...]]]:
         """The runs that must not be sent these commands but be halted, each with the cause and the robots.
