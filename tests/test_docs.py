@@ -109,7 +109,7 @@ def command(words, status, runs):
                 with mock.patch.object(sys, "argv", [script, *rest]):
                     runpy.run_path(script, run_name="__main__")
         case ["make", *rest]:
-            targets = re.findall(r"^(\w+):", (ROOT / "Makefile").read_text(encoding="utf-8"), re.M)
+            targets = re.findall(r"^([\w-]+):", (ROOT / "Makefile").read_text(encoding="utf-8"), re.M)
             assert {word for word in rest if "=" not in word} <= set(targets)
         case ["pip", "install", *rest]:
             for extra in re.findall(r"\w+", " ".join(re.findall(r"\[(.*?)\]", " ".join(rest)))):
