@@ -18,6 +18,7 @@ import robodeploy
 from robodeploy import Iteration, Mission, Settings
 from robodeploy.mission.geometry import closest_pair
 from robodeploy.solvers.consensus.md_ddp import MergedDDP, solver
+from robodeploy.solvers.consensus.md_ddp.batches import Runner
 from robodeploy.solvers.consensus.md_ddp.workers import NOTHING
 from robodeploy.solvers.search import warm_start
 
@@ -66,13 +67,13 @@ def paper_rows(mission: Mission, base: Settings, names: list[str]) -> Iterator[l
 
 def setting_rows() -> Iterator[list[object]]:
     """The paper's penalties and neighbourhoods, with one thing changed at a time."""
-    resume, penalties = solver.resume, solver.starting_penalties
+    resume, penalties = Runner.resume, solver.starting_penalties
 
-    def in_full(grid: Any, team: Any, run: Any) -> Any:
+    def in_full(runner: Any, run: Any) -> Any:
         """Run step by step, the kernel pauses after the agents' DDP."""
         for _ in range(7 if run.awaited == NOTHING else 0):
-            resume(grid, team, run)
-        return resume(grid, team, run)
+            resume(runner, run)
+        return resume(runner, run)
 
     def with_heading(*arguments: Any) -> Any:
         metric, weight = penalties(*arguments)
@@ -82,7 +83,7 @@ def setting_rows() -> Iterator[list[object]]:
     variants: dict[str, list[Any]] = {
         "as they are": [],
         "eight DDP iterations in each": [
-            patch.object(solver, "resume", in_full),
+            patch.object(Runner, "resume", in_full),
             patch.object(MergedDDP, "run_batch", None),
         ],
         "a warm start within the limits": [patch.object(warm_start, "unconstrained", warm_start.slowed)],

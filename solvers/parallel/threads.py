@@ -6,7 +6,6 @@ import functools
 import os
 import threading
 import time
-from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
@@ -47,24 +46,19 @@ def each(task: Callable[..., object], count: int, size: int, *arguments: object,
     if agents and _local.slowest is not None:
         _local.slowest.append(max((_timed(task, item, arguments) for item in range(count)), default=0.0))
         return
-    threads = min(THREADS, count, count * size // SHARE)
-    if threads <= 1 and count * size <= BATCH:
-        task(0, count, *arguments)
-        return
-    threads = max(threads, 1)
-    queues = [_batches(count * t // threads, count * (t + 1) // threads, size) for t in range(threads)]
+    threads = max(1, min(THREADS, count, count * size // SHARE))
+    most = max(1, min(BATCH // size, count // (4 * threads) if threads > 1 else count))
+    firsts = list(range(0, count, most))
 
-    def drain(own: int) -> None:
-        """A thread keeps to the same agents, which its core has in cache, and then helps the others."""
-        for take in (queues[own].popleft, *(queue.pop for queue in queues)):
-            while batch := _next(take):
-                task(*batch, *arguments)
+    def drain(_: int) -> None:
+        while True:
+            try:
+                first = firsts.pop()
+            except IndexError:
+                return
+            task(first, min(first + most, count), *arguments)
 
-    def stop() -> None:
-        for queue in queues:
-            queue.clear()
-
-    _share(drain, threads, stop)
+    _share(drain, threads, firsts.clear)
 
 
 class _Load:
@@ -125,24 +119,6 @@ def _share(task: Callable[[int], object], threads: int, stop: Callable[[], None]
 def timing() -> bool:
     """Whether `slowest_agent` is listening."""
     return _local.slowest is not None
-
-
-def _batches(first: int, last: int, size: int) -> deque[tuple[int, int]]:
-    """Ever smaller batches, so that the threads end together even where their cores differ in speed."""
-    batches: deque[tuple[int, int]] = deque()
-    while first < last:
-        left = last - first
-        take = max(1, min(left if left * size < 2 * SHARE else 2 * left // 3, BATCH // size))
-        batches.append((first, first + take))
-        first += take
-    return batches
-
-
-def _next(take: Callable[[], tuple[int, int]]) -> tuple[int, int] | None:
-    try:
-        return take()
-    except IndexError:
-        return None
 
 
 def _timed(task: Callable[..., object], item: int, arguments: tuple[object, ...]) -> float:

@@ -127,6 +127,12 @@ def test_a_link_with_less_room_than_the_margins_gets_its_plan():
     assert robodeploy.plan(Mission(robots, distances={"links": 0.201})).certificate.link <= 0.201
 
 
+def test_two_robots_pass_in_a_corridor_with_less_room_than_the_margins():
+    robots = [Robot((-1, 0, 0), (1, 0, 0)), Robot((1, 0, 3.14), (-1, 0, 3.14))]
+    plan = robodeploy.plan(Mission(robots, arena={"x": (-1.5, 1.5), "y": (-0.1005, 0.1005)}))
+    assert breaches(plan) <= 0 and plan.statistics["attempts"] == 1
+
+
 def test_a_mission_that_leaves_nothing_says_where_after_a_few_attempts():
     robots = [Robot((-1, 0, 0), (1, 0.5), links=[1]), Robot((-1, 0.2, 1), (0.8, 0.5))]
     with pytest.raises((NoPlanError, InputError), match="leaves no room") as refusal:

@@ -29,11 +29,23 @@ class Run(NamedTuple):
     awaited: int = NOTHING  # in the next one
 
 
-def resume(grid: Grid, team: Variables, run: Run) -> Run:
-    unbound: Any = grid.kernel(iterate_batch, wide=True, second_order=grid.second_order)
-    kernel, blocks, left, ends = unbound.given(team), len(team.names), len(run.batch.levels) - run.done, []
+class Runner:
+    """The kernel, bound to one team."""
 
-    def work(first: int, last: int) -> None:
+    def __init__(self, grid: Grid, team: Variables) -> None:
+        unbound: Any = grid.kernel(iterate_batch, wide=True, second_order=grid.second_order)
+        self.grid, self.team, self.kernel = grid, team, unbound.given(team)
+
+    def resume(self, run: Run) -> Run:
+        ends: list[Run] = []
+        if threads.timing():  # block by block
+            threads.each(self._blocks, len(self.team.names), 1, run, ends)
+        else:
+            self._blocks(0, len(self.team.names), run, ends)
+        return ends[0]
+
+    def _blocks(self, first: int, last: int, run: Run, ends: list[Run]) -> None:
+        grid, team, left = self.grid, self.team, len(run.batch.levels) - run.done
         thread_at = threads_for(first, last, STEPS * left)
 
         def one_thread(home: int) -> None:
@@ -41,17 +53,11 @@ def resume(grid: Grid, team: Variables, run: Run) -> Run:
             with grid.buffers() as buffers:
                 scratch = Scratch(buffers, planes, np.empty((2, len(team.paths)), dtype=np.int64))
                 workers = Workers(thread_at(home), scratch, run.apart, np.array([run.awaited], np.int64))
-                done = kernel(workers, run.batch, run.totals, run.done)
+                done = self.kernel(workers, run.batch, run.totals, run.done)
             ends.append(run._replace(done=done, awaited=int(workers.awaited[0])))
 
-        size = BLOCK * grid.steps + int(team.copies.rows[-1]) // blocks
+        size = BLOCK * grid.steps + int(team.copies.rows[-1]) // len(team.names)
         threads.together(one_thread, last - first, size * max(1, left // 2))
-
-    if threads.timing():  # block by block
-        threads.each(work, blocks, 1)
-    else:
-        work(0, blocks)
-    return ends[0]
 
 
 def iterate_batch(team: Variables, workers: Workers, batch: Batch, totals: Totals, done: int) -> int:

@@ -15,7 +15,7 @@ from ..exchange import Exchange, copies_of
 from ..neighbours import Neighbours, contacts_of
 from ..penalties import starting_penalties
 from ..results import Batch, Results, Totals
-from .batches import Run, resume
+from .batches import Run, Runner
 from .refresh import OldCopies, inherit
 from .stiffening import Penalties
 from .variables import Variables
@@ -27,7 +27,7 @@ SPARE = 0.5  # room for more copies on one process, for each copy and for each a
 
 class MergedDDP:
     iterations_per_round = 10
-    team: Variables
+    runner: Runner
 
     def __init__(self, grid: Grid, neighbours: Neighbours, points: Array, settings: Settings) -> None:
         """Algorithm 2, lines 2 and 3: all copies begin as the warm start's `points`, all duals as zero."""
@@ -44,6 +44,10 @@ class MergedDDP:
             points, safe, aligned(*safe.shape[:-1]), OldCopies(1, nothing, nothing, np.zeros((0, grid.d)))
         )
 
+    @property
+    def team(self) -> Variables:
+        return self.runner.team
+
     def iterate(self, levels: Array) -> Results:
         self.penalties.levels[:] = levels
         self._run(Batch(np.ones(1), self.grid.constraints.size.copy(), 0.0, np.inf), apart=True)
@@ -53,9 +57,10 @@ class MergedDDP:
         return self._run(batch, apart=False)
 
     def _run(self, batch: Batch, apart: bool) -> Totals:
-        self.team = self.team._replace(constraints=self.grid.constraints)  # their margin may have changed
+        if self.team.constraints is not self.grid.constraints:  # the margin has changed
+            self.runner = Runner(self.grid, self.team._replace(constraints=self.grid.constraints))
         run = Run(batch, Totals.zeros(len(batch.levels)), apart)
-        while (run := resume(self.grid, self.team, run)).awaited != NOTHING:
+        while (run := self.runner.resume(run)).awaited != NOTHING:
             self._deliver(run.awaited)
         return Totals(*(column[: run.done] for column in run.totals))
 
@@ -127,7 +132,7 @@ class MergedDDP:
         threads.each(grid.kernel(inherit), len(points), length // 2 + 1, team, old)
         self.exchange = Exchange(grid, known, team.copies)
         self.exchange.send_to_holders(known.averages)
-        self.team = team._replace(copies=self.exchange.copies)
+        self.runner = Runner(grid, team._replace(copies=self.exchange.copies))
 
 
 def _flat(blocks: Array) -> Array:
