@@ -37,8 +37,9 @@ class Verdict:
 
     def warned(self, texts: Sequence[str]) -> Verdict:
         """With further warnings."""
-        points = sorted([*self.points, *(("warn", text) for text in texts)], key=lambda p: LEVELS.index(p[0]))
-        if texts and self.level == "ok":
+        found = dict.fromkeys([*self.points, *(("warn", text) for text in texts)])
+        points = sorted(found, key=lambda point: LEVELS.index(point[0]))
+        if self.level == "ok" and any(level == "warn" for level, _ in points):
             return Verdict("warn", f"{self.headline}, with warnings", tuple(points))
         return Verdict(self.level, self.headline, tuple(points))
 

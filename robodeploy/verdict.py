@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .analysis.plans import fingerprint
-from .analysis.verdict import headline_of, level_of, points_of
+from .analysis.verdict import verdict_of
 from .choices import OPEN_LOOP
 from .comparison.disturbances import Disturbances
 from .comparison.results import SAFE_ENOUGH, PolicyResult
@@ -196,4 +196,4 @@ def _conditions(comparison: Comparison) -> str:
 
 
 def _of_logs(analysis: Analysis) -> Verdict:
-    return Verdict(level_of(analysis.runs), headline_of(analysis.runs), points_of(analysis.runs))
+    return verdict_of(analysis.runs, analysis.study)

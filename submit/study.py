@@ -55,7 +55,8 @@ class Study:
 
     def facts(self, trial: Trial) -> dict[str, Any]:
         """What the record of a trial says about it."""
-        controller = self.programs[trial.program].controller
+        program = self.programs[trial.program]
+        controller = program.controller
         return {
             "study": self.identity,
             "name": self.name[:200],
@@ -63,6 +64,8 @@ class Study:
             **{key: getattr(trial, key) for key in ("number", "repeat", "parameters")},
             "numbers": [self.trials[0].number, self.trials[-1].number],
             "planned": controller.planned if controller else True,
+            "goalless": list(program.goalless),
+            "defined": bool(program.definition),  # if so, the trial cannot be judged without its mission
             "driven": controller.robots if controller else [],
         }
 

@@ -14,7 +14,7 @@ FOLDERS = {
     "submit": ("robodeploy", "submit"),
 }
 # These still ask `robodeploy.verdict`, which imports them, for the verdict in their `to_dict`.
-STILL_CIRCULAR = {"analysis.results", "comparison.results", "validation.outcomes", "validation.verdict"}
+STILL_CIRCULAR = {"comparison.results", "validation.outcomes", "validation.verdict"}
 
 
 def modules():

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..solvers.models import Array
 from ..submit.record import ROBOT_GRAINS
-from ..submit.robot import HALF_AXLE, TIME_STEP, Flags, wrap
+from ..submit.robot import HALF_AXLE, TIME_STEP, Flags, rim_speed, wrap
 from ..submit.trace import Trace
 from .logged import Conditions
 
@@ -29,8 +29,8 @@ def conditions(raw: Trace, trace: Trace, stale: Flags, jumped: Flags) -> Conditi
     paces = np.hypot(np.hypot(change[..., 0], change[..., 1]), HALF_AXLE * wrap(change[..., 2]))
     paces /= TIME_STEP * (trace.ticks[after] - trace.ticks[before])[:, None]
 
-    # A robot that stands may repeat its pose by right.
-    moving = (paces[1:] > MOVING) & single[:, None]
+    # A robot that stands, or was just told to, may repeat its pose by right.
+    moving = (paces[1:] > MOVING) & single[:, None] & (rim_speed(trace.commands[:-1].T).T > STANDING)
     repeats = (raw.poses[1:] == raw.poses[:-1]).all(axis=2) & moving
     streaks, jumps = _lengths(repeats), _lengths(jumped)
     streaky = len(streaks) >= LEAST_EVENTS

@@ -10,10 +10,12 @@ from ..planfile import strict
 if TYPE_CHECKING:
     from ..mission import Mission
     from ..mission.tasks import Reading
+    from ..study.trial import TrialResult
     from ..submit.trace import Pause, Trace
     from .course import Course
 
 DETAILS = ("responses", "tracking", "tasks", "pauses")
+APART = "that the robots kept apart in its gaps"
 
 
 @dataclass(frozen=True)
@@ -136,6 +138,14 @@ class LoggedRun:
     unsure: tuple[str, ...] = ()
     """What the log would have to show for the run to be `ok`, and does not."""
     conditions: Conditions = Conditions()
+    upload: str | None = None
+    """Of a study, as in "1 of 2"."""
+    trials: tuple[TrialResult, ...] = ()
+    """Those of a study's upload, which has no `trace` or `course` of its own."""
+
+    @property
+    def may_have_collided(self) -> bool:
+        return any(APART in sentence for sentence in self.unsure)
 
     @property
     def failed(self) -> bool:
@@ -153,6 +163,7 @@ class LoggedRun:
     def to_dict(self) -> dict[str, Any]:
         data = {item.name: getattr(self, item.name) for item in fields(self) if item.repr}
         records = {name: [asdict(each) for each in data[name]] for name in DETAILS}
+        records["trials"] = [trial.to_dict() for trial in self.trials]
         return dict(
             strict(
                 data | records | {"conditions": asdict(self.conditions), "ok": self.ok, "failed": self.failed}

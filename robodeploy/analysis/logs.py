@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from ..errors import InputError
 from ..files import decode, read_bytes
-from ..submit.record import RECORD_TAG, line_checksum
+from ..submit.record import RECORD_TAG, STUDY_TAG, line_checksum
 from ..submit.trace import RECORD_LINE, Trace, read_traces
 from .printed import STAMP, Printed, beginnings, read_printed
 
 MOST_BYTES = 64 * 2**20
-OURS = re.compile(rf"{RECORD_TAG} [0-9a-f]{{6}} |^robodeploy: ", re.M)
+OURS = re.compile(rf"(?:{RECORD_TAG}|{STUDY_TAG}) [0-9a-f]{{6}} |^robodeploy: ", re.M)
 TESTBED_LINE = re.compile(STAMP + r".*\n")
 
 
@@ -27,13 +27,15 @@ class Losses(NamedTuple):
 
 
 class Entry(NamedTuple):
-    """One run of a log."""
+    """One run of a log, or one trial of a study."""
 
     printed: Printed
     trace: Trace | None = None
     losses: Losses = Losses()
     ours: bool = True
     """Whether main.py is robodeploy's, even if nothing of its record is intact."""
+    run: str = ""
+    """The record's own name, by which a copy is known."""
 
 
 def is_log(start: str) -> bool:
@@ -60,12 +62,14 @@ def read_log(path: Path) -> list[Entry]:
     runs: list[Entry] = []
     for start, end in zip(starts, [*starts[1:], len(text)], strict=True):
         ours = [
-            (trace, _losses(lines[run]))
+            (trace, _losses(lines[run]), True, run)
             for run in traces
             for trace in traces[run]
             if start <= max(text.rfind(f" {run} "), 0) < end
+            or (trace.trial and f" {run} " in text[start:end])
         ]
-        printed = read_printed(text[start:end], bool(ours))
+        # A user's controller may print anything.
+        printed = read_printed(text[start:end], any(each[0].policy != "controller" for each in ours))
         bare = Entry(printed, ours=bool(OURS.search(text[start:end])))
         runs += [Entry(printed, *each) for each in ours] or [bare]
     if not any(run.trace or run.printed.recognised for run in runs):
@@ -83,7 +87,7 @@ def read_log(path: Path) -> list[Entry]:
 def _losses(lines: list[str]) -> Losses:
     found = (match for line in lines if (match := RECORD_LINE.match(line)))
     kinds = {int(match[3]): match[4] for match in found if line_checksum(match[1]) == match[6]}
-    blocks = [number for number, kind in kinds.items() if kind == "D"] or [max(kinds)]
+    blocks = [number for number, kind in kinds.items() if kind in "DV"] or [max(kinds)]
     # The header and the outline come first, and the mission between them and the first poses.
     before, after = range(2, min(blocks)), range(max(blocks), max(kinds))
     return Losses(

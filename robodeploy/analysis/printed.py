@@ -56,6 +56,8 @@ class Printed:
     """That, or the script's own last line, shows that the script came to its end."""
     stamped: bool = False
     """The log is the testbed's."""
+    counted: bool = False
+    """A simulator gave its account at the end, so that whatever it names did not stop the script."""
 
 
 def beginnings(text: str) -> list[re.Match[str]]:
@@ -100,6 +102,7 @@ def read_printed(text: str, ours: bool) -> Printed:
         recognised=bool(began or started or outcome or ended or SIMULATOR.search(text)),
         cleared=cleared,
         ended=ended,
+        counted=bool(SIMULATOR.search(text)) and not reason.startswith("The testbed"),
         stamped=bool(re.search(r"\] \[robotarium\]:", text)),
     )
 

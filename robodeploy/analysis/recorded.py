@@ -20,7 +20,7 @@ from .clock import in_robots_time
 from .conditions import conditions
 from .course import Course, bridged, course_of, every_tick, times_of
 from .gaps import Whereabouts, could_collide
-from .logged import LoggedRun
+from .logged import APART, LoggedRun
 from .logs import Losses
 from .measures import between_robots, collisions
 from .printed import INTERRUPTED, Printed
@@ -32,13 +32,16 @@ WHOLE = Losses()
 
 
 def recorded_run(
-    source: str, printed: Printed, trace: Trace, plan: Plan | None, losses: Losses = WHOLE
+    source: str, printed: Printed, trace: Trace, plan: Plan | None, losses: Losses = WHOLE, fit: bool = True
 ) -> LoggedRun:
+    """`fit` asks for the robots' responses and the cameras' faults, which take most of the time."""
     run = _as_told(source, printed, trace, plan)
-    if run.mission is None and (losses.mission or trace.mission):
+    defined = trace.trial.get("defined", losses.mission) if trace.trial else losses.mission
+    if run.mission is None and (defined or trace.mission):
         run = _unsure(run, "whether the mission had tasks: give its plan")
     if np.isfinite(trace.poses).all(axis=2).any():
         run = _as_measured(run, printed, trace, plan, losses)
+        run = fitted(run, trace, printed) if fit else run
     else:
         run = _unsure(run, "any pose")
     if run.outcome != "completed":
@@ -46,12 +49,19 @@ def recorded_run(
     return replace(run, summary=" ".join([run.summary, *run.unsure]))
 
 
+def fitted(run: LoggedRun, raw: Trace, printed: Printed) -> LoggedRun:
+    stale, jumped = faults(raw)
+    trace = in_robots_time(mended(raw, stale | jumped), on_testbed=printed.stamped)
+    return replace(run, responses=responses(trace), conditions=conditions(raw, trace, stale, jumped))
+
+
 def _unsure(run: LoggedRun, what: str) -> LoggedRun:
     return replace(run, unsure=(*run.unsure, f"The log does not show {what}."))
 
 
 def _as_told(source: str, printed: Printed, trace: Trace, plan: Plan | None) -> LoggedRun:
-    outcome, summary = _ending(printed, trace)
+    timed = in_robots_time(trace, on_testbed=printed.stamped)
+    outcome, summary = _ending(printed, timed)
     run = LoggedRun(
         source,
         outcome,
@@ -71,7 +81,7 @@ def _as_told(source: str, printed: Printed, trace: Trace, plan: Plan | None) -> 
         mission=plan.mission if plan else _carried_mission(trace),
     )
     if trace.pauses and len(trace.ticks):
-        run = replace(run, summary=f"{summary} {_pauses(trace)}")
+        run = replace(run, summary=f"{summary} {_pauses(timed)}")
     return run
 
 
@@ -89,8 +99,6 @@ def _as_measured(
         duration=round(float(trace.seconds[-1]) + TIME_STEP, 3),
         closest_approach=_extreme(np.fmin, between_robots(course.poses[..., :2])),
         collision_margin=None if margin is None else margin - COLLISION_DISTANCE,
-        responses=responses(trace),
-        conditions=conditions(raw, trace, stale, jumped),
         course=course,
     )
     if stale.any() or jumped.any():
@@ -106,7 +114,7 @@ def _as_measured(
         and not printed.cleared
         and _may_hide_collision(trace, lost_after)
     ):
-        run = _unsure(run, "that the robots kept apart in its gaps")
+        run = _unsure(run, APART)
     if course.reference is not None:
         run = with_tracking(run, trace, course, course.reference)
     if run.mission and np.isin(trace.phases, (MISSION, SETTLE)).any():
@@ -139,9 +147,11 @@ def _carried_mission(trace: Trace) -> Mission | None:
 
 
 def _pauses(trace: Trace) -> str:
-    seconds = TIME_STEP * sum(
-        trace.ticks[-1] - each.tick if each.ticks is None else each.ticks for each in trace.pauses
-    )
+    spans = [
+        (each.tick, trace.ticks[-1] if each.ticks is None else each.tick + each.ticks)
+        for each in trace.pauses
+    ]
+    seconds = np.diff(times_of(trace, np.array(spans))).sum()
     times = "once" if len(trace.pauses) == 1 else f"{len(trace.pauses)} times"
     return f"The team paused {times}, for {seconds:.1f} s in all."
 
@@ -163,15 +173,17 @@ def _with_tasks(run: LoggedRun, mission: Mission, course: Course, trace: Trace) 
 def _with_arrival(run: LoggedRun, trace: Trace, plan: Plan | None, losses: Losses) -> LoggedRun:
     poses, goals = trace.poses.transpose(1, 0, 2), plan.mission.goals if plan else trace.goals
     tolerance = plan.mission.tolerance["position"] if plan else trace.tolerance
+    if trace.trial and not trace.trial["planned"]:
+        return run
     if goals is None or tolerance is None:
         return _unsure(run, "the goals: give the plan")
     # The mean of the last poses at rest has less of the cameras' noise than the very last one.
     last = np.array([_last_place(robot, trace.phases == REST) for robot in poses])
     misses = np.linalg.norm(last - goals[:, :2], axis=-1)
-    if run.mission:
-        if not any(run.mission.has_goal):
-            return run
-        misses[~np.array(run.mission.has_goal)] = 0.0
+    bound = np.array(run.mission.has_goal) if run.mission else np.isfinite(goals[:, 0])
+    if not bound.any():
+        return run
+    misses[~bound] = 0.0
     run = replace(run, goal_error=_extreme(np.fmax, misses))
     if run.outcome != "completed":
         return run
@@ -214,8 +226,9 @@ def _ending(printed: Printed, trace: Trace) -> tuple[str, str]:
 
 
 def _when(trace: Trace, row: int) -> str:
-    phase, since = PHASES[trace.phases[row]], f"{trace.ticks[row] * TIME_STEP:.1f} s after the drive-in"
-    if phase == "mission":
+    origin = "its staging began" if trace.trial else "the drive-in"
+    phase, since = PHASES[trace.phases[row]], f"{trace.seconds[row]:.1f} s after {origin}"
+    if phase == "mission" and trace.policy != "controller":
         return f"{since}, {trace.clock[row] * TIME_STEP:.1f} s into the plan"
     return since if phase == "rest" else f"{since}, in the {phase} phase"
 

@@ -3,14 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass, field, fields
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ..authorship import CONTENTS
 from ..comparison.disturbances import EFFECTS, Disturbances, RobotEstimate
+from ..errors import InputError
+from ..files import PathLike, check_writable
+from ..judgement import Verdict
+from ..outputs import publish
 from ..planfile import Plan, strict
+from ..study.results import StudyResults
 from .logged import LoggedRun, Response
-from .tables import Table, tables
+from .tables import Table, tables, trials_table
+from .verdict import verdict_of
 
 PURE = 0.8  # the share of a lag from which it counts as of one kind
 
@@ -20,6 +28,16 @@ class Analysis:
     runs: tuple[LoggedRun, ...]
     plan: Plan | None = field(default=None, repr=False)
     """The plan that was given, or the first that was found beside a log."""
+    study: StudyResults | None = None
+    """The trials of all the logs that are of a study."""
+
+    @property
+    def name(self) -> str:
+        return ", ".join(dict.fromkeys(run.name for run in self.runs if run.name)) or "Robotarium runs"
+
+    @property
+    def verdict(self) -> Verdict:
+        return verdict_of(self.runs, self.study).warned(self.plan.warnings if self.plan else ())
 
     @property
     def ok(self) -> bool:
@@ -54,21 +72,38 @@ class Analysis:
         return Disturbances(**settings)
 
     def to_dict(self) -> dict[str, Any]:
-        from ..verdict import judge
-
         disturbances = self.disturbances
         data = {
             "ok": self.ok,
             "runs": [run.to_dict() for run in self.runs],
             "disturbances": disturbances.to_dict() if disturbances else None,
-            "verdict": judge(plan=self.plan, analysis=self).to_dict(),
+            "verdict": self.verdict.to_dict(),
             "report": None,
         }
+        if self.study:
+            data["trials"] = [trial.to_dict() for trial in self.study.trials]
+            data["settings"] = [setting.to_dict() for setting in self.study.settings]
+            data["expected"] = self.study.expected
         return dict(strict(data))
 
+    def save(self, directory: PathLike) -> Path:
+        """Writes CSV files and vector figures, and returns the path of contents.txt, which explains them."""
+        from ..study.exhibits import files_of  # these import matplotlib
+        from .exhibits import exhibits_of
+
+        check_writable(directory, folder=True)
+        if not (exhibits := exhibits_of(self.runs, self.study)):
+            raise InputError("These logs hold no poses of a mission, so there is nothing to save.")
+        publish(directory, files_of(self.name, exhibits))
+        return Path(directory, CONTENTS)
+
     def tables(self) -> list[Table]:
-        """Title, header and rows of plain text: the runs side by side, then each run's details."""
-        return tables(self.runs)
+        """Title, header and rows of plain text: the runs side by side, each run's details, and a study's."""
+        study = self.study
+        return tables(self.runs) + ([trials_table(study.settings), *study.tables()] if study else [])
+
+    def __repr__(self) -> str:
+        return f"<Analysis of {self.name[:60]!r}: {self.verdict.headline}>"
 
 
 def _is_possible(name: str, value: Any) -> bool:

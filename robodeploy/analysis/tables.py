@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
+import numpy as np
+
+from ..study.settings import Setting
+from ..study.wording import UNKNOWN, Table, number
 from .logged import LoggedRun
 
-UNKNOWN = "\N{EN DASH}"
 UNTOLD = "the log cannot tell"
-Table = tuple[str, tuple[str, ...], list[tuple[str, ...]]]
 Column = tuple[str, str, float | None, str]  # heading, attribute, factor and format
 FACTS = (
     ("mission", "name", None, "{}"),
+    ("upload", "upload", None, "{}"),
     ("policy", "policy", None, "{}"),
     ("outcome", "outcome", None, "{}"),
     ("robots", "robots", None, "{}"),
@@ -69,6 +73,7 @@ TASKS = (
     ("why", "fault", None, "{}"),
 )
 MOST_TASKS = 40  # rows; those that went wrong come before any that would be left out
+MOST_VALUES = 3  # logged ones, in the table of trials
 SIDE_BY_SIDE = 3  # more runs than this get a row each
 
 
@@ -112,12 +117,37 @@ def tables(runs: Sequence[LoggedRun]) -> list[Table]:
         ):
             if robots := {str(robot): each for robot, each in enumerate(details)}:
                 found.append(_table(f"The robots of {name}: {title}", "robot", robots, columns))
-        if run.course:
+        if run.course or run.trials:
             rows: list[tuple[str, ...]] = [
                 (each[0], cell(run.conditions, *each[1:]).replace(UNKNOWN, UNTOLD)) for each in CONDITIONS
             ]
             found.append((f"The cameras and the loop of {name}", ("effect", "measured"), rows))
     return found
+
+
+def trials_table(settings: Sequence[Setting]) -> Table:
+    """Of a long study, those that did not succeed come before any that would be left out."""
+    pairs = sorted(
+        ((trial, each.label) for each in settings for trial in each.trials), key=lambda p: p[0].number
+    )
+    listed = (
+        pairs if len(pairs) <= MOST_TASKS else sorted(pairs, key=lambda p: bool(p[0].success))[:MOST_TASKS]
+    )
+    names = list(
+        dict.fromkeys(name for trial, _ in pairs for name, value in trial.final.items() if not value.ndim)
+    )
+    rows: list[tuple[str, ...]] = [
+        (
+            *(str(trial.number), label, str(trial.repeat), trial.outcome),
+            {True: "yes", False: "no", None: UNKNOWN}[trial.success],
+            cell(trial, "start_error", 1000, "{:.0f} mm"),
+            *(number(np.mean(trial.final.get(name, np.nan))) for name in names[:MOST_VALUES]),
+            textwrap.shorten(trial.reason, 160),
+        )
+        for trial, label in listed
+    ]
+    header = ("trial", "setting", "repeat", "outcome", "success", "start error", *names[:MOST_VALUES], "why")
+    return "Trials" + f" ({len(listed)} of {len(pairs)})" * (len(listed) < len(pairs)), header, rows
 
 
 def _table(title: str, key: str, items: Mapping[str, object], columns: Sequence[Column]) -> Table:

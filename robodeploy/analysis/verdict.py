@@ -4,8 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ..judgement import LEVELS, Verdict
+from ..study.results import StudyResults
 from .logged import LoggedRun
 from .tables import short_names
+
+
+def verdict_of(runs: Sequence[LoggedRun], study: StudyResults | None) -> Verdict:
+    """A study's headline is about its trials, unless an upload or another run went worse."""
+    level, headline, points = level_of(runs), headline_of(runs), points_of(runs)
+    if study is None:
+        return Verdict(level, headline, points)
+    own = study.verdict
+    if all(run.trials for run in runs):
+        ended = [run.outcome for run in runs if run.failed and own.ok]
+        headline = f"An upload did not complete: {ended[0]}" if ended else own.headline
+    return Verdict(min(level, own.level, key=LEVELS.index), headline, points + own.points)
 
 
 def level_of(runs: Sequence[LoggedRun]) -> str:

@@ -81,8 +81,6 @@ def package(request: Namespace, progress: Progress) -> Result:
 
 
 def analyze(request: Namespace, progress: Progress) -> Result:
-    from ..verdict import judge
-
     folder = Path(request.output or home("analysis"))
     check_report(folder, request.picture)
     analysis = robodeploy.analyze(*request.logs, plan=request.plan)
@@ -92,7 +90,9 @@ def analyze(request: Namespace, progress: Progress) -> Result:
     blocks: list[str | Table] = []
     for each in analysis.runs:
         blocks += [f"{each.source}: {each.summary}", *(f"  {note}" for note in (*each.notes, *each.missing))]
-    verdict = judge(plan=analysis.plan, analysis=analysis)
+    verdict = analysis.verdict
+    points = analysis.study.verdict.points if analysis.study else ()
+    blocks += labelled("warning", [text for level, text in points if level == "warn"])
     blocks += labelled("warning", analysis.plan.warnings if analysis.plan else ())
     blocks += ["", *(Table(*table) for table in analysis.tables()), f"Report: {report}", verdict.headline]
     return Result({**analysis.to_dict(), "report": str(report)}, blocks, judges=False)

@@ -31,6 +31,7 @@ KEY_ROW = 0.15
 LETTERS = 50  # in a row of the key
 MOST_POINTS = 600  # along a curve
 MOST_RATES = 24  # settings in one figure of success rates
+MOST_PANELS = 9
 MOST_TYPICAL = 4  # settings whose typical trial is drawn
 FORMATS: dict[str, dict[str, None]] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
 SETTINGS: dict[Any, Any] = {
@@ -56,6 +57,8 @@ class PaperFigure:
     draw: Callable[[Any], None]
     """On a figure, or a part of one."""
     key: Key
+    label: str | None = ""
+    """Its title on a page of several, or None to leave it off."""
 
     @property
     def columns(self) -> int:
@@ -95,8 +98,13 @@ def paper_style() -> Iterator[None]:
         yield
 
 
-def overview(figure: Figure, story: Story, chosen: Sequence[PaperFigure]) -> None:
-    """Several on one page, under the story's title and caption."""
+def overview(
+    figure: Figure, story: Story, settings: Sequence[Setting], missions: Sequence[Mission], simulated: bool
+) -> None:
+    """The first of each kind on one page, under the story's title and caption."""
+    chosen = outcome_figures(settings, simulated)[: MOST_PANELS - 3]
+    chosen += [each for each in motion_figures(settings, missions, simulated) if each.label is not None]
+    chosen = chosen[:MOST_PANELS]
     columns = 2 if len(chosen) in (2, 4) else min(len(chosen), 3)
     rows = [chosen[first : first + columns] for first in range(0, len(chosen), columns)]
     heights = [max(each.whole_height for each in row) + 0.2 for row in rows]
@@ -106,7 +114,8 @@ def overview(figure: Figure, story: Story, chosen: Sequence[PaperFigure]) -> Non
     grid = figure.add_gridspec(len(rows) + 1, columns, height_ratios=[head, *heights])
     with paper_style():
         for index, each in enumerate(chosen):
-            each.draw_on(figure.add_subfigure(grid[1 + index // columns, index % columns]))
+            each.draw_on(panel := figure.add_subfigure(grid[1 + index // columns, index % columns]))
+            panel.axes[0].set_title("").set(**literal(each.label or ""), size=8)
 
 
 def outcome_figures(settings: Sequence[Setting], simulated: bool) -> list[PaperFigure]:
@@ -157,11 +166,15 @@ def motion_figures(
         height = 0.45 + (COLUMN - 0.55) * proportion(story)
         about = f"Each robot's path, and where it ended, in {which}."
         figures.append(
-            PaperFigure(f"paths {setting.label}", about, height, partial(_paths, story), key + ends)
+            PaperFigure(
+                f"paths {setting.label}", about, height, partial(_paths, story), key + ends, setting.label
+            )
         )
         if trial.planned is not None:
             about = f"Each robot's position over time, beside the plan at the team's clock, in {which}."
-            figures.append(PaperFigure(f"poses {setting.label}", about, 2.9, partial(_poses, trial), key))
+            figures.append(
+                PaperFigure(f"poses {setting.label}", about, 2.9, partial(_poses, trial), key, None)
+            )
     return figures
 
 

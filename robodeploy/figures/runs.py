@@ -11,21 +11,13 @@ import numpy as np
 from ..analysis import Analysis, LoggedRun
 from ..analysis.course import reference_at
 from ..analysis.logged import LoggedTask
-from ..analysis.measures import collisions
 from ..analysis.tables import short_names
 from ..analysis.tasks import read_run, tasks_of
 from ..comparison.results import Comparison, SampleRun
 from ..errors import InputError
-from ..mission import Mission, Robot
-from ..mission.problem import to_problem
 from ..planfile import Plan
-from ..solvers.models import Array
-from ..solvers.models.unicycle import UNICYCLE
-from ..solvers.problem import Problem
-from ..solvers.problem.limits import Obstacles
-from ..solvers.problem.shapes import Box
-from ..submit.robot import TIME_STEP
 from ..submit.trace import Trace
+from .recorded import bare_story, collision_marks, on_clock
 from .story import Mark, Motion, Story
 from .style import BLUE, GREEN, GREY, ORANGE, POLICIES, PURPLE
 from .subjects import counted, of_mission
@@ -62,9 +54,11 @@ def of_analysis(analysis: Analysis) -> list[Story]:
     for group in groups.values():
         group.sort(key=lambda item: item[1].policy != "open")
         _, first, trace = group[0]
-        story = (
-            of_mission(first.mission.with_steps(trace.steps or None)) if first.mission else _carried(trace)
-        )
+        if first.mission:
+            story = of_mission(first.mission.with_steps(trace.steps or None))
+        else:
+            starts = np.nan * trace.poses[0] if trace.planned is None else trace.planned[:, 0]
+            story = bare_story(trace.name or "Unknown mission", starts, trace.goals, trace.obstacles)
         for start in range(0, len(group), SIDE_BY_SIDE):
             runs = group[start : start + SIDE_BY_SIDE]
             motions = [_logged(name, run) for name, run, _ in runs]
@@ -76,16 +70,9 @@ def of_analysis(analysis: Analysis) -> list[Story]:
     return stories
 
 
-def _collisions(poses: Array) -> tuple[Mark, ...]:
-    return tuple(
-        Mark(pair, step, f"robots {pair[0]} and {pair[1]} collide at {step * TIME_STEP:.1f} s")
-        for step, pair in collisions(poses)
-    )
-
-
 def _sample(policy: str, sample: SampleRun, plan: Plan) -> Motion:
     poses = sample.poses.transpose(1, 0, 2)
-    marks = _collisions(poses)
+    marks = collision_marks(poses, sample.times)
     mission, reading = plan.mission, read_run(plan.mission, poses, sample.times)
     misses = np.linalg.norm(poses[:, -1, :2] - mission.goals[:, :2], axis=-1)[list(mission.has_goal)]
     end = f"ends within {misses.max() * 1000:.0f} mm of the goals" if len(misses) else ""
@@ -102,7 +89,8 @@ def _sample(policy: str, sample: SampleRun, plan: Plan) -> Motion:
     label, color, line = POLICIES[policy]
     reference = reference_at(plan.states, sample.clock)
     commands = sample.commands.transpose(1, 0, 2)
-    return Motion(label, poses, commands, reference, color, line, outcome, marks, reading, times=sample.times)
+    motion = Motion(label, poses, commands, reference, color, line, outcome, marks, reading)
+    return on_clock(motion, sample.times)
 
 
 def _tasks_done(tasks: Sequence[LoggedTask]) -> str:
@@ -115,7 +103,7 @@ def _tasks_done(tasks: Sequence[LoggedTask]) -> str:
 def _logged(name: str, run: LoggedRun) -> Motion:
     assert run.course and run.trace
     course, (label, color, line) = run.course, POLICIES.get(run.policy or "", ("Run", GREY, "-"))
-    marks, outcome = _collisions(course.poses), run.outcome
+    marks, outcome = collision_marks(course.poses, course.times), run.outcome
     if collided := bool(marks):
         outcome += f"; {marks[0].text}"
     elif run.trace.culprits:
@@ -131,7 +119,7 @@ def _logged(name: str, run: LoggedRun) -> Motion:
     pauses = tuple((max(first, 0), first + ticks) for first, ticks in spans if first + ticks > 0)
     open_end = run.outcome == "cut short" or not np.isfinite(course.poses[:, -1]).all()
     goals = [item.label for item in run.reading.items if item.kind == "goal"] if run.reading else []
-    return Motion(
+    motion = Motion(
         f"{label} ({name})",
         course.poses,
         course.commands,
@@ -142,24 +130,7 @@ def _logged(name: str, run: LoggedRun) -> Motion:
         marks,
         run.reading,
         pauses,
-        course.times,
         frozenset([task.label for task in run.tasks if task.status == "unknown"] + goals * open_end),
         course.scheduled,
     )
-
-
-def _carried(trace: Trace) -> Story:
-    """The scene as far as a record carries it: a default mission's, with the record's goals and obstacles."""
-    robots = trace.poses.shape[1]
-    unknown = np.full((robots, 3), np.nan)
-    default: Problem = to_problem(Mission(robots=[Robot((0, 0, 0), (0, 0, 0))]))
-    problem = replace(
-        default,
-        bounds=UNICYCLE.bounds({**UNICYCLE.defaults["limits"], "reserve": 0.0}),
-        starts=unknown if trace.planned is None else trace.planned[:, 0],
-        goals=unknown if trace.goals is None else trace.goals,
-        obstacles=Obstacles.of(
-            [Box(row[:2], row[2:4], row[4]) for row in trace.obstacles], default.obstacles.clearance, 2
-        ),
-    )
-    return Story(trace.name or "Unknown mission", "", problem)
+    return on_clock(motion, course.times)

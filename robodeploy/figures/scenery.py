@@ -78,7 +78,7 @@ def lanes(story: Story, motion: Motion | None) -> Iterator[Layer]:
         top = np.append(cut.mean(axis=0)[:-1], cut[1, -1])
         top[-1] = min(top[-1], story.view[1, -1] - 0.055 * np.ptp(story.view[:, -1]))
         labels = [(top, text)] if len(teams) <= MOST_LANE_LABELS and (timed or not motion) else []
-        steps = motion.steps_between(first, last, story.problem.dt) if timed and motion else None
+        steps = (first, last) if timed and motion else None
         edge, shade = to_rgba(BLUE, 0.55), to_rgba(BLUE, 0.06)
         if not story.solid:
             yield Layer(shapes.box(*cut), shade, steps=steps)

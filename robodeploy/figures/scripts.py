@@ -7,14 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import InputError
-from ..mission import Mission, Robot
-from ..mission.problem import to_problem
-from ..submit.robot import ARENA_X, ARENA_Y
 from ..upload import rules
 from ..upload.margins import closest_encounter
 from ..validation import Validation
 from ..validation.outcomes import ScriptComparison
 from ..validation.recording import Replay
+from .recorded import bare_story
 from .story import Mark, Motion, Story
 
 
@@ -39,11 +37,5 @@ def _story(title: str, caption: str, label: str, replay: Replay) -> Story:
     marks = tuple(sorted(found, key=lambda mark: mark.step))
     closest = closest_encounter(poses)
     outcome = marks[0].text if marks else f"at the closest {closest}" if closest else "no collision"
-    testbed = Mission(
-        [Robot((0, 0, 0), (0, 0, 0))],
-        arena={"x": (-ARENA_X, ARENA_X), "y": (-ARENA_Y, ARENA_Y)},
-        limits={"reserve": 0.0},
-    )
-    problem = replace(to_problem(testbed), starts=poses[:, 0], goals=np.full_like(poses[:, 0], np.nan))
     motion = Motion(label, poses, commands, outcome=outcome, marks=marks)
-    return Story(title, caption, problem, (motion,), runs=True)
+    return replace(bare_story(title, poses[:, 0], None, None), caption=caption, motions=(motion,))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from numbers import Real
 from pathlib import Path
 
@@ -20,10 +21,11 @@ from ..files import PathLike, atomic, check_writable
 from ..mission import Mission, load_mission
 from ..mission.faults import refusal
 from ..planfile import Plan, load_plan
+from ..study.results import StudyResults
 from ..submit.runtime import WINDOWLESS_BACKENDS
 from ..validation import Validation
 from ..validation.outcomes import ScriptComparison
-from . import animation, layouts, runs, scripts, subjects
+from . import animation, layouts, paper, runs, scripts, studies, subjects
 from .charts import charts
 from .story import Story
 from .style import blank, save, styled
@@ -36,7 +38,17 @@ PICTURES = {
 MOST_TIMES = 16
 NO_WINDOW = "No window can open here ({}). Write a file instead: -o picture.png, or output= in Python."
 
-Subject = Mission | Plan | RobodeployError | Comparison | Analysis | Validation | ScriptComparison | PathLike
+Subject = (
+    Mission
+    | Plan
+    | RobodeployError
+    | Comparison
+    | Analysis
+    | Validation
+    | ScriptComparison
+    | StudyResults
+    | PathLike
+)
 
 
 def show(
@@ -47,7 +59,7 @@ def show(
     times: Iterable[float] | None = None,
     window: bool = False,
 ) -> Figure:
-    """Draws a mission, a plan, a failed search, a comparison, an analysis or a validation, as a figure.
+    """Draws a mission, a plan, a failed search, a comparison, a study, an analysis or a validation.
 
     `subject` may also be a built-in mission's name, or the path of a mission, a plan or a log. The suffix of
     `output` picks a picture (.png, .svg, .pdf) or an animation (.gif, .mp4). `plot` picks one part of the
@@ -64,6 +76,8 @@ def shown(
     suffix = "" if output is None else picture_format(output)
     if plot is not None and plot not in PLOTS:
         raise InputError(f"There is no plot {plot!r}. The plots are {', '.join(PLOTS)}.")
+    subject = _read(subject) if isinstance(subject, str | os.PathLike) else subject
+    subject = subject.study or subject if isinstance(subject, Analysis) else subject
     story, refused = _story(subject), None
     if story.faults and story.mission:
         refused = refusal(story.mission._source, story.faults, story.mission)
@@ -78,7 +92,11 @@ def shown(
     figure = _window() if window else None
     with styled():
         figure = figure or blank()
-        if suffix not in animation.FORMATS:
+        still = suffix not in animation.FORMATS
+        if still and isinstance(subject, StudyResults) and plot in (None, "overview") and not steps:
+            heading = replace(story, title=subject.name, caption=f"{subject.verdict.headline}.")
+            paper.overview(figure, heading, subject.settings, subject.missions, subject.simulated)
+        elif still:
             _draw(figure, story, plot or "overview", steps)
         if output is not None:
             with atomic(output) as temporary:
@@ -106,8 +124,10 @@ def picture_format(output: PathLike) -> str:
 
 
 def _story(subject: Subject) -> Story:
-    if isinstance(subject, str | os.PathLike):
-        subject = _read(subject)
+    if isinstance(subject, StudyResults):
+        if stories := studies.of_study(subject.settings, subject.missions, subject.simulated):
+            return stories[0]
+        raise InputError(f"There is nothing to draw: no trial of {subject.name} got as far as its start.")
     if isinstance(subject, InputError):
         if subject._draft is None:
             raise subject

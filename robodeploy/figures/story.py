@@ -45,8 +45,6 @@ class Motion:
     """Which tasks it did, and at which steps."""
     pauses: tuple[tuple[int, int], ...] = ()
     """The first and last step of each time that the closed loop held the team."""
-    times: Array | None = None
-    """(T,), the seconds by which its tasks were judged, where a step need not last `dt`."""
     unsure: frozenset[str] = frozenset()
     """The labels of the tasks that it may have done in a gap of its record."""
     scheduled: Array | None = None
@@ -64,13 +62,6 @@ class Motion:
     @property
     def last(self) -> int:
         return int(self.states.shape[1]) - 1
-
-    def steps_between(self, first: int, last: int, dt: float) -> tuple[int, int]:
-        """Its own steps in a span of the mission's, by the clock that its tasks were judged by."""
-        if self.times is None:
-            return first, last
-        begin, end = np.searchsorted(self.times, [(first - 0.5) * dt, (last + 0.5) * dt]).tolist()
-        return begin, end - 1
 
     def at(self, step: int) -> Array:
         """The states at a step; a run that has ended stays where it was."""

@@ -37,7 +37,7 @@ def timeline(story: Story, motion: Motion, axes: Axes) -> None:
         else []
     )
     _blocks(axes, story, [item for item in items if item.done and item.kind != "goal"], colors)
-    _windows(axes, story, motion, rows)
+    _windows(axes, story, rows)
     arrivals = enumerate(motion.reading.arrivals[:rows] if motion.reading else ())
     _marks(axes, [(step * dt, robot) for robot, step in arrivals if step is not None], "x", INK, "arrives")
     missed = [(item.label, item.miss) for item in items if item.miss and item.miss.robot < rows]
@@ -93,15 +93,11 @@ def _blocks(axes: Axes, story: Story, items: list[Item], colors: Array) -> None:
         axes.fill_between([], [], color=GREY, alpha=alpha, linewidth=0, label=doing)
 
 
-def _windows(axes: Axes, story: Story, motion: Motion, rows: int) -> None:
-    """The axis counts steps, so a time stands at the step at which the run's own clock reached it."""
+def _windows(axes: Axes, story: Story, rows: int) -> None:
     robots, span = story.mission.robots[:rows] if story.mission else (), axes.get_xlim()[1]
-    counted = story.problem.dt * np.arange(motion.last + 1)
-    ahead = np.zeros(len(counted)) if motion.times is None else motion.times - counted
     for key, marker, label in (("after", ">", "not before"), ("before", "<", "at the latest")):
         times = [(getattr(each, key), row) for row, robot in enumerate(robots) for each in robot.waypoints]
-        places = [(time - float(np.interp(time, counted + ahead, ahead)), row) for time, row in times if time]
-        _marks(axes, [place for place in places if place[0] <= span], marker, INK, label)
+        _marks(axes, [(time, row) for time, row in times if time and time <= span], marker, INK, label)
 
 
 def _marks(axes: Axes, points: list[tuple[float, int]], marker: Any, color: str, label: str) -> None:

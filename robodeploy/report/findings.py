@@ -33,8 +33,9 @@ class Findings:
             return self.plan.mission.name
         if self.trials:
             return self.trials.name
-        names = [run.name for run in self.analysis.runs if run.name] if self.analysis else []
-        return ", ".join(dict.fromkeys(names)) or (self.form.title if self.form else "Robotarium runs")
+        if self.analysis and any(run.name for run in self.analysis.runs):
+            return self.analysis.name
+        return self.form.title if self.form else "Robotarium runs"
 
     @cached_property
     def verdict(self) -> Verdict:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from ..analysis.tables import UNKNOWN, short_names
+from ..analysis.tables import UNKNOWN, short_names, tables, trials_table
 from ..comparison.wording import RATES, breaking_scales, has_goals, measures, percent, setbacks
 from ..figures.style import POLICIES
 from ..judgement import Verdict
@@ -96,7 +96,8 @@ def comparison_section(comparison: Comparison) -> Markup:
 
 
 def analysis_section(analysis: Analysis) -> Markup:
-    (_, header, rows), *robots = analysis.tables()
+    (_, header, rows), *robots = tables(analysis.runs)
+    robots[:0] = [trials_table(analysis.study.settings)] if analysis.study else []
     logs: dict[str, list[str]] = {}
     for name, run in zip(short_names(analysis.runs), analysis.runs, strict=True):
         for note in run.notes:

@@ -118,7 +118,7 @@ def _runs(analysis: Analysis) -> Rows:
             "notes": " ".join(run.notes),
             "missing": " ".join(run.missing),
         }
-        record |= {"pauses": len(run.pauses), "unsure": " ".join(run.unsure)}
+        record |= {"pauses": len(run.pauses), "unsure": " ".join(run.unsure), "trials": len(run.trials)}
         for name, value in record.pop("conditions").items():
             record[name] = " to ".join(map(str, value)) if isinstance(value, list) else value
         del record["responses"], record["tracking"], record["tasks"]

@@ -38,14 +38,16 @@ def study_report_files(
         for number, form in enumerate(forms, start=1):
             yield form_section(form, number, len(forms))
         if results:
-            yield from study_sections(results, exhibits)
+            yield from study_sections(results)
+        if exhibits:
+            yield figures_section(exhibits)
 
     missions = results.missions if results else ()
     description = missions[0].description if len(missions) == 1 else ""
     return with_page(files, name, description, verdict, sections(), judged)
 
 
-def study_sections(results: StudyResults, exhibits: Sequence[Exhibit]) -> Iterator[Markup]:
+def study_sections(results: StudyResults) -> Iterator[Markup]:
     parts: list[Markup] = []
     if disturbances := results.disturbances:
         measured = ", with measured robots" * bool(disturbances.robots)
@@ -58,8 +60,6 @@ def study_sections(results: StudyResults, exhibits: Sequence[Exhibit]) -> Iterat
     yield section("study", "Results", *parts)
     for number, story in enumerate(of_study(results.settings, results.missions, results.simulated), start=1):
         yield section(f"typical-{number}", story.title, tag("p", story.caption), player(story))
-    if exhibits:
-        yield figures_section(exhibits)
 
 
 def figures_section(exhibits: Sequence[Exhibit]) -> Markup:

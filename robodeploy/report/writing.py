@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..analysis import Analysis
+from ..analysis.exhibits import exhibits_of
 from ..authorship import REPORT
 from ..comparison.results import Comparison
 from ..errors import InputError, RobodeployError
@@ -17,6 +18,7 @@ from ..figures.style import styled
 from ..files import PathLike, check_writable
 from ..outputs import publish
 from ..planfile import Plan, load_plan
+from ..study.exhibits import Exhibit, files_of
 from ..study.results import StudyResults
 from ..upload import Form, program_for
 from ..upload.form import form_for
@@ -28,7 +30,7 @@ from .markup import Markup, section, table, tag
 from .page import playing, with_page
 from .player import player
 from .sheets import plan_sheet, sheets
-from .study import study_report_files
+from .study import figures_section, study_report_files, study_sections
 
 
 def write_report(
@@ -61,7 +63,10 @@ def write_report(
         if given is not None and not isinstance(given, kind):
             name = kind.__name__
             raise InputError(f"{name.lower()} must be a robodeploy.{name}, not a {type(given).__name__}.")
-    if plan is None:
+    study = analysis and analysis.study
+    if study and (comparison or trials):
+        raise InputError("A study's logs have a report of their own: give the comparison another folder.")
+    if plan is None and not study:
         plan = comparison.plan if comparison else analysis.plan if analysis else None
     if plan is None and not validation and not analysis and not trials:
         raise InputError(
@@ -70,7 +75,7 @@ def write_report(
     plan = None if plan is None else load_plan(plan)
     if form is None and validation:
         form = validation.form
-    elif form is None and plan and (comparison or analysis):
+    elif form is None and plan and (comparison or analysis) and not study:
         only_open = analysis and not comparison and all(run.policy == "open" for run in analysis.runs)
         with suppress(RobodeployError):  # a plan that cannot be uploaded has no form
             form = form_for(program_for(plan, "open" if only_open else "closed"))
@@ -110,19 +115,28 @@ def report_files(findings: Findings, parts: PlanParts | None, trial: Markup | No
     """
     texts = sheets(findings, parts.sheet if parts else None)
     files = {name: text.encode(errors="replace") for name, text in texts.items()}
+    analysis = findings.analysis
+    if exhibits := exhibits_of(analysis.runs, analysis.study) if analysis else []:
+        files |= files_of(findings.name, exhibits)
     script = findings.validation or findings.trials
     judged = script.sha256 if script else None
     description = findings.plan.mission.description if findings.plan else ""
-    content = _sections(findings, parts, trial)
+    content = _sections(findings, parts, trial, exhibits)
     return with_page(files, findings.name, description, findings.verdict, content, judged)
 
 
-def _sections(findings: Findings, parts: PlanParts | None, trial: Markup | None) -> Iterator[Markup]:
+def _sections(
+    findings: Findings, parts: PlanParts | None, trial: Markup | None, exhibits: list[Exhibit]
+) -> Iterator[Markup]:
     if findings.form:
         yield sections.form_section(findings.form)
     logged = runs.of_analysis(findings.analysis) if findings.analysis else []
     for number, story in enumerate(logged, start=1):
         yield playing(f"runs-{number}", f"{story.title}, as it ran", story)
+    if findings.analysis and findings.analysis.study:
+        yield from study_sections(findings.analysis.study)
+    if any(".svg" in each.forms for each in exhibits):
+        yield figures_section(exhibits)
     if findings.analysis:
         yield sections.analysis_section(findings.analysis)
     if findings.comparison and trial:

@@ -36,6 +36,8 @@ class StudyResults:
     disturbances: Disturbances | None = None
     missions: tuple[Mission, ...] = ()
     """Where they are known."""
+    warnings: tuple[str, ...] = ()
+    """What the logs lack, and whether they are of several studies."""
 
     @cached_property
     def settings(self) -> tuple[Setting, ...]:
@@ -43,12 +45,9 @@ class StudyResults:
 
     @property
     def verdict(self) -> Verdict:
-        gaps = []
-        if self.expected and self.expected > len(self.trials):
-            gaps.append(
-                f"{self.expected - len(self.trials)} of the study's {self.expected} trials are missing."
-            )
-        return verdict_of(self.settings, self.simulated, gaps)
+        absent = (self.expected or 0) - len(self.trials)
+        counted = [f"{absent} of the study's {self.expected} trials are missing."] * (absent > 0)
+        return verdict_of(self.settings, self.simulated, self.warnings or counted, absent > 0)
 
     @property
     def ok(self) -> bool:

@@ -133,7 +133,7 @@ class Setting:
             found[name] = np.full((len(self.trials), *shape), np.nan)
             for row, trial in enumerate(self.trials):
                 if name in trial.final:
-                    found[name][row] = _shaped(trial.logged[name][-1:], shape)[0]
+                    found[name][row] = _shaped(trial.final[name][None], shape)[0]
         return found
 
     @cached_property

@@ -49,6 +49,8 @@ class TrialResult:
     """By the wall clock, pauses included."""
     source: str = ""
     """The log that it comes from."""
+    whole: bool = True
+    """False where it was cut off, or its log lacks its last values."""
     scheduled: Floats | None = None  # (T, 3, M), a log's plan by the wall clock
     goals: Floats | None = None  # (M, 3)
     obstacles: Floats | None = None
@@ -56,8 +58,9 @@ class TrialResult:
 
     @property
     def final(self) -> dict[str, Floats]:
-        """The last of each logged value."""
-        return {name: values[-1] for name, values in self.logged.items() if len(values)}
+        """The last of each logged value, or NaN unless the trial is `whole`."""
+        factor = 1.0 if self.whole else np.nan
+        return {name: factor * values[-1] for name, values in self.logged.items() if len(values)}
 
     def distance_from(self, plan: Floats | None) -> Floats | None:
         """(T,), of the robot that is farthest from its place in `planned` or `scheduled`."""

@@ -19,7 +19,9 @@ MOST_REASONS = 3
 MOST_NOTES = 12  # settings that get a sentence; the tables have them all
 
 
-def verdict_of(settings: Sequence[Setting], simulated: bool, gaps: Sequence[str]) -> Verdict:
+def verdict_of(
+    settings: Sequence[Setting], simulated: bool, gaps: Sequence[str], incomplete: bool
+) -> Verdict:
     """`gaps` say what is missing from the study."""
     trials = [trial for setting in settings for trial in setting.trials]
     noun = "simulated trial" if simulated else "trial"
@@ -36,6 +38,9 @@ def verdict_of(settings: Sequence[Setting], simulated: bool, gaps: Sequence[str]
         headline = f"Robots collide in {collisions} of {count}"
     else:
         headline = f"{sum(setting.successes for setting in settings)} of {count} succeed, and none collides"
+        if unknown := sum(setting.unknown for setting in settings):
+            headline = f"{headline.partition(',')[0]}, and the log leaves {unknown} open"
+        headline += "; the study is not whole" * incomplete
     return Verdict(level, headline, tuple(sorted(points, key=lambda point: LEVELS.index(point[0]))))
 
 
@@ -54,6 +59,11 @@ def _doubts(setting: Setting, simulated: bool) -> Iterator[tuple[str, str]]:
         yield (
             "warn" if simulated else "no",
             f"{label}: {setting.collisions} of {count} trials collide.{ending}",
+        )
+    if unbegun := sum(trial.outcome == "safety stop" and not len(trial.t) for trial in setting.trials):
+        yield (
+            "warn",
+            f"{label}: {unbegun} of {count} trials were stopped before the robots were at their starts.",
         )
     if setting.unknown:
         yield "warn", f"{label}: the log cannot tell whether {setting.unknown} of {count} trials succeeded."
