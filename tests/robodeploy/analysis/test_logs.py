@@ -68,7 +68,7 @@ def test_the_trace_comes_back_however_the_log_was_saved(flown, saved, resave):
 
 
 def test_a_saved_trace_says_what_the_log_says_also_when_cut(flown, saved, tmp_path):
-    save_lines(tmp_path / "trace.npy", flown().lines)
+    save_lines(tmp_path / "trace.npy", flown().recorder.lines)
     data = (tmp_path / "trace.npy").read_bytes()
     log, whole, cut = analyze(saved(flown().text), tmp_path / "trace.npy", saved(data[:9000], "cut.npy")).runs
     assert (whole.outcome, whole.responses, whole.goal_error) == ("completed", log.responses, log.goal_error)
@@ -122,7 +122,7 @@ def test_logs_pasted_together_are_told_apart(flown, saved):
         (b"a shopping list\n", "no intact record"),
         (bytes(range(256)) * 9, "no intact record"),
         (b"PK\x03\x04 and so on", "not a log"),
-        (b"RD2 0a1b2c 0 H eJw= 00000000\n", "upgrade"),
+        (b"RD3 0a1b2c 0 H eJw= 00000000\n", "upgrade"),
     ],
 )
 def test_what_is_no_log_is_refused(saved, content, words):

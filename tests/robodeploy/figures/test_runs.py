@@ -46,14 +46,14 @@ def drawn(steps, tick):
     (story,), axes = runs.of_analysis(Analysis((run,), plan)), style.blank().add_subplot()
     timeline(story, story.motions[0], axes)
     marks = {line.get_label(): line.get_xdata() for line in axes.lines}
-    return story.motions[0].outcome, marks, run.reading.items[0].first
+    return story.motions[0].outcome, marks, story.motions[0].reading.items[0].first
 
 
 def test_a_task_that_a_slow_loop_made_late_is_drawn_after_its_deadline():
     caption, marks, step = drawn(STEPS, 0.040)
     assert "1 of 1 tasks, 1 late" in caption
-    assert marks["at the latest"] == pytest.approx([7.5 * 0.033 / 0.040], abs=0.01)
-    assert marks["at the latest"][0] < step * 0.033
+    assert marks["at the latest"] == pytest.approx([7.5])
+    assert step * 0.033 == pytest.approx(191 * 0.040, abs=0.033)
     assert "late" not in drawn(STEPS, 0.033)[0]
 
 

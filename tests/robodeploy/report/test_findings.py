@@ -8,6 +8,7 @@ from robodeploy import InputError, write_report
 from robodeploy.report.findings import Findings
 from robodeploy.report.sections import comparison_section
 
+TOO_FEW = "Closed loop holds in 8 simulated runs, which are too few to call it safe"
 MISSES = "Open loop: expect it to miss its goals"
 
 
@@ -21,7 +22,7 @@ def test_the_verdict_is_the_worst_finding(reported):
     opened, old = replace(reported.validation, policy="open"), replace(reported.validation, simulator="2020")
     steady = replace(comparison, open=comparison.closed)
     cases = [
-        (replace(good, validation=None, comparison=same), "ok", "Closed loop is safe enough to submit"),
+        (replace(good, validation=None, comparison=same), "ok", TOO_FEW),
         (
             replace(good, validation=None, comparison=mild),
             "ok",
