@@ -126,7 +126,8 @@ class Continuation:
 
     def _explore(self) -> bool:
         """Lets the cost settle under soft penalties. False where the agents stay tangled."""
-        costs, violations = [], []
+        costs: list[float] = []
+        violations: list[float] = []
         for rounds in range(1, self.schedule.explore_rounds + 1):
             self._round(EXPLORE_GROWTH if rounds > SOFT_ROUNDS else 0.0)
             costs.append(self.monitor.history[-1].cost)
