@@ -136,7 +136,7 @@ def mission_file(text, runs):
     robot = "\n[[robots]]\nstart = [-1.4, -0.8, 0.0]\ngoal = [-1.4, -0.6]\n"
     Path("block.toml").write_text(text if whole else text + robot, encoding="utf-8")
     mission = robodeploy.load_mission("block.toml")
-    if whole and runs:
+    if whole and runs and mission.needs_plan:
         assert robodeploy.plan(mission).certificate.ok
 
 

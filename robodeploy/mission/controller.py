@@ -71,10 +71,24 @@ def with_team(controller: Mapping[str, Any], count: int) -> Mapping[str, Any]:
 def with_bystanders(team: tuple[Robot, ...], driven: Sequence[int]) -> tuple[Robot, ...]:
     """Where there is a plan, a robot that is not driven and has nothing to do has its start for a goal."""
     idle = [robot.goal is None and not robot.waypoints for robot in team]
+    if all(idle):
+        refuse_plan_limits(team)
+        return team
     return tuple(
-        values.changed(robot, goal=robot.start) if idle[i] and i not in driven and not all(idle) else robot
+        values.changed(robot, goal=robot.start) if idle[i] and i not in driven else robot
         for i, robot in enumerate(team)
     )
+
+
+def refuse_plan_limits(team: Sequence[Robot]) -> None:
+    """Without a plan, nothing would keep them."""
+    for index, robot in enumerate(team):
+        for key in ("lane", "links"):
+            if getattr(robot, key):
+                complaint = (
+                    "only binds a plan, and no robot has a goal or a task. Keep to it in the controller."
+                )
+                raise FieldError(("robots", index, key), complaint, needs=[("robots",), ("formations",)])
 
 
 def read_driven(given: Any) -> tuple[int, ...]:

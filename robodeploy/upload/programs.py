@@ -10,6 +10,7 @@ import numpy as np
 from ..choices import POLICIES
 from ..errors import InputError
 from ..mission import Mission
+from ..mission.feasibility import refuse_impossible
 from ..mission.goals import goal_headings
 from ..planfile import Plan
 from ..submit.program import Controller, Leg, Program
@@ -40,6 +41,8 @@ def program_for(plan: Plan, policy: str) -> Program:
 
 def study_program(mission: Mission, plan: Plan | None) -> Program:
     """Each trial sets its policy. Only a controller's mission may have no plan."""
+    if plan is None:
+        refuse_impossible(mission)
     refuse_misfit(plan or mission)
     roomy = closest_pair(mission.starts)[0] >= TRANSIT_SPACING
     program = unstaged(mission, plan) if roomy else staged(mission, plan)

@@ -11,7 +11,7 @@ def control(tick):
     tick.t           seconds since the trial began
     tick.poses       3 x N: the measured x, y and heading, as rps's get_poses gives them
     tick.parameters  this trial's, from the mission file
-    tick.memory      a dict that is empty when a trial begins. Keep state here: globals outlive a trial
+    tick.memory      a dict for your own state, empty when a trial begins
     tick.rng         a NumPy generator, seeded by the repeat
     """
     points = tick.poses[:2]

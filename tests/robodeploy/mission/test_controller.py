@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import pdist
 
-from robodeploy import InputError, Mission, load_mission, load_plan, plan
+from robodeploy import InputError, Mission, load_mission, load_plan, package, plan
 
 SOURCE = (
     'def control(tick):\r\n    """Stand — \'\'\'still\\."""\r\n    return 0 * tick.poses[:2]\r\n'.encode()
@@ -106,6 +106,7 @@ def test_settings_are_every_combination():
         ({"returns": "velocty"}, "Did you mean 'velocity'"),
         ({"parameters": {"a": [float("nan")]}}, r"parameters.a\[0\] is nan"),
         ({"parameters": {"a": None}}, "finite number"),
+        ({"team": [{**IDLE[0], "links": [1]}, IDLE[1]]}, "only binds a plan"),
         ({"team": 21}, "has 20 robots"),
         ({"duration": None}, "has no duration"),
         ({"duration": "auto"}, "no robot has a goal"),
@@ -164,6 +165,14 @@ def test_random_starts_are_apart_inside_and_clear():
     assert min(pdist(each[:, :2]).min() for each in draws) >= 0.25
     assert (abs(draws) <= (1.4, 0.8, 3.1416)).all()
     assert np.linalg.norm(draws[..., :2], axis=-1).min() > 0.3 + mission.distances["obstacles"]
+
+
+@pytest.mark.parametrize(
+    "change", [{"obstacles": [{"center": (1, 0.6), "radius": 0.1}]}, {"arena": {"x": (-0.5, 0.5)}}]
+)
+def test_impossible_starts_are_refused_though_nothing_is_planned(folder, change):
+    with pytest.raises(InputError, match="start"):
+        package(controlled(IDLE).replace(**change), folder / "upload")
 
 
 def test_a_trial_may_be_longer_than_any_plan():
