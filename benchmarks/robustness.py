@@ -1,17 +1,18 @@
-"""How the three policies fare on simulated imperfect robots: the tables of docs/compare.md.
+"""How the three policies fare under the default disturbances: tables of docs/compare.md.
 
-Run as `python -m benchmarks.robustness [MISSION | PLAN ...]`. It takes about six minutes of one core.
+Run as `python -m benchmarks.robustness [MISSION | PLAN ...]`. It takes about five minutes of one core.
 """
 
 from __future__ import annotations
 
 import sys
+from collections.abc import Iterable
+from itertools import chain
 
 import numpy as np
 
 import robodeploy
 from robodeploy.comparison import SWEEP, Comparison, Disturbances, PolicyResult
-from robodeploy.comparison.monte_carlo import goal_tolerance
 from robodeploy.comparison.trials import Trials
 from robodeploy.comparison.wording import has_goals
 from robodeploy.submit.record import ALIGN, MISSION
@@ -19,14 +20,13 @@ from robodeploy.upload import program_for
 
 TASKS = ("swap", "intersection", "bottleneck", "formation")
 EXPERIMENTS = ("delivery", "letters", "eight")
-GAPS = Disturbances(gap_rate=1 / 8)
 NAMES = {"open": "open loop", "paper": "the paper's law", "closed": "closed loop"}
 TRIALS = 200
 
 
-def table(header: list[str], rows: list[list[str]]) -> None:
-    for cells in (header, ["---"] * len(header), *rows):
-        print(f"| {' | '.join(cells)} |")
+def table(header: list[str], rows: Iterable[list[str]]) -> None:
+    for cells in chain([header, ["---"] * len(header)], rows):
+        print(f"| {' | '.join(cells)} |", flush=True)
     print(flush=True)
 
 
@@ -79,24 +79,6 @@ def dead_robot_row(comparison: Comparison) -> list[str]:
     return [comparison.name, *(f"{count} of {TRIALS}" for count in counts)]
 
 
-def gaps_row(plan: robodeploy.Plan) -> list[str]:
-    """Closed loop alone, with the draws that `compare` has."""
-    program = program_for(plan, "closed")
-    staged = Trials(program, GAPS, TRIALS, seed=0)
-    staged.run_through(ALIGN)
-    result = staged.fork("closed").result("closed", goal_tolerance(program))
-    late = result.late & ~result.stop
-    counts = (result.success | late, late, result.stop, result.collision)
-    return [
-        plan.mission.name,
-        *(str(flags.sum()) for flags in counts),
-        f"{1000 * result.collision_margin.min():.0f}",
-        f"{np.median(result.pauses):.0f}",
-        f"{plan.mission.steps * plan.mission.dt:.0f}",
-        f"{np.median(result.duration):.0f}, {result.duration.max():.0f}",
-    ]
-
-
 def main(sources: list[str]) -> None:
     plans = [robodeploy.load_plan(s) if s.endswith(".npz") else robodeploy.plan(s) for s in sources]
     comparisons = [robodeploy.compare(plan, trials=TRIALS) for plan in plans]
@@ -106,11 +88,6 @@ def main(sources: list[str]) -> None:
     table(
         ["mission", "policy", *outcomes, *measures],
         [policy_row(each, result) for each in comparisons for result in each.policies],
-    )
-    counts = ["complete", "of them late", "safety stop", "collision"]
-    table(
-        ["mission", *counts, "least margin, mm", "pauses", "plan, s", "median and longest run, s"],
-        [gaps_row(plan) for plan in plans],
     )
     comparisons = [each for each in comparisons if each.name not in EXPERIMENTS]
     table(

@@ -5,6 +5,8 @@ from __future__ import annotations
 from ..submit.experiment import Experiment
 from ..submit.program import Program
 from ..submit.robot import Floats, Integers
+from ..submit.series import Series
+from ..submit.study import Study
 from .disturbances import Disturbances
 from .plant import Plant
 
@@ -12,7 +14,7 @@ from .plant import Plant
 class SimulatedTestbed:
     """The Robotarium's three calls, on one trial of the plant."""
 
-    def __init__(self, program: Program, disturbances: Disturbances, seed: int) -> None:
+    def __init__(self, program: Program | Study, disturbances: Disturbances, seed: int) -> None:
         self.plant = Plant(program.staging, disturbances, 1, seed)
         self._commands = 0 * self.plant.poses[:2]
 
@@ -26,8 +28,18 @@ class SimulatedTestbed:
         self.plant.step(self._commands)
 
 
-def simulated_log(program: Program, disturbances: Disturbances, seed: int = 0) -> str:
+def simulated_log(
+    program: Program | Study, disturbances: Disturbances, seed: int = 0, folder: str = ""
+) -> str:
+    """`folder` holds the controllers of a study."""
     lines: list[str] = []
     testbed = SimulatedTestbed(program, disturbances, seed)
-    Experiment(program, lines.append, lambda: float(testbed.plant.seconds[0])).conduct(lambda: testbed)
+
+    def now() -> float:
+        return float(testbed.plant.seconds[0])
+
+    if isinstance(program, Study):
+        Series(program, lines.append, now, folder).conduct(lambda: testbed)
+    else:
+        Experiment(program, lines.append, now).conduct(lambda: testbed)
     return "\n".join(lines) + "\n"
