@@ -48,3 +48,17 @@ def test_a_robot_that_shuffles_to_and_fro_is_not_taken_for_dead(ticks, policy):
     shuffle = [(ticks, speed, 0), (2 * ticks, -speed, 0), (ticks, speed, 0)] * 20
     run = scenes.Rehearsal(scenes.program(scenes.leg([(0, 0, 0)], *shuffle), policy)).run()
     assert run.trace.outcome == "completed"
+
+
+@pytest.mark.parametrize("jump", [(0.03, 0.02, 0), (0, 0, 0.4), (0.6, -0.5, 3.0)])
+@pytest.mark.parametrize(("stale", "false"), [(0, 9), (3, 3), (7, 3)])
+def test_a_jump_after_a_stale_streak_changes_no_command(stale, false, jump):
+    def meddle(run, poses):
+        since = run.mission_tick - 50
+        if since == -1:
+            run.seen = poses[:, 0].copy()
+        elif 0 <= since < stale + false:
+            poses[:, 0] = run.seen if since < stale else poses[:, 0] + jump
+
+    spoilt, clean = (scenes.Rehearsal(scenes.passing(), meddle=each).run() for each in (meddle, None))
+    np.testing.assert_allclose(spoilt.sent, clean.sent, atol=2e-3)

@@ -1,0 +1,81 @@
+import numpy as np
+import pytest
+
+import robodeploy
+from robodeploy import InputError, Mission
+from robodeploy.upload import schedule
+
+LAW = """import numpy as np
+from helper import GAIN
+WEIGHTS = np.load("weights.npy")
+def control(tick):
+    print("chatter")
+    tick.log(x=tick.poses[0, 0])
+    {line}
+    return GAIN * WEIGHTS * tick.parameters["speed"]
+def success(trial):
+    return trial.logged["x"][-1] > -0.47
+"""
+
+
+@pytest.fixture
+def mission(tmp_path):
+    def make(line="pass", **keys):
+        (tmp_path / "law.py").write_text(LAW.format(line=line))
+        (tmp_path / "helper.py").write_text("GAIN = 1.0\n")
+        np.save(tmp_path / "weights.npy", [[1.0, 1.0], [0.0, 0.0]])
+        controller = {
+            "file": tmp_path / "law.py",
+            "files": [tmp_path / "helper.py", tmp_path / "weights.npy"],
+        }
+        robots = [{"start": [-0.5, -0.4, 0]}, {"start": [-0.5, 0.4, 0]}]
+        study = {"vary": {"speed": [0.0, 0.1]}}
+        return Mission(robots, **{"duration": 1, "controller": controller, "study": study} | keys)
+
+    return make
+
+
+def test_compare_gives_each_settings_rate_and_values(mission, capfd):
+    results = robodeploy.compare(mission(), trials=3)
+    settings = results.to_dict()["settings"]
+    assert [(each["parameters"], each["trials"], each["success_rate"]) for each in settings] == [
+        ({"speed": 0.0}, 3, 0.0),
+        ({"speed": 0.1}, 3, 1.0),
+    ]
+    for trial in results.trials:
+        assert np.array_equal(trial.logged["x"], trial.poses[:, 0, 0]) and trial.start_error < 0.01
+    assert "chatter" not in capfd.readouterr().out
+
+
+def test_a_controller_that_needs_the_simulators_sensors_is_not_blamed(mission):
+    with pytest.raises(InputError, match=r"uses tick\.robotarium\.get_distances"):
+        robodeploy.compare(mission("tick.robotarium.get_distances()"), trials=1)
+
+
+def test_a_split_study_is_ready_and_its_logs_join(mission, tmp_path, monkeypatch):
+    out = tmp_path / "out"
+    robodeploy.package(mission(), out / "upload")
+    monkeypatch.setattr(schedule, "PAUSES", 15.0)
+    done = robodeploy.run(mission(), out)
+    assert done.verdict.ready and [each.directory.name for each in done.uploads] == ["upload-1", "upload-2"]
+    assert not (out / "upload").exists() and done.report.is_file()
+    for number, validation in enumerate(done.validations):
+        (tmp_path / f"{number}.txt").write_text(validation.log)
+    trials = robodeploy.analyze(tmp_path / "1.txt", tmp_path / "0.txt").to_dict()["trials"]
+    assert sorted((each["parameters"]["speed"], each["success"]) for each in trials) == [
+        (0, False),
+        (0.1, True),
+    ]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        pytest.param("assert tick.t < 0.5", marks=pytest.mark.slow, id="always"),
+        pytest.param("assert abs(tick.predicted - tick.poses)[0].max() < 0.01", id="only with lag"),
+    ],
+)
+def test_a_controller_that_fails_is_not_ready(mission, tmp_path, line):
+    done = robodeploy.run(mission(line, study={"vary": {"speed": [0.1]}}), tmp_path / "out")
+    assert not done.ok and not done.verdict.ready
+    assert "law.py, line 7: AssertionError" in " ".join(done.verdict.errors)
