@@ -47,7 +47,9 @@ class Control:
         if program.controller.planned and not self.driven.all():
             visits = tuple(each for each in program.visits if not self.driven[each.robot, 0])
             waits = Waits(visits, program.robots, runs) if visits else None
-            self.follow = Follow(program.mission, program.limits, runs, waits, ~self.driven)
+            self.follow = Follow(
+                program.mission, program.limits, runs, waits, ~self.driven, program.has_paths
+            )
         self._leg, self._settings, self._limits = program.mission, program.controller, program.limits
         self._handed = {"axes": axes, "robotarium": robotarium}
         keepout = Keepout(

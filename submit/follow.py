@@ -37,9 +37,19 @@ class Follow:
     """
 
     def __init__(
-        self, leg: Leg, limits: Limits, runs: int, waits: Waits | None = None, who: Flags | None = None
+        self,
+        leg: Leg,
+        limits: Limits,
+        runs: int,
+        waits: Waits | None = None,
+        who: Flags | None = None,
+        on_paths: bool = False,
     ) -> None:
-        """`who` (M, 1) are the robots that follow the leg, if not all do."""
+        """`who` (M, 1) are the robots that follow the leg, if not all do.
+
+        `on_paths` says that they have paths to keep to, which even a deaf robot must not leave.
+        """
+        self._on_paths = on_paths
         robots = len(leg.states)
         self._who = np.ones((robots, 1), bool) if who is None else who
         self.done: Flags = np.zeros(runs, bool)
@@ -94,8 +104,9 @@ class Follow:
         # Where robots have been seen to go deaf, room to stop in comes before any deadline.
         limit = self._pace_limits[1 * tracker.troubled, self._pace_rows, begin.max(axis=0).astype(np.int64)]
         most = self._waiting_pace(begin, running, tracker)
-        if some(wary := tracker.clock.may_freeze(WARY_TICKS)):
-            limit = np.minimum(limit, np.where(wary, self._freezing_pace(tracker), 1.0))
+        held = tracker.clock.length * tracker.clock.may_freeze(WARY_TICKS)
+        if some(held := np.where(tracker.troubled & self._on_paths, HOLD_TICKS, held)):
+            limit = np.minimum(limit, self._holding_pace(held))
         # For a stray the robots stop at one step, each in its own time; for one that may be dead, at once.
         self._ticking = np.logical_not((tracker.absent | tracker.suspect).any(axis=0))
         self._advance(limit, np.where(missing.any(axis=0), 0.0, most))
@@ -144,13 +155,13 @@ class Follow:
             room = self._waits.next_stop - self._step_at(0 * self._head) if self._waits else np.inf
             self._push(np.clip(room, 0.0, self._pace), frozen & self._ticking)
 
-    def _freezing_pace(self, tracker: Tracker) -> Floats:
-        """The pace at which a freeze takes no robot far from its plan, or the team past a wait."""
+    def _holding_pace(self, ticks: Integers) -> Floats:
+        """The pace at which commands that are held for so long take no robot off its plan or past a wait."""
         lead = self._step_at(0 * self._head)
         room = self._room.frozen[lead.astype(np.int64)]
         if self._waits:
             room = np.minimum(room, self._waits.next_stop - lead + WAIT_OVERRUN)
-        return (room / np.maximum(tracker.clock.length, 1)).clip(LEAST_PACE, 1.0)
+        return np.where(ticks > 0, room / np.maximum(ticks, 1), 1.0).clip(LEAST_PACE, 1.0)
 
     def _waiting_pace(self, step: Floats, running: Flags, tracker: Tracker) -> Floats | float:
         if self._waits is None:

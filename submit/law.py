@@ -9,6 +9,7 @@ import ast
 import contextlib
 import copy
 import os
+import random
 import signal
 import sys
 import time
@@ -85,6 +86,7 @@ class Law:
         self._path, self._parameters = os.path.abspath(path), copy.deepcopy(parameters)
         self._memory: dict[Any, Any] = {}
         self._rng = np.random.default_rng(repeat)
+        self._repeat = repeat
         self._module: Any = None
         self._calls: deque[float] = deque(maxlen=9)
         self._ticks: list[tuple[float, Floats, dict[str, Floats]]] = []
@@ -126,7 +128,9 @@ class Law:
         return bool(verdict)
 
     def _load(self) -> None:
-        """Afresh for each trial, so that none inherits the module's variables from another."""
+        """Afresh for each trial, so that none inherits its variables, and with global generators seeded."""
+        random.seed(self._repeat)
+        np.random.seed(self._repeat)
         module = types.ModuleType("robodeploy_controller")
         module.__file__ = self._path
         sys.modules[module.__name__] = module  # where dataclasses and pickle look

@@ -107,7 +107,9 @@ class Pilot:
         self._tasks = [(phase, task) for phase, task in self._tasks if phase < MISSION]
         if policy == "closed":
             waits = Waits(program.visits, program.robots, runs) if program.visits else None
-            self._tasks.append((MISSION, Follow(program.mission, self.limits, runs, waits)))
+            self._tasks.append(
+                (MISSION, Follow(program.mission, self.limits, runs, waits, on_paths=program.has_paths))
+            )
             sideways = np.clip(0.4 * program.tolerance, 0.001, 0.008)
             self._tasks.append((SETTLE, Align(settling_poses(program), self.limits, runs, sideways, 2)))
         else:

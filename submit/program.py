@@ -171,6 +171,10 @@ class Program:
         return [robot for robot in range(self.robots) if robot not in self.goalless]
 
     @property
+    def has_paths(self) -> bool:
+        return "paths" in self.floor
+
+    @property
     def deadlines(self) -> list[tuple[int, float]]:
         """Steps of the mission, and the ticks by which it must have got to them."""
         return sorted(

@@ -149,7 +149,7 @@ class Tracker:
             leapt &= fresh & (self.leaps < FAULT_TICKS) & (wheel_travel(measured - self.anchor) > SEEN_TRAVEL)
         self.leaps = np.where(fresh, (self.leaps + 1) * leapt, self.leaps)
         self._error += 0.02 * fresh * (np.minimum(error, gates) - self._error)
-        self._slack = (self._slack + RECKONING_ERROR * reach) * (leapt | ~fresh)
+        self._slack = (self._slack + RECKONING_ERROR * reach * ~fresh) * (leapt | ~fresh)
         return ~leapt
 
 

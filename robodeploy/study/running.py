@@ -9,10 +9,12 @@ from pathlib import Path
 from typing import Any
 
 from ..comparison.disturbances import Disturbances
+from ..comparison.results import SAFE_ENOUGH
 from ..errors import InputError
 from ..files import PathLike
+from ..judgement import LEVELS, READY, Verdict
 from ..mission import Mission
-from ..outputs import publish
+from ..outputs import check_outputs, publish
 from ..planfile import Plan
 from ..submit.study import Study
 from ..upload import Upload, check_directory
@@ -20,11 +22,21 @@ from ..upload.packaging import package_study
 from ..upload.schedule import check_together, seconds_of, studies_for
 from ..validation import Validation
 from ..validation.checking import examine, prepare
-from ..verdict import LEVELS, READY, Verdict, judge
+from ..verdict import judge
 from ..worker import Worker
 from ..workshop import plan_files, workshop
 from .comparing import begin_study
 from .results import StudyResults
+
+SHEETS = (
+    "contents.txt",
+    "settings.csv",
+    "logged.csv",
+    "logged-trials.csv",
+    "poses.csv",
+    "success.pdf",
+    "success.svg",
+)
 
 log = logging.getLogger("robodeploy")
 
@@ -88,6 +100,7 @@ def run_study(
     seed: int,
 ) -> StudyRun:
     check_together(missions)
+    check_outputs(folder, SHEETS)
     with Worker(begin_study.__module__) as worker, workshop() as scratch:
         plans = [solve(mission) if mission.needs_plan else None for mission in missions]
         studies = studies_for(missions, plans, policy, seed)
@@ -155,13 +168,20 @@ def verdict_of(
     doubts: Sequence[str],
     note: str,
 ) -> Verdict:
-    """Ready only if every upload is, and the simulated trials give no cause for doubt."""
+    """Ready if every upload is, and no simulated trial collides or breaks. A law's success is a result."""
     parts = [judge(validation=each, warnings=doubts) for each in validations]
-    parts += [results.verdict] if results else [Verdict("warn", "Passed only on perfect robots", ())]
     parts += [judge(plan=plan) for plan in plans if plan]
+    against = [part for part in parts if part.level != "ok" and not part.ready]
+    if results is None:
+        against.append(Verdict("warn", "Passed, but only on perfect robots", ()))
+    else:
+        parts.append(results.verdict)
+        if any(each.errors or each.collisions for each in results.settings):
+            against.append(results.verdict)
+        elif any(each.policy == "closed" and each.success_rate < SAFE_ENOUGH for each in results.settings):
+            against.append(Verdict("warn", "Closed loop may not be safe enough to submit", ()))
     found = [*(point for part in parts for point in part.points), ("note", note)]
     points = tuple(sorted(dict.fromkeys(found), key=lambda point: LEVELS.index(point[0])))
-    against = [part for part in parts if part.level != "ok" and not part.ready]
     if against:
         worst = min(against, key=lambda part: LEVELS.index(part.level))
         return Verdict(worst.level, worst.headline, points)

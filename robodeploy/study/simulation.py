@@ -38,9 +38,13 @@ class NeedsRobotarium(BaseException):
 
 
 class NoRobotarium:
-    """Stands for the rps object, whose sensors are not simulated here."""
+    """Stands for the rps object, whose sensors are not simulated here. It has the constants of its class."""
 
     def __getattr__(self, name: str) -> Any:
+        from rps.robotarium import Robotarium
+
+        if name.isupper() and hasattr(Robotarium, name):
+            return getattr(Robotarium, name)
         raise NeedsRobotarium(name)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -11,12 +12,15 @@ from ..submit.pilot import slowing_ticks
 from ..submit.program import Program
 from ..submit.robot import TIME_STEP
 
-# In ticks, for the slowest robot of a team.
-USUAL_LAG = 14
-USUAL_INERTIA = 8
+USUAL_INERTIA = 8  # ticks, as all but the last are
 STARTING_AND_SETTLING = 75
 STOP_TICKS = 9  # for which the team waits to see a robot at its point
 FROZEN_SHARE = 0.06  # of the time, which open loop does not make up for
+
+
+def slowest_lag(robots: int) -> int:
+    """In ticks: the larger a team, the slower its slowest."""
+    return round(11.5 + math.log(robots))
 
 
 def staging_seconds(robots: int) -> float:
@@ -34,6 +38,8 @@ def expected_seconds(program: Program) -> float:
     if program.policy != "closed":
         return leg.steps * TIME_STEP * (1 + FROZEN_SHARE)
     spare = slowing_ticks(program.ticks_after(program.drive_in) - program.steps + leg.steps, leg.steps)
-    pace = Pace(leg.states, leg.controls).limits(USUAL_LAG, spare, program.deadlines, USUAL_INERTIA)
+    pace = Pace(leg.states, leg.controls).limits(
+        slowest_lag(program.robots), spare, program.deadlines, USUAL_INERTIA
+    )
     stops = len({visit.last for visit in program.visits if not visit.passing})
     return TIME_STEP * float(np.sum(1 / pace) + STARTING_AND_SETTLING + STOP_TICKS * stops)

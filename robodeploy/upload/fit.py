@@ -4,15 +4,26 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from ..errors import InputError
 from ..mission import Mission
 from ..planfile import Plan
 from ..submit.pace import Pace
 from ..submit.pilot import ALIGNING_TICKS
 from ..submit.program import Leg, Program
-from ..submit.robot import ARENA_X, ARENA_Y, COLLISION_DISTANCE, NOSE, TIME_STEP, WHEEL_LIMIT, Floats
+from ..submit.robot import (
+    ARENA_X,
+    ARENA_Y,
+    COLLISION_DISTANCE,
+    DEAD_BAND,
+    NOSE,
+    TIME_STEP,
+    WHEEL_LIMIT,
+    Floats,
+)
 from . import rules
-from .duration import USUAL_LAG
+from .duration import slowest_lag
 from .form import ROBOT_LIMITS
 from .margins import near_misses
 
@@ -67,6 +78,17 @@ def cautions(states: Floats) -> list[str]:
     return near_misses(states, f"{likely} {ROOM}.", f"{likely} {ARENA}.")
 
 
+def sticking(program: Program) -> list[str]:
+    """A warning of robots whose own limits keep them inside the dead band of real ones."""
+    limits = program.limits
+    slow = (np.array([limits.top_speed, limits.pivot_rate]) < DEAD_BAND).any(axis=0)
+    return [
+        f"Robot {slow.argmax()} is limited to under {DEAD_BAND[0].item():g} m/s or "
+        f"{DEAD_BAND[1].item():g} rad/s. A real robot may not move at all when it is asked for so little: "
+        "raise `speed` or `turn_rate`."
+    ] * bool(slow.any())
+
+
 def haste(program: Program) -> list[str]:
     """Warnings where the closed loop has too little time to slow down where robots are close, or to pause."""
     left = program.ticks_after(program.drive_in)
@@ -74,7 +96,7 @@ def haste(program: Program) -> list[str]:
         return []
     pace = Pace(program.mission.states, program.mission.controls)
     wanted, in_windows = (
-        TIME_STEP * (1 / pace.limits(USUAL_LAG, math.inf, deadlines) - 1).sum()
+        TIME_STEP * (1 / pace.limits(slowest_lag(program.robots), math.inf, deadlines) - 1).sum()
         for deadlines in ((), program.deadlines)
     )
     found = []

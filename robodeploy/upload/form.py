@@ -65,7 +65,7 @@ def study_form(study: Study) -> Form:
     safety = " or ".join(f"a safety {kind}" for kind in laws) or "a safety stop"
     summary = (
         f"{count} trial{'s' * (count > 1)} with {safety}, which should take about "
-        f"{sum(trial.seconds for trial in study.trials):.0f} s, and the staging before each."
+        f"{sum(trial.seconds for trial in study.trials):.0f} s besides the staging."
     )
     return Form(
         title=study.name + f" (part {study.upload} of {study.uploads})" * (study.uploads > 1),

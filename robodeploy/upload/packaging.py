@@ -17,7 +17,7 @@ from ..outputs import publish_file
 from ..planfile import Plan
 from ..subjects import load_subject
 from ..submit.study import Study
-from .fit import cautions, haste
+from .fit import cautions, haste, sticking
 from .form import MAIN_FILE, Form, check_form, form_for, study_form
 from .programs import check_policy, program_for
 from .schedule import studies_for
@@ -74,7 +74,7 @@ def package(plan: Plan | Mission | PathLike, directory: PathLike, policy: str = 
     program = program_for(solved, policy)
     form = form_for(program)
     warnings = [OPEN_LOOP] * (policy == "open") + write_upload(directory, script_for(program), {}, form)
-    warnings += [*cautions(solved.states), *haste(program)]
+    warnings += [*cautions(solved.states), *sticking(program), *haste(program)]
     return Upload(Path(directory), Path(directory) / MAIN_FILE, policy, form, tuple(warnings))
 
 
@@ -86,12 +86,8 @@ def package_study(study: Study, missions: Sequence[Mission], directory: PathLike
     }
     form = study_form(study)
     warnings = write_upload(directory, study_script(study, files), files, form)
-    warnings += [
-        each
-        for program in study.programs
-        for each in cautions(program.mission.states)
-        if program.mission.steps > 1
-    ]
+    for program in study.programs:
+        warnings += sticking(program) + cautions(program.mission.states) * (program.mission.steps > 1)
     return Upload(Path(directory), Path(directory) / MAIN_FILE, STUDY, form, tuple(warnings))
 
 

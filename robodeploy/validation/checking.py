@@ -142,7 +142,7 @@ def judged(found: Validation, recording: Recording, setup: Setup) -> Validation:
         warnings += hints.ending_warnings(recording, folder, simulator)
         errors += judge.shortfalls(program, last, found.log) if program else []
         if study:
-            faults, stops = trial_faults(study, last, found.log)
+            faults, stops = trial_faults(study, last, found.log, simulator)
             errors, warnings = [*errors, *faults], [*warnings, *stops]
     own = form_for(program) if program else study_form(study) if study else None
     form = form_of(folder, own, recording)

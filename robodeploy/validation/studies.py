@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import re
+
 from ..submit.record import MISSION
 from ..submit.study import Study
 from ..submit.trace import read_traces
 from ..upload.outcome import left_undone
 from .recording import Experiment
+from .simulator import Simulator
 
 
-def trial_faults(study: Study, experiment: Experiment, log: str) -> tuple[list[str], list[str]]:
+def trial_faults(
+    study: Study, experiment: Experiment, log: str, simulator: Simulator
+) -> tuple[list[str], list[str]]:
     """Errors and warnings. A controller may fail its own test, which is a result, but it may not break."""
     try:
         traces = [trace for trace in read_traces(log) if trace.trial and trace.outcome and len(trace.ticks)]
@@ -23,6 +28,12 @@ def trial_faults(study: Study, experiment: Experiment, log: str) -> tuple[list[s
         own, reason = errors, trace.reason.rstrip(".")
         if trace.outcome == "error":
             found = [f"The controller failed: {reason}."]
+            if not simulator.current and re.search(
+                r"(Import|Attribute|ModuleNotFound)Error: .*(rps|Robotarium)", reason
+            ):
+                found[0] += (
+                    f" This is the {simulator.name} simulator: if it is for today's, give that with --rps."
+                )
         elif trace.outcome != "completed":
             found = [f"It ended early ({trace.outcome}): {reason}."]
             own = warnings if program.controller and MISSION in trace.phases else errors

@@ -57,8 +57,8 @@ def test_a_fault_while_the_file_loads_names_its_line(law):
 def test_a_call_that_hangs_is_ended_at_its_line(law, line, monkeypatch):
     monkeypatch.setattr(module, "LONGEST_CALL", 0.02)
     hanging = law(
-        f"def control(tick):\n    if tick.t:\n        try:\n            {line}\n        except Exception: pass\n"
-        "    return np.zeros((2, 3))"
+        f"def control(tick):\n    if tick.t:\n        try:\n            {line}\n"
+        "        except Exception: pass\n    return np.zeros((2, 3))"
     )
     ask(hanging)
     with pytest.raises(LawError, match=r"^mine\.py, line 5: control took too long"):

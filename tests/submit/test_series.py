@@ -86,7 +86,8 @@ def test_the_trials_time_stands_while_the_team_waits_for_a_deaf_robot(flown):
 
 
 def test_finish_ends_the_trial_and_success_is_on_record(flown):
-    body = "if tick.t > 1: return tick.finish()\n    return np.zeros((2, 2))\ndef success(trial): return trial.t[-1] < 2"
+    body = "if tick.t > 1: return tick.finish()\n    return np.zeros((2, 2))\n"
+    body += "def success(trial): return trial.t[-1] < 2"
     (trace,) = flown(body).traces
     assert (trace.outcome, trace.success) == ("completed", True) and np.nanmax(trace.times) < 1.04
 

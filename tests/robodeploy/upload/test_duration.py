@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -6,6 +8,7 @@ from robodeploy.comparison.rehearsal import simulated_log
 from robodeploy.submit.record import MISSION, SETTLE
 from robodeploy.submit.trace import read_traces
 from robodeploy.upload.duration import expected_seconds
+from robodeploy.upload.fit import sticking
 from robodeploy.upload.form import form_for
 from tests.submit import scenes
 
@@ -25,3 +28,10 @@ def test_the_form_gives_the_time_that_runs_take_beside_the_plans(policy):
         in form_for(program).description
     )
     assert (np.median(taken) > 20) == (policy == "closed")
+
+
+def test_a_turn_rate_inside_the_dead_band_is_warned_of():
+    program = scenes.passing()
+    assert sticking(program) == []
+    (warning,) = sticking(replace(program, own_limits=[[-1, 1, -2, 2], [-1, 1, -0.25, 0.25]]))
+    assert warning.startswith("Robot 1 is limited")
