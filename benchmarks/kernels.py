@@ -20,7 +20,7 @@ from robodeploy import Settings
 from robodeploy.mission.problem import to_problem
 from robodeploy.solvers.consensus.md_ddp import MergedDDP
 from robodeploy.solvers.consensus.neighbours import Neighbours
-from robodeploy.solvers.consensus.results import Batch
+from robodeploy.solvers.consensus.results import IterationBatch
 from robodeploy.solvers.ddp.grid import Grid
 from robodeploy.solvers.parallel.network import Network
 from robodeploy.solvers.problem.scales import scales_of
@@ -45,7 +45,7 @@ def rows(bandwidth: float, flops: float) -> Iterator[list[object]]:
         method, times = MergedDDP(grid, neighbours, warm_start.slowed(grid), Settings()), []
         for _ in range(80):
             began = time.perf_counter()
-            method.run_batch(Batch(np.full(1, 2.0), np.ones(1), 0.0, np.inf))
+            method.run_batch(IterationBatch(np.full(1, 2.0), np.ones(1), 0.0, np.inf))
             times.append(time.perf_counter() - began)
         size, n, m, w, d = grid.count * grid.steps, grid.n, grid.m, grid.width, grid.d
         copies = method.team.copies.rows[-1] / size

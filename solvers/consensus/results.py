@@ -25,7 +25,7 @@ class Results(NamedTuple):
         return cls(np.zeros(agents), np.zeros(agents), np.zeros((agents, 3)), np.zeros((agents, 3)))
 
 
-class Batch(NamedTuple):
+class IterationBatch(NamedTuple):
     """Iterations in a row. They end after one whose violation is not between tolerance and ceiling."""
 
     levels: Array  # (iterations,), of the penalties

@@ -15,11 +15,12 @@ from typing import Protocol
 import numpy as np
 
 from ..consensus.penalties import Momentum, balanced
-from ..consensus.results import Batch, Results, Totals
+from ..consensus.results import IterationBatch, Results, Totals
 from ..ddp.grid import Grid
 from ..models import Array
 from ..parallel.threads import timing
 from ..settings import Settings
+from ..solution import Iteration
 from ..tuning import Schedule
 from .monitor import Candidate, Monitor
 from .polishing import polished
@@ -51,7 +52,7 @@ BATCH = 20_000_000  # agent-steps times states squared, after which Ctrl-C and t
 class Method(Protocol):
     """A solver's iteration. The continuation around it is the same for all.
 
-    One that can do a whole `Batch` faster on one process also has `run_batch(batch) -> Totals`.
+    One that can do a whole `IterationBatch` faster on one process also has `run_batch(batch) -> Totals`.
     """
 
     grid: Grid
@@ -126,21 +127,18 @@ class Continuation:
 
     def _explore(self) -> bool:
         """Lets the cost settle under soft penalties. False where the agents stay tangled."""
-        costs: list[float] = []
+        seen: list[Iteration] = []
         violations: list[float] = []
         for rounds in range(1, self.schedule.explore_rounds + 1):
             self._round(EXPLORE_GROWTH if rounds > SOFT_ROUNDS else 0.0)
-            costs.append(self.monitor.history[-1].cost)
             if self.violation < min(violations, default=math.inf):
                 self.closest = self.violation, self.method.trajectories()
+            seen.append(self.monitor.history[-1])
             violations.append(self.violation)
-            before = min(violations[:-PATIENCE]) if rounds > 2 * PATIENCE else math.inf
-            if (
-                min(violations[-PATIENCE:]) > max(TANGLED, SHRINKING * before)
-                or not self.violation < DIVERGED
-            ):
+            if _stuck(violations, seen) or not self.violation < DIVERGED:
                 return False
-            if self.violation < ROUGH and rounds > 2 and np.ptp(costs[-3:]) <= SETTLED * costs[-1]:
+            costs = [each.cost for each in seen[-3:]]
+            if self.violation < ROUGH and rounds > 2 and max(costs) - min(costs) <= SETTLED * costs[-1]:
                 break
         return self.violation < self.schedule.given_up
 
@@ -187,13 +185,15 @@ class Continuation:
         most = max(1, BATCH // (grid.count * grid.steps * grid.n**2)) if self.run_batch else 1
         while done < count:
             part = slice(done, min(done + most, done + self.monitor.allowed(grid), count))
-            totals = (self.run_batch or self._one)(Batch(levels[part], sizes[part], tolerance, ceiling))
+            totals = (self.run_batch or self._one)(
+                IterationBatch(levels[part], sizes[part], tolerance, ceiling)
+            )
             self.violation, done = self.monitor.record(grid, totals), done + len(totals.cost)
             self.count, self.level = self.count + len(totals.cost), levels[done]
             if not tolerance < self.violation < ceiling:
                 break
 
-    def _one(self, batch: Batch) -> Totals:
+    def _one(self, batch: IterationBatch) -> Totals:
         """A single iteration, and then the paper's two accelerations."""
         method, grid, levels = self.method, self.method.grid, batch.levels[0] * self.levels
         grid.constraints.size[0] = batch.sizes[0]
@@ -210,3 +210,13 @@ class Continuation:
         columns = np.array(grid.network.share(own)).T
         cost, primal, dual = columns[:3].sum(axis=1, keepdims=True)
         return Totals(cost, primal, dual, columns[3].max(keepdims=True))
+
+
+def _stuck(violations: list[float], rounds: list[Iteration]) -> bool:
+    """Whether the last rounds are tangled, and hardly less so than some round before them.
+
+    In a large crowd the worst violation can stay for long while all others shrink, which the residual shows.
+    """
+    if len(rounds) <= 2 * PATIENCE or rounds[-1].primal < 0.5 * rounds[-PATIENCE - 1].primal:
+        return False
+    return min(violations[-PATIENCE:]) > max(TANGLED, SHRINKING * min(violations[:-PATIENCE]))

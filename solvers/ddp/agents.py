@@ -22,20 +22,20 @@ class Agents(NamedTuple):
     dt: float
 
 
-class Tracking(NamedTuple):
+class TrackingJob(NamedTuple):
     weights: Array  # (NW,), of the LQR
     actuators: Actuators
     explain: bool  # whether the controls are first fitted to the states
     gains: Array  # (agents, K, NU, NX), gets the LQR's unless it is empty
 
 
-class Fitting(NamedTuple):
+class FittingJob(NamedTuple):
     penalties: Array  # (iterations, NW), which hold each iteration to the one before
     aims: Array  # (agents, K+1, NP), positions to seek in place of the cost, unless it is empty
     rest: Array  # (NU,), the controls to seek with them
 
 
-def track_agents(first: int, last: int, buffers: Buffers, agents: Agents, tracking: Tracking) -> None:
+def track_agents(first: int, last: int, buffers: Buffers, agents: Agents, tracking: TrackingJob) -> None:
     """Follows points that need not obey the dynamics with LQR, inside the actuators' limits."""
     points, work, gains = across(buffers.spare[0]), workspace_of(buffers), tracking.gains
     for b in range(first, last):
@@ -59,7 +59,7 @@ def track_agents(first: int, last: int, buffers: Buffers, agents: Agents, tracki
                         gains[i, k, c, r] = buffers.policy[k, c, r, i - b * BLOCK]
 
 
-def fit_agents(first: int, last: int, buffers: Buffers, agents: Agents, fitting: Fitting) -> None:
+def fit_agents(first: int, last: int, buffers: Buffers, agents: Agents, fitting: FittingJob) -> None:
     """Unconstrained DDP iterations on each agent alone."""
     points, aimed = across(buffers.spare[0]), len(fitting.aims) > 0
     for b in range(first, last):

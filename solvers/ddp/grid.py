@@ -17,7 +17,7 @@ from ..problem import Problem
 from ..problem.constraints import Constraints
 from ..problem.limits.terms import Tightening
 from ..problem.scales import Scales
-from .agents import Agents, Fitting, Tracking, fit_agents, resample_agents, track_agents
+from .agents import Agents, FittingJob, TrackingJob, fit_agents, resample_agents, track_agents
 from .blocks import Buffers, Costs, padded
 
 RAMP = 0.5  # the margin sets in while an agent covers this many lengths
@@ -95,7 +95,7 @@ class Grid:
     def fit(self, points: Array, penalties: Array, aims: Array | None = None) -> Array:
         """A DDP iteration for each row of `penalties`, in place: on the cost, or towards some positions."""
         rest = np.zeros(self.m) + (self.problem.model.rest or 0.0)
-        fitting = Fitting(penalties, np.zeros((0, 0, 0)) if aims is None else aims, rest)
+        fitting = FittingJob(penalties, np.zeros((0, 0, 0)) if aims is None else aims, rest)
         kernel = self.kernel(fit_agents, wide=True, second_order=self.second_order)
         return self._each_block(kernel, points, fitting, len(penalties))
 
@@ -110,10 +110,10 @@ class Grid:
         actuators = actuators.on(self.tightening(0.0)) if limited else actuators.unlimited()
         weights = np.concatenate(feedback, dtype=float) if feedback else self.scales.tracking
         kernel = self.kernel(track_agents, wide=True, second_order=self.second_order)
-        return self._each_block(kernel, points, Tracking(weights, actuators, explain, gains), 1)
+        return self._each_block(kernel, points, TrackingJob(weights, actuators, explain, gains), 1)
 
     def _each_block(
-        self, kernel: Callable[..., None], points: Array, job: Tracking | Fitting, passes: int
+        self, kernel: Callable[..., None], points: Array, job: TrackingJob | FittingJob, passes: int
     ) -> Array:
         """The points are the own agents', or any others where neither limits nor costs count."""
         names = self.blocks if len(points) == self.count else padded(np.zeros(len(points), np.int64))

@@ -13,12 +13,12 @@ import numpy as np
 from ..kernels.shape import NP, NX, stack
 from ..kernels.vectors import clamp, dot, larger, normalise, root, smaller
 from ..models import Array
-from .limits import Actuators, Limits
+from .limits import Actuators, AllLimits
 from .limits.passing import half_steps, overhang, sweep_radius
 from .limits.terms import MULTIPLIER, OFFSET, OPPOSED, Knot, Pair, Region, Tightening
 
 EASED = 0.25  # of the room in a narrow gap, the most that a margin takes: at a half its mouth would be shut
-KINDS = {name: kind for name, kind in get_type_hints(Limits).items() if kind is not Actuators}
+KINDS = {name: kind for name, kind in get_type_hints(AllLimits).items() if kind is not Actuators}
 
 
 class Constraints(NamedTuple):
@@ -34,7 +34,7 @@ class Constraints(NamedTuple):
     size: Array  # (1,), the share of their full size to which the agents have been inflated
 
     @classmethod
-    def of(cls, limits: Limits, tightening: Tightening, shares: Array, units: Array) -> Constraints:
+    def of(cls, limits: AllLimits, tightening: Tightening, shares: Array, units: Array) -> Constraints:
         kinds = {name: getattr(limits, name).on(tightening) for name in KINDS}
         records = limits.actuators.on(tightening), tuple(kinds.values()), kinds["states"].boxes
         return cls(*records, tightening.slots, tightening.margin, shares, units, np.ones(1))

@@ -12,12 +12,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..models import Array, Bounds, Model
-from .limits import Limits
+from .limits import AllLimits
 from .tasks import Tasks, Timetable
 
 
 @dataclass(frozen=True, eq=False)
-class Problem(Limits):
+class Problem(AllLimits):
     model: Model
     bounds: Bounds  # the team's
     dt: float

@@ -12,7 +12,7 @@ from ..copies import DUAL, PRIMAL, update_averages, update_duals
 from ..results import CONSENSUS
 from .local_ddp import local_ddp
 from .projection import project
-from .variables import Scratch, Variables
+from .variables import ThreadScratch, Variables
 from .workers import AVERAGES, COPIES, Workers
 
 
@@ -36,11 +36,11 @@ def iterate(team: Variables, workers: Workers) -> None:
     workers.each_block(ascend, team)
 
 
-def average(first: int, last: int, team: Variables, scratch: Scratch) -> None:
+def average(first: int, last: int, team: Variables, scratch: ThreadScratch) -> None:
     update_averages(first * BLOCK, min(last * BLOCK, team.agents), team.copies)
 
 
-def ascend(first: int, last: int, team: Variables, scratch: Scratch) -> None:
+def ascend(first: int, last: int, team: Variables, scratch: ThreadScratch) -> None:
     begin, end = first * BLOCK, min(last * BLOCK, team.agents)
     update_duals(begin, end, team.copies)
     for i in range(begin, end):

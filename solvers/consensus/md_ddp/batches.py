@@ -11,18 +11,18 @@ from ...kernels.shape import BLOCK
 from ...kernels.vectors import larger
 from ...parallel import threads
 from ...parallel.lockstep import single, threads_for
-from ..results import Batch, Totals
+from ..results import IterationBatch, Totals
 from .algorithm import iterate
-from .variables import Scratch, Variables
+from .variables import ThreadScratch, Variables
 from .workers import NOTHING, Workers
 
 STEPS = 12  # in lockstep, the most of an iteration: its four, six for the neighbours, and two around them
 
 
-class Run(NamedTuple):
+class BatchRun(NamedTuple):
     """A batch, and how far it has got."""
 
-    batch: Batch
+    batch: IterationBatch
     totals: Totals
     apart: bool
     done: int = 0  # iterations
@@ -36,22 +36,22 @@ class Runner:
         unbound: Any = grid.kernel(iterate_batch, wide=True, second_order=grid.second_order)
         self.grid, self.team, self.kernel = grid, team, unbound.given(team)
 
-    def resume(self, run: Run) -> Run:
-        ends: list[Run] = []
+    def resume(self, run: BatchRun) -> BatchRun:
+        ends: list[BatchRun] = []
         if threads.timing():  # block by block
             threads.each(self._blocks, len(self.team.names), 1, run, ends)
         else:
             self._blocks(0, len(self.team.names), run, ends)
         return ends[0]
 
-    def _blocks(self, first: int, last: int, run: Run, ends: list[Run]) -> None:
+    def _blocks(self, first: int, last: int, run: BatchRun, ends: list[BatchRun]) -> None:
         grid, team, left = self.grid, self.team, len(run.batch.levels) - run.done
         thread_at = threads_for(first, last, STEPS * left)
 
         def one_thread(home: int) -> None:
             planes = np.empty((len(team.paths) + team.constraints.slots + 1, grid.d + 4))
             with grid.buffers() as buffers:
-                scratch = Scratch(buffers, planes, np.empty((2, len(team.paths)), dtype=np.int64))
+                scratch = ThreadScratch(buffers, planes, np.empty((2, len(team.paths)), dtype=np.int64))
                 workers = Workers(thread_at(home), scratch, run.apart, np.array([run.awaited], np.int64))
                 done = self.kernel(workers, run.batch, run.totals, run.done)
             ends.append(run._replace(done=done, awaited=int(workers.awaited[0])))
@@ -60,7 +60,7 @@ class Runner:
         threads.together(one_thread, last - first, size * max(1, left // 2))
 
 
-def iterate_batch(team: Variables, workers: Workers, batch: Batch, totals: Totals, done: int) -> int:
+def iterate_batch(team: Variables, workers: Workers, batch: IterationBatch, totals: Totals, done: int) -> int:
     """The kernel that every thread runs. Returns how many iterations are done."""
     for n in range(done, len(batch.levels)):
         single(workers.thread, prepare, (team, batch, n))
@@ -72,12 +72,12 @@ def iterate_batch(team: Variables, workers: Workers, batch: Batch, totals: Total
     return len(batch.levels)
 
 
-def prepare(team: Variables, batch: Batch, n: int) -> bool:
+def prepare(team: Variables, batch: IterationBatch, n: int) -> bool:
     team.penalties.level[0], team.constraints.size[0] = batch.levels[n], batch.sizes[n]
     return True
 
 
-def sum_up(team: Variables, batch: Batch, n: int, totals: Totals) -> bool:
+def sum_up(team: Variables, batch: IterationBatch, n: int, totals: Totals) -> bool:
     """Adds up iteration n's results, and says whether it is the batch's last."""
     results, cost, primal, dual, violation = team.results, 0.0, 0.0, 0.0, 0.0
     for i in range(team.agents):

@@ -11,10 +11,10 @@ from ...kernels.shape import BLOCK, NP, NW, NX, across, wide_stack
 from ...kernels.vectors import larger, root
 from ...models import Array
 from .stiffening import block_penalties, stiffen
-from .variables import Scratch, Variables
+from .variables import ThreadScratch, Variables
 
 
-def local_ddp(first: int, last: int, team: Variables, scratch: Scratch) -> None:
+def local_ddp(first: int, last: int, team: Variables, scratch: ThreadScratch) -> None:
     """One iteration for each of some blocks. It also notes the costs, and how far the paths have moved."""
     buffers = scratch.buffers
     for b in range(first, last):

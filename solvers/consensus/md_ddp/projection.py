@@ -15,7 +15,7 @@ from ...problem.limits.actuators import block_actuators, overload, saturate
 from ..results import CONTROLS, STATES
 from .positions import SafeState, project_state
 from .stiffening import block_penalties, stiffen
-from .variables import Scratch, Variables
+from .variables import ThreadScratch, Variables
 
 OVERLOAD = 0.5  # what a violation of the actuators' limits counts, since tracking mends it
 
@@ -40,7 +40,7 @@ class BlockSums(NamedTuple):
     moves: Array  # and of the dual one
 
 
-def project(first: int, last: int, team: Variables, scratch: Scratch) -> None:
+def project(first: int, last: int, team: Variables, scratch: ThreadScratch) -> None:
     """For some blocks. It also writes the copies' messages."""
     for b in range(first, last):
         points, safe, duals = across(team.points[b]), across(team.safe[b]), across(team.duals[b])
@@ -85,7 +85,7 @@ def clamp_states(step: BlockStep, intervals: Array, units: Array, sums: BlockSum
 
 
 def project_near_members(
-    step: BlockStep, shift: Any, team: Variables, scratch: Scratch, sums: BlockSums
+    step: BlockStep, shift: Any, team: Variables, scratch: ThreadScratch, sums: BlockSums
 ) -> None:
     """Those that hold copies here, or whose `shift` may take them to a limit of their own."""
     b, k, worst = step.b, step.k, across(sums.worst)[STATES]

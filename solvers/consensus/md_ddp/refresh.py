@@ -14,7 +14,7 @@ from ...models import Array
 from ...parallel.lockstep import Thread, shared, single
 from ..contacts import Contacts, bound_spans, find_contacts
 from ..copies import Table, sort_messages
-from .variables import Scratch, Variables
+from .variables import ThreadScratch, Variables
 
 
 class OldCopies(NamedTuple):
@@ -52,7 +52,7 @@ def inherit(first: int, last: int, team: Variables, old: OldCopies) -> None:
                     copies.duals[row, c] = old.duals[match, c] if match >= 0 else 0.0
 
 
-def refresh_in_place(team: Variables, thread: Thread, scratch: Scratch) -> bool:
+def refresh_in_place(team: Variables, thread: Thread, scratch: ThreadScratch) -> bool:
     """For a team on one process. False, with the old copies kept, if the new ones do not fit their arrays.
 
     The messages are not needed before the projection, so their arrays hold the old copies meanwhile.
@@ -72,7 +72,7 @@ def _bound(first: int, last: int, team: Variables) -> None:
     )
 
 
-def _count(b: int, _: int, team: Variables, scratch: Scratch) -> None:
+def _count(b: int, _: int, team: Variables, scratch: ThreadScratch) -> None:
     """Sets a block's old copies aside. `inboxes` gets the new ones' starts within the block."""
     copies, contacts, starts = team.copies, team.contacts, team.copies.inboxes
     first, last = b * BLOCK, min((b + 1) * BLOCK, team.agents)
@@ -105,7 +105,7 @@ def _place(team: Variables) -> bool:
     return True
 
 
-def _fill(b: int, _: int, team: Variables, scratch: Scratch) -> None:
+def _fill(b: int, _: int, team: Variables, scratch: ThreadScratch) -> None:
     copies, starts, length = team.copies, team.contacts.starts, team.copies.length
     first, last = b * BLOCK, min((b + 1) * BLOCK, team.agents)
     for slot in range(first * length + 1, last * length):

@@ -14,8 +14,8 @@ from ...settings import Settings
 from ..exchange import Exchange, copies_of
 from ..neighbours import Neighbours, contacts_of
 from ..penalties import starting_penalties
-from ..results import Batch, Results, Totals
-from .batches import Run, Runner
+from ..results import IterationBatch, Results, Totals
+from .batches import BatchRun, Runner
 from .refresh import OldCopies, inherit
 from .stiffening import Penalties
 from .variables import Variables
@@ -50,16 +50,16 @@ class MergedDDP:
 
     def iterate(self, levels: Array) -> Results:
         self.penalties.levels[:] = levels
-        self._run(Batch(np.ones(1), self.grid.constraints.size.copy(), 0.0, np.inf), apart=True)
+        self._run(IterationBatch(np.ones(1), self.grid.constraints.size.copy(), 0.0, np.inf), apart=True)
         return self.results
 
-    def run_batch(self, batch: Batch) -> Totals:
+    def run_batch(self, batch: IterationBatch) -> Totals:
         return self._run(batch, apart=False)
 
-    def _run(self, batch: Batch, apart: bool) -> Totals:
+    def _run(self, batch: IterationBatch, apart: bool) -> Totals:
         if self.team.constraints is not self.grid.constraints:  # the margin has changed
             self.runner = Runner(self.grid, self.team._replace(constraints=self.grid.constraints))
-        run = Run(batch, Totals.zeros(len(batch.levels)), apart)
+        run = BatchRun(batch, Totals.zeros(len(batch.levels)), apart)
         while (run := self.runner.resume(run)).awaited != NOTHING:
             self._deliver(run.awaited)
         return Totals(*(column[: run.done] for column in run.totals))

@@ -48,7 +48,7 @@ class Variables(NamedTuple):
     held: NDArray[np.uint8]  # (blocks, K+1), a bit for each member that holds copies there
 
 
-class Scratch(NamedTuple):
+class ThreadScratch(NamedTuple):
     """What one thread has to itself."""
 
     buffers: Buffers

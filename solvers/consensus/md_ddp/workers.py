@@ -15,7 +15,7 @@ from ...kernels.vectors import larger
 from ...models import Indices
 from ...parallel.lockstep import Thread, shared, single
 from .refresh import refresh_in_place
-from .variables import Scratch, Variables
+from .variables import ThreadScratch, Variables
 
 NOTHING, PATHS, COPIES, AVERAGES = range(4)  # what a kernel can pause for
 
@@ -24,7 +24,7 @@ class Workers(NamedTuple):
     """As one thread sees them."""
 
     thread: Thread
-    scratch: Scratch
+    scratch: ThreadScratch
     apart: (
         bool  # whether to pause for everything that is sent. On one process, agents read each other's arrays
     )

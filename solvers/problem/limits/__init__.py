@@ -15,7 +15,7 @@ from .states import States
 
 
 @dataclass(frozen=True, eq=False)
-class Limits:
+class AllLimits:
     """A field here registers a kind with all the solvers. Their kernels ask the kinds in this order."""
 
     actuators: Actuators
@@ -28,4 +28,14 @@ class Limits:
     arrival: Arrival
 
 
-__all__ = ["Actuators", "Arena", "Arrival", "Lanes", "Limits", "Links", "Obstacles", "Separation", "States"]
+__all__ = [
+    "Actuators",
+    "AllLimits",
+    "Arena",
+    "Arrival",
+    "Lanes",
+    "Links",
+    "Obstacles",
+    "Separation",
+    "States",
+]

@@ -6,10 +6,10 @@ import pytest
 
 from robodeploy import Mission, Obstacle, Robot, Settings
 from robodeploy.solvers.consensus.md_ddp import MergedDDP
-from robodeploy.solvers.consensus.md_ddp.batches import Run
+from robodeploy.solvers.consensus.md_ddp.batches import BatchRun
 from robodeploy.solvers.consensus.md_ddp.workers import PATHS
 from robodeploy.solvers.consensus.neighbours import Neighbours
-from robodeploy.solvers.consensus.results import Batch, Totals
+from robodeploy.solvers.consensus.results import IterationBatch, Totals
 from robodeploy.solvers.ddp.blocks import packed, unpacked
 
 STEPS = 24
@@ -25,8 +25,8 @@ def nearest(weights, wanted, rows, highs):
 
 def project(method):
     """The points, and their safe copies after one projection."""
-    batch = Batch(np.ones(1), np.ones(1), 0.0, np.inf)
-    method.runner.resume(Run(batch, Totals.zeros(1), apart=True, awaited=PATHS))
+    batch = IterationBatch(np.ones(1), np.ones(1), 0.0, np.inf)
+    method.runner.resume(BatchRun(batch, Totals.zeros(1), apart=True, awaited=PATHS))
     return method.trajectories(), unpacked(method.team.safe, method.grid.count)
 
 
