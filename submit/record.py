@@ -83,8 +83,13 @@ class Recorder:
         write: Callable[[str], None],
         trial: dict[str, Any] | None = None,
         room: int = LOG_BYTES,
+        expected_ticks: int | None = None,
+        unthinned: int = 0,
     ) -> None:
-        """`trial` has the facts of one in a study, and `room` is in bytes."""
+        """`trial` has the facts of one in a study, and `room` is in bytes.
+
+        The first `unthinned` bytes come on top of that, and hold every tick.
+        """
         self._tag = STUDY_TAG if trial else RECORD_TAG
         self.lines: list[str] = []
         self._write = write
@@ -98,8 +103,8 @@ class Recorder:
         self._due = 0
         self._phase = PROBE
         self._stride = 1
-        self._room = room
-        self._most_ticks = program.most_ticks
+        self._room, self._thinned_from = room + unthinned, room
+        self._most_ticks, self._expected_ticks = program.most_ticks, expected_ticks or program.most_ticks
         self._header = {
             "name": program.name[:200],
             "fingerprint": program.mission.fingerprint,
@@ -178,8 +183,10 @@ class Recorder:
             self._emit_fields("V", value_fields(self._values))
             self._values = []
         self._emit("D", f"{len(series)}x{len(rows)}:{pack_series(series)}")
-        if len(rows) == BLOCK_ROWS:
-            needed = (room - self._room) / len(rows) * (self._most_ticks - self._ticks)
+        if len(rows) == BLOCK_ROWS and self._room <= self._thinned_from:
+            # A run that is overdue may go on for half as long again.
+            end = min(max(self._expected_ticks, 1.5 * self._ticks), self._most_ticks)
+            needed = (room - self._room) / len(rows) * (end - self._ticks)
             self._stride = max(1, math.ceil(needed / max(self._room, 1)))
 
     def _emit_fields(self, kind: str, content: dict[str, Any]) -> None:

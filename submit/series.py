@@ -23,6 +23,8 @@ from .study import Study, Trial
 from .transit import Transit
 
 LEAST_STAGING = 15  # seconds that must be left for it, or a trial is not begun
+USUAL_STAGING = 40
+UNTHINNED_BYTES = 150_000  # at the log's start, since the robots' estimates need every command
 
 
 class Series:
@@ -76,10 +78,12 @@ class Series:
 
         transit = Transit(program.staging, program.limits, 1)
         pilot = Pilot(program, earlier=earlier, transit=transit, control=control)
-        room = LOG_BYTES // len(study.trials)
-        return Experiment(
-            program, self._write, self._now, pilot, Recorder(program, self._write, study.facts(trial), room)
-        )
+        unthinned = 0 if earlier else UNTHINNED_BYTES
+        left = LOG_BYTES - unthinned - sum(len(line) + 1 for line in self.lines)
+        room = left // (study.trials[-1].number + 1 - trial.number)
+        ticks = int((trial.seconds + USUAL_STAGING) / TIME_STEP)
+        recorder = Recorder(program, self._write, study.facts(trial), room, ticks, unthinned)
+        return Experiment(program, self._write, self._now, pilot, recorder)
 
 
 def run_study(study: Study, script: str) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..solvers.models import Array, Indices
-from ..study.trial import TrialResult
+from ..study.trial import TrialResult, without_standing
 from ..submit.record import MISSION, REST, SETTLE
 from ..submit.robot import TIME_STEP, wrap
 from ..submit.trace import Trace
@@ -111,8 +111,10 @@ def _series(trace: Trace, course: Course | None) -> dict[str, Any]:
     if trace.policy != "controller" or trace.times is None or trace.asked is None:
         return {"t": course.times[steps], **series}
 
-    rows, t = _calls(trace, trace.times)
+    (rows, t), facts = _calls(trace, trace.times), trace.trial or {}
     series = {key: each[trace.ticks[rows] - course.first_tick] for key, each in series.items()}
+    idle = sorted(set(facts.get("driven", ())) & set(facts.get("goalless", ())))
+    series |= {key: without_standing(series[key], idle) for key in {"planned", "scheduled"} & series.keys()}
     series["asked"] = trace.asked[rows].transpose(0, 2, 1)
     logged = {name: _held(*each, t) for name, each in trace.logged.items()}
     # A row of NaN after each gap, so that no value is held through it.

@@ -13,6 +13,7 @@ from ..study.trial import TrialResult
 from ..submit.robot import ARENA_X, ARENA_Y, TIME_STEP
 from ..submit.trace import Trace
 from .course import BRIDGED
+from .fitting import BLOCK
 from .logged import APART, LoggedRun
 from .logs import Entry
 from .printed import Printed
@@ -174,10 +175,15 @@ def _least(values: Any) -> float | None:
 
 
 def _pooled(traces: Sequence[Trace], most: int) -> Trace | None:
-    """The first `most` ticks of the trials as one record, with a gap between trials."""
+    """The first `most` ticks of the trials as one record, with a gap between trials.
+
+    Thinned stretches are left out: a fit needs every command.
+    """
     parts, pauses, tick, seconds = [], [], 0, 0.0
     for trace in traces:
-        kept = trace.ticks < most - tick
+        stretches = np.cumsum(np.diff(trace.ticks, prepend=0) > 1)
+        kept = np.flatnonzero(np.bincount(stretches)[stretches] >= 2 * BLOCK)
+        kept = kept[trace.ticks[kept] < most - tick]
         if not np.isfinite(trace.poses[kept]).any():
             continue
         part = {name: getattr(trace, name)[kept] for name in ROWS}

@@ -62,7 +62,7 @@ class PaperFigure:
 
     @property
     def columns(self) -> int:
-        return int(np.clip(LETTERS // (max(len(label) for _, label in self.key) + 6), 1, 3))
+        return int(np.clip(LETTERS // (max(len(label) for _, label in self.key) + 5), 1, 3))
 
     @property
     def whole_height(self) -> float:
@@ -128,6 +128,11 @@ def outcome_figures(settings: Sequence[Setting], simulated: bool) -> list[PaperF
             key.append((Line2D([], [], color=VERMILION, marker="x", ms=4, ls="none"), "collision"))
         height = 0.6 + sum(0.24 + 0.06 * (len(setting.label) > 24) for setting in some)
         figures.append(PaperFigure("success", about, height, partial(_rates, some, simulated), key))
+        found = spread(np.concatenate([setting.seconds for setting in some]))
+        if len(some) > 1 and found["max"] - found["min"] > 1.0:
+            lasting = f"How long the {_trials(simulated)} that completed took, by setting."
+            key = [(Line2D([], [], color=BLUE, marker="o", ms=4), f"median, {_band(max(len(s.trials) for s in some))}")]
+            figures.append(PaperFigure("duration", lasting, height, partial(_durations, some), key))
     curves: dict[str, list[Curve]] = {}
     for setting in settings:
         times = setting.moments(MOST_POINTS)
@@ -155,7 +160,7 @@ def motion_figures(
                 times = setting.moments(MOST_POINTS)
                 curves.append((setting, times, 1000 * setting.sampled(errors, times)))
         about = f"The worst robot's distance from its place in the plan, by the {clock} clock,"
-        figures += _over_time(name, about, "distance from the plan (mm)", curves, simulated)[:MOST_TYPICAL]
+        figures += _over_time(name, about, f"distance from the plan, {clock} clock (mm)", curves, simulated)[:MOST_TYPICAL]
     typical = [(setting, trial) for setting in settings if (trial := setting.typical)][:MOST_TYPICAL]
     for setting, trial in typical:
         which = f"{'simulated ' * simulated}trial {trial.number} ({setting.label}; {ending_of(trial)})"
@@ -182,6 +187,11 @@ def _trials(simulated: bool) -> str:
     return "simulated trials" if simulated else "trials"
 
 
+def _band(count: int) -> str:
+    """What lies between the `low` and the `high` of a `spread`."""
+    return "range of trials" if count <= 20 else "90 % of trials"
+
+
 def _pages(items: Sequence[Any], size: int) -> list[Sequence[Any]]:
     return [items[first : first + size] for first in range(0, len(items), size)]
 
@@ -195,7 +205,22 @@ def _rates(settings: Sequence[Setting], simulated: bool, figure: Any) -> None:
             axes.plot(100 * setting.collision_rate, row, "x", color=VERMILION, ms=4, clip_on=False)
         count = f"{setting.successes}/{len(setting.trials)}"
         axes.text(1.03, row, count, transform=axes.get_yaxis_transform(), va="center", size=7)
-    axes.set(xlim=(-3, 103), ylim=(len(settings) - 0.5, -0.5), xlabel=f"share of {_trials(simulated)} (%)")
+    axes.set(xlim=(-3, 103), xlabel=f"share of {_trials(simulated)} (%)")
+    _name_rows(axes, settings)
+
+
+def _durations(settings: Sequence[Setting], figure: Any) -> None:
+    axes = figure.add_subplot()
+    for row, setting in enumerate(settings):
+        found = spread(setting.seconds)
+        axes.plot((found["low"], found["high"]), (row, row), color=BLUE)
+        axes.plot(found["median"], row, "o", color=BLUE, ms=4)
+    axes.set(xlim=(0, 1.05 * axes.dataLim.x1), xlabel="duration of a trial (s)")
+    _name_rows(axes, settings)
+
+
+def _name_rows(axes: Any, settings: Sequence[Setting]) -> None:
+    axes.set_ylim(len(settings) - 0.5, -0.5)
     words = [literal(setting.label, 24, 2) for setting in settings]
     axes.set_yticks(range(len(settings)), [each["text"] for each in words], parse_math=False)
     for label, each in zip(axes.get_yticklabels(), words, strict=True):
@@ -217,7 +242,7 @@ def _over_time(
         about = f"{what} over time"
         most = max(each["count"].max(initial=0) for _, each in found)
         if most > 1:
-            band = "range of trials" if most <= 20 else "90 % of trials"
+            band = _band(most)
             key.append((Patch(color=GREY, alpha=0.25, linewidth=0), band))
             about += (
                 f": each setting's median and {band.replace('trials', _trials(simulated))}. "

@@ -69,24 +69,29 @@ class Setting:
         return self.collisions / len(self.trials)
 
     @property
+    def seconds(self) -> Floats:
+        """(N,): how long each trial took, or NaN unless it completed."""
+        return np.array([trial.seconds if trial.outcome == "completed" else np.nan for trial in self.trials])
+
+    @property
     def filtered(self) -> float:
         """The share of the driven robots' ticks, over all trials, in which the filter changed the command."""
-        return _mean([trial.filtered for trial in self.trials], [len(trial.t) for trial in self.trials])
+        return _mean([trial.filtered for trial in self._begun], [trial.t[-1] + TIME_STEP for trial in self._begun])
 
     @property
     def mean_change(self) -> float:
         """Of the faster wheel's rim speed over those ticks, in m/s."""
-        weights = [trial.filtered * len(trial.t) for trial in self.trials]
-        return _mean([trial.mean_change for trial in self.trials], weights)
+        weights = [trial.filtered * (trial.t[-1] + TIME_STEP) for trial in self._begun]
+        return _mean([trial.mean_change for trial in self._begun], weights)
 
     @property
     def largest_change(self) -> float:
-        return float(np.fmax.reduce([trial.largest_change for trial in self.trials]))
+        return float(np.fmax.reduce([trial.largest_change for trial in self._begun] or [np.nan]))
 
     @cached_property
     def t(self) -> Floats:
         """(T,): seconds, a tick apart, to the end of the longest trial."""
-        ends = [trial.t[-1] for trial in self.trials if len(trial.t)]
+        ends = [trial.t[-1] for trial in self._begun]
         return TIME_STEP * np.arange(round(max(ends) / TIME_STEP) + 1 if ends else 0, dtype=float)
 
     @cached_property
@@ -136,6 +141,10 @@ class Setting:
                     found[name][row] = _shaped(trial.final[name][None], shape)[0]
         return found
 
+    @property
+    def _begun(self) -> list[TrialResult]:
+        return [trial for trial in self.trials if len(trial.t)]
+
     @cached_property
     def _shapes(self) -> dict[str, tuple[int, ...]]:
         """A value whose shape differs between trials is taken flat, at its largest size."""
@@ -157,6 +166,7 @@ class Setting:
         return {name: getattr(self, name) for name in names} | {
             "trials": len(self.trials),
             "outcomes": dict(Counter(trial.outcome for trial in self.trials)),
+            "seconds": spread(self.seconds),
             "logged": {name: spread(values) for name, values in self.final.items()},
         }
 

@@ -46,6 +46,7 @@ def settings_sheet(settings: Sequence[Setting]) -> str:
         data["success_low"], data["success_high"] = data.pop("success_interval")
         record = {"setting": data.pop("label")} | _parameters(data.pop("parameters"))
         record |= {key: value for key, value in data.items() if not isinstance(value, dict)}
+        record["median_seconds"] = data["seconds"]["median"]
         for name, found in data["logged"].items():
             for key in ("mean", "std"):
                 record |= zip(components(f"{key}_{name}", found[key].shape), found[key].ravel(), strict=True)

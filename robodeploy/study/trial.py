@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -77,6 +78,12 @@ class TrialResult:
             f"<TrialResult {self.number} of {self.mission[:60]!r}, {self.policy}: {self.outcome}, "
             f"success={self.success}, {len(self.t)} ticks>"
         )
+
+
+def without_standing(planned: Floats, robots: Sequence[int]) -> Floats:
+    """NaN for those of these robots whose plan only stands: a controller drives them, and to no goal."""
+    standing = (abs(planned[:, :2] - planned[:1, :2]) < 1e-3).all(axis=(0, 1))
+    return np.where(standing & np.isin(np.arange(len(standing)), robots), np.nan, planned)
 
 
 def components(name: str, shape: tuple[int, ...]) -> list[str]:

@@ -95,11 +95,12 @@ def _account(setting: Setting, noun: str) -> str:
 
 
 def tables_of(settings: Sequence[Setting], simulated: bool) -> list[Table]:
-    header = ("setting", "trials", "success", "95 % interval", "collisions", "safety stops", "errors")
+    header = ("setting", "trials", "success", "95 % interval", "collisions", "safety stops", "errors", "median time")
     rows: list[tuple[str, ...]] = [
         (
             *(each.label, str(len(each.trials)), _percent(each.success_rate), _interval(each)),
             *map(str, (each.collisions, each.stops, each.errors)),
+            _seconds(spread(each.seconds)["median"]),
         )
         for each in settings
     ]
@@ -109,7 +110,7 @@ def tables_of(settings: Sequence[Setting], simulated: bool) -> list[Table]:
     if rows := [
         (each.label, _percent(each.filtered), _speed(each.mean_change), _speed(each.largest_change))
         for each in settings
-        if each.policy == "controller"
+        if each.policy == "controller" and not math.isnan(each.filtered)
     ]:
         tables.append(("The safety filter", ("setting", "commands changed", "mean change", "largest"), rows))
     if rows := sorted((row for each in settings for row in _final_rows(each)), key=lambda row: row[0]):
@@ -142,6 +143,10 @@ def _percent(share: float) -> str:
 def _interval(setting: Setting) -> str:
     low, high = setting.success_interval
     return f"{math.floor(100 * low)} to {math.ceil(100 * high)} %"
+
+
+def _seconds(value: float) -> str:
+    return UNKNOWN if math.isnan(value) else f"{value:.1f} s"
 
 
 def _speed(value: float) -> str:

@@ -14,6 +14,8 @@ MISSES = "Open loop: expect it to miss its goals"
 
 def test_the_verdict_is_the_worst_finding(reported):
     comparison = reported.comparison
+    for _ in range(4):  # enough trials to call it safe
+        comparison = replace(comparison, closed=comparison.closed.joined(comparison.closed))
     good = Findings(reported.plan, None, reported.validation, comparison, None, ())
     unsafe = replace(comparison, closed=replace(comparison.closed, success=comparison.closed.success & False))
     failed = replace(reported.validation, errors=("Two robots collide.",))
@@ -22,7 +24,8 @@ def test_the_verdict_is_the_worst_finding(reported):
     opened, old = replace(reported.validation, policy="open"), replace(reported.validation, simulator="2020")
     steady = replace(comparison, open=comparison.closed)
     cases = [
-        (replace(good, validation=None, comparison=same), "ok", TOO_FEW),
+        (replace(good, validation=None, comparison=same), "ok", "Closed loop is safe enough to submit"),
+        (replace(good, validation=None, comparison=reported.comparison), "ok", TOO_FEW),
         (
             replace(good, validation=None, comparison=mild),
             "ok",
