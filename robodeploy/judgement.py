@@ -46,3 +46,8 @@ class Verdict:
     def to_dict(self) -> dict[str, Any]:
         points = [{"level": level, "text": text} for level, text in self.points]
         return {"level": self.level, "ready": self.ready, "headline": self.headline, "points": points}
+
+    def __repr__(self) -> str:
+        lines = [f"{level}: {text[:200]}" for level, text in self.points[:3]]
+        lines += [f"and {len(self.points) - 3} more points"] * (len(self.points) > 3)
+        return "\n  ".join([f"<Verdict {self.level}: {self.headline}", *lines]) + ">"

@@ -80,6 +80,9 @@ class Run:
             "comparison": self.comparison.to_dict(),
         }
 
+    def __repr__(self) -> str:
+        return f"<Run in {self.directory}: {self.verdict.headline}>"
+
 
 def run(
     mission: Mission | PathLike | Sequence[Mission | PathLike],

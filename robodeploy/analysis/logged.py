@@ -169,3 +169,6 @@ class LoggedRun:
                 data | records | {"conditions": asdict(self.conditions), "ok": self.ok, "failed": self.failed}
             )
         )
+
+    def __repr__(self) -> str:
+        return f"<LoggedRun {self.source[-80:]}, {self.outcome}: {self.summary[:300]}>"

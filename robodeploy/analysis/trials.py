@@ -118,7 +118,8 @@ def _series(trace: Trace, course: Course | None) -> dict[str, Any]:
     series["asked"] = trace.asked[rows].transpose(0, 2, 1)
     logged = {name: _held(*each, t) for name, each in trace.logged.items()}
     # A row of NaN after each gap, so that no value is held through it.
-    lost = np.flatnonzero((np.diff(t) > TIME_STEP * max(BRIDGED, 3 * _stride(trace))) & bool(trace.missing))
+    skipped = np.minimum(np.diff(trace.ticks[rows]), np.diff(t) / TIME_STEP)  # neither a freeze nor a pause
+    lost = np.flatnonzero((skipped > max(BRIDGED, 3 * _stride(trace))) & bool(trace.missing))
     series, logged = (
         {key: np.insert(each, lost + 1, np.nan, axis=0) for key, each in arrays.items()}
         for arrays in (series, logged)

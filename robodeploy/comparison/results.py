@@ -44,6 +44,9 @@ class SampleRun:
     """When the safety stop would have halted it."""
     collision_time: float | None
 
+    def __repr__(self) -> str:
+        return f"<SampleRun of trial {self.trial}: {len(self.times)} ticks>"
+
 
 @dataclass(frozen=True, eq=False)
 class PolicyResult:
@@ -143,6 +146,10 @@ class PolicyResult:
             data[name] = summary(getattr(self, name))
         return data
 
+    def __repr__(self) -> str:
+        counts = f"{self.success.sum()} succeed, {self.collision.sum()} collide, {self.stop.sum()} stop"
+        return f"<PolicyResult {self.policy}: of {self.trials} simulated runs {counts}>"
+
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
@@ -232,6 +239,12 @@ class Comparison:
                 for point in self.sweep
             ]
         return dict(strict(data))
+
+    def __repr__(self) -> str:
+        rates = ", ".join(f"{row.policy} {row.success.sum()}" for row in self.policies)
+        return (
+            f"<Comparison of {self.name[:60]!r}, successes in {self.closed.trials} simulated runs: {rates}>"
+        )
 
 
 def wilson_interval(count: int, trials: int) -> tuple[float, float]:

@@ -131,7 +131,12 @@ def outcome_figures(settings: Sequence[Setting], simulated: bool) -> list[PaperF
         found = spread(np.concatenate([setting.seconds for setting in some]))
         if len(some) > 1 and found["max"] - found["min"] > 1.0:
             lasting = f"How long the {_trials(simulated)} that completed took, by setting."
-            key = [(Line2D([], [], color=BLUE, marker="o", ms=4), f"median, {_band(max(len(s.trials) for s in some))}")]
+            key = [
+                (
+                    Line2D([], [], color=BLUE, marker="o", ms=4),
+                    f"median, {_band(max(len(s.trials) for s in some))}",
+                )
+            ]
             figures.append(PaperFigure("duration", lasting, height, partial(_durations, some), key))
     curves: dict[str, list[Curve]] = {}
     for setting in settings:
@@ -160,7 +165,9 @@ def motion_figures(
                 times = setting.moments(MOST_POINTS)
                 curves.append((setting, times, 1000 * setting.sampled(errors, times)))
         about = f"The worst robot's distance from its place in the plan, by the {clock} clock,"
-        figures += _over_time(name, about, f"distance from the plan, {clock} clock (mm)", curves, simulated)[:MOST_TYPICAL]
+        figures += _over_time(name, about, f"distance from the plan, {clock} clock (mm)", curves, simulated)[
+            :MOST_TYPICAL
+        ]
     typical = [(setting, trial) for setting in settings if (trial := setting.typical)][:MOST_TYPICAL]
     for setting, trial in typical:
         which = f"{'simulated ' * simulated}trial {trial.number} ({setting.label}; {ending_of(trial)})"

@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 __all__ = ["Setting", "StudyResults", "TrialResult"]
 
+MOST_LISTED = 6
+
 
 @dataclass(frozen=True, eq=False)
 class StudyResults:
@@ -81,4 +83,8 @@ class StudyResults:
         return dict(strict(data))
 
     def __repr__(self) -> str:
-        return f"<StudyResults {self.name[:60]!r}, {len(self.settings)} settings: {self.verdict.headline}>"
+        lines = [repr(setting) for setting in self.settings[:MOST_LISTED]]
+        lines += [f"and {len(self.settings) - MOST_LISTED} more settings"] * (
+            len(self.settings) > MOST_LISTED
+        )
+        return "\n  ".join([f"<StudyResults of {self.name[:60]!r}: {self.verdict.headline}", *lines]) + ">"

@@ -76,7 +76,9 @@ class Setting:
     @property
     def filtered(self) -> float:
         """The share of the driven robots' ticks, over all trials, in which the filter changed the command."""
-        return _mean([trial.filtered for trial in self._begun], [trial.t[-1] + TIME_STEP for trial in self._begun])
+        return _mean(
+            [trial.filtered for trial in self._begun], [trial.t[-1] + TIME_STEP for trial in self._begun]
+        )
 
     @property
     def mean_change(self) -> float:
@@ -149,7 +151,7 @@ class Setting:
     def _shapes(self) -> dict[str, tuple[int, ...]]:
         """A value whose shape differs between trials is taken flat, at its largest size."""
         seen: dict[str, set[tuple[int, ...]]] = {}
-        for trial in self.trials:
+        for trial in self._begun:
             for name, values in trial.logged.items():
                 seen.setdefault(name, set()).add(values.shape[1:])
         return {
@@ -171,7 +173,7 @@ class Setting:
         }
 
     def __repr__(self) -> str:
-        return f"<Setting {self.label[:120]}: {self.successes} of {len(self.trials)} trials succeed>"
+        return f"<Setting {self.label[:80]}: {self.successes} of {len(self.trials)} trials succeed>"
 
 
 def evenly(count: int, most: int) -> Integers:

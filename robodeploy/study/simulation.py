@@ -26,7 +26,7 @@ from ..submit.program import Program
 from ..submit.record import ALIGN, MISSION, SETTLE
 from ..submit.robot import TIME_STEP, Floats, wrap
 from ..upload.duration import expected_seconds
-from .results import TrialResult
+from .trial import TrialResult, without_standing
 
 BATCH_TICKS = 200_000  # in all the trials that run side by side
 MOST_BYTES = 1_500_000_000
@@ -167,6 +167,9 @@ def run_batch(batch: Batch, disturbances: Disturbances, seed: int, folder: str) 
             outcome, reason = "error", str(task.errors[run])
         elif result.stop[run]:
             outcome, reason = "safety stop", pilot.explain(pilot.guard.stops[run])
+        idle = [
+            robot for robot in program.goalless if program.controller and robot in program.controller.robots
+        ]
         planned = not program.controller or program.controller.planned
         return TrialResult(
             number=run,
@@ -181,7 +184,7 @@ def run_batch(batch: Batch, disturbances: Disturbances, seed: int, folder: str) 
             start_error=float(result.start_error[run]),
             t=t,
             poses=poses,
-            planned=poses_at(program.mission.states, clock) if planned else None,
+            planned=without_standing(poses_at(program.mission.states, clock), idle) if planned else None,
             asked=asked,
             sent=sent,
             pauses=int(result.pauses[run]),

@@ -95,7 +95,16 @@ def _account(setting: Setting, noun: str) -> str:
 
 
 def tables_of(settings: Sequence[Setting], simulated: bool) -> list[Table]:
-    header = ("setting", "trials", "success", "95 % interval", "collisions", "safety stops", "errors", "median time")
+    header = (
+        "setting",
+        "trials",
+        "success",
+        "95 % interval",
+        "collisions",
+        "safety stops",
+        "errors",
+        "median time",
+    )
     rows: list[tuple[str, ...]] = [
         (
             *(each.label, str(len(each.trials)), _percent(each.success_rate), _interval(each)),

@@ -47,6 +47,9 @@ class Upload:
             "warnings": list(self.warnings),
         }
 
+    def __repr__(self) -> str:
+        return f"<Upload in {self.directory}, {self.policy}: {len(self.warnings)} warnings>"
+
 
 def package(plan: Plan | Mission | PathLike, directory: PathLike, policy: str = "closed") -> Upload:
     """Write `directory`/main.py, which runs the plan on the Robotarium in "closed" or "open" loop.

@@ -103,6 +103,11 @@ class ScriptResult:
             "runs": [run.to_dict() for run in self.runs],
         }
 
+    def __repr__(self) -> str:
+        return (
+            f"<ScriptResult: of {self.trials} simulated runs {self.collisions} collide, {self.failures} fail>"
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class ScriptComparison:
@@ -166,3 +171,6 @@ class ScriptComparison:
             "output": None,
         }
         return dict(strict(data))
+
+    def __repr__(self) -> str:
+        return f"<ScriptComparison of {self.name[:60]!r}: {self.script!r}>"

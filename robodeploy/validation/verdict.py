@@ -78,3 +78,8 @@ class Validation:
             "output": None,
         }
         return dict(strict(data))
+
+    def __repr__(self) -> str:
+        counts = f"{len(self.errors)} errors, {len(self.warnings)} warnings"
+        first = "".join(f"\n  {text[:200]}" for text in (*self.errors, *self.warnings)[:3])
+        return f"<Validation of {self.main_file} in simulator {self.simulator}: {counts}{first}>"

@@ -108,3 +108,21 @@ def test_the_floor_is_drawn_as_it_is_projected():
 def test_a_rate_is_not_rounded_to_all_or_none():
     shown = [percent(count / 20_000) for count in (0, 1, 9700, 19_980, 19_999, 20_000)]
     assert shown == ["0 %", "0.005 %", "48.5 %", "99.9 %", "99.995 %", "100 %"]
+
+
+def test_a_freeze_of_the_loop_takes_its_time_in_pictures_and_files(straight_plan, tmp_path):
+    plan, lines = straight_plan, []
+    recorder = Recorder(
+        Program("a", "closed", Leg(plan.states, plan.controls, plan.gains), plan.states[:, -1]), lines.append
+    )
+    for k in range(90):
+        recorder.tick(0.033 * k + 0.99 * (k >= 30), MISSION, k, plan.states[:, k].T, plan.controls[:, k].T)
+    recorder.end("completed", "", ())
+    analysis = Analysis((recorded_run("log", REAL, read_traces("\n".join(lines))[0], plan, fit=False),), plan)
+    (motion,) = runs.of_analysis(analysis)[0].motions
+    assert motion.last == 119 and motion.states[0, 70, 0] == pytest.approx(plan.states[0, 40, 0], abs=1e-4)
+    analysis.save(tmp_path)
+    row = np.genfromtxt(tmp_path / "poses.csv", delimiter=",", names=True)[2 * 40]
+    found = [row[key] for key in ("time", "x", "planned_x", "scheduled_x")]
+    assert found == pytest.approx([2.31, 0.132, 0.132, 0.231], abs=1e-3)
+    assert "planned" in (tmp_path / "poses-closed-loop.svg").read_text()
