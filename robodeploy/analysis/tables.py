@@ -141,7 +141,7 @@ def trials_table(settings: Sequence[Setting]) -> Table:
             *(str(trial.number), label, str(trial.repeat), trial.outcome),
             {True: "yes", False: "no", None: UNKNOWN}[trial.success],
             cell(trial, "start_error", 1000, "{:.0f} mm"),
-            *(number(np.mean(trial.final.get(name, np.nan))) for name in names[:MOST_VALUES]),
+            *(number(float(np.mean(trial.final.get(name, np.nan)))) for name in names[:MOST_VALUES]),
             textwrap.shorten(trial.reason, 160),
         )
         for trial, label in listed

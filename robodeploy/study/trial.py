@@ -83,7 +83,7 @@ class TrialResult:
 def without_standing(planned: Floats, robots: Sequence[int]) -> Floats:
     """NaN for those of these robots whose plan only stands: a controller drives them, and to no goal."""
     standing = (abs(planned[:, :2] - planned[:1, :2]) < 1e-3).all(axis=(0, 1))
-    return np.where(standing & np.isin(np.arange(len(standing)), robots), np.nan, planned)
+    return np.where(standing & np.isin(np.arange(planned.shape[2]), robots), np.nan, planned)
 
 
 def components(name: str, shape: tuple[int, ...]) -> list[str]:

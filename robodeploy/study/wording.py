@@ -116,11 +116,12 @@ def tables_of(settings: Sequence[Setting], simulated: bool) -> list[Table]:
     tables: list[Table] = [
         ("Simulated trials by setting" if simulated else "Trials by setting", header, rows)
     ]
-    if rows := [
+    rows = [
         (each.label, _percent(each.filtered), _speed(each.mean_change), _speed(each.largest_change))
         for each in settings
         if each.policy == "controller" and not math.isnan(each.filtered)
-    ]:
+    ]
+    if rows:
         tables.append(("The safety filter", ("setting", "commands changed", "mean change", "largest"), rows))
     if rows := sorted((row for each in settings for row in _final_rows(each)), key=lambda row: row[0]):
         columns = ("value", "setting", "trials", "mean", "standard deviation", "least", "greatest")
