@@ -11,7 +11,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from ..errors import InputError
-from .definition import KEYS
+from .contents import KEYS
 from .faults import MOST_FAULTS, STOPPED, Fault
 from .rules import LISTS, MOST_OBSTACLES, MOST_ROBOTS, TEAM_SIZE
 from .values import UNREADABLE, Place, probably
