@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .robot import COLLISION_DISTANCE, HALF_AXLE, HOLD_TICKS, NOSE, TIME_STEP, Floats, Integers, wall_margins
+from .robot import COLLISION_DISTANCE, HALF_AXLE, HOLD_TICKS, TIME_STEP, Floats, Integers, noses, wall_margins
 
 NOTICE_TICKS = 6  # to see that a robot has stopped, and to spare for an uneven loop
 TRACKING_ROOM = 0.012  # kept for tracking errors, or half of what the plan leaves if that is less
@@ -102,7 +102,8 @@ class Pace:
 
 
 def nose_points(poses: Floats) -> np.ndarray:
-    return poses[0] + 1j * poses[1] + NOSE * np.exp(1j * poses[2])
+    x, y = noses(poses)
+    return x + 1j * y
 
 
 def held(poses: Floats, commands: Floats) -> Floats:

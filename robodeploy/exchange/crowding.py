@@ -7,15 +7,14 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from ..mission import Mission
+from ..mission.geometry import ROUNDING, closest_obstacle, too_near
 from ..solvers.models import Array
 from .source import Track
 
-ROUNDING = 1e-9
 STRIDE, MOST_STRIDES = 0.01, 400  # metres between the points of a way that are compared, and their number
 MOMENTS = 2000  # at which the source's own distances are measured
 MOST_TRACKS, MOST_PAIRS = 100, 200  # that are looked into; the planner finds the rest
@@ -53,24 +52,15 @@ def misfits(mission: Mission, names: Sequence[str]) -> Iterator[str]:
                 )
         for i in np.flatnonzero(((points < low - slack) | (points > high + slack)).any(axis=1)).tolist():
             yield f"robot {names[i]} {verb}s off the map, at {spot(points[i])}"
-        ways += [
-            (name, f"{verb}s", shapely.Point(point), slack) for name, point in zip(names, points, strict=True)
-        ]
+        near = np.flatnonzero(too_near(points, mission.solids, clearance)).tolist()
+        ways += [(names[i], f"{verb}s", points[i : i + 1], slack) for i in near]
     for name, robot in zip(names, mission.robots, strict=True):
-        ways += [
-            (name, "passes", shapely.LineString(w.path), w.within or 0) for w in robot.waypoints if w.path
-        ]
-    centers = np.array([each.center for each in mission.obstacles]).reshape(-1, 2)
-    halves = np.array([each.size or (0, 0) for each in mission.obstacles]).reshape(-1, 2) / 2
-    radii = np.array([each.radius or 0 for each in mission.obstacles])
-    shapes = np.where(
-        halves.any(axis=1), shapely.box(*(centers - halves).T, *(centers + halves).T), shapely.points(centers)
-    )
-    for name, verb, way, slack in ways if len(shapes) else ():
-        gaps = np.maximum(shapely.distance(way, shapes) - radii, 0)
-        if gaps.min() < max(clearance - slack - ROUNDING, ROUNDING):
-            where = shapely.shortest_line(way, shapes[gaps.argmin()]).coords[0]
-            how = f"{gaps.min():.3f} m from" if gaps.min() else "inside"
+        ways += [(name, "passes", np.array(w.path), w.within or 0) for w in robot.waypoints if w.path]
+    for name, verb, way, slack in ways if len(mission.solids) else ():
+        nearest = closest_obstacle(way.T[:, None], mission.solids)
+        if nearest.distance < max(clearance - slack - ROUNDING, ROUNDING):
+            where = resampled(way, np.arange(len(way), dtype=float), np.array([nearest.step]))[0]
+            how = f"{nearest.distance:.3f} m from" if nearest.distance >= ROUNDING else "inside"
             yield f"robot {name} {verb} {how} an obstacle at {spot(where)}, and needs {clearance:g} m"
 
 
