@@ -18,7 +18,7 @@ TELLING_TRAVEL = 0.0015  # a tick's, of the whole team; less tells nothing of th
 AGREEMENT = 0.95  # the share of the team's squared travel that a freeze must explain, if the clock shows none
 
 
-class Clock:
+class LoopClock:
     def __init__(self, runs: int) -> None:
         self.seconds: Floats = np.full(runs, np.nan)
         """By the wall clock."""

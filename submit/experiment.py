@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from .guard import Stop, absence
+from .guard import SafetyStop, absence
 from .pilot import Pilot
 from .program import REST_TICKS, Program
+from .projection import Projection
 from .record import MISSION, PHASES, PROBE, REST, Recorder
 from .robot import TIME_STEP, Floats, some
-from .stage import Stage
 
 
 def spoken(text: str) -> str:
@@ -31,7 +31,7 @@ class Experiment:
         recorder: Recorder | None = None,
     ) -> None:
         """A trial of a study brings its own pilot and recorder."""
-        self._stage = Stage()
+        self._projection = Projection()
         self._in_study = recorder is not None
         self._start_error: float | None = None
         self._now = now
@@ -51,12 +51,12 @@ class Experiment:
     def say(self, text: str) -> None:
         self._write(spoken(text))
 
-    def conduct(self, connect: Callable[[], Any], stage: Stage | None = None) -> None:
+    def conduct(self, connect: Callable[[], Any], projection: Projection | None = None) -> None:
         """Records how the run ends, however that is, and lets any exception go on to the caller."""
-        testbed, self._stage = None, stage or self._stage
+        testbed, self._projection = None, projection or self._projection
         try:
             testbed = connect()
-            self._stage.set(self.pilot.program)
+            self._projection.set(self.pilot.program)
             stop = self._drive(testbed)
             reason = self.pilot.explain(stop) if stop else ""
             if stop:
@@ -74,7 +74,7 @@ class Experiment:
         else:
             self._end("safety stop" if stop else "completed", reason, stop.robots if stop else (), success)
 
-    def _drive(self, testbed: Any) -> Stop | None:
+    def _drive(self, testbed: Any) -> SafetyStop | None:
         pilot = self.pilot
         self._began = self._now()
         pilot.budget(self._began - self._launched)
@@ -94,7 +94,7 @@ class Experiment:
                 return stop
             self._log_pause()
             if pilot.phase == MISSION:
-                self._stage.show(pilot.task.clock[0], pilot.tracker.poses[..., 0])
+                self._projection.show(pilot.task.clock[0], pilot.tracker.poses[..., 0])
             if pilot.through(PROBE) and pilot.phase == PROBE:
                 lags = " ".join(f"{TIME_STEP * ticks:.2f}" for ticks in pilot.tracker.lag.ticks[:, 0])
                 self.say(f"lag of each robot, in seconds: {lags}")
@@ -120,7 +120,7 @@ class Experiment:
         if pause is not None:
             ticks = self.pilot.tick - pause["tick"] if resumed else None
             length = "to the end" if ticks is None else f"of {TIME_STEP * ticks:.1f} s"
-            text = f"{length}: {self.pilot.explain(Stop(**pause))}"
+            text = f"{length}: {self.pilot.explain(SafetyStop(**pause))}"
             self.recorder.note(f"Pause {text}.", pause={**pause, "ticks": ticks})
             self.say(f"pause {text}")
 

@@ -35,7 +35,7 @@ PATIENCE_TICKS = 30
 
 
 @dataclass(frozen=True)
-class Stop:
+class SafetyStop:
     tick: int
     """When the cause began."""
     cause: str
@@ -49,7 +49,7 @@ def absence(tracker: Tracker, who: Any) -> str:
 
 class Guard:
     def __init__(self, program: Program, runs: int) -> None:
-        self.stops: dict[int, Stop] = {}
+        self.stops: dict[int, SafetyStop] = {}
         """The first stop of each run."""
         self.stopped = np.zeros(runs, bool)
         self.pairs = np.triu_indices(program.robots, 1)
@@ -98,7 +98,7 @@ class Guard:
                 )
 
     def stop(self, run: int, tick: int, cause: str, robots: tuple[int, ...]) -> None:
-        self.stops.setdefault(run, Stop(tick, cause, robots))
+        self.stops.setdefault(run, SafetyStop(tick, cause, robots))
         self.stopped[run] = True
 
     def blame(self, run: int, tick: int, tracker: Tracker, failed: Flags) -> None:

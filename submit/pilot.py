@@ -12,7 +12,7 @@ from .brakes import brake
 from .control import Control
 from .deadband import DeadBand
 from .follow import Follow
-from .guard import Guard, Stop
+from .guard import Guard, SafetyStop
 from .pauses import Pauses
 from .probe import Creep, Probe, Rest
 from .program import REST_TICKS, Program
@@ -156,7 +156,7 @@ class Pilot:
         self.tracker.observe(measured, seconds)
         self.tracker.lag.send(0 * self.tracker.lag.sent)
 
-    def explain(self, stop: Stop) -> str:
+    def explain(self, stop: SafetyStop) -> str:
         *others, last = stop.robots
         who = f"robots {', '.join(map(str, others))} and {last} were" if others else f"robot {last} was"
         phase = max(phase for phase, tick in self.began.items() if tick <= max(stop.tick, 0))

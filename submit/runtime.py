@@ -13,9 +13,9 @@ from typing import Any, Protocol
 
 from .experiment import Experiment
 from .program import Program
+from .projection import Projection
 from .record import save_lines
 from .robot import Floats
-from .stage import Stage
 
 WINDOWLESS_BACKENDS = ("agg", "cairo", "pdf", "pgf", "ps", "svg", "template")
 
@@ -27,7 +27,7 @@ class Conductor(Protocol):
 
     def say(self, text: str) -> None: ...
 
-    def conduct(self, connect: Callable[[], Any], stage: Stage) -> None: ...
+    def conduct(self, connect: Callable[[], Any], projection: Projection) -> None: ...
 
 
 def run(program: Program) -> None:
@@ -35,11 +35,13 @@ def run(program: Program) -> None:
 
 
 def launch(experiment: Conductor, staging: Floats) -> None:
-    stage = Stage(lambda error: experiment.say(f"running without the floor picture: {str(error)[:200]!a}"))
+    projection = Projection(
+        lambda error: experiment.say(f"running without the floor picture: {str(error)[:200]!a}")
+    )
 
     def connect() -> Any:
-        stage.enter(*open_robotarium(staging, experiment))
-        return stage.robotarium
+        projection.enter(*open_robotarium(staging, experiment))
+        return projection.robotarium
 
     # Being told to end becomes a KeyboardInterrupt, so that the record is finished. Threads cannot ask this.
     with contextlib.ExitStack() as cleanup:
@@ -47,10 +49,10 @@ def launch(experiment: Conductor, staging: Floats) -> None:
             before = signal.signal(signal.SIGTERM, signal.default_int_handler)
             cleanup.callback(signal.signal, signal.SIGTERM, before or signal.SIG_DFL)
         cleanup.callback(save_trace, experiment)
-        experiment.conduct(connect, stage)
+        experiment.conduct(connect, projection)
     for ending in ("call_at_scripts_end", "debug"):
-        if hasattr(stage.robotarium, ending):
-            getattr(stage.robotarium, ending)()
+        if hasattr(projection.robotarium, ending):
+            getattr(projection.robotarium, ending)()
             break
 
 

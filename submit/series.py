@@ -15,10 +15,10 @@ from .experiment import Experiment, spoken
 from .law import Law
 from .pilot import Pilot
 from .program import LOOP_MARGIN
+from .projection import Projection
 from .record import LOG_BYTES, Recorder
 from .robot import TIME_STEP
 from .runtime import launch, print_now
-from .stage import Stage
 from .study import Study, Trial
 from .transit import Transit
 
@@ -39,9 +39,9 @@ class Series:
     def say(self, text: str) -> None:
         self._write(spoken(text))
 
-    def conduct(self, connect: Callable[[], Any], stage: Stage | None = None) -> None:
+    def conduct(self, connect: Callable[[], Any], projection: Projection | None = None) -> None:
         study, launched, connect = self._study, self._now(), functools.cache(connect)
-        stage = stage or Stage()
+        projection = projection or Projection()
         self.say(f"study {study.name[:200]!a}, upload {study.upload} of {study.uploads}")
         pilot, seconds = None, study.duration
 
@@ -57,14 +57,16 @@ class Series:
             if left < LOOP_MARGIN * trial.seconds + LEAST_STAGING:
                 self.say(f"no time is left for trial {trial.number} and those after it")
                 break
-            experiment = self._experiment(trial, left, pilot, stage)
+            experiment = self._experiment(trial, left, pilot, projection)
             try:
-                experiment.conduct(connected, stage)
+                experiment.conduct(connected, projection)
             finally:
                 self.lines += experiment.lines
             pilot = experiment.pilot
 
-    def _experiment(self, trial: Trial, seconds: float, earlier: Pilot | None, stage: Stage) -> Experiment:
+    def _experiment(
+        self, trial: Trial, seconds: float, earlier: Pilot | None, projection: Projection
+    ) -> Experiment:
         study = self._study
         self.say(f"trial {trial.number} of {study.total}, repeat {trial.repeat}: {trial.parameters!a}"[:500])
         program = replace(
@@ -74,7 +76,7 @@ class Series:
         def control() -> Control:
             assert program.controller
             law = Law(os.path.join(self._folder, program.controller.file), trial.parameters, trial.repeat)
-            return Control(program, [law], stage.axes, stage.robotarium)
+            return Control(program, [law], projection.axes, projection.robotarium)
 
         transit = Transit(program.staging, program.limits, 1)
         pilot = Pilot(program, earlier=earlier, transit=transit, control=control)

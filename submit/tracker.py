@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .clock import Clock
+from .clock import LoopClock
 from .lag import Lag
 from .robot import (
     DEAD_BAND,
@@ -41,7 +41,7 @@ class Tracker:
     def __init__(self, expected: Floats) -> None:
         """`expected` stands in for the poses until some are measured."""
         shape = expected.shape[1:]
-        self.clock = Clock(shape[1])
+        self.clock = LoopClock(shape[1])
         self.measured = np.full(expected.shape, np.nan)
         """As the testbed gave them."""
         self.poses = expected.copy()

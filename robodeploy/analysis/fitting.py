@@ -20,7 +20,7 @@ RIVAL = 9.0  # the deviance within which a candidate is as good as the best: thr
 
 
 @dataclass(frozen=True)
-class Clock:
+class TickTimes:
     """When each tick begins, by the time in which robots move and by that in which commands travel."""
 
     times: Array  # (T+1,)
@@ -61,7 +61,7 @@ class Fit:
         return round(float(self.coefficients[best] @ mix), 4) if variance <= most_error**2 else None
 
 
-def lagged(commands: Array, clock: Clock, delays: Array, time_constants: Array) -> Array:
+def lagged(commands: Array, clock: TickTimes, delays: Array, time_constants: Array) -> Array:
     """(L, T): how far commands take a robot in each tick, after a delay and then a first-order response.
 
     The commands are (T,) or (L, T). Each is kept until the next, or until the robot brakes by itself.

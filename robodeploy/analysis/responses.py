@@ -17,7 +17,7 @@ from ..submit.robot import TIME_STEP, Flags
 from ..submit.trace import Trace
 from .conditions import FREEZE
 from .course import bridged, every_tick, times_of
-from .fitting import BLOCK, Clock, Fit, fit, lagged
+from .fitting import BLOCK, Fit, TickTimes, fit, lagged
 from .logged import Response
 
 SPEED, TURN = 0, 1
@@ -48,9 +48,11 @@ def responses(trace: Trace) -> tuple[Response, ...]:
     periods = np.maximum(np.diff(times_of(trace, np.arange(commands.shape[1]))), 1e-4)
     times = np.append(0.0, periods.cumsum())
     # A delay may last a time, or a number of passes of the loop. The first robot that can be fitted tells.
-    clocks = [Clock(times, times)]
+    clocks = [TickTimes(times, times)]
     if periods.std() > TIME_STEP / 20:
-        clocks.append(Clock(times, np.append(0.0, np.where(periods > FREEZE, periods, TIME_STEP).cumsum())))
+        clocks.append(
+            TickTimes(times, np.append(0.0, np.where(periods > FREEZE, periods, TIME_STEP).cumsum()))
+        )
     found = []
     for robot in zip(bridged(every_tick(trace, trace.poses)), commands, strict=True):
         tries = [_response(*robot, clock) for clock in clocks]
@@ -67,7 +69,7 @@ class Search:
 
     changes: Array  # (2, T): how far it went and turned in each tick
     commands: Array  # (2, T)
-    clock: Clock
+    clock: TickTimes
     usable: Flags
     band: Array  # (2,)
     lags: Array  # (2, 2): for speed and turn rate, the whole lag and the time constant in it
@@ -123,7 +125,7 @@ class Search:
         return round(float(self.band[axis]), 4)
 
 
-def _response(poses: Array, commands: Array, clock: Clock) -> tuple[Response, float]:
+def _response(poses: Array, commands: Array, clock: TickTimes) -> tuple[Response, float]:
     """One robot's response, and how much the fit leaves unexplained."""
     turned = np.diff(poses[:, 2])
     headings = np.nan_to_num(poses[:-1, 2] + turned / 2)

@@ -132,7 +132,7 @@ class Cameras:
             )
 
 
-class Loop:
+class LoopPeriods:
     """How long each pass of the control loop takes."""
 
     def __init__(self, disturbances: Disturbances, trials: int, seed: int) -> None:

@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..submit.lag import ALL, DelayLine, Runs
 from ..submit.robot import TIME_STEP, Flags, Floats, wrap
 from .disturbances import EFFECTS, Disturbances
-from .faults import HOLD_SECONDS, Cameras, Loop, Radio, ends
+from .faults import HOLD_SECONDS, Cameras, LoopPeriods, Radio, ends
 
 # The gains of slow motion hold up to the first speed and turn rate, and the full ones from twice those.
 SLOW = np.array([0.05, 0.4])[:, None, None]
@@ -87,7 +87,7 @@ class Plant:
         self.alive = np.ones(shape, bool)
         self.radio = Radio(disturbances, shape, seed)
         self.cameras = Cameras(disturbances, noise, self.poses, seed)
-        self.loop = Loop(disturbances, trials, seed)
+        self.loop = LoopPeriods(disturbances, trials, seed)
         hold = HOLD_SECONDS * bool(disturbances.gap_rate)
         self.stopping_ticks = int(np.max(delay + 5 * time_constant + hold) / TIME_STEP) + 2
         """How long the robots take to come to rest."""

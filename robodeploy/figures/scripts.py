@@ -11,7 +11,7 @@ from ..upload import rules
 from ..upload.margins import closest_encounter
 from ..validation import Validation
 from ..validation.outcomes import ScriptComparison
-from ..validation.recording import Replay
+from ..validation.recording import Playback
 from .recorded import bare_story
 from .story import Mark, Motion, Story
 
@@ -30,7 +30,7 @@ def of_trials(comparison: ScriptComparison) -> Story:
     return _story(comparison.name, caption, "Worst run", comparison.replay)
 
 
-def _story(title: str, caption: str, label: str, replay: Replay) -> Story:
+def _story(title: str, caption: str, label: str, replay: Playback) -> Story:
     poses, commands = (np.where(np.isfinite(values), values, np.nan) for values in replay)
     breaches = ((rules.collision(poses), "collide"), (rules.escape(poses), "leaves the arena"))
     found = (Mark(each.robots, each.step, f"{each} {words}") for each, words in breaches if each)

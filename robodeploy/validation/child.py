@@ -23,10 +23,10 @@ from typing import Any, NoReturn
 import matplotlib
 
 from . import screen
-from .clock import Clock
-from .disturbed import DisturbedProbe
+from .clock import ScriptClock
+from .disturbed import DisturbedObserver
+from .observer import Observer, seeded
 from .outside import Outside
-from .probe import Probe, seeded
 from .recording import Job
 from .versions import installed_versions
 
@@ -40,8 +40,8 @@ class Child:
     def __init__(self, job: Job) -> None:
         self.job = job
         self.folder = Path(job.main).parent
-        self.clock = Clock()
-        self.probe = (DisturbedProbe if job.disturbances else Probe)(job, self.clock, self.stop)
+        self.clock = ScriptClock()
+        self.observer = (DisturbedObserver if job.disturbances else Observer)(job, self.clock, self.stop)
         self.names: dict[str, Any] = {}
         self._finishing = threading.Lock()
 
@@ -62,7 +62,7 @@ class Child:
         except BaseException as error:
             self.fail(error)
         ended = self.clock.read()
-        self.probe.draw_last_frames()
+        self.observer.draw_last_frames()
         atexit._run_exitfuncs()
         self.clock.set(ended)
         self.finish(None)
@@ -70,7 +70,7 @@ class Child:
     def fail(self, error: BaseException) -> NoReturn:
         with contextlib.suppress(Exception):
             traceback.print_exception(error)
-        self.probe.recording.raised = type(error).__name__
+        self.observer.recording.raised = type(error).__name__
         what = f"{type(error).__name__}{self.place(frames_of(error))}: {error}"[:1000]
         self.finish(f"The script raised {what.rstrip(': .')}.")
 
@@ -79,29 +79,29 @@ class Child:
             self.fail(report.exc_value)
 
     def prepare(self) -> None:
-        self.probe.recording.versions = installed_versions()
+        self.observer.recording.versions = installed_versions()
         matplotlib.use(f"module://{screen.__name__}")
         matplotlib.use = lambda *_, **__: None  # the backend stays headless
         screen.FigureManager.on_waiting.append(self.note_waiting)
         sys.dont_write_bytecode = True
         if self.job.simulator:
             sys.path.insert(0, self.job.simulator)
-        self.probe.attach(importlib.import_module("rps.robotarium").Robotarium)
+        self.observer.attach(importlib.import_module("rps.robotarium").Robotarium)
         sys.path[:] = [str(self.folder), *(entry for entry in sys.path if entry not in ("", os.getcwd()))]
         sys.argv[:] = [self.job.main]
         sys.meta_path.insert(0, self)
         importlib.util.find_spec = functools.partial(self.look_up, importlib.util.find_spec)
-        self.probe.last_step = self.clock.real()
+        self.observer.last_step = self.clock.real()
         threading.Thread(target=self.watch, daemon=True).start()
         threading.excepthook = self.fail_in_thread
         homes = [entry for entry in sys.path if entry not in os.environ["PYTHONPATH"].split(os.pathsep)]
-        sys.addaudithook(Outside(self.probe.recording, [str(self.folder.parent), *homes]))
+        sys.addaudithook(Outside(self.observer.recording, [str(self.folder.parent), *homes]))
         gc.freeze()
         gc.enable()
         self.clock.install()
 
     def note_waiting(self) -> None:
-        recording = self.probe.recording
+        recording = self.observer.recording
         if recording.blocked is None and not any(each.ended_by for each in recording.experiments):
             recording.blocked = self.place(traceback.extract_stack())
 
@@ -127,7 +127,7 @@ class Child:
             if os.getppid() != self.job.parent and sys.platform != "win32":
                 self.abandon()
             with contextlib.suppress(OSError):
-                Path(self.job.progress).write_text(self.probe.progress)
+                Path(self.job.progress).write_text(self.observer.progress)
             if self.clock.slept > self.job.longest:
                 self.stop(
                     f"The script never ends, or not in time: it slept for over {self.job.longest:g} s, the "
@@ -135,7 +135,7 @@ class Child:
                 )
             if now - start > self.job.time_limit:
                 self.stop(f"The script did not end within the time limit of {self.job.time_limit:g} s", cure)
-            if now - self.probe.last_step > self.job.stall_limit:
+            if now - self.observer.last_step > self.job.stall_limit:
                 stalled = f"it took no step within the time limit of {self.job.stall_limit:g} s"
                 self.stop(f"The script did not end: {stalled}", cure)
             if os.fstat(1).st_size + os.fstat(2).st_size > MOST_OUTPUT_BYTES:
@@ -160,9 +160,9 @@ class Child:
 
     def finish(self, failure: str | None) -> NoReturn:
         with self._finishing:
-            self.probe.recording.seconds = self.probe.seconds
-            self.probe.recording.failure = failure and failure.replace(f"{self.folder}{os.sep}", "")
-            Path(self.job.result).write_bytes(pickle.dumps(self.probe.recording))
+            self.observer.recording.seconds = self.observer.seconds
+            self.observer.recording.failure = failure and failure.replace(f"{self.folder}{os.sep}", "")
+            Path(self.job.result).write_bytes(pickle.dumps(self.observer.recording))
             with contextlib.suppress(OSError, ValueError):
                 sys.stdout.flush()
             close_files()

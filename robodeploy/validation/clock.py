@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Any
 
 
-class Clock:
+class ScriptClock:
     """The script's time: real time, plus the waits that were skipped, less what the simulation cost."""
 
     def __init__(self) -> None:

@@ -9,13 +9,13 @@ import numpy as np
 from ..comparison.faults import HOLD_SECONDS
 from ..comparison.plant import Plant
 from ..submit.robot import HALF_AXLE, TIME_STEP, WHEEL_LIMIT, WHEEL_RADIUS, Floats
-from .probe import Probe, around
-from .recording import Experiment
+from .observer import Observer, around
+from .recording import SimulatorRun
 
 LONGEST_COAST = 5.0  # seconds of a script's pause that are simulated: by then every robot stands
 
 
-class DisturbedProbe(Probe):
+class DisturbedObserver(Observer):
     """The simulator still takes each step, for its sensors and its checks on the order of calls.
 
     The record has a pose and a command for each time step, and so several for a slow pass of the loop.
@@ -44,7 +44,7 @@ class DisturbedProbe(Probe):
         original(robotarium)
         return self._plants[id(robotarium)].measure()[..., 0].copy()
 
-    def _move(self, robotarium: Any, experiment: Experiment, worked: float) -> float:
+    def _move(self, robotarium: Any, experiment: SimulatorRun, worked: float) -> float:
         """The robots keep their last command while the script sleeps or computes, then get the new one."""
         plant = self._plants[id(robotarium)]
         began = float(plant.seconds[0])

@@ -13,7 +13,7 @@ from ..mission.controller import FILE_TYPES, REFUSED
 from ..upload.form import MAIN_FILE
 from ..upload.packaging import entries
 from .libraries import AVAILABLE, doubtful_uses, missing_imports
-from .names import Source
+from .names import ParsedScript
 from .syntax import parse
 from .versions import TESTBED
 
@@ -25,7 +25,7 @@ class Folder:
     title: str
     main: str
     files: dict[str, bytes] = field(default_factory=dict)  # those that the form takes, each read once
-    code: dict[str, Source] = field(default_factory=dict)  # of the .py files that can be parsed
+    code: dict[str, ParsedScript] = field(default_factory=dict)  # of the .py files that can be parsed
     left_out: list[str] = field(default_factory=list)  # the files beside a script that the form refuses
     errors: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -54,7 +54,7 @@ class Folder:
         if path.stem in AVAILABLE and path.name != self.main:
             self.warnings.append(f"{path.name} hides the testbed's own module {path.stem}. Rename it.")
         try:
-            self.code[path.name] = Source(parse(path.name, self.files[path.name]))
+            self.code[path.name] = ParsedScript(parse(path.name, self.files[path.name]))
         except SyntaxError as error:
             cause = f"syntax error for the testbed's Python {TESTBED['Python']}: {error.msg.rstrip('.')}"
             self.refuse(path.name, error.lineno or 1, cause)

@@ -24,7 +24,7 @@ from ..upload import rules
 from ..upload.outcome import left_undone
 from ..upload.staging import DIRECT_SPACING, HOPELESS_SPACING, closest_pair
 from .hints import with_versions
-from .recording import Experiment, Recording
+from .recording import Recording, SimulatorRun
 
 HAND_OVER = (0.05, 0.2)  # the drive-in stops within this distance and angle
 SLOW_LOOP = 1.25 * TIME_STEP  # a loop that paces itself by sleeping for a time step is not slow
@@ -49,14 +49,14 @@ UNDRAWN = "robodeploy: running without "  # how a packaged main.py logs a drawin
 OVERSPEEDS = ("exceeded_actuator_limits", "actuator")
 
 
-def faults(experiment: Experiment) -> list[str]:
+def faults(experiment: SimulatorRun) -> list[str]:
     """What makes the Robotarium reject or stop an experiment. Times count from the end of the drive-in."""
     if experiment.stranded is not None:
         return [stranded(experiment)]
     return [*(non_numbers(experiment) or jumps(experiment)), *breaches(experiment)]
 
 
-def jumps(experiment: Experiment) -> list[str]:
+def jumps(experiment: SimulatorRun) -> list[str]:
     """What was checked is then not the run that real robots would make."""
     strides = np.linalg.norm(np.diff(experiment.replay().poses[..., :2], axis=1), axis=2)
     if breach := rules.excess(strides, LONGEST_STRIDE):
@@ -68,7 +68,7 @@ def jumps(experiment: Experiment) -> list[str]:
     return []
 
 
-def non_numbers(experiment: Experiment) -> list[str]:
+def non_numbers(experiment: SimulatorRun) -> list[str]:
     if breach := rules.excess(unusable(experiment.replay().commands), 0.0):
         return [f"Not a number: {breach} is sent a velocity that is NaN or infinite."]
     if breach := rules.excess(unusable(experiment.replay().poses), 0.0):
@@ -76,7 +76,7 @@ def non_numbers(experiment: Experiment) -> list[str]:
     return []
 
 
-def breaches(experiment: Experiment) -> list[str]:
+def breaches(experiment: SimulatorRun) -> list[str]:
     poses, found = experiment.replay().poses, []
     for rule, names, heading, detail in HARD_RULES:
         with np.errstate(invalid="ignore"):
@@ -88,7 +88,7 @@ def breaches(experiment: Experiment) -> list[str]:
     return found
 
 
-def doubts(experiment: Experiment) -> list[str]:
+def doubts(experiment: SimulatorRun) -> list[str]:
     """What the Robotarium accepts, but may run differently."""
     found = []
     if experiment.initial is not None and experiment.initial.shape[1] == 3:
@@ -122,7 +122,7 @@ def doubts(experiment: Experiment) -> list[str]:
     return found
 
 
-def coasting(experiment: Experiment) -> Floats:
+def coasting(experiment: SimulatorRun) -> Floats:
     """(M, T-1): how far each command would carry a real robot while the next is awaited for too long."""
     hold = HOLD_TICKS * TIME_STEP
     speeds = np.minimum(abs(experiment.replay().commands[:, :-1, 0]), WHEEL_LIMIT * WHEEL_RADIUS)
@@ -173,12 +173,12 @@ def early_endings(log: str) -> list[str]:
     return []
 
 
-def shortfalls(program: Program, experiment: Experiment, log: str) -> list[str]:
+def shortfalls(program: Program, experiment: SimulatorRun, log: str) -> list[str]:
     """Where a packaged mission that ran to its end did not do its job."""
     return early_endings(log) or left_undone(program, experiment.replay().poses, read_traces(log)[-1])
 
 
-def stranded(experiment: Experiment) -> str:
+def stranded(experiment: SimulatorRun) -> str:
     cure = f"Keep the initial poses inside the arena and {DIRECT_SPACING} m apart."
     if experiment.initial is None or experiment.stranded is None:
         return f"The simulator's own initial poses were not reached. {cure}"
@@ -192,6 +192,6 @@ def unusable(values: Floats) -> Floats:
     return (~np.isfinite(values)).sum(axis=2, dtype=float)
 
 
-def counted(experiment: Experiment, names: tuple[str, ...]) -> str | None:
+def counted(experiment: SimulatorRun, names: tuple[str, ...]) -> str | None:
     count = sum(experiment.counts.get(name, 0) for name in names)
     return f"{count} step{'s' * (count > 1)}" if count else None

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 
-from .names import Source, Use, prefixes
+from .names import ParsedScript, Use, prefixes
 from .versions import BROKEN, TESTBED
 
 
@@ -45,7 +45,7 @@ SURVEYED = dict(pair.split("=") for pair in _SURVEYED.split())
 NO_3D = "the testbed's matplotlib cannot import it, and has no 3D axes; draw in two dimensions"
 
 
-def missing_imports(source: Source, siblings: Collection[str]) -> list[tuple[int, str]]:
+def missing_imports(source: ParsedScript, siblings: Collection[str]) -> list[tuple[int, str]]:
     """Line and cause of whatever the code needs, without a fallback, that the testbed lacks."""
     found: dict[str, int] = {}
     for use in source.uses:
@@ -54,7 +54,7 @@ def missing_imports(source: Source, siblings: Collection[str]) -> list[tuple[int
     return [(line, cause) for cause, line in found.items()]
 
 
-def lack(use: Use, source: Source) -> str | None:
+def lack(use: Use, source: ParsedScript) -> str | None:
     top, _, rest = use.name.partition(".")
     if not top:
         return "a relative import cannot work among flat files; drop the dots"
@@ -69,7 +69,7 @@ def lack(use: Use, source: Source) -> str | None:
     return None
 
 
-def doubtful_uses(source: Source, defined: Collection[str]) -> Iterator[tuple[int, str]]:
+def doubtful_uses(source: ParsedScript, defined: Collection[str]) -> Iterator[tuple[int, str]]:
     """Line and cause of what may be lacking. `defined` are the upload's own names."""
     packages = sorted({"builtins", "matplotlib", *source.packages})
     for use in source.methods:

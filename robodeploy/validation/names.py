@@ -26,7 +26,7 @@ class Use:
     keywords: tuple[str, ...] = ()  # where it is called
 
 
-class Source:
+class ParsedScript:
     def __init__(self, tree: ast.Module) -> None:
         self.tree = tree
         self.nodes = list(walk(tree))

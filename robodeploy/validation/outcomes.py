@@ -14,11 +14,11 @@ from ..files import PathLike
 from ..planfile import strict
 from ..upload.margins import ROBOT_MARGIN, WALL_MARGIN, Encounter
 from .output import Output, write_output
-from .recording import Replay
+from .recording import Playback
 
 
 @dataclass(frozen=True)
-class Trial:
+class ScriptRun:
     number: int
     closest: Encounter | None  # None for a single robot
     wall_margin: float | None  # the least room to the arena's edge; None where the script took no step
@@ -41,7 +41,7 @@ class Trial:
 
 @dataclass(frozen=True)
 class ScriptResult:
-    runs: tuple[Trial, ...]
+    runs: tuple[ScriptRun, ...]
 
     @property
     def trials(self) -> int:
@@ -60,7 +60,7 @@ class ScriptResult:
         return self.collisions / self.trials
 
     @property
-    def worst(self) -> Trial:
+    def worst(self) -> ScriptRun:
         return min(self.runs, key=lambda run: run.rank)
 
     @property
@@ -118,7 +118,7 @@ class ScriptComparison:
     seed: int
     disturbances: Disturbances
     script: ScriptResult
-    replay: Replay = field(repr=False)  # of the worst trial
+    replay: Playback = field(repr=False)  # of the worst trial
     remarks: tuple[str, ...] = ()  # doubts that are not about the trials
     note: ClassVar[str] = (
         "This is no forecast. The simulated robots have lag and noise, and real ones fail in other ways too: "

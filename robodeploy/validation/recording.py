@@ -31,13 +31,13 @@ class Job:
     progress: str  # a file for a few words on how far the run is
 
 
-class Replay(NamedTuple):
+class Playback(NamedTuple):
     poses: Floats  # (M, T+1, 3), from the end of the drive-in
     commands: Floats  # (M, T, 2), as they were sent
 
 
 @dataclass
-class Experiment:
+class SimulatorRun:
     """The life of one Robotarium object."""
 
     initial: Floats | None  # (M, 3) as asked for; None where the script leaves them to the simulator
@@ -49,15 +49,15 @@ class Experiment:
     counts: dict[str, int] = field(default_factory=dict)  # the simulator's own, under its own names
     ended_by: str | None = None  # "debug" or "call_at_scripts_end"
 
-    def replay(self) -> Replay:
+    def replay(self) -> Playback:
         """Of a run that got past the drive-in."""
         commands = np.array(self.commands).reshape(len(self.commands), len(self.poses[0]), 2)
-        return Replay(np.stack(self.poses, axis=1), commands.swapaxes(0, 1))
+        return Playback(np.stack(self.poses, axis=1), commands.swapaxes(0, 1))
 
 
 @dataclass
 class Recording:
-    experiments: list[Experiment] = field(default_factory=list)
+    experiments: list[SimulatorRun] = field(default_factory=list)
     failure: str | None = None  # why the script did not reach its end, as a sentence
     raised: str | None = None  # the type of the exception, if that is why
     seconds: float = 0.0  # of the whole script on the testbed, with its sleeping and computing; no drive-in

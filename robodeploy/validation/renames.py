@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from .names import Source, Use, prefixes
+from .names import ParsedScript, Use, prefixes
 
 SI, UNI = "create_si_barrier_certificate", "create_uni_barrier_certificate"
 BY_NAME = "with its arguments by name"
@@ -101,7 +101,7 @@ class Dropped:
         return f"today's simulator has no {self.name}: {self.cure}"
 
 
-def dropped_names(source: Source, attributes: set[str]) -> list[Dropped]:
+def dropped_names(source: ParsedScript, attributes: set[str]) -> list[Dropped]:
     """The first use of each. `attributes` are those that the run was seen to read from its Robotarium."""
     found = [each for use in source.uses for each in dropped_in(use, source)]
     for name in attributes:
@@ -111,7 +111,7 @@ def dropped_names(source: Source, attributes: set[str]) -> list[Dropped]:
     return sorted(first.values(), key=lambda each: (each.line, each.name))
 
 
-def dropped_in(use: Use, source: Source) -> Iterator[Dropped]:
+def dropped_in(use: Use, source: ParsedScript) -> Iterator[Dropped]:
     top, _, rest = use.name.partition(".")
     homes = [module for module in source.starred if module.startswith("rps.")] if top == "*" else []
     functions = {name: successor for module in FUNCTIONS.values() for name, successor in module.items()}
@@ -128,7 +128,7 @@ def dropped_in(use: Use, source: Source) -> Iterator[Dropped]:
                 yield Dropped(use.line, f"keyword {keyword} of {name}", cure)
 
 
-def is_supplied(name: str, source: Source) -> bool:
+def is_supplied(name: str, source: ParsedScript) -> bool:
     """Whether another `import *` still brings it, or may."""
     suppliers = (TRANSFORMATIONS, "rps.utilities.controllers") if name.startswith("create_") else ()
     return any(module in suppliers or not module.startswith("rps.") for module in source.starred)

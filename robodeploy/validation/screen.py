@@ -25,4 +25,4 @@ class FigureCanvas(FigureCanvasAgg):
     manager_class = FigureManager
 
     def draw_idle(self, *arguments: Any, **options: Any) -> None:
-        """Rendering every frame would take longer than the experiment. The probe renders a few."""
+        """Rendering every frame would take longer than the experiment. The observer renders a few."""

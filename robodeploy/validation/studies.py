@@ -8,12 +8,12 @@ from ..submit.record import MISSION
 from ..submit.study import Study
 from ..submit.trace import read_traces
 from ..upload.outcome import left_undone
-from .recording import Experiment
+from .recording import SimulatorRun
 from .simulator import Simulator
 
 
 def trial_faults(
-    study: Study, experiment: Experiment, log: str, simulator: Simulator
+    study: Study, experiment: SimulatorRun, log: str, simulator: Simulator
 ) -> tuple[list[str], list[str]]:
     """Errors and warnings. A controller may fail its own test, which is a result, but it may not break."""
     try:

@@ -20,8 +20,8 @@ from ..upload.script import program_in, study_in
 from . import hints, judge
 from .checking import check_options, prepare
 from .launch import Setup, simulate
-from .outcomes import ScriptComparison, ScriptResult, Trial
-from .recording import Recording, Replay
+from .outcomes import ScriptComparison, ScriptResult, ScriptRun
+from .recording import Playback, Recording
 
 TRIALS = 20
 
@@ -52,7 +52,7 @@ def compare_script(
     folder, simulator = setup.folder, setup.simulator
     if not folder.runnable:
         raise unfit(folder.main, folder.errors)
-    runs: list[Trial] = []
+    runs: list[ScriptRun] = []
     remarks = [*folder.errors, *hints.simulator_warnings(simulator)]
 
     def report(words: str = "") -> None:
@@ -86,23 +86,23 @@ def setups(setup: Setup, disturbances: Disturbances, trials: int, seed: int) -> 
     ]
 
 
-def judged(number: int, recording: Recording, output: str, setup: Setup) -> tuple[Trial, Replay | None]:
+def judged(number: int, recording: Recording, output: str, setup: Setup) -> tuple[ScriptRun, Playback | None]:
     """A script that makes several Robotariums is judged by the worst. One that took no step has no replay."""
     failures = hints.failures(recording, setup.folder, setup.simulator)
     if not failures and program_in(setup.folder.text):
         failures = judge.early_endings(output)
     elif not failures and study_in(setup.folder.text):
         failures = [trace.reason for trace in read_traces(output) if trace.outcome == "error"]
-    found: list[tuple[Trial, Replay | None]] = []
+    found: list[tuple[ScriptRun, Playback | None]] = []
     for experiment in filter(lambda experiment: experiment.commands, recording.experiments):
         replay = experiment.replay()
         collision = next(iter(judge.breaches(experiment)), None)
         failure = next(iter([*judge.non_numbers(experiment), *failures]), None)
         wall_margin = float(np.nanmin(wall_margins(replay.poses.T), initial=ARENA_Y))
         found.append(
-            (Trial(number, closest_encounter(replay.poses), wall_margin, collision, failure), replay)
+            (ScriptRun(number, closest_encounter(replay.poses), wall_margin, collision, failure), replay)
         )
-    idle = Trial(number, None, None, None, next(iter(failures), "It never calls step()."))
+    idle = ScriptRun(number, None, None, None, next(iter(failures), "It never calls step()."))
     return min(found, key=lambda each: each[0].rank, default=(idle, None))
 
 

@@ -12,7 +12,7 @@ from ..planfile import strict
 from ..upload.form import MAIN_FILE, Form
 from ..upload.margins import Encounter
 from .output import Output, write_output
-from .recording import Replay
+from .recording import Playback
 from .versions import TESTBED
 
 
@@ -34,7 +34,7 @@ class Validation:
     files: tuple[str, ...] = ()  # all that was checked, and is to be uploaded
     versions: Mapping[str, str] = field(default_factory=dict, hash=False)  # that ran the script
     closest_approach: Encounter | None = None  # None for fewer than two robots
-    replay: Replay | None = field(default=None, repr=False, compare=False)
+    replay: Playback | None = field(default=None, repr=False, compare=False)
     doubts: tuple[str, ...] = ()  # those of the warnings that are about a packaged mission itself
     output: Output = field(
         default=Output(), repr=False, compare=False

@@ -5,7 +5,7 @@ import pytest
 
 from robodeploy.comparison.disturbances import FITTED
 from robodeploy.comparison.trials import Trials
-from robodeploy.submit.clock import Clock
+from robodeploy.submit.clock import LoopClock
 from robodeploy.submit.record import ALIGN, MISSION
 from tests.submit import scenes
 
@@ -26,17 +26,17 @@ def passes(clock, *periods_and_travels):
     ids=["freeze", "simulator", "uneven", "poses come later", "robots brake"],
 )
 def test_the_time_that_has_passed_is_the_robots(period, driven, elapsed):
-    assert passes(Clock(1), *[(0.033, 1)] * 3, (period, driven)) == elapsed
+    assert passes(LoopClock(1), *[(0.033, 1)] * 3, (period, driven)) == elapsed
 
 
 def test_one_robots_jump_is_no_freeze():
-    clock = Clock(1)
+    clock = LoopClock(1)
     clock.advance(np.zeros(1), TICK * [[[12], [1]]], TICK)
     assert clock.elapsed[0] == 1
 
 
 def test_even_freezes_are_foreseen_and_uneven_ones_always_feared():
-    clock, feared = Clock(1), []
+    clock, feared = LoopClock(1), []
     for between in (100, 100, 100, 100, 60, 100):
         for _ in range(between):
             passes(clock, (0.033, 1))

@@ -5,7 +5,7 @@ import pytest
 
 from robodeploy import analyze, compare
 from robodeploy.analysis.clock import in_robots_time
-from robodeploy.analysis.fitting import Clock, lagged
+from robodeploy.analysis.fitting import TickTimes, lagged
 from robodeploy.analysis.responses import responses
 from robodeploy.submit.trace import Trace
 
@@ -92,6 +92,6 @@ def test_a_lagged_step_is_the_closed_form_and_ends_half_a_second_into_a_freeze()
         return moving + constants[:, None] * np.expm1(-moving / constants[:, None])
 
     expected = distance(times) - distance(times - times[-2] - 15 * DT)
-    assert lagged(np.ones(41), Clock(times, times), delays, constants).cumsum(axis=1) == pytest.approx(
+    assert lagged(np.ones(41), TickTimes(times, times), delays, constants).cumsum(axis=1) == pytest.approx(
         expected[:, 1:], abs=3e-4
     )

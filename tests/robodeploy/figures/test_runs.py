@@ -19,7 +19,7 @@ from robodeploy.figures.timeline import timeline
 from robodeploy.submit.program import Leg, Program
 from robodeploy.submit.record import MISSION, Recorder
 from robodeploy.submit.trace import read_traces
-from robodeploy.validation.recording import Replay
+from robodeploy.validation.recording import Playback
 
 TRACE = Path(__file__).parents[2] / "fixtures" / "release" / "trace.npy"
 REAL = replace(Printed(None, None, False, None, "", (), True), drive_in=5.0, stamped=True)
@@ -82,7 +82,7 @@ def test_a_scripts_first_breach_is_the_one_named():
     poses[1, :, 0], poses[1, 10:20, 0], poses[1, 80:, 0] = 0.5, 1.7, 0.1
     assert (
         "leaves the arena"
-        in scripts._story("", "", "", Replay(poses, np.zeros((2, 99, 2)))).motions[0].outcome
+        in scripts._story("", "", "", Playback(poses, np.zeros((2, 99, 2)))).motions[0].outcome
     )
 
 

@@ -5,13 +5,13 @@ import runpy
 from robodeploy.upload import program_for
 from robodeploy.upload.script import STUDY_ENTRY, gather, program_in, script_for
 from robodeploy.validation.libraries import missing_imports
-from robodeploy.validation.names import Source
+from robodeploy.validation.names import ParsedScript
 from robodeploy.validation.syntax import parse
 
 
 def test_the_script_needs_only_what_the_testbed_has(straight):
     tree = parse("main.py", script_for(program_for(straight(), "closed")).encode("ascii"))
-    assert missing_imports(Source(tree), ()) == []
+    assert missing_imports(ParsedScript(tree), ()) == []
 
 
 def test_the_runtimes_modules_can_share_one_namespace():

@@ -10,7 +10,7 @@ from robodeploy import InputError, validate
 from robodeploy.validation import environment
 from robodeploy.validation.folder import read_folder
 from robodeploy.validation.libraries import NEWER, missing_imports, unsurveyed
-from robodeploy.validation.names import Source
+from robodeploy.validation.names import ParsedScript
 from robodeploy.validation.versions import TESTBED, installed_versions
 
 
@@ -32,7 +32,7 @@ from robodeploy.validation.versions import TESTBED, installed_versions
     ],
 )
 def test_what_the_testbed_lacks_is_named(code, words):
-    ((_, cause),) = missing_imports(Source(ast.parse(code)), [])
+    ((_, cause),) = missing_imports(ParsedScript(ast.parse(code)), [])
     assert words in cause
 
 
@@ -43,7 +43,7 @@ from exceptiongroup import ExceptionGroup
 np.trapz, np.unique(1, axis=0), ExceptionGroup, scipy.optimize.differential_evolution(seed=1)
 root = math.cbrt if hasattr(math, "cbrt") else None
 """
-    assert missing_imports(Source(ast.parse(code)), []) == []
+    assert missing_imports(ParsedScript(ast.parse(code)), []) == []
 
 
 def test_a_newer_method_is_a_doubt_unless_the_upload_defines_it(tmp_path):

@@ -5,13 +5,13 @@ from pathlib import Path
 import pytest
 
 from robodeploy import validate
-from robodeploy.validation.names import Source
+from robodeploy.validation.names import ParsedScript
 from robodeploy.validation.renames import ATTRIBUTES, FUNCTIONS, KEYWORDS, dropped_names
 from robodeploy.validation.simulator import find_simulator
 
 
 def dropped(code):
-    return [str(each) for each in dropped_names(Source(ast.parse(code)), set())]
+    return [str(each) for each in dropped_names(ParsedScript(ast.parse(code)), set())]
 
 
 @pytest.mark.parametrize(

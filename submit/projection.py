@@ -10,7 +10,7 @@ from .program import Program
 from .robot import Floats
 
 
-class Stage:
+class Projection:
     def __init__(self, complain: Callable[[Exception], None] = lambda error: None) -> None:
         """After an error in drawing it complains, and the run goes on without that picture."""
         self.robotarium: Any = None

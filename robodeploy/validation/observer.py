@@ -13,22 +13,22 @@ import numpy as np
 
 from ..submit.robot import ARENA_X, ARENA_Y, TIME_STEP, Floats
 from . import older
-from .clock import Clock
+from .clock import ScriptClock
 from .counts import is_clear, own_counts
-from .recording import Experiment, Job, Recording
+from .recording import Job, Recording, SimulatorRun
 
 STEPS_PER_FRAME = 600  # a frame costs as much as a hundred steps
 
 
-class Probe:
-    def __init__(self, job: Job, clock: Clock, stop: Callable[[str], NoReturn]) -> None:
+class Observer:
+    def __init__(self, job: Job, clock: ScriptClock, stop: Callable[[str], NoReturn]) -> None:
         self.recording = Recording()
         self.last_step = clock.real()
         self.progress = ""
         self._job, self._clock, self._stop = job, clock, stop
         self._stepped = self._worked = 0.0  # the clock's two readings when the script last got its turn
         self._driving_in = 0.0  # seconds of the clock that went on drive-ins
-        self._watched: dict[int, tuple[Any, Experiment]] = {}
+        self._watched: dict[int, tuple[Any, SimulatorRun]] = {}
         self._asked: dict[int, Floats] = {}
 
     def attach(self, simulator: Any) -> None:
@@ -68,7 +68,7 @@ class Probe:
                 options[name] = False
         initial = options.get("initial_conditions")
         given = isinstance(initial, np.ndarray) and initial.ndim == 2 and initial.size > 0
-        experiment = Experiment(np.array(initial, dtype=float).T if given else None)
+        experiment = SimulatorRun(np.array(initial, dtype=float).T if given else None)
 
         self._watched[id(robotarium)] = robotarium, experiment
         with seeded(self._job.seed):
@@ -151,12 +151,12 @@ class Probe:
             return robotarium._errors
         return original(robotarium, *arguments)
 
-    def _move(self, robotarium: Any, experiment: Experiment, worked: float) -> float:
+    def _move(self, robotarium: Any, experiment: SimulatorRun, worked: float) -> float:
         """Records where the step left the robots, and returns how long it took them."""
         experiment.poses.append(self._poses(robotarium).T.astype(float))
         return TIME_STEP
 
-    def _drive_in(self, robotarium: Any, experiment: Experiment) -> None:
+    def _drive_in(self, robotarium: Any, experiment: SimulatorRun) -> None:
         experiment.drive_in_steps += 1
         seconds = experiment.drive_in_steps * TIME_STEP
         self.progress = f"{seconds:.0f} s of the drive-in simulated"
