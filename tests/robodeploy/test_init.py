@@ -13,14 +13,16 @@ CALLS = {
     "Disturbances": (
         "lag=, lag_model=, speed_gain=, slow_speed_gain=, turn_gain=, curvature=, position_noise=, "
         "heading_noise=, stale=, jitter=, handover_position=, handover_heading=, robots=, scale=, "
-        "gap_rate=, gap_length=, restart_rate=, restart_length="
+        "gap_rate=, gap_length=, restart_rate=, restart_length=, delay=, time_constant=, turn_delay=, "
+        "turn_time_constant=, dead_speed=, dead_turn_rate=, slow_turn_gain=, rounding=, stale_length=, "
+        "jump_rate=, freeze_rate=, freeze_length=, longest_freeze="
     ),
     "Formation": (
         "places=, *, text=, shape=, outline=, center=, size=, count=, within=, wait=, assign=, name=, **keys"
     ),
     "Mission": (
         "robots, obstacles=, *, name=, description=, model=, dt=, steps=, arena=, cost=, distances=, "
-        "limits=, tolerance=, duration=, objective=, formations=, floor="
+        "limits=, tolerance=, duration=, objective=, formations=, floor=, controller=, study="
     ),
     "Model": (
         "name, states, controls, dimensions, rates, bounds, defaults, jacobians=, angles=, heading=, "
