@@ -20,7 +20,7 @@ from robodeploy.mission.geometry import closest_pair
 from robodeploy.solvers.consensus.md_ddp import MergedDDP, solver
 from robodeploy.solvers.consensus.md_ddp.batches import Runner
 from robodeploy.solvers.consensus.md_ddp.workers import NOTHING
-from robodeploy.solvers.search import warm_start
+from robodeploy.solvers.planning import warm_start
 
 from .builtin import FILES
 from .child import mission_named, table

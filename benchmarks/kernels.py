@@ -23,8 +23,8 @@ from robodeploy.solvers.consensus.neighbours import Neighbours
 from robodeploy.solvers.consensus.results import IterationBatch
 from robodeploy.solvers.ddp.grid import Grid
 from robodeploy.solvers.parallel.network import Network
+from robodeploy.solvers.planning import warm_start
 from robodeploy.solvers.problem.scales import scales_of
-from robodeploy.solvers.search import warm_start
 
 from .child import mission_named, table
 

@@ -20,7 +20,7 @@ import robodeploy
 from robodeploy.mission.problem import to_problem
 from robodeploy.solvers.models import Array
 from robodeploy.solvers.problem import Guess
-from robodeploy.solvers.search.guess import guesses
+from robodeploy.solvers.search import guesses
 
 from .child import table
 

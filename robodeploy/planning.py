@@ -150,7 +150,8 @@ class _Judge:
 
     def __init__(self, mission: Mission, patient: bool, elapsed: Callable[[], float]) -> None:
         self.mission, self.patient, self.elapsed = mission, patient, elapsed
-        self.passed: tuple[Array, Array, Certificate] | None = None
+        self.passed: tuple[Array, Array, Certificate] | None = None  # the last controls, if they did
+        self.best: tuple[Array, Array, Certificate] | None = None
         self.closest: tuple[float, tuple[Violation, ...]] = math.inf, ()
         self.violations: tuple[Violation, ...] = ()
         self.failures = 0
@@ -158,8 +159,8 @@ class _Judge:
     def __call__(self, controls: Array) -> float:
         states, certificate = certify(self.mission, controls)
         self.violations = certificate.violations
+        self.passed = (controls, states, certificate) if certificate.ok else None
         if certificate.ok:
-            self.passed = controls, states, certificate
             return 0.0
         excess = sum(violation.excess for violation in certificate.violations) or math.inf
         if excess < self.closest[0]:
@@ -168,6 +169,9 @@ class _Judge:
 
     def faults(self) -> list[tuple[tuple[int, ...], int]]:
         return [(violation.robots, violation.step) for violation in self.violations]
+
+    def keep(self) -> None:
+        self.best = self.passed
 
     def gives_up(self) -> bool:
         """Only once a searched guess has failed too, and unless the caller has set the time."""
@@ -178,9 +182,9 @@ class _Judge:
         return bool(tight_spots(self.mission, [each for each in self.closest[1] if len(each.robots) == 1]))
 
     def verdict(self, controls: Array) -> tuple[Array, Certificate]:
-        """Without a second roll-out, where these controls were the last to pass."""
-        if self.passed and np.array_equal(self.passed[0], controls):
-            return self.passed[1:]
+        """Without a second roll-out, where these controls were the best to pass."""
+        if self.best and np.array_equal(self.best[0], controls):
+            return self.best[1:]
         return certify(self.mission, controls)
 
 

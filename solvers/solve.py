@@ -10,10 +10,11 @@ from .compiler import Kernels, clock
 from .continuation.monitor import Judge, Monitor
 from .ddp.grid import Grid
 from .parallel.network import Network
+from .planning.attempts import Attempts
+from .planning.guesses import Guesses
+from .planning.least_cost import least_cost
+from .planning.least_time import least_time
 from .problem import Problem
-from .search.attempts import Attempts
-from .search.moving import move
-from .search.timing import do_tasks
 from .settings import Settings
 from .solution import Iteration, Solution
 
@@ -32,8 +33,9 @@ def solve(
 ) -> Solution:
     steps = 0 if problem.tasks else problem.steps
     monitor = Monitor(judge, clock() + time_limit, callback, thorough, steps)
-    attempts = Attempts(solver, settings, seed, monitor, network, Kernels(problem.model))
-    (do_tasks if problem.tasks else move)(problem, attempts)
+    attempts = Attempts(solver, settings, monitor, network, Kernels(problem.model))
+    guesses = Guesses(seed, monitor, network)
+    (least_time if problem.tasks else least_cost)(problem, attempts, guesses)
 
     assert monitor.best is not None
     grid, points, optimised = monitor.best.grid, monitor.best.points, monitor.best.optimised
@@ -52,5 +54,5 @@ def solve(
         monitor.history,
         attempts.budget.attempts,
         optimised,
-        attempts.searched,
+        guesses.searched,
     )

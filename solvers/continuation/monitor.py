@@ -14,7 +14,9 @@ from ..consensus.results import Totals
 from ..ddp.grid import Grid
 from ..models import Array
 from ..solution import Iteration
-from ..tuning import TUNING
+
+STEP_EFFORT = 0.15  # of an agent, step and iteration, in about microseconds
+OVERHEAD = 200.0  # of an iteration, with its share of the retiming
 
 
 class Judge(Protocol):
@@ -23,6 +25,9 @@ class Judge(Protocol):
 
     def faults(self) -> list[tuple[tuple[int, ...], int]]:
         """The agents and the step of the worst violations that it last saw."""
+
+    def keep(self) -> None:
+        """Says that the controls which it last saw are the best so far."""
 
     def gives_up(self) -> bool:
         """Asked after an attempt that failed: whether more of them would be in vain."""
@@ -108,6 +113,7 @@ class Monitor:
         best = self.best
         if best is None or new.rank < best.rank:
             self.best = new._replace(untracked=None)
+            self.judge.keep()
         return new
 
     @property
@@ -117,4 +123,4 @@ class Monitor:
 
 def _effort(grid: Grid) -> float:
     """Of one iteration."""
-    return TUNING.step_effort * (grid.problem.agents * grid.steps) + TUNING.overhead
+    return STEP_EFFORT * (grid.problem.agents * grid.steps) + OVERHEAD

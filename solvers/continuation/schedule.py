@@ -10,6 +10,7 @@ The *level* multiplies all penalties, and a *growth* is the logarithm of the fac
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
@@ -21,7 +22,6 @@ from ..models import Array
 from ..parallel.threads import timing
 from ..settings import Settings
 from ..solution import Iteration
-from ..tuning import Schedule
 from .monitor import Candidate, Monitor
 from .polishing import polished
 
@@ -47,6 +47,21 @@ CLOSE = 0.012  # at which the middle grid has done its part
 TINY = 0.001  # at which a refusal shows a gap that leaves no margin
 
 BATCH = 20_000_000  # agent-steps times states squared, after which Ctrl-C and the callback are heard
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """How an attempt goes about it."""
+
+    stiffness: float  # of the first penalties: softer finds cheaper optima, but forgets who passes where
+    margin: float = 0.01  # the share by which limits are tightened: more ends sooner, and costs more
+    coarse: bool = True  # whether it begins on coarser grids, which is quicker but cuts corners
+    pace: float = 1.0  # of the top speed, without a guess: slower costs more, but leaves room to dodge
+    inflate_rounds: float = 3  # faster inflation wedges agents in the order in which they happen to meet
+    explore_rounds: int = 40  # the most
+    finish_rounds: int = 20  # likewise
+    firmness: float = 1.0  # the positions' penalties times the rest's: who gives way where not all can hold
+    given_up: float = 0.2  # the violation after exploring, at which the agents count as stuck
 
 
 class Method(Protocol):

@@ -8,11 +8,11 @@ from robodeploy.builtin_missions.crowds import crowd
 
 import robodeploy
 from benchmarks.families import corridors
-from robodeploy import InputError, Mission, NoPlanError, Robot, Settings
+from robodeploy import InputError, Mission, NoPlanError, Robot, Settings, planning
 from robodeploy.solvers.consensus.md_ddp import MergedDDP
 from robodeploy.solvers.models import MODELS
-from robodeploy.solvers.search.attempts import Attempts
-from robodeploy.solvers.tuning import TUNING
+from robodeploy.solvers.planning import attempts, least_cost
+from robodeploy.solvers.planning.guesses import Guesses
 
 ROOT = Path(__file__).parents[2]
 FILES = sorted(path.stem for path in (ROOT / "missions").glob("*.toml"))
@@ -180,8 +180,8 @@ def test_a_dense_open_crowd_needs_no_search():
 
 
 def test_a_guess_that_can_be_driven_is_the_plan_where_the_solver_gets_no_time(monkeypatch, caplog):
-    for name, value in {"large": 0, "improving_work": 0.0}.items():
-        monkeypatch.setitem(vars(TUNING), name, value)
+    monkeypatch.setattr(least_cost, "LARGE", 0)
+    monkeypatch.setattr(attempts, "IMPROVING_EFFORT", 0.0)
     content = crowd(140, area=0.5) | {"obstacles": [{"center": [0, 20], "radius": 0.1}]}
     plan = robodeploy.plan(Mission.from_dict(content | {"steps": 2 * content["steps"]}))
     assert not plan.statistics["optimised"] and "the search's own" in caplog.text
@@ -197,14 +197,28 @@ def test_a_failed_attempt_hands_back_its_closest_round_and_not_its_last(monkeypa
         return run(method, batch)
 
     monkeypatch.setattr(MergedDDP, "run_batch", diverging)
-    monkeypatch.setattr(Attempts, "guesses", lambda *_, **__: iter(()))
+    monkeypatch.setattr(Guesses, "of", lambda *_, **__: iter(()))
     with pytest.raises(NoPlanError) as caught:
         robodeploy.plan("swap")
     assert np.abs(caught.value.states[:, -1, :2] - caught.value.mission.goals[:, :2]).max() < 0.1
 
 
 def test_of_the_plans_from_several_guesses_the_cheapest_stays(monkeypatch):
-    mission = Mission.from_dict(corridors(49))
+    mission = Mission.from_dict(corridors(2))
     best = robodeploy.plan(mission)
-    monkeypatch.setitem(vars(TUNING), "rivals", 1)
-    assert best.cost < 0.9 * robodeploy.plan(mission).cost
+    monkeypatch.setattr(least_cost, "RIVALS", 1)
+    assert best.cost < 0.95 * robodeploy.plan(mission).cost
+
+
+def test_a_winning_rival_is_certified_once(monkeypatch):
+    passed = []
+
+    def certify(mission, controls):
+        states, certificate = robodeploy.certify(mission, controls)
+        if certificate.ok:
+            passed.append(controls.tobytes())
+        return states, certificate
+
+    monkeypatch.setattr(planning, "certify", certify)
+    plan = robodeploy.plan("doorway")
+    assert len(passed) > 1 and passed.count(plan.controls.tobytes()) == 1

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from robodeploy.solvers.compiler import CompileError, kernel
-from robodeploy.solvers.kernels.chance import chance, sow
+from robodeploy.solvers.kernels.splitmix import seed_random, uniform
 
 TABLE = (2.5, -1.0, 4.0)
 
@@ -159,9 +159,9 @@ def test_a_product_may_wrap_and_a_truth_inverts_as_in_numpy():
 
 
 def draws(seed, out):
-    sow(seed)
+    seed_random(seed)
     for k in range(len(out)):
-        out[k] = chance()
+        out[k] = uniform()
 
 
 def test_random_numbers_are_splitmix64s():

@@ -7,7 +7,7 @@ from robodeploy.solvers.consensus.exchange import Exchange, copies_of
 from robodeploy.solvers.consensus.md_ddp import MergedDDP
 from robodeploy.solvers.consensus.nd_ddp import NestedDDP
 from robodeploy.solvers.consensus.neighbours import Neighbours
-from robodeploy.solvers.search import warm_start
+from robodeploy.solvers.planning import warm_start
 
 
 def test_the_global_update_minimises_the_augmented_lagrangian(grid_of, rng):

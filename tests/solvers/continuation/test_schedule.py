@@ -7,10 +7,9 @@ import robodeploy
 from robodeploy.solvers.consensus.md_ddp import MergedDDP
 from robodeploy.solvers.consensus.results import Results
 from robodeploy.solvers.continuation.monitor import Monitor
-from robodeploy.solvers.continuation.schedule import Continuation
+from robodeploy.solvers.continuation.schedule import Continuation, Schedule
 from robodeploy.solvers.problem.limits.terms import inset
 from robodeploy.solvers.settings import Settings
-from robodeploy.solvers.tuning import Schedule
 
 MARGIN = 0.01
 
