@@ -1,4 +1,4 @@
-"""Imports run one way: those inside functions and those for type checking too."""
+"""Imports run one way, those inside functions and for type checking too. A class's name has one meaning."""
 
 import ast
 import graphlib
@@ -86,3 +86,19 @@ def test_nor_do_the_solvers_folders(pairs):
 @pytest.mark.parametrize("folder", ["solvers", "submit"])
 def test_the_solvers_and_the_upload_import_nothing_else_of_ours(pairs, folder):
     assert [(a, b) for a, b in pairs if a[1] == folder != b[1]] == []
+
+
+def repeated_classes(sources):
+    homes = defaultdict(list)
+    for module, source in sources:
+        for node in ast.walk(ast.parse(source)):
+            if isinstance(node, ast.ClassDef):
+                homes[node.name].append(".".join(module))
+    return {name: found for name, found in homes.items() if len(found) > 1}
+
+
+def test_no_class_name_is_defined_twice():
+    sources = list(modules())
+    assert repeated_classes(sources) == {}
+    twin = ("elsewhere",), "def f():\n    class Plan: ..."
+    assert repeated_classes([*sources, twin]) == {"Plan": ["robodeploy.planfile", "elsewhere"]}
