@@ -17,7 +17,7 @@ test: .venv/.tests
 test-all: .venv/.tests
 	$(BIN)/python $(PYTEST) $(TESTS)
 
-# docs/platforms.md describes the next four. TESTS chooses files, or adds options for pytest.
+# docs/reference/platforms.md describes the next four. TESTS chooses files, or adds options for pytest.
 test-lowest: .venv/lowest/ready
 	.venv/lowest/bin/python $(PYTEST) -m "not slow" $(TESTS)
 

@@ -1,4 +1,4 @@
-"""The closed loop on robots simulated as they were fitted, without and with radio gaps: docs/compare.md.
+"""The closed loop on fitted simulated robots, without and with radio gaps: docs/reference/compare.md.
 
 Run as `python -m benchmarks.fitted [MISSION | PLAN | FAMILY ...]`. A family is tours, shows or curves, and
 gives its first 20 missions 10 runs each. It takes about a quarter of an hour of one core.

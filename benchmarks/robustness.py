@@ -1,4 +1,4 @@
-"""How the three policies fare under the default disturbances: tables of docs/compare.md.
+"""How the three policies fare under the default disturbances: tables of docs/reference/compare.md.
 
 Run as `python -m benchmarks.robustness [MISSION | PLAN ...]`. It takes about five minutes of one core.
 """

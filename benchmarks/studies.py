@@ -1,4 +1,4 @@
-"""Whole studies on robots simulated as they were fitted: the figures of docs/runtime.md on studies.
+"""Whole studies on robots simulated as they were fitted: the figures of docs/reference/runtime.md on studies.
 
 Run as `python -m benchmarks.studies [starts] [speed]`. It takes about three minutes of one core.
 """

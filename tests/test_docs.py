@@ -45,7 +45,7 @@ HAS = {
 }
 BLOCK = re.compile(r"^( *)```(\w*) *(.*)\n((?s:.*?))^\1```", re.M)
 PLACEHOLDER = re.compile(r"[A-Z]{3,}(/.*)?|path/to/.*")
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 
 
 def reader():
@@ -187,3 +187,12 @@ def test_examples(page, tmp_path, monkeypatch, capsys):
                         assert says(printed, line), "this was not printed"
     if faults:
         pytest.fail("\n".join(faults), pytrace=False)
+
+
+def test_the_source_points_at_pages_that_exist():
+    sources = [ROOT / "Makefile", *ROOT.glob(".ci/*")]
+    for folder in ("robodeploy", "solvers", "submit", "benchmarks"):
+        sources += (ROOT / folder).rglob("*.py")
+    texts = (each.read_text(encoding="utf-8") for each in sources if each.is_file())
+    named = {page for text in texts for page in re.findall(r"docs/[\w/]+\.md", text)}
+    assert named and [page for page in named if not (ROOT / page).exists()] == []

@@ -77,7 +77,7 @@ class RobotEstimate:
 class Disturbances:
     """Each range is drawn uniformly, for each robot and trial; one number in its place fixes the effect.
 
-    The defaults span public logs of both generations of the testbed's robots; docs/compare.md credits them.
+    The defaults span public logs of both generations of robots; docs/reference/compare.md credits them.
     Those do not tell how often robots go deaf, and few runs have one that stalls, so by default none does.
     """
 

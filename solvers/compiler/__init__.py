@@ -1,4 +1,4 @@
-"""Compiles the kernels, from their syntax trees to LLVM's assembly and on. docs/compiler.md has the rules."""
+"""Compiles the kernels to LLVM's assembly and machine code. docs/internals/compiler.md has the rules."""
 
 from .backend import clock
 from .builder import CompileError

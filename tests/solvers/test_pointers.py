@@ -11,7 +11,7 @@ ROOT = Path(__file__).parents[2]
 @pytest.mark.parametrize("page", ["method.md", "kernels.md", "extending.md"])
 def test_every_file_folder_and_name_is_there(page):
     pointers = re.findall(
-        r"`([\w/]+(?:\.py|/))(?::(\w+))?`", (ROOT / "docs" / page).read_text(encoding="utf-8")
+        r"`([\w/]+(?:\.py|/))(?::(\w+))?`", (ROOT / "docs" / "internals" / page).read_text(encoding="utf-8")
     )
     assert len(pointers) > 5
     for path, name in pointers:
