@@ -17,6 +17,7 @@ from .tracker import Tracker
 
 HOLD_TIME = (HOLD_TICKS + 1) * TIME_STEP
 CLAIM_TICKS = 27  # by then the poses have shown whether a command was held
+OUTRUN_DISTANCE = 0.02
 FARTHEST_HOLD = 0.2 * HOLD_TIME
 # What is left for the errors of the tracker's prediction.
 PAIR_MARGIN = 0.018
@@ -24,7 +25,9 @@ KEEPOUT_MARGIN = 0.015
 # A robot that is too near has to move off at an angle: so many radians a metre, up to the most.
 LEAVING_GAIN = 30.0
 LEAVING_ANGLE = 0.3
-SEPARATING_STEPS = 3
+SEPARATING_STEPS = 4
+# Speed and turn lag differently, so a robot that does both may end up aside by this share of their product.
+SKID = 0.15
 
 
 def unit_vector(angle: Floats) -> Points:
@@ -66,6 +69,7 @@ class Corridors:
         # For each recent tick, the latest first: the centre and the nose, as predicted then and once held.
         self._origins: Points = np.zeros((2, 0, robots, runs), complex)
         self._ends = self._origins
+        self._seen: Points = np.zeros(0, complex)  # and where the nose was then
         self._progress = np.minimum(np.arange(CLAIM_TICKS) / HOLD_TICKS, 1.0)[:, None]
 
     def claim(self, commands: Floats) -> None:
@@ -80,6 +84,8 @@ class Corridors:
             self._origins = self._ends = now.repeat(CLAIM_TICKS, axis=1)
         self._origins = np.concatenate([now, self._origins[:, :-1]], axis=1)
         self._ends = np.concatenate([now, self._ends[:, :-1]], axis=1)
+        distance, turn = np.abs(tracker.lag.pending)
+        self._skid = SKID * distance * turn
         both = zip(self._between_robots(commands, tracker), self._along_keepout(), strict=True)
         robot, normal, *rest = map(np.concatenate, both)
         return HalfPlanes(robot, normal * self._facing.take(robot).conj(), *rest)
@@ -92,7 +98,7 @@ class Corridors:
         margins, normals = self._keepout.margins(self._origins[0, 0])
         near = margins < KEEPOUT_MARGIN + 2 * FARTHEST_HOLD
         piece, robot = np.nonzero(near.reshape(len(near), -1))
-        normal, margin = normals[near], margins[near] - KEEPOUT_MARGIN
+        normal, margin = normals[near], margins[near] - KEEPOUT_MARGIN - self._skid.take(robot)
         origins, ends = (each[0].reshape(CLAIM_TICKS, -1)[:, robot] for each in (self._origins, self._ends))
         overshoot = component(origins + self._progress * (ends - origins) - origins[0], normal).max(axis=0)
         return HalfPlanes(robot, normal, margin - overshoot, -margin, np.zeros(len(robot)), piece < WALLS)
@@ -100,8 +106,13 @@ class Corridors:
     def _between_robots(self, commands: Floats, tracker: Tracker) -> HalfPlanes:
         origins, ends = (each[1].reshape(CLAIM_TICKS, -1) for each in (self._origins, self._ends))
         seen = tracker.poses[0] + 1j * tracker.poses[1] + NOSE * unit_vector(tracker.poses[2])
+        seen = seen.reshape(1, -1)
+        self._seen = np.concatenate([seen, self._seen[:-1]] if self._seen.size else [seen] * CLAIM_TICKS)
+        # A robot that has gone farther than a held command would have taken it has heard a later one.
+        farthest = np.abs(origins - self._seen) + np.abs(ends - origins) + OUTRUN_DISTANCE
         deaf = origins + self._progress * (ends - origins)
-        claims = np.concatenate([deaf, ends[:HOLD_TICKS], seen.reshape(1, -1)])
+        deaf = np.where(np.abs(seen - self._seen) > farthest, origins[0], deaf)
+        claims = np.concatenate([deaf, ends[:HOLD_TICKS], seen])
         least = COLLISION_DISTANCE + PAIR_MARGIN
 
         noses, reach = self._origins[1, 0], np.abs(claims - origins[0]).max(axis=0) + FARTHEST_HOLD / 2
@@ -116,6 +127,7 @@ class Corridors:
         predicted, own, claimed = advances[..., 0], advances[..., :CLAIM_TICKS].max(axis=2), advances.max(2)
         asked = np.maximum(component((self._held(commands)[1] - noses).take(robot), normal), 0.0)
         wanted = np.maximum(own + asked - claimed, 0.0) + 1e-4
+        least = least + self._skid.take(robot).sum(axis=0)
         gap = -claimed.sum(axis=0) - least
         spare = gap - wanted.sum(axis=0)
         part = np.where(spare > 0, wanted + spare / 2, np.where(gap > 0, gap * wanted / wanted.sum(0), gap))

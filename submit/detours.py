@@ -10,7 +10,7 @@ import numpy as np
 
 from .corridors import HalfPlanes, unit_vector
 from .keepout import Points, component
-from .robot import NOSE, Flags, Floats, Integers
+from .robot import NOSE, Flags, Floats, Integers, some
 from .tracker import Tracker
 
 DETOUR_ANGLES = np.radians(np.arange(0, 201, 10))
@@ -22,19 +22,42 @@ FAR_HORIZON = 2.5
 KEEPOUT_HORIZON = 0.5
 RIGHT_BIAS = 3  # steps of the angle, so that robots that meet agree on a side
 SIDE_TICKS = 30  # for which a robot keeps its side after a detour
-OTHERS = 1.0
-DETOUR_SPEED = 1.0
+# A robot that has made no headway for so long is stuck, and robots with a free way back off from it.
+STUCK_TICKS = 90
+HEADWAY = 0.4  # of the speed that it wants
+YIELDING_DISTANCES = (0.22, 0.28)  # between which they go from their full speed to none
+YIELDING_SPEED = 0.15
+# If that does not help, it presses straight on between these ticks, and then tries the other side.
+PRESSING_TICKS = (150, 400)
 
 
 class Detours:
-    def __init__(self, robots: int, runs: int) -> None:
+    def __init__(self, reverses: Flags, runs: int) -> None:
+        robots = len(reverses)
+        self._reverses = reverses.repeat(runs)
         self._side = np.zeros(robots * runs, np.int64)
         self._free_ticks = np.full(robots * runs, SIDE_TICKS)
+        self._stuck_ticks = np.zeros(robots * runs)
 
     def advance(self) -> Flags:
         """Lets a tick pass, and returns who was on a detour in the last."""
         self._free_ticks += 1
+        self._stuck_ticks *= self._free_ticks < SIDE_TICKS
         return self._free_ticks == 1
+
+    def yielding(self, tracker: Tracker) -> Points:
+        """The velocity, in its own frame, with which each robot makes way for those that are stuck."""
+        shape = tracker.absent.shape
+        stuck = (self._stuck_ticks > STUCK_TICKS).reshape(shape)
+        velocities = np.zeros(shape, complex)
+        if some(stuck):
+            robots, runs = np.nonzero(stuck & ~tracker.absent.any(axis=0))
+            centres = tracker.ahead[0] + 1j * tracker.ahead[1]
+            offsets = centres[:, runs] - centres[robots, runs]
+            speeds = np.interp(np.abs(offsets), YIELDING_DISTANCES, (YIELDING_SPEED, 0.0))
+            np.add.at(velocities, (slice(None), runs), offsets * speeds / (np.abs(offsets) + 1e-9))
+            velocities *= unit_vector(-tracker.ahead[2]) * ~stuck
+        return velocities.ravel()
 
     def turns(self, wanted: Points, robots: Integers, planes: HalfPlanes, tracker: Tracker) -> Points:
         """The factor for each velocity, which is in its robot's frame. It is 1 where the way is free."""
@@ -48,8 +71,12 @@ class Detours:
                 moves
             )
             np.logical_or.at(blocked, near.robot, advances > np.maximum(-near.depth, 0.0)[:, None, None])
-        obstructed |= times < NEAR_HORIZON
-        passing = obstructed[:, 0, 0]
+        if some(turning := (planes.lever > 0) & ~self._reverses[robots[planes.robot]]):
+            near = planes.rows(turning)
+            np.logical_or.at(obstructed, near.robot, out_of_turn(velocities[near.robot], near))
+        passing = obstructed[:, 0, 0] | (times[:, 0, 0] < NEAR_HORIZON)
+        pressing = self._stuck_ticks[robots] > PRESSING_TICKS[0]
+        obstructed |= (times < NEAR_HORIZON) & ~pressing[:, None, None]
         steps = first_free(obstructed | walled)
 
         # There is no way past on a side where a wall comes before the free direction.
@@ -59,10 +86,23 @@ class Detours:
         side = np.where(kept, self._side[robots], costs[:, 1] + RIGHT_BIAS < costs[:, 0])
         side = np.where(dead_end[:, 0] != dead_end[:, 1], dead_end[:, 0], side)
         side = np.where(passing, side, steps[:, 1] < steps[:, 0])
-        self._side[robots[passing]] = side[passing]
-        self._free_ticks[robots[passing]] = 0
+        self._remember(robots[passing], side[passing], wanted[passing], tracker)
         turn = DETOUR_TURNS[side, steps[np.arange(len(robots)), side] % len(DETOUR_ANGLES)]
-        return turn * np.maximum(turn.real, DETOUR_SPEED * passing)
+        return turn * np.maximum(turn.real, passing)
+
+    def _remember(self, robots: Integers, side: Integers, wanted: Points, tracker: Tracker) -> None:
+        headway = tracker.lag.velocity[0].take(robots) * wanted.real / (np.abs(wanted) ** 2 + 1e-9)
+        ticks = np.maximum(self._stuck_ticks[robots] + (1 - headway / HEADWAY).clip(-1.0, 1.0), 0.0)
+        in_vain = ticks > PRESSING_TICKS[1]
+        self._side[robots], self._stuck_ticks[robots] = side ^ in_vain, ticks * ~in_vain
+        self._free_ticks[robots] = 0
+
+
+def out_of_turn(velocities: Points, planes: HalfPlanes) -> Flags:
+    """The directions that a robot cannot turn to on the spot, since its nose would cross the half-plane."""
+    turns, bearing = np.angle(velocities), np.angle(planes.normal)[:, None, None]
+    nearest = bearing.clip(np.minimum(turns, 0.0), np.maximum(turns, 0.0))
+    return NOSE * (np.cos(nearest - bearing) - np.cos(bearing)) > np.maximum(planes.room, 1e-6)[:, None, None]
 
 
 def first_free(blocked: Flags) -> Integers:
@@ -77,7 +117,7 @@ def times_to_contact(velocities: Points, robots: Integers, tracker: Tracker) -> 
     frames = facing[own, runs].conj()
     offsets = ((centres + NOSE * facing)[:, runs] - centres[own, runs]) * frames
     offsets[own, np.arange(len(own))] = 9.0
-    others = (OTHERS * tracker.lag.velocity[0] * facing)[:, runs] * frames
+    others = (tracker.lag.velocity[0] * facing)[:, runs] * frames
     offsets = offsets.astype(np.complex64)[..., None, None]
     relative = velocities.astype(np.complex64) - others.astype(np.complex64)[..., None, None]
     closing, beyond = component(relative, offsets), component(offsets, offsets) - PASSING_DISTANCE**2

@@ -18,9 +18,11 @@ from .tracker import Tracker
 # A command stands for the velocity of the point this far ahead of the centre, as in rps.
 LOOK_AHEAD = 0.05
 ARC_SHARES = np.array([0.15, 0.55, 1.0])  # of the hold, at which an arc is checked
+# The arcs that are tried lead so far to either side of the velocity that is wanted.
 ARC_ANGLES = np.radians([0, -8, 8, -18, 18, -30, 30, -45, 45, -60, 60, -75, 75])
-CALL_ROOM = 0.6 * PAIR_MARGIN
+CALL_ROOM = 0.6 * PAIR_MARGIN  # what a robot that is absent may use of it, to turn on the spot
 
+# What a run that is only watched must have left after a held command, and what may be noise.
 STOP_BUFFER = 0.008
 STOP_SLACK = 0.003
 
@@ -61,28 +63,30 @@ class SafetyFilter:
         self._limits, self._keepout, self._runs = limits, keepout, runs
         self._corridors = Corridors(keepout, robots, runs)
         self._pairs = np.triu_indices(robots, 1)
-        self._detours = Detours(robots, runs)
+        self._detours = Detours(limits.reverses, runs)
         self._best_margins: Floats | float = -np.inf
 
     def apply(self, commands: Floats, tracker: Tracker) -> Floats:
         """Call it once a tick, and send what it returns. `commands` are within the limits."""
         planes = self._corridors.half_planes(commands, tracker)
         absent = tracker.absent.ravel()
-        if some(absent):
+        if some(absent):  # its call must get through, or it would never be seen to answer
             called = (absent & (commands[0].ravel() == 0))[planes.robot]
             planes = planes._replace(room=np.where(called, np.maximum(planes.room, CALL_ROOM), planes.room))
         asked = commands.reshape(2, -1, 1)
         unsafe = np.zeros(len(absent), bool)
         unsafe[planes.robot[safe_shares(asked, planes)[:, 0] < 1]] = True
-        if some(steered := unsafe | self._detours.advance()):
+        yielding = self._detours.yielding(tracker)
+        changed = unsafe | (yielding != 0)
+        if some(steered := changed | self._detours.advance()):
             robots = np.flatnonzero(steered)
             planes = planes.rows(steered[planes.robot])
             planes = planes._replace(robot=robots.searchsorted(planes.robot))
-            wanted = point_velocity(asked[:, robots, 0])
+            wanted = point_velocity(asked[:, robots, 0]) + yielding[robots]
             turns = np.where(absent[robots], 1, self._detours.turns(wanted, robots, planes, tracker))
             arcs = self._nearest_safe(wanted * turns, robots, planes, absent[robots])
             sent = asked[..., 0].copy()
-            sent[:, robots] = np.where(unsafe[robots] | (turns != 1), arcs, sent[:, robots])
+            sent[:, robots] = np.where(changed[robots] | (turns != 1), arcs, sent[:, robots])
             commands = sent.reshape(commands.shape)
         self._corridors.claim(commands)
         return commands

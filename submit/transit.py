@@ -11,7 +11,7 @@ import numpy as np
 from .keepout import Keepout, Points
 from .pauses import Pauses
 from .robot import ARENA_X, ARENA_Y, TIME_STEP, Flags, Floats, Limits
-from .safety import SafetyFilter, unicycle_commands
+from .safety import LOOK_AHEAD, SafetyFilter, steer_point
 from .tracker import Tracker
 
 PASSING_SPACING = 0.44
@@ -20,6 +20,7 @@ SPREADING_STEPS = 200
 GATHERED_DISTANCE = 0.07
 # A robot parks within the first distance of its place, and sets out again beyond the second.
 PARKING_DISTANCES = (0.010, 0.018)
+BACKING_DISTANCE = 0.1
 TRANSIT_GAIN = 2.0
 LEAST_TRANSIT_SPEED = 0.03
 CLOSING_TICKS = 450  # after which a team that has not closed up spreads again
@@ -54,7 +55,7 @@ class Transit:
         self._spread = spread_apart(self._targets[:, 0])[:, None]
         self._parked: Flags = np.zeros(shape, bool)
         self._closing = np.zeros(runs, np.int64)  # the ticks that are left for it
-        self._spread_out: Flags = np.zeros(runs, bool)
+        self._has_closed: Flags = np.zeros(runs, bool)
         metres, radians = TRANSIT_ALLOWANCE
         self._ticks_left = (metres / limits.top_speed + radians / limits.pivot_rate).max() / TIME_STEP
 
@@ -65,8 +66,11 @@ class Transit:
         distances = np.abs(offsets)
         self._parked = distances < np.where(self._parked, PARKING_DISTANCES[1], PARKING_DISTANCES[0])
         speeds = np.maximum(TRANSIT_GAIN * distances, LEAST_TRANSIT_SPEED) * ~self._parked
-        velocity = offsets * speeds / np.maximum(distances, 1e-9)
-        commands = unicycle_commands(np.array([velocity.real, velocity.imag]), tracker.ahead, self._limits)
+        velocity = speeds * np.exp(1j * (np.angle(offsets) - tracker.ahead[2]))
+        # Close to its place a robot turns more sharply, and backs onto it if it may.
+        backing = (velocity.real < 0) & self._limits.reverses & (distances < BACKING_DISTANCE)
+        sharpness = np.where(backing, -1, 1) * LOOK_AHEAD / distances.clip(PARKING_DISTANCES[0], LOOK_AHEAD)
+        commands = steer_point(velocity.real + 1j * sharpness * velocity.imag, self._limits)
 
         self.away = tracker.absent & ~self.done
         self.off_plan = np.abs(tracker.poses[0] + 1j * tracker.poses[1] - self._targets)
@@ -81,8 +85,8 @@ class Transit:
         """The runs that do so now. They begin once every robot is on its way in from its spread place."""
         way = self._spread - self._targets
         share = (((points - self._targets) * way.conj()).real / (np.abs(way) ** 2 + 1e-12)).clip(0.0, 1.0)
-        share = np.where(self._spread_out, 1.0, share)
+        share = np.where(self._has_closed, 1.0, share)
         gathered = (np.abs(self._targets + share * way - points) < GATHERED_DISTANCE).all(axis=0)
         self._closing = np.where(gathered & (self._closing <= 0), CLOSING_TICKS, self._closing - 1)
-        self._spread_out |= self._closing > 0
+        self._has_closed |= self._closing > 0
         return self._closing > 0
