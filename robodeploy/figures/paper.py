@@ -31,6 +31,7 @@ KEY_ROW = 0.15
 LETTERS = 50  # in a row of the key
 MOST_POINTS = 600  # along a curve
 MOST_RATES = 24  # settings in one figure of success rates
+MOST_NAMED = 6  # robots, in a key
 MOST_PANELS = 9
 MOST_TYPICAL = 4  # settings whose typical trial is drawn
 FORMATS: dict[str, dict[str, None]] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
@@ -126,10 +127,10 @@ def outcome_figures(settings: Sequence[Setting], simulated: bool) -> list[PaperF
         key: Key = [(Line2D([], [], color=BLUE, marker="o", ms=4), "success, 95 % interval")]
         if any(setting.collisions for setting in some):
             key.append((Line2D([], [], color=VERMILION, marker="x", ms=4, ls="none"), "collision"))
-        height = 0.6 + sum(0.24 + 0.06 * (len(setting.label) > 24) for setting in some)
+        height = 0.6 + len(some) * (0.24 + 0.1 * min(max(len(each.label) for each in some) // 22, 3))
         figures.append(PaperFigure("success", about, height, partial(_rates, some, simulated), key))
         found = spread(np.concatenate([setting.seconds for setting in some]))
-        if len(some) > 1 and found["max"] - found["min"] > 1.0:
+        if sum(np.isfinite(each.seconds).any() for each in some) > 1 and found["max"] - found["min"] > 1.0:
             lasting = f"How long the {_trials(simulated)} that completed took, by setting."
             key = [
                 (
@@ -164,10 +165,9 @@ def motion_figures(
             if any(each is not None for each in errors):
                 times = setting.moments(MOST_POINTS)
                 curves.append((setting, times, 1000 * setting.sampled(errors, times)))
+        axis = "tracking error (mm)" if plan == "planned" else "error by the wall clock (mm)"
         about = f"The worst robot's distance from its place in the plan, by the {clock} clock,"
-        figures += _over_time(name, about, f"distance from the plan, {clock} clock (mm)", curves, simulated)[
-            :MOST_TYPICAL
-        ]
+        figures += _over_time(name, about, axis, curves, simulated)[:MOST_TYPICAL]
     typical = [(setting, trial) for setting in settings if (trial := setting.typical)][:MOST_TYPICAL]
     for setting, trial in typical:
         which = f"{'simulated ' * simulated}trial {trial.number} ({setting.label}; {ending_of(trial)})"
@@ -179,10 +179,19 @@ def motion_figures(
         about = f"Each robot's path, and where it ended, in {which}."
         figures.append(
             PaperFigure(
-                f"paths {setting.label}", about, height, partial(_paths, story), key + ends, setting.label
+                f"paths {setting.label}",
+                about,
+                height,
+                partial(_paths, story),
+                key + ends,
+                setting.label,
             )
         )
         if trial.planned is not None:
+            if (robots := trial.poses.shape[2]) <= MOST_NAMED:
+                key = key + [
+                    (Patch(color=color), f"robot {n}") for n, color in enumerate(robot_colors(robots))
+                ]
             about = f"Each robot's position over time, beside the plan at the team's clock, in {which}."
             figures.append(
                 PaperFigure(f"poses {setting.label}", about, 2.9, partial(_poses, trial), key, None)
@@ -228,7 +237,7 @@ def _durations(settings: Sequence[Setting], figure: Any) -> None:
 
 def _name_rows(axes: Any, settings: Sequence[Setting]) -> None:
     axes.set_ylim(len(settings) - 0.5, -0.5)
-    words = [literal(setting.label, 24, 2) for setting in settings]
+    words = [literal(setting.label, 24, 4) for setting in settings]
     axes.set_yticks(range(len(settings)), [each["text"] for each in words], parse_math=False)
     for label, each in zip(axes.get_yticklabels(), words, strict=True):
         label.set(**each)
@@ -253,7 +262,7 @@ def _over_time(
             key.append((Patch(color=GREY, alpha=0.25, linewidth=0), band))
             about += (
                 f": each setting's median and {band.replace('trials', _trials(simulated))}. "
-                "A line is pale where some of its trials have ended or have no value"
+                "A trial that completed keeps its last value, and a line is pale where some trials have none"
             )
         figures.append(PaperFigure(name, f"{about}.", 2.1, partial(_curves, axis, found, looks), key))
     return figures

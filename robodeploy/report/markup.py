@@ -3,19 +3,13 @@
 from __future__ import annotations
 
 import html
-import re
 from collections.abc import Iterable, Sequence
 
-# Control characters, lone surrogates, and the marks that would reverse the text after them.
-UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ud800-\udfff\u202a-\u202e\u2066-\u2069]")
+from ..files import printable
 
 
 class Markup(str):
     """A string that is HTML already."""
-
-
-def printable(text: str) -> str:
-    return UNPRINTABLE.sub(lambda match: match[0].encode("unicode_escape").decode("ascii"), text)
 
 
 def joined(parts: Iterable[object]) -> Markup:

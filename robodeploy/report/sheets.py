@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..comparison.results import MEASURES, RATES
+from ..spreadsheets.writing import MOST_ROWS, Rows, csv_text, from_records
 from ..submit.record import PHASES
-from .cells import MOST_ROWS, Rows, csv_text, from_records
 from .findings import Findings
 
 if TYPE_CHECKING:

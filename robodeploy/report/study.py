@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 
 from ..figures.studies import of_study
 from ..judgement import Verdict
+from ..spreadsheets.writing import csv_text
 from ..study.exhibits import Exhibit, files_of, study_exhibits
 from ..study.results import StudyResults
 from ..upload import Form
-from .cells import csv_text
 from .markup import Markup, section, table, tag
 from .page import with_page
 from .player import player

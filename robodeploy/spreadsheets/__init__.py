@@ -1,4 +1,4 @@
-"""Tables of positions as people save them: their cells, and what their columns mean."""
+"""Tables of positions as people save them, with what their columns mean; and writing CSV."""
 
 from .cells import TYPED, read_cells
 from .columns import PIXEL, Column, Layout, layout_of, meaning

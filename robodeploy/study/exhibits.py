@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 from ..authorship import CONTENTS, sealed_page
 from ..figures import paper
+from ..files import printable
 from ..mission import Mission
-from ..report.markup import printable
 from . import sheets
 from .settings import Setting
 
@@ -37,8 +37,8 @@ def study_exhibits(
     ]
     if any(setting.final for setting in settings):
         about = (
-            f"Each logged value over time, by setting, over the `count` {kind}s that were running then. "
-            "`low` and `high` are the 5th and 95th percentile."
+            f"Each logged value over time, by setting, over the `count` {kind}s that have one then. "
+            "One that completed keeps its last value. `low` and `high` are the 5th and 95th percentile."
         )
         text, remark = sheets.logged_trials_sheet(trials)
         found.append(_sheet("logged", about, sheets.logged_sheet(settings)))

@@ -98,7 +98,7 @@ class Setting:
 
     @cached_property
     def logged(self) -> dict[str, Floats]:
-        """(N, T, ...): each value at the times `t`. NaN before it is logged, and after its trial's end."""
+        """(N, T, ...): each value at the times `t`, as `sampled`. It is NaN before it is logged."""
         return self.logged_at(self.t)
 
     def logged_at(self, times: Floats) -> dict[str, Floats]:
@@ -108,12 +108,17 @@ class Setting:
         }
 
     def sampled(self, series: Sequence[Floats | None], times: Floats, shape: tuple[int, ...] = ()) -> Floats:
-        """(N, T, ...): a series of each trial at the same times, each value held until the next."""
+        """(N, T, ...): a series of each trial at the same times, each value held until the next.
+
+        A trial that completed keeps its last value, or the statistics would be of ever slower trials.
+        Any other has NaN after its end.
+        """
         found = np.full((len(self.trials), len(times), *shape), np.nan)
         for row, trial, values in zip(found, self.trials, series, strict=True):
             if values is not None and len(trial.t):
                 latest = np.searchsorted(trial.t, times + TIME_STEP / 2, side="right") - 1
-                running = (latest >= 0) & (times <= trial.t[-1] + TIME_STEP / 2)
+                end = np.inf if trial.outcome == "completed" and trial.whole else trial.t[-1] + TIME_STEP / 2
+                running = (latest >= 0) & (times <= end)
                 row[running] = _shaped(values[latest[running]], shape)
         return found
 

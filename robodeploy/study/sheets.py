@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..report.cells import MOST_ROWS, csv_text, from_records, number_rows
+from ..spreadsheets.writing import MOST_ROWS, csv_text, from_records, number_rows
 from ..submit.robot import Floats, wrap
 from .settings import Setting, as_text, evenly, spread
 from .trial import TrialResult, components

@@ -63,8 +63,8 @@ def test_a_cut_log_gives_its_beginning(recorded):
 
 def test_other_logs_and_formats(recorded):
     assert read_traces("Collision Detected!") == []
-    with pytest.raises(ValueError, match="format RD2"):
-        read_traces("\n".join(recorded[1].lines).replace("RD1 ", "RD2 "))
+    with pytest.raises(ValueError, match="format RD3"):
+        read_traces("\n".join(recorded[1].lines).replace("RD1 ", "RD3 "))
     assert len(read_traces("\n".join(Recorder(recorded[0], str).lines + recorded[1].lines))) == 2
 
 

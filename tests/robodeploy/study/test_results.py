@@ -1,6 +1,9 @@
 import csv
 import json
+import pickle
 import re
+import subprocess
+import sys
 from xml.etree import ElementTree
 
 import numpy as np
@@ -30,9 +33,10 @@ def test_settings_are_ordered_by_value_and_named_by_what_varies():
     assert [len(each.trials) for each in results.settings] == [2, 1, 1]
 
 
-def test_logged_values_lie_on_one_clock_and_end_with_their_trial():
-    results = study(trial(0, 10), trial(1, 5), trial(2, 0, success=False))
+def test_logged_values_lie_on_one_clock_and_only_a_completed_trials_last_is_held():
+    results = study(trial(0, 10), trial(1, 5, outcome="safety stop"), trial(2, 0, success=False))
     (setting,) = results.settings
+    assert study(trial(0, 10), trial(1, 5)).settings[0].logged["cost"][1, -1] == pytest.approx(1.132)
     assert setting.logged["cost"][0] == pytest.approx(setting.t)
     assert np.isfinite(setting.logged["cost"]).sum(axis=1).tolist() == [10, 5, 0]
     data = json.loads(json.dumps(results.to_dict(), allow_nan=False))["settings"][0]
@@ -90,7 +94,7 @@ def test_saved_numbers_are_the_arrays(tmp_path):
     rows = rows_of(tmp_path / "trials.csv")
     assert [(row["success"], row["final_cost"]) for row in rows] == [("1", "0.297"), ("1", "1.132"), ("", "")]
     rows = rows_of(tmp_path / "logged.csv")
-    assert [(row["count"], row["mean"]) for row in rows[4:6]] == [("2", "0.632"), ("1", "0.165")]
+    assert [(row["count"], row["mean"]) for row in rows[4:6]] == [("2", "0.632"), ("2", "0.6485")]
     rows = rows_of(tmp_path / "poses.csv")
     assert len(rows) == 30 and rows[-1]["planned_x"] == ""
     found = [float(rows[7][key]) for key in ("time", "robot", "y", "planned_x")]
@@ -131,6 +135,12 @@ def test_saving_again_replaces_our_files_and_never_the_users(tmp_path):
         edited.write("mine")
     with pytest.raises(robodeploy.InputError, match=r"trials\.csv"):
         study(trial(1, **unbegun)).save(tmp_path)
+
+
+def test_saving_needs_nothing_else_imported_first(tmp_path):
+    code = f"import pickle, sys; pickle.load(sys.stdin.buffer).save({str(tmp_path)!r})"
+    subprocess.run([sys.executable, "-c", code], input=pickle.dumps(study(trial(ticks=0))), check=True)
+    assert (tmp_path / "success.pdf").exists()
 
 
 def test_show_draws_each_settings_median(tmp_path):

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from ..files import printable
 from ..solvers.models import Array
-from .markup import printable
 
 MOST_ROWS = 100_000  # of a file over time, which holds every so many steps of more
 
