@@ -98,9 +98,9 @@ class Analysis:
         return Path(directory, CONTENTS)
 
     def tables(self) -> list[Table]:
-        """Title, header and rows of plain text: the runs side by side, each run's details, and a study's."""
-        study = self.study
-        return tables(self.runs) + ([trials_table(study.settings), *study.tables()] if study else [])
+        """Title, header and rows of plain text: the runs side by side, a study's, and each run's details."""
+        (runs, *details), study = tables(self.runs), self.study
+        return [runs, *([trials_table(study.settings), *study.tables()] if study else []), *details]
 
     def __repr__(self) -> str:
         return f"<Analysis of {self.name[:60]!r}: {self.verdict.headline}>"

@@ -219,7 +219,9 @@ def _rates(settings: Sequence[Setting], simulated: bool, figure: Any) -> None:
         axes.plot(100 * setting.success_rate, row, "o", color=BLUE, ms=4, clip_on=False)
         if setting.collisions:
             axes.plot(100 * setting.collision_rate, row, "x", color=VERMILION, ms=4, clip_on=False)
-        count = f"{setting.successes}/{len(setting.trials)}"
+        count = f"{setting.successes}/{len(setting.trials)}" + f", {setting.unknown} open" * bool(
+            setting.unknown
+        )
         axes.text(1.03, row, count, transform=axes.get_yaxis_transform(), va="center", size=7)
     axes.set(xlim=(-3, 103), xlabel=f"share of {_trials(simulated)} (%)")
     _name_rows(axes, settings)

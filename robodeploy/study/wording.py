@@ -80,8 +80,9 @@ def _doubts(setting: Setting, simulated: bool) -> Iterator[tuple[str, str]]:
 
 
 def _account(setting: Setting, noun: str) -> str:
+    undecided = f", and {setting.unknown} more may have" * bool(setting.unknown)
     text = (
-        f"{setting.label}: {setting.successes} of {len(setting.trials)} {noun}s succeed "
+        f"{setting.label}: {setting.successes} of {len(setting.trials)} {noun}s succeed{undecided} "
         f"({_interval(setting)} with 95 % confidence)."
     )
     if setting.policy != "controller" or math.isnan(setting.filtered):
@@ -107,7 +108,7 @@ def tables_of(settings: Sequence[Setting], simulated: bool) -> list[Table]:
     )
     rows: list[tuple[str, ...]] = [
         (
-            *(each.label, str(len(each.trials)), _percent(each.success_rate), _interval(each)),
+            *(each.label, str(len(each.trials)), _success(each), _interval(each)),
             *map(str, (each.collisions, each.stops, each.errors)),
             _seconds(spread(each.seconds)["median"]),
         )
@@ -148,6 +149,12 @@ def _percent(share: float) -> str:
     if 0 < share < 0.001 or 0.999 < share < 1:
         return "under 0.1 %" if share < 0.5 else "over 99.9 %"
     return f"{round(100 * share, 1):g} %"
+
+
+def _success(setting: Setting) -> str:
+    """A trial that the log leaves open may have gone either way."""
+    most = _percent((setting.successes + setting.unknown) / len(setting.trials))
+    return f"{_percent(setting.success_rate)} to {most}" if setting.unknown else most
 
 
 def _interval(setting: Setting) -> str:

@@ -71,6 +71,13 @@ def test_verdict(given, level):
     assert all(len(row) == len(header) for _, header, rows in results.tables() for row in rows)
 
 
+def test_a_trial_that_the_log_leaves_open_is_neither_a_success_nor_a_failure():
+    cut = trial(1, 5, outcome="cut short", success=None, whole=False, seconds=1.0)
+    results = study(trial(0, seconds=9.0), cut, simulated=False)
+    assert results.tables()[0][2] == [("m", "2", "50 % to 100 %", "9 to 100 %", "0", "0", "0", "9.0 s")]
+    assert results.verdict.headline == "1 of 2 trials succeed, and the log leaves 1 open"
+
+
 def test_the_spread_is_numpys():
     values = np.random.default_rng(0).normal(size=(61, 4))
     values[:20, 1], values[:, 2], values[1:, 3] = np.nan, np.inf, np.nan
