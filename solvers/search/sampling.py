@@ -27,7 +27,7 @@ def sample_tasks(problem: Problem, motions: Sequence[TeamMotion], firsts: Sequen
     headings = np.empty((problem.agents, steps + 1))
     positions = np.empty((*headings.shape, problem.model.dimensions))
     for motion, first, last in zip(motions, firsts, [*firsts[1:-1], steps], strict=False):
-        ticks = np.arange(last - first + 1) * motion.clock.step
+        ticks = np.arange(last - first + 1, dtype=np.float64) * motion.clock.step
         _sample(motion, ticks, positions[:, first : last + 1], headings[:, first : last + 1])
     table = timetable(problem, motions, firsts, ramp, positions)
     return Guess(positions, headings if motions[0].clock.turnings.any() else None, table)
