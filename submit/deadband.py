@@ -15,6 +15,7 @@ from .tracker import SUSPECT_TRAVEL, Tracker
 # at once, as a simulator's does, gets none until it is seen to stick.
 PULSE_GROWTH = 1.4
 MOST_GROWTH = 3.0
+PULSE_DECAY = 0.98  # each tick in which a robot moves, since it may only have been deaf
 FAINT = 0.05  # of a pulse: such a command only answers noise
 
 
@@ -42,6 +43,7 @@ class DeadBand:
     def _widen(self, tracker: Tracker, commands: Floats) -> None:
         self._ignored = (self._ignored + TIME_STEP * commands) * ~(tracker.moved | tracker.absent)
         overdue = np.minimum(rim_speed(self._ignored), rim_speed(self._ignored - tracker.lag.pending))
+        self._growth = np.maximum(self._growth * np.where(tracker.moved, PULSE_DECAY, 1.0), 1.0)
         if some(stuck := overdue > SUSPECT_TRAVEL):
             self._growth = np.minimum(self._growth * np.where(stuck, PULSE_GROWTH, 1.0), MOST_GROWTH)
             self._ignored *= ~stuck

@@ -207,7 +207,7 @@ class Pilot:
 
     def _keep_deadline(self, busy: Flags) -> None:
         """A run whose time is up is stopped, unless it has only the settling left."""
-        self.ticks_left -= busy * self.tracker.clock.elapsed
+        self.ticks_left -= busy
         late = (self.ticks_left <= 0) & ~self.task.done
         if not some(late):
             return
