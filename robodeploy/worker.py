@@ -49,10 +49,11 @@ class Worker:
     def __exit__(self, *error: object) -> None:
         self._stack.close()
 
-    def begin(self, call: Callable[[], T]) -> Callable[[], T]:
+    def begin(self, call: Callable[[], T], instead: Callable[[], T] | None = None) -> Callable[[], T]:
         """Hands over a call that can be pickled, and returns what waits for its result.
 
         If the worker fails, the call is made here instead, so that an error has its own traceback.
+        `instead` takes its place in that, for a call that might end this process as it did the worker.
         """
         process = self._process
         if not process or not process.stdin:
@@ -66,7 +67,7 @@ class Worker:
                 pass
             with contextlib.suppress(EOFError, pickle.UnpicklingError):
                 return pickle.loads(self._answer or b"")
-            return call()
+            return (instead or call)()
 
         return result
 

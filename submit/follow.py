@@ -21,6 +21,8 @@ PACE_RISE = 0.05
 PACE_FALL = 0.1
 # The team starts to wait for a robot that is the first distance behind, and stands still at the second.
 WAIT_DISTANCES = (0.008, 0.04)
+# On paths, it slows to this pace as a robot gets from the first distance to the second beside its plan.
+ASIDE_DISTANCES, ASIDE_PACE = (0.004, 0.010), 0.35
 # Each tick, the clock takes up this share of the time by which the whole team is early or late.
 CLOCK_GAIN = 0.2
 CLOCK_QUIET = 0.003
@@ -70,6 +72,7 @@ class Follow:
         self._pace = np.zeros(runs)
         self._ticking: Flags = np.zeros(runs, bool)
         self._behind = np.zeros(runs)
+        self._careful = np.ones(runs)
         self._drift = np.zeros(runs)
         self._astray: Flags = np.zeros((robots, runs), bool)
         self._progress = np.zeros((2 * MOST_LAG, runs))  # a ring: how far the pace had led at recent ticks
@@ -128,6 +131,9 @@ class Follow:
         within = np.minimum(length, 1 - fraction)
         commands = within * control + (length - within) * following
         commands += gains[0::3] * error[0] + gains[1::3] * error[1] + gains[2::3] * error[2]
+        if self._on_paths:
+            aside = np.abs(error[1] * np.cos(targets[2]) - error[0] * np.sin(targets[2])).max(axis=0)
+            self._careful = np.interp(aside, ASIDE_DISTANCES, (1.0, ASIDE_PACE))
         self._keep_time(error, change * (self._who & ~strays.loose), running, most)
         if any_loose:
             commands = strays.steer(commands, targets, change, tracker)
@@ -177,7 +183,7 @@ class Follow:
 
     def _advance(self, limit: Floats, most: Floats | float) -> None:
         near, far = WAIT_DISTANCES
-        wanted = ((far - self._behind) / (far - near)).clip(0.0, limit)
+        wanted = ((far - self._behind) / (far - near)).clip(0.0, np.minimum(limit, self._careful))
         self._pace += (wanted - self._pace).clip(-PACE_FALL, PACE_RISE)
         self._pace = np.minimum(self._pace, most)
         self._push(self._pace, self._ticking)

@@ -10,6 +10,7 @@ import contextlib
 import copy
 import os
 import random
+import re
 import signal
 import sys
 import time
@@ -30,6 +31,14 @@ LONGEST_CALL = 0.5
 LONGEST_TEN_CALLS = 1.0
 LONGEST_AT_REST = 20.0
 MOST_LOGGED = 400  # numbers, in all
+CURES = (
+    ("^(FileNotFound|ModuleNotFound)Error", ". List each file of your own under controller.files"),
+    (
+        "'NoneType' object has no attribute '(plot|scatter|add_|text|annotate|imshow)",
+        ". tick.axes is None without a floor",
+    ),
+    ("_log.. takes 1 positional", ". Name each value, as in tick.log(cost=cost)"),
+)
 
 
 class LawError(Exception):
@@ -147,7 +156,8 @@ class Law:
             where = self._raised(error, name)
         except (Exception, SystemExit) as error:
             text = f"{type(error).__name__}: {error}".rstrip(": ")
-            raise LawError(f"{self._raised(error, name)}: {text[:300]}") from None
+            cure = next((cure for sign, cure in CURES if re.search(sign, text)), "")
+            raise LawError(f"{self._raised(error, name)}: {text[:300]}{cure}") from None
         else:
             if time.perf_counter() - began <= seconds:
                 return result

@@ -16,6 +16,7 @@ from ..validation.simulator import find_simulator
 from ..worker import Worker
 from .results import StudyResults
 from .simulation import batches_of, most_trials, simulate
+from .trial import TrialResult
 
 # By default each setting gets the first number of trials, or fewer for the second in all, but at least the
 # third.
@@ -50,10 +51,18 @@ def begin_study(
         for batch in batches_of(mission, program, policy, trials, seed)
     ]
     checkout = find_simulator(rps).checkout
-    answer = worker.begin(partial(simulate, batches, disturbances, seed, str(checkout) if checkout else None))
+    call = partial(simulate, batches, disturbances, seed, str(checkout) if checkout else None)
+    files = ", ".join(dict.fromkeys(each.controller["file"] for each in missions if each.controller))
+
+    def crashed() -> list[TrialResult] | Exception:
+        return InputError(
+            f"The process that simulated {files} ended abruptly, as on os._exit or a crash in a library."
+        )
+
+    answer = worker.begin(call, crashed if files else None)
 
     def results() -> StudyResults:
-        if isinstance(found := answer(), InputError):
+        if isinstance(found := answer(), Exception):
             raise found
         name = " + ".join(mission.name for mission in missions)
         return StudyResults(

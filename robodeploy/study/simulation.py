@@ -83,10 +83,10 @@ def most_trials(missions: Sequence[Mission], programs: Sequence[Program]) -> int
 
 def simulate(
     batches: Sequence[Batch], disturbances: Disturbances, seed: int, simulator: str | None
-) -> list[TrialResult] | InputError:
+) -> list[TrialResult] | Exception:
     """Runs users' code, so it is best given a process of its own. `simulator` is a folder that holds rps.
 
-    An error is returned, since a Worker that fails has its call made again.
+    An error is returned and not raised, so that it is told from a crash of that process.
     """
     results: list[TrialResult] = []
     for number, batch in enumerate(batches):
@@ -98,6 +98,8 @@ def simulate(
                 f"{next(iter(batch.files))} uses tick.robotarium.{error}, which only the simulator has. "
                 "`robodeploy compare` on the upload's folder runs it there, on the same imperfect robots."
             )
+        except Exception as error:  # ours, since a controller's end only its trial
+            return error
     return [replace(result, number=number) for number, result in enumerate(results)]
 
 
@@ -109,7 +111,13 @@ def unpacked(files: Mapping[str, bytes], simulator: str | None) -> Iterator[str]
         folder = os.path.realpath(name)
         for file, content in files.items():
             Path(folder, file).write_bytes(content)
-        sys.path[:0] = [folder, *filter(None, [simulator])]
+        # What lies beside the user's own script is not uploaded, so it must not be found.
+        own = {directory, os.path.abspath(path[0])}
+        sys.path[:] = [
+            folder,
+            *filter(None, [simulator]),
+            *(each for each in path if os.path.abspath(each) not in own or "site-packages" in each),
+        ]
         os.chdir(folder)
         try:
             yield folder
@@ -150,11 +158,9 @@ def run_batch(batch: Batch, disturbances: Disturbances, seed: int, folder: str) 
 
     def trial(run: int) -> TrialResult:
         t, clock, poses, asked, sent = (column[kept[:, run], ..., run] for column in columns)
-        outcome, reason, success = (
-            "completed",
-            result.missed[run] and f"missed {result.missed[run]}",
-            result.success[run],
-        )
+        outcome, success = "completed", result.success[run]
+        missed = result.missed[run] or f"a goal, by {1000 * result.goal_error[run]:.0f} mm"
+        reason = "" if success else f"missed {missed}"
         more: dict[str, Any] = {"logged": {}, "filtered": 0.0, "mean_change": 0.0, "largest_change": 0.0}
         if task := pilot.control:
             said = None if result.stop[run] else task.judge(run)

@@ -24,10 +24,9 @@ from ..submit.robot import (
 )
 from . import rules
 from .duration import slowest_lag
-from .form import ROBOT_LIMITS
+from .form import PAUSING_SHARE, ROBOT_LIMITS
 from .margins import near_misses
 
-PAUSING_SHARE = 0.4  # of the plan's time, with a radio gap every 8 s
 ROOM = "distances.robots = 0.2 or more"
 ARENA = "[arena] to x = [-1.5, 1.5] and y = [-0.9, 0.9] or less"
 
@@ -47,10 +46,8 @@ def misfits(subject: Plan | Mission) -> list[str]:
     if len(mission.robots) > ROBOT_LIMITS[1]:
         reasons.append(f"It has {len(mission.robots)} robots, and the testbed at most {ROBOT_LIMITS[1]}.")
     if not math.isclose(mission.dt, TIME_STEP, rel_tol=1e-9):
-        steps = math.ceil(mission.steps * mission.dt / TIME_STEP)
-        reasons.append(
-            f"Its time step is {mission.dt:g} s, not the testbed's: set dt = {TIME_STEP} and steps = {steps}."
-        )
+        steps = f" and steps = {math.ceil(mission.steps * mission.dt / TIME_STEP)}" * (not mission.duration)
+        reasons.append(f"Its time step is {mission.dt:g} s, not the testbed's: set dt = {TIME_STEP}{steps}.")
     if reasons:
         return reasons
     plan = subject if isinstance(subject, Plan) else Leg.standing(mission.starts)

@@ -16,6 +16,7 @@ MAIN_FILE = "main.py"
 ROBOT_LIMITS = (18, 20)
 DURATION_LIMITS = (600, 900)
 ALIGNMENT_SECONDS = 20
+PAUSING_SHARE = 0.4  # of the plan's time, with a radio gap every 8 s
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,14 @@ def duration(drive_in: float, expected: float, longest: float) -> int:
 
 
 def form_for(program: Program) -> Form:
-    expected = program.steps * TIME_STEP + ALIGNMENT_SECONDS
+    least = program.steps * TIME_STEP + ALIGNMENT_SECONDS
+    unhurried = expected_seconds(replace(program, duration=math.inf)) - program.mission.steps * TIME_STEP
+    wanted = least + (unhurried + PAUSING_SHARE * program.steps * TIME_STEP) * (program.policy == "closed")
+    drive_in, longest = drive_in_allowance(program.robots), program.ample_ticks * TIME_STEP
+    # Time to slow down and pause is worth the higher limit, but not a refusal.
+    seconds = max(
+        duration(drive_in, least, longest), min(duration(drive_in, wanted, longest), DURATION_LIMITS[1])
+    )
     summary = (
         f"A collision-free plan of {program.mission.steps * TIME_STEP:.0f} s, which should take about "
         f"{expected_seconds(program):.0f} s in {program.policy} loop, with a safety stop."
@@ -55,7 +63,7 @@ def form_for(program: Program) -> Form:
         description=f"{program.description.strip()} {summary}".lstrip(),
         robots=program.robots,
         main_file=MAIN_FILE,
-        duration=duration(drive_in_allowance(program.robots), expected, program.ample_ticks * TIME_STEP),
+        duration=seconds,
     )
 
 

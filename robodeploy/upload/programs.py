@@ -98,5 +98,8 @@ def unstaged(mission: Mission, plan: Plan | None) -> Program:
 def definition(mission: Mission) -> dict[str, Any]:
     """Without what judging a run does not need."""
     data = {key: value for key, value in mission.to_dict().items() if key not in ("floor", "description")}
-    data.get("controller", {}).pop("files", None)
+    if controller := data.get("controller"):  # which says who needs no goal
+        stub = {"name": controller["file"]["name"], "text": "control = None"}
+        data["controller"] = {"file": stub, "robots": controller["robots"]}
+        data.pop("study", None)
     return data

@@ -102,6 +102,12 @@ def upload_of(whole: Study, trials: list[Trial], number: int, count: int) -> Stu
     used = list(dict.fromkeys(trial.program for trial in trials))
     first, expected = whole.program_of(trials[0]).staging, seconds_of(whole, trials)
     drive_in = drive_in_allowance(whole.robots)
+    if (excess := expected - (DURATION_LIMITS[1] - drive_in) / LOOP_MARGIN) > 0:
+        raise InputError(
+            f"A trial of {whole.programs[used[0]].name!r} takes {trials[0].seconds:.0f} s, but the "
+            f"Robotarium's {DURATION_LIMITS[1]} s leave {trials[0].seconds - excess:.0f} s after the "
+            "drive-in and the staging. Shorten it."
+        )
     return replace(
         whole,
         programs=tuple(whole.programs[index] for index in used),

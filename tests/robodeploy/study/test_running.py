@@ -79,3 +79,15 @@ def test_a_controller_that_fails_is_not_ready(mission, tmp_path, line):
     done = robodeploy.run(mission(line, study={"vary": {"speed": [0.1]}}), tmp_path / "out")
     assert not done.ok and not done.verdict.ready
     assert "law.py, line 7: AssertionError" in " ".join(done.verdict.errors)
+
+
+def test_a_controller_that_ends_its_process_does_not_end_ours(mission):
+    with pytest.raises(InputError, match=r"simulated law\.py ended abruptly"):
+        robodeploy.compare(mission("import os; os._exit(0)"), trials=1)
+
+
+def test_a_module_that_is_not_uploaded_is_not_found(mission, tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "unlisted.py").write_text("")
+    results = robodeploy.compare(mission("import unlisted"), trials=1)
+    assert not results.ok and "under controller.files" in results.trials[0].reason

@@ -53,7 +53,7 @@ def test_the_approach_of_robots_that_may_not_reverse_is_forwards():
 
 
 @pytest.mark.parametrize(
-    ("seconds", "form", "warned"), [(30, 300, False), (200, 600, False), (400, 600, True)]
+    ("seconds", "form", "warned"), [(30, 300, False), (200, 600, False), (400, 900, False), (600, 900, True)]
 )
 def test_the_form_allows_for_pauses_or_packaging_says_that_it_cannot(seconds, form, warned):
     program = keeping_to_form(scenes.program(scenes.leg([(0, 0, 0)], (round(seconds / scenes.DT), 0, 0))))
