@@ -13,8 +13,6 @@ FOLDERS = {
     "solvers": ("robodeploy", "solvers"),
     "submit": ("robodeploy", "submit"),
 }
-# These still ask `robodeploy.verdict`, which imports them, for the verdict in their `to_dict`.
-STILL_CIRCULAR = {"comparison.results", "validation.outcomes", "validation.verdict"}
 
 
 def modules():
@@ -64,8 +62,7 @@ def siblings(a, b):
 def pairs():
     """The top package imports nothing until a public name is asked for."""
     sources = dict(modules()) | {("robodeploy", "__init__"): ""}
-    excused = {(("robodeploy", *name.split(".")), ("robodeploy", "verdict")) for name in STILL_CIRCULAR}
-    return [(a, b) for a, b in imports(sources) if a != b and (a, b) not in excused]
+    return [(a, b) for a, b in imports(sources) if a != b]
 
 
 def test_a_circle_is_found_wherever_its_imports_stand():

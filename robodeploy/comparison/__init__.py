@@ -2,6 +2,7 @@
 
 from .disturbances import Disturbances, RobotEstimate
 from .monte_carlo import SWEEP
-from .results import Comparison, PolicyResult, SampleRun
+from .policies import PolicyResult, SampleRun
+from .results import Comparison
 
 __all__ = ["SWEEP", "Comparison", "Disturbances", "PolicyResult", "RobotEstimate", "SampleRun"]

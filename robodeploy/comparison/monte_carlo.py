@@ -19,7 +19,8 @@ from ..submit.record import ALIGN
 from ..submit.robot import Integers
 from ..worker import Worker
 from .disturbances import Disturbances
-from .results import Comparison, PolicyResult
+from .policies import PolicyResult
+from .results import Comparison
 from .tasks import check_room
 from .trials import Trials
 

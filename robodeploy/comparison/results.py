@@ -1,154 +1,22 @@
-"""What a comparison found. N trials, T ticks, M robots."""
+"""What a comparison found, and the verdict on each policy that can be uploaded."""
 
 from __future__ import annotations
 
 import math
-from collections import Counter
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..submit.robot import Flags, Floats, Integers
+from ..choices import OPEN_LOOP
+from ..judgement import Verdict, at_level, plan_verdict, worst_of
 from .disturbances import Disturbances
+from .policies import SAFE_ENOUGH, PolicyResult, wilson_interval
 
 if TYPE_CHECKING:
     from ..planfile import Plan
 
-Z_95 = 1.959964
-SAFE_ENOUGH = 0.95
 FEW_COLLISIONS = 3
-RATES = ("success", "collision", "stop", "unguarded_success", "unguarded_collision")
-MEASURES = (
-    "closest_approach",
-    "collision_margin",
-    "tracking_error",
-    "goal_error",
-    "start_error",
-    "duration",
-    "mission_seconds",
-    "pauses",
-)
-
-
-@dataclass(frozen=True, eq=False)
-class SampleRun:
-    """One trial from the start of the mission's clock, as it goes when the safety stop does not act."""
-
-    trial: int
-    times: Floats  # (T,), seconds
-    clock: Floats  # (T,), the plan's step, with a fraction
-    poses: Floats  # (T, M, 3), true
-    commands: Floats  # (T, M, 2)
-    stop_time: float | None
-    """When the safety stop would have halted it."""
-    collision_time: float | None
-
-    def __repr__(self) -> str:
-        return f"<SampleRun of trial {self.trial}: {len(self.times)} ticks>"
-
-
-@dataclass(frozen=True, eq=False)
-class PolicyResult:
-    """One policy's trials, as arrays of shape (N,).
-
-    The first three flags are of the upload as it is. All else shows what the policy does when the safety
-    stop does not act, so that an early halt cannot flatter it.
-    """
-
-    policy: str
-    success: Flags
-    """No collision, no safety stop, every task done, and every robot ends near its goal."""
-    collision: Flags
-    """By the testbed's rule. Leaving the arena counts too."""
-    stop: Flags
-    unguarded_success: Flags
-    unguarded_collision: Flags
-    closest_approach: Floats
-    """Centre to centre during the mission. Infinite for a single robot."""
-    collision_margin: Floats
-    """The least distance left to a collision by the testbed's rule."""
-    tracking_error: Floats
-    """The farthest that any robot was from its place in the plan."""
-    goal_error: Floats
-    """Of the worst robot."""
-    start_error: Floats
-    """What staging left, for the worst robot."""
-    duration: Floats
-    """Seconds from the start of the mission's clock to the end of the script."""
-    samples: tuple[SampleRun, ...] = ()
-    """The same trials in every policy, the most typical of open loop first."""
-    pauses: Integers = field(default_factory=lambda: np.zeros(0, np.int64))
-    """How often the closed loop held the team, in the staging too."""
-    missed: tuple[str, ...] = ()
-    """The first task that a run missed, or "". One that collides or misses a goal is not read."""
-    late: Flags = field(default_factory=lambda: np.zeros(0, bool))
-    """Whether all that it missed was a time window."""
-    expired: Flags = field(default_factory=lambda: np.zeros(0, bool))
-    """Whether a phase, such as aligning or settling, ended by its time limit."""
-    mission_seconds: Floats = field(default_factory=lambda: np.zeros(0))
-    """`duration` without the rest at the script's end."""
-
-    @property
-    def trials(self) -> int:
-        return len(self.success)
-
-    @property
-    def success_rate(self) -> float:
-        return float(self.success.mean())
-
-    @property
-    def collision_rate(self) -> float:
-        return float(self.collision.mean())
-
-    @property
-    def stop_rate(self) -> float:
-        return float(self.stop.mean())
-
-    @property
-    def misses(self) -> dict[str, int]:
-        """How many runs missed each task first, the commonest first."""
-        return dict(Counter(filter(None, self.missed)).most_common())
-
-    @property
-    def is_safe(self) -> bool:
-        return self.success_rate >= SAFE_ENOUGH and not self.collision.any()
-
-    @property
-    def is_undecided(self) -> bool:
-        """Whether the 95 % interval of the success rate reaches both sides of what is safe enough."""
-        return straddles(int(self.success.sum()), self.trials) and not self.collision.any()
-
-    @property
-    def expected_seconds(self) -> float:
-        """The median time of the mission, settling included."""
-        kept = self.mission_seconds[~self.stop] if not self.stop.all() else self.mission_seconds
-        return float(np.median(kept))
-
-    def joined(self, other: PolicyResult) -> PolicyResult:
-        """With the trials of both, and these samples."""
-        arrays: dict[str, Any] = {
-            name: np.append(own, getattr(other, name))
-            for name, own in vars(self).items()
-            if isinstance(own, np.ndarray)
-        }
-        return replace(self, missed=self.missed + other.missed, **arrays)
-
-    def to_dict(self) -> dict[str, Any]:
-        """NAME_rate and NAME_interval (95 %) of each flag, and a summary of each measure, or None."""
-        data: dict[str, Any] = {"trials": self.trials, "missed": self.misses, "late": int(self.late.sum())}
-        data |= {"expired": int(self.expired.sum()), "undecided": self.is_undecided}
-        for name in RATES:
-            flags = getattr(self, name)
-            data[f"{name}_rate"] = float(flags.mean())
-            data[f"{name}_interval"] = wilson_interval(int(flags.sum()), self.trials)
-        for name in MEASURES:
-            data[name] = summary(getattr(self, name))
-        return data
-
-    def __repr__(self) -> str:
-        counts = f"{self.success.sum()} succeed, {self.collision.sum()} collide, {self.stop.sum()} stop"
-        return f"<PolicyResult {self.policy}: of {self.trials} simulated runs {counts}>"
 
 
 @dataclass(frozen=True, eq=False)
@@ -218,11 +86,15 @@ class Comparison:
 
     def to_dict(self) -> dict[str, Any]:
         from ..planfile import strict
-        from ..verdict import judge
 
         data: dict[str, Any] = {
             "ok": True,
-            "verdict": judge(comparison=self).to_dict(),
+            "verdict": worst_of(
+                [
+                    closed_loop_verdict(self, validated=False),
+                    plan_verdict(self.plan, flown=False) if self.plan else None,
+                ]
+            ).to_dict(),
             "report": None,
             "name": self.name,
             "seed": self.seed,
@@ -247,26 +119,66 @@ class Comparison:
         )
 
 
-def wilson_interval(count: int, trials: int) -> tuple[float, float]:
-    centre = (count + Z_95**2 / 2) / (trials + Z_95**2)
-    half = Z_95 * math.sqrt(count * (trials - count) / trials + Z_95**2 / 4) / (trials + Z_95**2)
-    return (centre - half if count else 0.0, centre + half if count < trials else 1.0)
+def closed_loop_verdict(comparison: Comparison, validated: bool) -> Verdict:
+    text = _successes(comparison)
+    scope = [_duration(comparison, comparison.closed)]
+    scope += [("note", "This judges the plan, and no main.py: validate the upload.")] * (not validated)
+    undecided = comparison.closed.is_undecided
+    if comparison.warnings:
+        points = (*at_level("warn", comparison.warnings), ("note", text), *scope)
+        state = "too close to call: it may not be" if undecided else "not"
+        return Verdict("warn", f"Closed loop is {state} safe enough to submit", points)
+    holds = "is safe enough to submit" if _is_usual(comparison) else f"holds {_conditions(comparison)}"
+    if undecided:
+        holds = f"holds in {comparison.closed.trials} simulated runs, which are too few to call it safe"
+    return Verdict("ok", f"Closed loop {holds}", (("ok", text), *_too_fine(comparison), *scope))
 
 
-def straddles(successes: int, trials: int) -> bool:
-    low, high = wilson_interval(successes, trials)
-    return low < SAFE_ENOUGH <= high
+def open_loop_verdict(comparison: Comparison | None) -> Verdict:
+    points = [("warn", OPEN_LOOP)]
+    if comparison:
+        points += [*at_level("warn", comparison.warnings_for("open")), ("note", _successes(comparison))]
+        points.append(_duration(comparison, comparison.open))
+        if comparison.open.collision.any():
+            return Verdict("warn", "Open loop is not safe enough to submit: it may collide", tuple(points))
+        if not comparison.warnings_for("open") and _is_usual(comparison):
+            return Verdict("ok", "Open loop holds", tuple(points))
+    return Verdict("warn", "Open loop: expect it to miss its goals", tuple(points))
 
 
-def summary(values: Floats) -> dict[str, Any] | None:
-    """The median with its 95 % interval, from order statistics, and the extremes."""
-    if not len(values) or not np.isfinite(values).all():
-        return None
-    ordered = np.sort(values).tolist()
-    rank = max(0, math.floor((len(ordered) - Z_95 * math.sqrt(len(ordered))) / 2) - 1)
-    return {
-        "median": float(np.median(values)),
-        "interval": (ordered[rank], ordered[-1 - rank]),
-        "min": ordered[0],
-        "max": ordered[-1],
-    }
+def _duration(comparison: Comparison, result: PolicyResult) -> tuple[str, str]:
+    planned = f", where the plan has {comparison.plan.duration:.0f} s" if comparison.plan else ""
+    low, high = np.percentile(result.mission_seconds, [5, 95])
+    return "note", (
+        f"Expect the mission to take {result.expected_seconds:.0f} s{planned}: nine in ten simulated runs "
+        f"take {low:.0f} to {high:.0f} s."
+    )
+
+
+def _too_fine(comparison: Comparison) -> list[tuple[str, str]]:
+    """A simulated success may end farther from its goal than the mission allows."""
+    errors = comparison.closed.goal_error
+    tolerance = comparison.plan.mission.tolerance["position"] if comparison.plan else math.inf
+    if (errors <= tolerance).mean() >= SAFE_ENOUGH:
+        return []
+    text = (
+        f"tolerance.position is {tolerance:g} m, finer than the robots are: {(errors > tolerance).sum()} of "
+        f"{len(errors)} simulated runs end outside it, up to {errors.max():.3f} m from a goal."
+    )
+    return [("warn", text)]
+
+
+def _successes(comparison: Comparison) -> str:
+    return (
+        f"Closed loop succeeds in {comparison.closed.success.sum()} of {comparison.closed.trials} simulated "
+        f"runs {_conditions(comparison)}, and open loop in {comparison.open.success.sum()}."
+    )
+
+
+def _is_usual(comparison: Comparison) -> bool:
+    """Other disturbances may be milder than the testbed's."""
+    return comparison.disturbances == Disturbances()
+
+
+def _conditions(comparison: Comparison) -> str:
+    return "on imperfect robots" if _is_usual(comparison) else "under the chosen disturbances"

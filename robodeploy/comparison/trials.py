@@ -13,7 +13,7 @@ from ..submit.record import MISSION, REST
 from ..submit.robot import COLLISION_DISTANCE, Floats, Integers, every, some
 from .disturbances import Disturbances
 from .plant import Plant
-from .results import PolicyResult, SampleRun
+from .policies import PolicyResult, SampleRun
 from .scores import NEVER, Scores, worst_distances
 from .tasks import Tape
 

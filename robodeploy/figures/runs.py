@@ -13,7 +13,8 @@ from ..analysis.course import reference_at
 from ..analysis.logged import LoggedTask
 from ..analysis.tables import short_names
 from ..analysis.tasks import read_run, tasks_of
-from ..comparison.results import Comparison, SampleRun
+from ..comparison.policies import SampleRun
+from ..comparison.results import Comparison
 from ..errors import InputError
 from ..planfile import Plan
 from ..submit.trace import Trace

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 from matplotlib.axes import Axes
 
-from ..comparison.results import Comparison, wilson_interval
+from ..comparison.policies import wilson_interval
+from ..comparison.results import Comparison
 from ..comparison.wording import has_goals
 from .style import INK, POLICIES
 from .text import legend

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..comparison.results import MEASURES, RATES
+from ..comparison.policies import MEASURES, RATES
 from ..spreadsheets.writing import MOST_ROWS, Rows, csv_text, from_records
 from ..submit.record import PHASES
 from .findings import Findings

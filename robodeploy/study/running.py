@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..comparison.disturbances import Disturbances
-from ..comparison.results import SAFE_ENOUGH
+from ..comparison.policies import SAFE_ENOUGH
 from ..errors import InputError
 from ..files import PathLike
 from ..judgement import LEVELS, READY, Verdict

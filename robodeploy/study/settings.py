@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ..comparison.results import wilson_interval
+from ..comparison.policies import wilson_interval
 from ..submit.robot import TIME_STEP, Floats, Integers
 from .trial import TrialResult, components
 

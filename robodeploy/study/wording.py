@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..comparison.results import SAFE_ENOUGH
+from ..comparison.policies import SAFE_ENOUGH
 from ..judgement import LEVELS, Verdict
 from .settings import Setting, headline_values, spread
 from .trial import TrialResult

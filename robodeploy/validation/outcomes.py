@@ -9,8 +9,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ..comparison.disturbances import Disturbances
-from ..comparison.results import summary, wilson_interval
+from ..comparison.policies import summary, wilson_interval
 from ..files import PathLike
+from ..judgement import Verdict, at_level, worst_of
 from ..planfile import strict
 from ..upload.margins import ROBOT_MARGIN, WALL_MARGIN, Encounter
 from .output import Output, write_output
@@ -146,6 +147,24 @@ class ScriptComparison:
             found.append(f"{count}. The first is trial {first.number}. {first.failure}")
         return (*found, *self.remarks)
 
+    @property
+    def verdict(self) -> Verdict:
+        result, doubts = self.script, at_level("warn", self.warnings)
+        about = (
+            f"This is about {self.main_file} with the SHA-256 checksum {self.sha256}, and is no validation."
+        )
+        notes = at_level("note", [self.note, about])
+        if not self.ok:
+            return Verdict("no", "The script never reaches its end on imperfect robots", (*doubts, *notes))
+        if result.collisions or result.failures:
+            what = "collides" if result.collisions else "does not always reach its end"
+            return Verdict("warn", f"The script {what} on imperfect robots", (*doubts, *notes))
+        usual = (
+            "on imperfect robots" if self.disturbances == Disturbances() else "under the chosen disturbances"
+        )
+        runs = f"{result.trials} simulated run{'s' * (result.trials > 1)}"
+        return Verdict("ok", f"No collision in {runs} {usual}", (*doubts, *notes))
+
     def save_output(self, directory: PathLike) -> Path:
         """Writes what each trial printed and saved into a new folder in `directory`, and returns that."""
         runs = self.script.runs
@@ -155,8 +174,6 @@ class ScriptComparison:
         return write_output(directory, files)
 
     def to_dict(self) -> dict[str, Any]:
-        from ..verdict import judge
-
         data = {
             **{
                 name: getattr(self, name)
@@ -166,7 +183,7 @@ class ScriptComparison:
             "warnings": list(self.warnings),
             "note": self.note,
             "script": self.script.to_dict(),
-            "verdict": judge(trials=self).to_dict(),
+            "verdict": worst_of([self.verdict]).to_dict(),
             "report": None,
             "output": None,
         }

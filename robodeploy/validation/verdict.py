@@ -7,12 +7,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from ..comparison.results import open_loop_verdict
 from ..files import PathLike
+from ..judgement import DOUBTED, READY, Verdict, at_level, worst_of
 from ..planfile import strict
 from ..upload.form import MAIN_FILE, Form
 from ..upload.margins import Encounter
 from .output import Output, write_output
 from .recording import Playback
+from .simulator import Simulator
 from .versions import TESTBED
 
 
@@ -49,14 +52,32 @@ class Validation:
         """Whether Python and the libraries that ran the script were the testbed's versions."""
         return self.versions == TESTBED
 
+    @property
+    def own_verdict(self) -> Verdict:
+        """On the file, whatever its mission may mean."""
+        main = self.main_file
+        rest = at_level("warn", self.warnings)
+        if self.sha256:
+            rest.append(("note", f"This verdict is about {main} with the SHA-256 checksum {self.sha256}."))
+        if not self.ok:
+            return Verdict("no", "Do not submit: validation failed", (*at_level("no", self.errors), *rest))
+        points = (("ok", f"{main} ran without an error in simulator {self.simulator}."), *rest)
+        # Our own runtime is written for every version of the simulator. Nobody knows that of another script.
+        if self.policy is None and not Simulator(self.simulator, None).current:
+            return Verdict("warn", "Passed in an old simulator: validate it in today's first", points)
+        return Verdict("ok", READY, points)
+
+    @property
+    def doubted(self) -> Verdict | None:
+        return Verdict("warn", DOUBTED, ()) if self.doubts else None
+
     def save_output(self, directory: PathLike) -> Path:
         """Writes what the script printed and saved into a new folder in `directory`, and returns that."""
         return write_output(directory, self.output.files())
 
     def to_dict(self) -> dict[str, Any]:
         """Everything but the output and the replay, ready for JSON."""
-        from ..verdict import judge
-
+        open_loop = open_loop_verdict(None) if self.policy == "open" else None
         data = {
             "ok": self.ok,
             "errors": list(self.errors),
@@ -73,7 +94,7 @@ class Validation:
             "versions": dict(self.versions),
             "exact": self.exact,
             "closest_approach": self.closest_approach.to_dict() if self.closest_approach else None,
-            "verdict": judge(validation=self).to_dict(),
+            "verdict": worst_of([self.own_verdict, open_loop, self.doubted]).to_dict(),
             "report": None,
             "output": None,
         }

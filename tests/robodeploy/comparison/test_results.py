@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import binomtest
 
 from robodeploy.comparison import Comparison, Disturbances, PolicyResult
-from robodeploy.comparison.results import summary, wilson_interval
+from robodeploy.comparison.policies import summary, wilson_interval
 from robodeploy.verdict import judge
 
 
