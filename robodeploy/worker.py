@@ -97,7 +97,8 @@ def serve(module: str, parent: str) -> NoReturn:
         except (EOFError, pickle.UnpicklingError):
             os._exit(1)
 
-    answers, sys.stdout = sys.stdout.buffer, sys.stderr
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # where a controller's C library prints
     if sys.platform != "win32":  # where a process keeps its parent's number for good
         threading.Thread(target=watch, daemon=True).start()
     calls: SimpleQueue[bytes] = SimpleQueue()

@@ -11,14 +11,14 @@ from .follow import Follow
 from .guard import Guard
 from .keepout import Keepout
 from .lag import Lag
-from .law import Law, LawError, Reference
+from .law import LONGEST_CALL, Law, LawError, Reference, Sensors
 from .program import Program
 from .robot import TIME_STEP, Flags, Floats, rim_speed, wrap
 from .safety import SafetyFilter, unicycle_commands
 from .tracker import Tracker
 from .waits import Waits
 
-MOST_SLOW_RUNS = 3  # after so many have taken too long, a comparison does not wait for the others
+MOST_SLOW_RUNS = 3  # after so many have taken too long, a comparison does not wait for that setting's others
 
 
 class Control:
@@ -51,7 +51,7 @@ class Control:
                 program.mission, program.limits, runs, waits, ~self.driven, program.has_paths
             )
         self._leg, self._settings, self._limits = program.mission, program.controller, program.limits
-        self._handed = {"axes": axes, "robotarium": robotarium}
+        self._handed = {"axes": axes, "robotarium": Sensors(robotarium)}
         keepout = Keepout(
             self._settings.arena,
             program.obstacles,
@@ -69,6 +69,7 @@ class Control:
     def command(self, tracker: Tracker) -> Floats:
         clock = tracker.clock
         passed = np.where(clock.real, clock.seconds - self._seconds, TIME_STEP * clock.elapsed)
+        passed[(self.t == 0) & (passed > LONGEST_CALL)] = TIME_STEP  # the robots stood while the file loaded
         self.t, self._seconds = self.t + passed * self.called, clock.seconds
         commands = np.zeros(self.asked.shape)
         if self.follow:
@@ -117,10 +118,11 @@ class Control:
             return None
 
     def _ask(self, run: int, tracker: Tracker) -> Floats | float:
-        slow = [error for error in self.errors.values() if error.slow] if self.errors else []
+        setting = self.laws[run].setting
+        slow = sum(error.slow and self.laws[other].setting == setting for other, error in self.errors.items())
         try:
-            if len(slow) >= MOST_SLOW_RUNS:
-                raise slow[0]
+            if slow >= MOST_SLOW_RUNS:
+                raise LawError(f"given up, since {slow} trials with these parameters took too long")
             wanted = self.laws[run].command(
                 float(self.t[run]),
                 tracker.poses[..., run],

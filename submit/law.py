@@ -8,6 +8,7 @@ from __future__ import annotations
 import ast
 import contextlib
 import copy
+import itertools
 import os
 import random
 import re
@@ -51,6 +52,21 @@ class Overtime(BaseException):
     """Raised inside a call that takes too long. It is no Exception, which the controller might catch."""
 
 
+class Sensors:
+    """The rps object without the calls that drive, which would go round the safety filter and the record."""
+
+    def __init__(self, robotarium: Any) -> None:
+        self._robotarium = robotarium
+
+    def __getattr__(self, name: str) -> Any:
+        if name in ("get_poses", "set_velocities", "step"):
+            raise AttributeError(
+                f"tick.robotarium has no {name}, since robodeploy runs the loop: read tick.poses, and "
+                "return the commands"
+            )
+        return getattr(self._robotarium, name)
+
+
 @dataclass(frozen=True)
 class Reference:
     """The plan at one moment."""
@@ -90,6 +106,7 @@ class History:
 class Law:
     def __init__(self, path: str, parameters: dict[str, Any], repeat: int) -> None:
         self.finished = False
+        self.setting = repr(parameters)
         self.values: dict[str, Floats] = {}
         """The latest of each that was logged."""
         self._path, self._parameters = os.path.abspath(path), copy.deepcopy(parameters)
@@ -97,6 +114,9 @@ class Law:
         self._rng = np.random.default_rng(repeat)
         self._repeat = repeat
         self._module: Any = None
+        self._helpers: dict[str, Any] = {}
+        self._on_float_errors: Any = np.geterr()
+        self._stdout: Any = None
         self._calls: deque[float] = deque(maxlen=9)
         self._ticks: list[tuple[float, Floats, dict[str, Floats]]] = []
 
@@ -147,10 +167,30 @@ class Law:
             exec(compile(file.read(), self._path, "exec", dont_inherit=True), vars(module))
         self._module = module
 
+    @contextlib.contextmanager
+    def _apart(self) -> Iterator[None]:
+        """Its other files, its `np.seterr` and its `sys.stdout` hold for this trial's calls alone."""
+        stdout, count = sys.stdout, len(sys.modules)
+        sys.stdout = self._stdout or stdout
+        sys.modules.update(self._helpers)
+        try:
+            with np.errstate(**self._on_float_errors):
+                yield
+                self._on_float_errors = np.geterr()
+        finally:
+            self._stdout, sys.stdout = None if sys.stdout is stdout else sys.stdout, stdout
+            if len(sys.modules) > count + len(self._helpers):
+                for name in list(sys.modules)[count:]:
+                    file = getattr(sys.modules[name], "__dict__", {}).get("__file__") or ""
+                    if os.path.dirname(file) == os.path.dirname(self._path):
+                        self._helpers[name] = sys.modules[name]
+            for name in self._helpers:
+                sys.modules.pop(name, None)
+
     def _call(self, call: Callable[[], Any], seconds: float, name: str = "control") -> Any:
         began = time.perf_counter()
         try:
-            with alarm_after(seconds):
+            with self._apart(), alarm_after(seconds):
                 result = call()
         except Overtime as error:
             where = self._raised(error, name)
@@ -236,7 +276,18 @@ def shown(value: Any) -> str:
 def alarm_after(seconds: float) -> Iterator[None]:
     """Raises Overtime in the block, again and again. Only a main thread on Unix has the signal for that."""
 
-    def ring(*_: Any) -> None:
+    tracer, rings = sys.gettrace(), itertools.count()
+
+    def escape(frame: Any, event: str, _: Any) -> Any:
+        if event == "line":
+            raise Overtime
+        return escape
+
+    def ring(_: int, frame: Any) -> None:
+        if next(rings):  # a bare `except` has caught the first, so this one is raised inside that too
+            sys.settrace(lambda *_: None)
+            while frame and frame.f_code.co_filename != ring.__code__.co_filename:
+                frame.f_trace, frame = escape, frame.f_back
         raise Overtime
 
     try:
@@ -252,3 +303,5 @@ def alarm_after(seconds: float) -> Iterator[None]:
             signal.setitimer(signal.ITIMER_REAL, *earlier)
         finally:
             signal.signal(signal.SIGALRM, before or signal.SIG_DFL)
+            if next(rings):
+                sys.settrace(tracer)

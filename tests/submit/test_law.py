@@ -1,4 +1,5 @@
 import signal
+import sys
 import textwrap
 
 import numpy as np
@@ -65,6 +66,28 @@ def test_a_call_that_hangs_is_ended_at_its_line(law, line, monkeypatch):
         ask(hanging, 0.033)
 
 
+@pytest.mark.skipif(not hasattr(signal, "SIGALRM"), reason="only Unix can interrupt a call")
+def test_a_loop_that_catches_everything_is_ended_too(law, monkeypatch):
+    monkeypatch.setattr(module, "LONGEST_CALL", 0.02)
+    stubborn = law(
+        """
+        def control(tick):
+            for attempt in range(100 * bool(tick.t)):
+                tick.log(attempt=attempt)
+                try:
+                    time.sleep(1)
+                except:
+                    pass
+            return np.zeros((2, 3))
+        """
+    )
+    tracer = sys.gettrace()
+    ask(stubborn)
+    with pytest.raises(LawError, match="control took too long"):
+        ask(stubborn, 0.033)
+    assert stubborn.values["attempt"] < 10 and sys.gettrace() is tracer
+
+
 def test_calls_that_are_always_slow_end_the_trial(law, monkeypatch):
     monkeypatch.setattr(module, "LONGEST_TEN_CALLS", 0.05)
     slow = law("def control(tick):\n    time.sleep(0.02)\n    return np.zeros((2, 3))")
@@ -93,6 +116,24 @@ def test_trials_share_nothing_but_the_repeats_random_numbers(law):
     first, second, other = (ask(law(body, parameters, repeat)) for repeat in (4, 4, 5))
     assert first[0].tolist() == [1, 1, 1] and np.array_equal(first, second) and POSES.any()
     assert not np.array_equal(first[1], other[1])
+
+
+def test_trials_side_by_side_share_no_helper_and_change_nothing_of_ours(law, tmp_path, monkeypatch):
+    (tmp_path / "counter.py").write_text("calls = 0")
+    monkeypatch.syspath_prepend(tmp_path)
+    body = """
+    import io, sys
+    np.seterr(all="raise")
+    sys.stdout = quiet = io.StringIO()
+    def control(tick):
+        import counter
+        counter.calls += 1
+        assert np.geterr()["under"] == "raise" and sys.stdout is quiet
+        return np.full((2, 3), counter.calls)
+    """
+    ours, laws = (np.geterr(), sys.stdout), [law(body), law(body)]
+    assert [ask(each)[0, 0] for each in laws * 2] == [1, 1, 2, 2]
+    assert (np.geterr(), sys.stdout) == ours and "counter" not in sys.modules
 
 
 def test_success_is_given_the_logged_values_by_tick(law):

@@ -114,3 +114,18 @@ def test_a_trial_for_which_no_time_is_left_is_not_begun(flown):
     run = flown("return np.zeros((2, 2))", study={"repeats": 9}, change=hurried)
     assert 1 < len(run.traces) < 9 and {trace.outcome for trace in run.traces} == {"completed"}
     assert "no time is left" in run.lines[-1] and len(run.sent) * scenes.DT < 30
+
+
+def test_a_controller_cannot_drive_the_robotarium_itself(flown):
+    (trace,) = flown("tick.robotarium.set_velocities([0, 1], np.ones((2, 2)))").traces
+    assert trace.outcome == "error" and "line 3" in trace.reason and "return the commands" in trace.reason
+
+
+def test_the_time_that_the_file_takes_to_load_is_not_the_trials(flown):
+    def load(run, poses):
+        if run.mission_tick == 0:  # which follows the first call
+            run.plant.seconds = run.plant.seconds + 10
+
+    (trace,) = flown("return np.zeros((2, 2))", FITTED, meddle=load).traces
+    times = trace.times[np.isfinite(trace.times)]
+    assert np.diff(trace.seconds).max() > 10 and len(times) > 60 and np.diff(times).max() < 0.5

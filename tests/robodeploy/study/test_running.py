@@ -52,6 +52,14 @@ def test_a_controller_that_needs_the_simulators_sensors_is_not_blamed(mission):
         robodeploy.compare(mission("tick.robotarium.get_distances()"), trials=1)
 
 
+def test_a_slow_setting_and_a_library_that_prints_spoil_no_other(mission):
+    line = (
+        "import os, time; os.write(1, b'Iter 1\\n'); time.sleep(bool(tick.t) * 9 * tick.parameters['speed'])"
+    )
+    quick, slow = robodeploy.compare(mission(line), trials=4).settings
+    assert (quick.errors, slow.errors) == (0, 4) and "given up" in slow.trials[-1].reason
+
+
 def test_a_split_study_is_ready_and_its_logs_join(mission, tmp_path, monkeypatch):
     out = tmp_path / "out"
     robodeploy.package(mission(), out / "upload")
