@@ -92,9 +92,9 @@ def test_the_slider_puts_both_policies_where_they_were(visit, reported):
         page.get_by_label("Time", exact=True).fill(str(step))
         assert page.locator("output").text_content() == f"{step * 0.033:.1f} s"
         for canvas, policy in ((left, reported.comparison.open), (right, reported.comparison.closed)):
-            np.testing.assert_allclose(
-                canvas.evaluate(FIND_ROBOT), policy.samples[0].poses[step, 0, :2], atol=0.02
-            )
+            sample = policy.samples[0]
+            tick = np.searchsorted(sample.times, (step + 0.5) * 0.033) - 1
+            np.testing.assert_allclose(canvas.evaluate(FIND_ROBOT), sample.poses[tick, 0, :2], atol=0.02)
 
 
 def test_play_runs_to_the_end_and_stops(visit, reported):
