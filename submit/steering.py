@@ -35,6 +35,10 @@ class Steering:
         """What to ask of a robot to get these."""
         return np.array([commands[0], (commands[1] - self._errors[1] * commands[0]) / (1 + self._errors[0])])
 
+    def forget(self, deaf: Flags) -> None:
+        """Until these robots were missed, what they did seemed to tell of their gain."""
+        self._errors[0] *= ~deaf
+
     def learn(self, asked: Floats, turned: Floats, believed: Flags) -> None:
         """Takes a tick's travel, as the lag lets it through, and the turn that was measured."""
         slopes = asked[::-1] * believed

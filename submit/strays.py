@@ -60,7 +60,7 @@ class Strays:
 
     def recall(self, robots: Flags, step: Floats, points: Floats) -> None:
         """Has these robots seek their pose at that step, shifted towards their points."""
-        self._recalled = robots & ~self.loose
+        self._recalled = robots & ~self.holding
         if not some(self._recalled):
             return
         self._points = np.where(self._recalled, points, self._points)

@@ -94,7 +94,9 @@ class Tracker:
             travel += lag.hold(self.clock.elapsed - 1)
         reckoned = coast(self.poses, self.steering.real(travel))
         fresh &= self._within_reach(measured, reckoned, fresh)
-        obeying = fresh & telling & moving & ~frozen & (self.owed < SEEN_TRAVEL)
+        # What a robot is asked on the spot may be a call that it only half hears.
+        driving = np.abs(lag.velocity[0]) > DEAD_BAND[0]
+        obeying = fresh & telling & driving & ~frozen & (self.owed < SEEN_TRAVEL)
         self.steering.learn(travel, seen[1], obeying)
         self.unseen = (self.unseen + 1) * ~fresh
         self.before = self.poses
@@ -120,6 +122,7 @@ class Tracker:
         self._silent = (self._silent | (self.suspect & suspected)) & unmoved
         self.absent = self._silent | (self.blind > FAULT_TICKS)
         if some(self.absent):
+            self.steering.forget(self.absent)
             self.troubled |= self.absent.any(axis=0)
 
     def calibrate(self, lag: Lag) -> None:

@@ -128,3 +128,11 @@ def test_a_formation_that_one_robot_leaves_as_another_comes_is_taken():
     plan = scenes.errand(robots=[{"start": start} for start in way[:, 0]], formations=formations)
     trials = Trials(program_for(plan, "closed"), Disturbances(), 10, seed=0)
     assert trials.result("closed", 0.03).success.all()
+
+
+def test_a_robot_that_overshot_its_wait_and_may_not_reverse_comes_back_for_it(program):
+    def push(run, poses):
+        run.plant.poses[0, 0] += 0.035 * (run.mission_tick == 125)
+
+    run = scenes.Rehearsal(program, meddle=push).run()
+    assert run.trace.outcome == "completed" and seconds_at(run, 0, STATION) >= 2
