@@ -96,7 +96,7 @@ class Corridors:
 
     def _along_keepout(self) -> HalfPlanes:
         margins, normals = self._keepout.margins(self._origins[0, 0])
-        near = margins < KEEPOUT_MARGIN + 2 * FARTHEST_HOLD
+        near = margins < KEEPOUT_MARGIN + 2 * FARTHEST_HOLD  # from where a robot that was deaf may be
         piece, robot = np.nonzero(near.reshape(len(near), -1))
         normal, margin = normals[near], margins[near] - KEEPOUT_MARGIN - self._skid.take(robot)
         origins, ends = (each[0].reshape(CLAIM_TICKS, -1)[:, robot] for each in (self._origins, self._ends))
@@ -121,7 +121,7 @@ class Corridors:
         pair, run = np.nonzero(np.abs(noses[first] - noses[second]) < least + reach[first] + reach[second])
         robot = self._pairs[:, pair] * self._runs + run
         claims = claims.T[robot]
-        normal = np.array([1, -1])[:, None] * separating_direction(claims[0], claims[1])
+        normal = np.array([1, -1])[:, None] * separating_direction(*claims[..., ::2])
 
         advances = component(claims, normal[..., None])
         predicted, own, claimed = advances[..., 0], advances[..., :CLAIM_TICKS].max(axis=2), advances.max(2)

@@ -65,6 +65,8 @@ class Detours:
         times = times_to_contact(velocities, robots, tracker)
         walled, obstructed = np.zeros((2, *velocities.shape), bool)
         for blocked, rows in ((walled, planes.wall), (obstructed, ~planes.wall & (planes.lever == 0))):
+            if not some(rows):
+                continue
             near = planes.rows(rows)
             moves = KEEPOUT_HORIZON * velocities[near.robot]
             advances = component(moves, near.normal[:, None, None]) + near.slope[:, None, None] * np.abs(
@@ -118,9 +120,23 @@ def times_to_contact(velocities: Points, robots: Integers, tracker: Tracker) -> 
     offsets = ((centres + NOSE * facing)[:, runs] - centres[own, runs]) * frames
     offsets[own, np.arange(len(own))] = 9.0
     others = (tracker.lag.velocity[0] * facing)[:, runs] * frames
-    offsets = offsets.astype(np.complex64)[..., None, None]
-    relative = velocities.astype(np.complex64) - others.astype(np.complex64)[..., None, None]
-    closing, beyond = component(relative, offsets), component(offsets, offsets) - PASSING_DISTANCE**2
-    discriminant = closing**2 - component(relative, relative) * beyond
-    meeting = (closing > 0) & (discriminant > 0)
-    return np.where(meeting, beyond / (np.abs(closing) + np.sqrt(np.abs(discriminant)) + 1e-9), np.inf).min(0)
+    # With u the velocity and v the other's: how fast u - v closes the offset, and its square. Both are linear
+    # in x, y and the square of u, which makes them one product of matrices.
+    one, own_velocities = np.ones(offsets.shape), velocities.reshape(len(robots), -1)
+    factors = [
+        [offsets.real, offsets.imag, 0 * one, -component(others, offsets)],
+        [-2 * others.real, -2 * others.imag, one, np.abs(others) ** 2],
+    ]
+    terms = [
+        own_velocities.real,
+        own_velocities.imag,
+        np.abs(own_velocities) ** 2,
+        np.ones(own_velocities.shape),
+    ]
+    closing, squares = np.array(factors, np.float32).transpose(0, 3, 2, 1) @ np.array(
+        terms, np.float32
+    ).swapaxes(0, 1)
+    beyond = np.maximum(np.abs(offsets.T) ** 2 - PASSING_DISTANCE**2, 1e-9).astype(np.float32)[..., None]
+    discriminant = closing * closing - squares * beyond
+    rates = (closing + np.sqrt(np.abs(discriminant))) * (discriminant > 0) / beyond
+    return 1 / rates.max(axis=1, initial=1e-3).reshape(velocities.shape)

@@ -19,7 +19,7 @@ WALLS = len(WALL_NORMALS)
 
 
 def component(points: Points, normals: Points) -> Floats:
-    return points.real * normals.real + points.imag * normals.imag
+    return (points * normals.conj()).real
 
 
 class Keepout:

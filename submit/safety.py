@@ -11,13 +11,13 @@ import numpy as np
 
 from .corridors import HOLD_TIME, PAIR_MARGIN, Corridors, HalfPlanes, arc_end, unit_vector
 from .detours import Detours
-from .keepout import WALLS, Keepout, Points, component
+from .keepout import WALLS, Keepout, Points
 from .robot import COLLISION_DISTANCE, DEAD_BAND, NOSE, Flags, Floats, Integers, Limits, some
 from .tracker import Tracker
 
 # A command stands for the velocity of the point this far ahead of the centre, as in rps.
 LOOK_AHEAD = 0.05
-ARC_SHARES = np.array([0.15, 0.55, 1.0])  # of the hold, at which an arc is checked
+ARC_SHARES = np.array([[0.15], [0.55], [1.0]])  # of the hold, at which an arc is checked
 # The arcs that are tried lead so far to either side of the velocity that is wanted.
 ARC_ANGLES = np.radians([0, -8, 8, -18, 18, -30, 30, -45, 45, -60, 60, -75, 75])
 CALL_ROOM = 0.6 * PAIR_MARGIN  # what a robot that is absent may use of it, to turn on the spot
@@ -44,23 +44,34 @@ def point_velocity(commands: Floats) -> Points:
     return commands[0] + 1j * LOOK_AHEAD * commands[1]
 
 
-def safe_shares(commands: Floats, planes: HalfPlanes) -> Floats:
-    """How much of each command (2, robots, K) keeps to each half-plane, as (planes, K)."""
-    travel = HOLD_TIME * ARC_SHARES[:, None, None] * commands[:, None]
-    place, facing = (each[:, planes.robot] for each in arc_end(travel))
-    moves = place + planes.lever[:, None] * (facing - 1)
-    slope = planes.slope[:, None]
-    advances = component(moves, planes.normal[:, None]) + slope * np.abs(travel[0][:, planes.robot])
-    room = np.maximum(planes.room, 1e-7)[:, None]
-    return np.where(advances > room, ARC_SHARES[:, None, None] * room / np.maximum(advances, room), 1.0).min(
-        0
+def load_matrices(planes: HalfPlanes, robots: int) -> Floats:
+    """For each robot, a row for each of its half-planes: times an arc's terms, the share of the room used."""
+    order = planes.robot.argsort()
+    robot = planes.robot[order]
+    row = np.arange(len(robot)) - robot.searchsorted(robot)
+    x, y = planes.normal.real, planes.normal.imag
+    weights = np.array([x, y, planes.lever * x, planes.lever * y, planes.slope]) / np.maximum(
+        planes.room, 1e-7
     )
+    matrices = np.zeros((robots, row.max(initial=0) + 1, len(weights)))
+    matrices[robot, row] = weights.T[order]
+    return matrices
+
+
+def safe_shares(commands: Floats, matrices: Floats) -> Floats:
+    """How much of each command (2, robots, K) keeps its robot in its corridor."""
+    travel = HOLD_TIME * ARC_SHARES * commands[:, :, None]
+    place, facing = arc_end(travel.reshape(2, len(matrices), -1))
+    terms = [place.real, place.imag, facing.real - 1, facing.imag, np.abs(travel[0]).reshape(place.shape)]
+    loads = (matrices @ np.stack(terms, axis=1)).max(axis=1).reshape(travel.shape[1:])
+    return np.where(loads > 1, ARC_SHARES / np.maximum(loads, 1.0), 1.0).min(axis=1)
 
 
 class SafetyFilter:
     def __init__(self, limits: Limits, keepout: Keepout, runs: int) -> None:
         robots = len(limits.reverses)
         self._limits, self._keepout, self._runs = limits, keepout, runs
+        self._dead_band = np.minimum(DEAD_BAND, np.array([limits.top_speed, limits.pivot_rate]) / 2)
         self._corridors = Corridors(keepout, robots, runs)
         self._pairs = np.triu_indices(robots, 1)
         self._detours = Detours(limits.reverses, runs)
@@ -74,8 +85,8 @@ class SafetyFilter:
             called = (absent & (commands[0].ravel() == 0))[planes.robot]
             planes = planes._replace(room=np.where(called, np.maximum(planes.room, CALL_ROOM), planes.room))
         asked = commands.reshape(2, -1, 1)
-        unsafe = np.zeros(len(absent), bool)
-        unsafe[planes.robot[safe_shares(asked, planes)[:, 0] < 1]] = True
+        matrices = load_matrices(planes, len(absent))
+        unsafe = safe_shares(asked, matrices)[:, 0] < 1
         yielding = self._detours.yielding(tracker)
         changed = unsafe | (yielding != 0)
         if some(steered := changed | self._detours.advance()):
@@ -84,23 +95,20 @@ class SafetyFilter:
             planes = planes._replace(robot=robots.searchsorted(planes.robot))
             wanted = point_velocity(asked[:, robots, 0]) + yielding[robots]
             turns = np.where(absent[robots], 1, self._detours.turns(wanted, robots, planes, tracker))
-            arcs = self._nearest_safe(wanted * turns, robots, planes, absent[robots])
+            arcs = self._nearest_safe(wanted * turns, robots, matrices[robots], absent[robots])
             sent = asked[..., 0].copy()
             sent[:, robots] = np.where(changed[robots] | (turns != 1), arcs, sent[:, robots])
             commands = sent.reshape(commands.shape)
         self._corridors.claim(commands)
         return commands
 
-    def _nearest_safe(self, wanted: Points, robots: Integers, planes: HalfPlanes, absent: Flags) -> Floats:
+    def _nearest_safe(self, wanted: Points, robots: Integers, matrices: Floats, absent: Flags) -> Floats:
         limits = self._limits.of(robots // self._runs)
         angles = ARC_ANGLES * ~absent[:, None]
         arcs = steer_point(wanted[:, None] * np.cos(angles) * unit_vector(angles), limits)
-        ideal, shares = point_velocity(arcs[..., :1]), np.ones(angles.shape)
-        np.minimum.at(shares, planes.robot, safe_shares(arcs, planes))
-        arcs *= shares
-        arcs *= (
-            np.abs(arcs) >= np.minimum(DEAD_BAND, np.array([limits.top_speed, limits.pivot_rate]) / 2)
-        ).any(0)
+        ideal = point_velocity(arcs[..., :1])
+        arcs *= safe_shares(arcs, matrices)
+        arcs *= (np.abs(arcs) >= self._dead_band[:, robots // self._runs]).any(axis=0)
         return arcs[:, np.arange(len(robots)), np.abs(point_velocity(arcs) - ideal).argmin(axis=1)]
 
     def dangers(self, commands: Floats, tracker: Tracker) -> dict[int, tuple[str, tuple[int, ...]]]:
