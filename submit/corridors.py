@@ -67,10 +67,13 @@ class Corridors:
         self._pairs = np.array(np.triu_indices(robots, 1))
         self._runs = runs
         # For each recent tick, the latest first: the centre and the nose, as predicted then and once held.
+        # Single precision errs by under a micron, and is faster.
         self._origins: Points = np.zeros((2, 0, robots, runs), complex)
         self._ends = self._origins
         self._seen: Points = np.zeros(0, complex)  # and where the nose was then
-        self._progress = np.minimum(np.arange(CLAIM_TICKS) / HOLD_TICKS, 1.0)[:, None]
+        self._facing: Points = np.ones((robots, runs), complex)
+        self._skid: Floats = np.zeros((robots, runs))
+        self._progress = np.minimum(np.arange(CLAIM_TICKS) / HOLD_TICKS, 1.0).astype(np.float32)[:, None]
 
     def claim(self, commands: Floats) -> None:
         """Takes the commands that are sent after `half_planes`."""
@@ -79,7 +82,7 @@ class Corridors:
     def half_planes(self, commands: Floats, tracker: Tracker) -> HalfPlanes:
         """Those within a command's reach. Two robots share their gap by what they ask for."""
         centres, self._facing = tracker.ahead[0] + 1j * tracker.ahead[1], unit_vector(tracker.ahead[2])
-        now = np.array([centres, centres + NOSE * self._facing])[:, None]
+        now = np.array([centres, centres + NOSE * self._facing], np.complex64)[:, None]
         if not self._origins.size:
             self._origins = self._ends = now.repeat(CLAIM_TICKS, axis=1)
         self._origins = np.concatenate([now, self._origins[:, :-1]], axis=1)
@@ -106,7 +109,7 @@ class Corridors:
     def _between_robots(self, commands: Floats, tracker: Tracker) -> HalfPlanes:
         origins, ends = (each[1].reshape(CLAIM_TICKS, -1) for each in (self._origins, self._ends))
         seen = tracker.poses[0] + 1j * tracker.poses[1] + NOSE * unit_vector(tracker.poses[2])
-        seen = seen.reshape(1, -1)
+        seen = seen.reshape(1, -1).astype(np.complex64)
         self._seen = np.concatenate([seen, self._seen[:-1]] if self._seen.size else [seen] * CLAIM_TICKS)
         # A robot that has gone farther than a held command would have taken it has heard a later one.
         farthest = np.abs(origins - self._seen) + np.abs(ends - origins) + OUTRUN_DISTANCE
@@ -123,7 +126,7 @@ class Corridors:
         claims = claims.T[robot]
         normal = np.array([1, -1])[:, None] * separating_direction(*claims[..., ::2])
 
-        advances = component(claims, normal[..., None])
+        advances = component(claims, normal.astype(np.complex64)[..., None])
         predicted, own, claimed = advances[..., 0], advances[..., :CLAIM_TICKS].max(axis=2), advances.max(2)
         asked = np.maximum(component((self._held(commands)[1] - noses).take(robot), normal), 0.0)
         wanted = np.maximum(own + asked - claimed, 0.0) + 1e-4
@@ -142,8 +145,7 @@ def separating_direction(first: Points, second: Points) -> Points:
     offset = second[:, 0] - first[:, 0]
     for _ in range(SEPARATING_STEPS):
         back = offset.conj()[:, None]
-        step = (
-            second[rows, (second * back).real.argmin(1)] - first[rows, (first * back).real.argmax(1)] - offset
-        )
+        nearest = second[rows, (second * back).real.argmin(1)] - first[rows, (first * back).real.argmax(1)]
+        step = nearest - offset
         offset = offset + step * (-component(offset, step) / (component(step, step) + 1e-18)).clip(0.0, 1.0)
     return unit_vector(np.angle(offset))

@@ -22,7 +22,7 @@ FAR_HORIZON = 2.5
 KEEPOUT_HORIZON = 0.5
 RIGHT_BIAS = 3  # steps of the angle, so that robots that meet agree on a side
 SIDE_TICKS = 30  # for which a robot keeps its side after a detour
-# A robot that has made no headway for so long is stuck, and robots with a free way back off from it.
+# A robot that has made no headway for so long is stuck, and those that are not back off from it.
 STUCK_TICKS = 90
 HEADWAY = 0.4  # of the speed that it wants
 YIELDING_DISTANCES = (0.22, 0.28)  # between which they go from their full speed to none
@@ -50,33 +50,26 @@ class Detours:
         shape = tracker.absent.shape
         stuck = (self._stuck_ticks > STUCK_TICKS).reshape(shape)
         velocities = np.zeros(shape, complex)
-        if some(stuck):
-            robots, runs = np.nonzero(stuck & ~tracker.absent.any(axis=0))
-            centres = tracker.ahead[0] + 1j * tracker.ahead[1]
-            offsets = centres[:, runs] - centres[robots, runs]
-            speeds = np.interp(np.abs(offsets), YIELDING_DISTANCES, (YIELDING_SPEED, 0.0))
-            np.add.at(velocities, (slice(None), runs), offsets * speeds / (np.abs(offsets) + 1e-9))
-            velocities *= unit_vector(-tracker.ahead[2]) * ~stuck
+        if len(runs := np.flatnonzero(stuck.any(axis=0) & ~tracker.absent.any(axis=0))):
+            (x, y, heading), stuck = tracker.ahead[..., runs], stuck[:, runs]
+            offsets = x[:, None] - x + 1j * (y[:, None] - y)
+            distances = np.abs(offsets) + 1e-9
+            speeds = np.interp(distances, YIELDING_DISTANCES, (YIELDING_SPEED, 0.0)) * stuck
+            velocities[:, runs] = (
+                (offsets * (speeds / distances)).sum(axis=1) * unit_vector(-heading) * ~stuck
+            )
         return velocities.ravel()
 
     def turns(self, wanted: Points, robots: Integers, planes: HalfPlanes, tracker: Tracker) -> Points:
         """The factor for each velocity, which is in its robot's frame. It is 1 where the way is free."""
         velocities = wanted[:, None, None] * DETOUR_TURNS
         times = times_to_contact(velocities, robots, tracker)
-        walled, obstructed = np.zeros((2, *velocities.shape), bool)
-        for blocked, rows in ((walled, planes.wall), (obstructed, ~planes.wall & (planes.lever == 0))):
-            if not some(rows):
-                continue
-            near = planes.rows(rows)
-            moves = KEEPOUT_HORIZON * velocities[near.robot]
-            advances = component(moves, near.normal[:, None, None]) + near.slope[:, None, None] * np.abs(
-                moves
-            )
-            np.logical_or.at(blocked, near.robot, advances > np.maximum(-near.depth, 0.0)[:, None, None])
+        walled = out_of_bounds(velocities, planes, planes.wall)
+        obstructed = out_of_bounds(velocities, planes, ~planes.wall & (planes.lever == 0))
         if some(turning := (planes.lever > 0) & ~self._reverses[robots[planes.robot]]):
             near = planes.rows(turning)
             np.logical_or.at(obstructed, near.robot, out_of_turn(velocities[near.robot], near))
-        passing = obstructed[:, 0, 0] | (times[:, 0, 0] < NEAR_HORIZON)
+        passing = (obstructed[:, 0, 0] | (times[:, 0, 0] < NEAR_HORIZON)) & (wanted != 0)
         pressing = self._stuck_ticks[robots] > PRESSING_TICKS[0]
         obstructed |= (times < NEAR_HORIZON) & ~pressing[:, None, None]
         steps = first_free(obstructed | walled)
@@ -100,6 +93,17 @@ class Detours:
         self._free_ticks[robots] = 0
 
 
+def out_of_bounds(velocities: Points, planes: HalfPlanes, rows: Flags) -> Flags:
+    """The velocities that would soon cross one of those half-planes."""
+    blocked = np.zeros(velocities.shape, bool)
+    if some(rows):
+        near = planes.rows(rows)
+        moves = (KEEPOUT_HORIZON * velocities[near.robot]).T
+        advances = component(moves, near.normal) + near.slope * np.abs(moves)
+        np.logical_or.at(blocked, near.robot, (advances > np.maximum(-near.depth, 0.0)).T)
+    return blocked
+
+
 def out_of_turn(velocities: Points, planes: HalfPlanes) -> Flags:
     """The directions that a robot cannot turn to on the spot, since its nose would cross the half-plane."""
     turns, bearing = np.angle(velocities), np.angle(planes.normal)[:, None, None]
@@ -120,22 +124,17 @@ def times_to_contact(velocities: Points, robots: Integers, tracker: Tracker) -> 
     offsets = ((centres + NOSE * facing)[:, runs] - centres[own, runs]) * frames
     offsets[own, np.arange(len(own))] = 9.0
     others = (tracker.lag.velocity[0] * facing)[:, runs] * frames
-    # With u the velocity and v the other's: how fast u - v closes the offset, and its square. Both are linear
-    # in x, y and the square of u, which makes them one product of matrices.
-    one, own_velocities = np.ones(offsets.shape), velocities.reshape(len(robots), -1)
-    factors = [
-        [offsets.real, offsets.imag, 0 * one, -component(others, offsets)],
-        [-2 * others.real, -2 * others.imag, one, np.abs(others) ** 2],
-    ]
-    terms = [
-        own_velocities.real,
-        own_velocities.imag,
-        np.abs(own_velocities) ** 2,
-        np.ones(own_velocities.shape),
-    ]
-    closing, squares = np.array(factors, np.float32).transpose(0, 3, 2, 1) @ np.array(
-        terms, np.float32
-    ).swapaxes(0, 1)
+    # How fast the relative velocity closes the offset, and its square: both are linear in these terms.
+    flat = velocities.reshape(len(robots), -1)
+    terms = np.array([flat.real, flat.imag, component(flat, flat), np.ones(flat.shape)], np.float32)
+    weights = np.zeros((4, 2, *offsets.shape), np.float32)
+    weights[:2, 0], weights[3, 0] = (offsets.real, offsets.imag), -component(others, offsets)
+    weights[:2, 1], weights[2, 1], weights[3, 1] = (
+        (-2 * others.real, -2 * others.imag),
+        1,
+        np.abs(others) ** 2,
+    )
+    closing, squares = np.ascontiguousarray(weights.transpose(1, 3, 2, 0)) @ terms.swapaxes(0, 1)
     beyond = np.maximum(np.abs(offsets.T) ** 2 - PASSING_DISTANCE**2, 1e-9).astype(np.float32)[..., None]
     discriminant = closing * closing - squares * beyond
     rates = (closing + np.sqrt(np.abs(discriminant))) * (discriminant > 0) / beyond

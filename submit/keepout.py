@@ -6,13 +6,14 @@ Here and in the safety filter, a point or a direction in the plane is a complex 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .robot import ARENA_X, ARENA_Y, Floats
 
-Points = NDArray[np.complex128]
+Points = NDArray[np.complexfloating[Any, Any]]
 
 WALL_NORMALS = np.array([-1, 1, -1j, 1j])[:, None, None]
 WALLS = len(WALL_NORMALS)

@@ -20,7 +20,7 @@ LOOK_AHEAD = 0.05
 ARC_SHARES = np.array([[0.15], [0.55], [1.0]])  # of the hold, at which an arc is checked
 # The arcs that are tried lead so far to either side of the velocity that is wanted.
 ARC_ANGLES = np.radians([0, -8, 8, -18, 18, -30, 30, -45, 45, -60, 60, -75, 75])
-CALL_ROOM = 0.6 * PAIR_MARGIN  # what a robot that is absent may use of it, to turn on the spot
+CALL_SHARE = 0.6  # of what is left of the margin, for a robot that is absent to turn in
 
 # What a run that is only watched must have left after a held command, and what may be noise.
 STOP_BUFFER = 0.008
@@ -50,9 +50,8 @@ def load_matrices(planes: HalfPlanes, robots: int) -> Floats:
     robot = planes.robot[order]
     row = np.arange(len(robot)) - robot.searchsorted(robot)
     x, y = planes.normal.real, planes.normal.imag
-    weights = np.array([x, y, planes.lever * x, planes.lever * y, planes.slope]) / np.maximum(
-        planes.room, 1e-7
-    )
+    weights = np.array([x, y, planes.lever * x, planes.lever * y, planes.slope])
+    weights /= np.maximum(planes.room, 1e-7)
     matrices = np.zeros((robots, row.max(initial=0) + 1, len(weights)))
     matrices[robot, row] = weights.T[order]
     return matrices
@@ -83,7 +82,8 @@ class SafetyFilter:
         absent = tracker.absent.ravel()
         if some(absent):  # its call must get through, or it would never be seen to answer
             called = (absent & (commands[0].ravel() == 0))[planes.robot]
-            planes = planes._replace(room=np.where(called, np.maximum(planes.room, CALL_ROOM), planes.room))
+            lent = CALL_SHARE * (PAIR_MARGIN - np.maximum(planes.depth, 0.0))
+            planes = planes._replace(room=np.where(called, np.maximum(planes.room, lent), planes.room))
         asked = commands.reshape(2, -1, 1)
         matrices = load_matrices(planes, len(absent))
         unsafe = safe_shares(asked, matrices)[:, 0] < 1
@@ -131,10 +131,8 @@ class SafetyFilter:
         found: dict[int, tuple[str, tuple[int, ...]]] = {}
         for run in np.flatnonzero(crowded | (leaving | hitting).any(axis=0)).tolist():
             if crowded[run]:
-                found[run] = (
-                    "about to collide",
-                    tuple(int(side[gaps[:, run].argmin()]) for side in self._pairs),
-                )
+                pair = gaps[:, run].argmin()
+                found[run] = "about to collide", (int(first[pair]), int(second[pair]))
             elif some(leaving[:, run]):
                 found[run] = "about to leave the arena", tuple(np.flatnonzero(leaving[:, run]).tolist())
             else:
