@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .keepout import WALLS, Keepout, Points, component
-from .robot import COLLISION_DISTANCE, HOLD_TICKS, NOSE, TIME_STEP, Flags, Floats, Integers
+from .robot import COLLISION_DISTANCE, HOLD_TICKS, NOSE, TIME_STEP, Flags, Floats, Integers, some
 from .tracker import Tracker
 
 HOLD_TIME = (HOLD_TICKS + 1) * TIME_STEP
@@ -89,17 +89,20 @@ class Corridors:
         self._ends = np.concatenate([now, self._ends[:, :-1]], axis=1)
         distance, turn = np.abs(tracker.lag.pending)
         self._skid = SKID * distance * turn
-        both = zip(self._between_robots(commands, tracker), self._along_keepout(), strict=True)
-        robot, normal, *rest = map(np.concatenate, both)
-        return HalfPlanes(robot, normal * self._facing.take(robot).conj(), *rest)
+        planes = self._between_robots(commands, tracker)
+        if fixed := self._along_keepout():
+            planes = HalfPlanes(*map(np.concatenate, zip(planes, fixed, strict=True)))
+        return planes._replace(normal=planes.normal * self._facing.take(planes.robot).conj())
 
     def _held(self, commands: Floats) -> Points:
         place, facing = arc_end(HOLD_TIME * commands)
         return self._origins[0, 0] + self._facing * np.array([place, place + NOSE * facing])
 
-    def _along_keepout(self) -> HalfPlanes:
+    def _along_keepout(self) -> HalfPlanes | None:
         margins, normals = self._keepout.margins(self._origins[0, 0])
         near = margins < KEEPOUT_MARGIN + 2 * FARTHEST_HOLD  # from where a robot that was deaf may be
+        if not some(near):
+            return None
         piece, robot = np.nonzero(near.reshape(len(near), -1))
         normal, margin = normals[near], margins[near] - KEEPOUT_MARGIN - self._skid.take(robot)
         origins, ends = (each[0].reshape(CLAIM_TICKS, -1)[:, robot] for each in (self._origins, self._ends))
@@ -134,7 +137,7 @@ class Corridors:
         gap = -claimed.sum(axis=0) - least
         spare = gap - wanted.sum(axis=0)
         part = np.where(spare > 0, wanted + spare / 2, np.where(gap > 0, gap * wanted / wanted.sum(0), gap))
-        depth = np.tile(least + predicted.sum(axis=0), 2)
+        depth = np.concatenate([least + predicted.sum(axis=0)] * 2)
         room, lever = (claimed - own + part).ravel(), np.full(robot.size, NOSE)
         return HalfPlanes(robot.ravel(), normal.ravel(), room, depth, lever, np.zeros(robot.size, bool))
 
@@ -147,5 +150,5 @@ def separating_direction(first: Points, second: Points) -> Points:
         back = offset.conj()[:, None]
         nearest = second[rows, (second * back).real.argmin(1)] - first[rows, (first * back).real.argmax(1)]
         step = nearest - offset
-        offset = offset + step * (-component(offset, step) / (component(step, step) + 1e-18)).clip(0.0, 1.0)
+        offset = offset - step * np.minimum(np.maximum((offset / (step + 1e-9)).real, -1.0), 0.0)
     return unit_vector(np.angle(offset))

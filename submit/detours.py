@@ -113,7 +113,7 @@ def out_of_turn(velocities: Points, planes: HalfPlanes) -> Flags:
 
 def first_free(blocked: Flags) -> Integers:
     """Along the last axis; its length where none is."""
-    return np.logical_and.accumulate(blocked, axis=-1).sum(axis=-1)
+    return np.where((first := blocked.argmin(axis=-1)) == 0, blocked[..., 0] * blocked.shape[-1], first)
 
 
 def times_to_contact(velocities: Points, robots: Integers, tracker: Tracker) -> Floats:

@@ -55,7 +55,7 @@ class Keepout:
         A margin is negative for a point that is too near or inside, and then the way out is straight back.
         """
         walls = self._walls - component(points, WALL_NORMALS)
-        normals = np.broadcast_to(WALL_NORMALS, walls.shape)
+        normals = WALL_NORMALS + 0 * walls
         if not len(self._radii):
             return walls, normals
         local = (points - self._centres) * self._axes.conj()

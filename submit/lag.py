@@ -59,9 +59,9 @@ class Lag:
 
     def hold(self, ticks: Integers) -> Floats:
         """Lets so many more ticks pass in each run without a command. Returns the travel that they bring."""
-        travel = np.zeros(self.sent.shape)
+        travel, everyone = np.zeros(self.sent.shape), ticks.min()
         for tick in range(1, ticks.max() + 1):
-            runs = np.flatnonzero(ticks >= tick)
+            runs = ALL if tick <= everyone else np.flatnonzero(ticks >= tick)
             self.send(self.sent[..., runs] * (tick < HOLD_TICKS), runs)
             travel[..., runs] += TIME_STEP * self.velocity[..., runs]
         return travel

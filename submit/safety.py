@@ -52,7 +52,7 @@ def load_matrices(planes: HalfPlanes, robots: int) -> Floats:
     x, y = planes.normal.real, planes.normal.imag
     weights = np.array([x, y, planes.lever * x, planes.lever * y, planes.slope])
     weights /= np.maximum(planes.room, 1e-7)
-    matrices = np.zeros((robots, row.max(initial=0) + 1, len(weights)))
+    matrices = np.zeros((robots, row.max(initial=0) + 1, len(weights)), np.float32)
     matrices[robot, row] = weights.T[order]
     return matrices
 
@@ -62,7 +62,7 @@ def safe_shares(commands: Floats, matrices: Floats) -> Floats:
     travel = HOLD_TIME * ARC_SHARES * commands[:, :, None]
     place, facing = arc_end(travel.reshape(2, len(matrices), -1))
     terms = [place.real, place.imag, facing.real - 1, facing.imag, np.abs(travel[0]).reshape(place.shape)]
-    loads = (matrices @ np.stack(terms, axis=1)).max(axis=1).reshape(travel.shape[1:])
+    loads = (matrices @ np.array(terms, np.float32).swapaxes(0, 1)).max(axis=1).reshape(travel.shape[1:])
     return np.where(loads > 1, ARC_SHARES / np.maximum(loads, 1.0), 1.0).min(axis=1)
 
 
