@@ -82,6 +82,13 @@ def is_companion(path: Path) -> bool:
     return claimed and companion_line(path.name, read_bytes(path)) in script.split("\n")
 
 
+def is_part(folder: Path) -> bool:
+    """Whether a split study wrote this upload-N. A user may give that name to an upload, to keep it."""
+    main = folder / "main.py"
+    part = main.is_file() and re.search(rb"uploads; this is upload (\d+)\r?\n", read_bytes(main))
+    return bool(part and folder.name == f"upload-{int(part[1])}")
+
+
 def sealed_page(page: bytes, judged: str | None, sheets: Mapping[str, bytes]) -> bytes:
     listed = {name: checksum(_unix(data)) for name, data in sheets.items()}
     claims = json.dumps({"judged": judged, "sheets": listed}).encode()

@@ -7,7 +7,6 @@ import errno
 import io
 import logging
 import os
-import re
 import shutil
 import sys
 import tempfile
@@ -22,6 +21,7 @@ from .authorship import (
     claims_of,
     is_companion,
     is_ours,
+    is_part,
     plan_identity,
     sealed_picture,
 )
@@ -29,7 +29,6 @@ from .errors import InputError
 from .files import InUseError, PathLike, atomic, check_writable, in_use, read_bytes
 
 PLAN, PICTURE, MAIN, ATTEMPT = "plan.npz", "plan.png", "upload/main.py", "closest-attempt.png"
-UPLOADS = re.compile(r"upload(-[0-9]+)?")
 CHANGE = ".robodeploy-change"  # holds the files of a change while it is made
 
 
@@ -164,7 +163,7 @@ def _other_uploads(root: Path, files: Mapping[str, bytes]) -> list[str]:
     """Our files of an earlier upload, which might be submitted with the new one or in its place."""
     folders = {(root / name).parent for name in files if _is_script(name)}
     if folders and REPORT in files:
-        folders |= {path for path in root.iterdir() if UPLOADS.fullmatch(path.name)}
+        folders |= {root / "upload", *filter(is_part, root.glob("upload-*"))}
     paths = [path for folder in folders if folder.is_dir() for path in folder.iterdir()]
     ours = [path for path in paths if is_companion(path) or (_is_script(path.name) and is_ours(path))]
     return [name for path in ours if (name := path.relative_to(root).as_posix()) not in files]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..solvers.models import Array, Indices
-from ..study.trial import TrialResult, without_standing
+from ..study.trial import SAID_NO, TrialResult, without_standing
 from ..submit.record import MISSION, REST, SETTLE
 from ..submit.robot import TIME_STEP, wrap
 from ..submit.trace import Trace
@@ -30,9 +30,7 @@ def trial_of(run: LoggedRun) -> TrialResult:
     success = _success(run, trace, outcome)
     reason = trace.reason if outcome == trace.outcome else ""
     if not (reason or success):
-        reason = (
-            "The controller's success said no." if trace.success is False and not touched else run.summary
-        )
+        reason = SAID_NO if trace.success is False and not touched else run.summary
     return TrialResult(
         number=facts.get("number", 0),
         mission=trace.name,

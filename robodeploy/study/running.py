@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from ..choices import OPEN_LOOP
 from ..comparison.disturbances import Disturbances
 from ..comparison.policies import SAFE_ENOUGH
 from ..errors import InputError
@@ -114,6 +115,7 @@ def run_study(
         simulated = begin_study(worker, missions, plans, None, seed, Disturbances(), rps, policy)
         validations = [examine(replace(prepare(upload.directory, rps), seed=seed)) for upload in uploads]
         doubts = [warning for upload in uploads for warning in upload.warnings]
+        doubts += [OPEN_LOOP] * all(trial.policy == "open" for study in studies for trial in study.trials)
         try:
             results = simulated()
         except InputError as error:

@@ -26,7 +26,7 @@ from ..submit.program import Program
 from ..submit.record import ALIGN, MISSION, SETTLE
 from ..submit.robot import TIME_STEP, Floats, wrap
 from ..upload.duration import expected_seconds
-from .trial import TrialResult, without_standing
+from .trial import SAID_NO, TrialResult, without_standing
 
 BATCH_TICKS = 200_000  # in all the trials that run side by side
 MOST_BYTES = 1_500_000_000
@@ -153,7 +153,8 @@ def run_batch(batch: Batch, disturbances: Disturbances, seed: int, folder: str) 
             (task.called.copy(), task.t, task.asked) if task else (busy & ~pilot.guard.stopped, seconds, sent)
         )
         frames.append((kept, t, clock, pilot.tracker.poses, asked, sent))
-    result = trials.result(program.policy, goal_tolerance(program))
+    # A plan is allowed for the robots' errors. A controller's goals are judged as they are in its log.
+    result = trials.result(program.policy, program.tolerance if pilot.control else goal_tolerance(program))
     kept, *columns = map(np.array, zip(*frames, strict=True))
 
     def trial(run: int) -> TrialResult:
@@ -164,7 +165,8 @@ def run_batch(batch: Batch, disturbances: Disturbances, seed: int, folder: str) 
         more: dict[str, Any] = {"logged": {}, "filtered": 0.0, "mean_change": 0.0, "largest_change": 0.0}
         if task := pilot.control:
             said = None if result.stop[run] else task.judge(run)
-            success = success if said is None else said
+            if said is not None:
+                success, reason = said, "" if said else SAID_NO
             more.update(zip(("filtered", "mean_change", "largest_change"), task.filtering(run), strict=True))
             more["logged"] = {name: each[: len(t)] for name, each in task.laws[run].history.logged.items()}
         if result.collision[run]:

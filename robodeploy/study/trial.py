@@ -10,6 +10,7 @@ import numpy as np
 
 from ..submit.robot import Floats
 
+SAID_NO = "The controller's success said no."
 ARRAYS = ("t", "poses", "planned", "scheduled", "asked", "sent", "logged", "goals", "obstacles")
 
 

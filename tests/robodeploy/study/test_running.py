@@ -1,8 +1,11 @@
+import re
+
 import numpy as np
 import pytest
 
 import robodeploy
 from robodeploy import InputError, Mission
+from robodeploy.authorship import is_part
 from robodeploy.upload import schedule
 
 LAW = """import numpy as np
@@ -47,6 +50,21 @@ def test_compare_gives_each_settings_rate_and_values(mission, capfd):
     assert "chatter" not in capfd.readouterr().out
 
 
+def test_a_trial_fails_for_the_reason_that_its_log_would_give(mission, straight_plan, tmp_path):
+    failed, succeeded = robodeploy.compare(mission(), trials=1).trials
+    assert (failed.reason, succeeded.reason) == ("The controller's success said no.", "")
+    (tmp_path / "short.py").write_text(
+        "def control(tick): return tick.reference.commands * (1 - 0.025 / 0.297)"
+    )
+    own = straight_plan.mission.replace(controller={"file": tmp_path / "short.py", "returns": "unicycle"})
+    states, certificate = robodeploy.certify(own, straight_plan.controls)
+    plan = robodeploy.Plan(
+        own, states, straight_plan.controls, straight_plan.gains, "by-hand", {}, certificate
+    )
+    (trial,) = robodeploy.compare(plan, trials=1, disturbances=robodeploy.Disturbances().scaled(0)).trials
+    assert not trial.success and re.fullmatch(r"missed a goal, by 2\d mm", trial.reason)
+
+
 def test_a_controller_that_needs_the_simulators_sensors_is_not_blamed(mission):
     with pytest.raises(InputError, match=r"uses tick\.robotarium\.get_distances"):
         robodeploy.compare(mission("tick.robotarium.get_distances()"), trials=1)
@@ -63,10 +81,13 @@ def test_a_slow_setting_and_a_library_that_prints_spoil_no_other(mission):
 def test_a_split_study_is_ready_and_its_logs_join(mission, tmp_path, monkeypatch):
     out = tmp_path / "out"
     robodeploy.package(mission(), out / "upload")
+    robodeploy.package(mission("kept = 1"), out / "upload-7")
     monkeypatch.setattr(schedule, "PAUSES", 15.0)
     done = robodeploy.run(mission(), out)
     assert done.verdict.ready and [each.directory.name for each in done.uploads] == ["upload-1", "upload-2"]
     assert not (out / "upload").exists() and done.report.is_file()
+    assert "kept = 1" in (out / "upload-7" / "law.py").read_text()
+    assert [is_part(out / f"upload-{number}") for number in (1, 2, 7)] == [True, True, False]
     for number, validation in enumerate(done.validations):
         (tmp_path / f"{number}.txt").write_text(validation.log)
     trials = robodeploy.analyze(tmp_path / "1.txt", tmp_path / "0.txt").to_dict()["trials"]
