@@ -1,7 +1,7 @@
 """The closed loop on fitted simulated robots, without and with radio gaps: docs/reference/compare.md.
 
 Run as `python -m benchmarks.fitted [MISSION | PLAN | FAMILY ...]`. A family is tours, shows or curves, and
-gives its first 20 missions 10 runs each. It takes about a quarter of an hour of one core.
+gives its first 10 missions 20 runs each. It takes about a quarter of an hour of one core.
 """
 
 from __future__ import annotations
@@ -23,7 +23,7 @@ from robodeploy.submit.program import Program
 from robodeploy.upload import program_for
 
 FAMILIES = {each.__name__: each for each in (experiments.tours, experiments.shows, experiments.curves)}
-MISSIONS = 20
+MISSIONS = 10
 GAPS = replace(FITTED, gap_rate=1 / 8)
 HEADER = [
     *(
