@@ -1,11 +1,12 @@
 """How the three policies fare under the default disturbances: tables of docs/reference/compare.md.
 
-Run as `python -m benchmarks.robustness [MISSION | PLAN ...]`. It takes about five minutes of one core.
+Run as `python -m benchmarks.robustness [MISSION ...]`. It takes about ten minutes of one core.
 """
 
 from __future__ import annotations
 
 import sys
+import tempfile
 from collections.abc import Iterable
 from itertools import chain
 
@@ -15,13 +16,16 @@ import robodeploy
 from robodeploy.comparison import SWEEP, Comparison, Disturbances, PolicyResult
 from robodeploy.comparison.trials import Trials
 from robodeploy.comparison.wording import has_goals
-from robodeploy.submit.record import ALIGN, MISSION
+from robodeploy.submit.record import ALIGN, MISSION, SETTLE
+from robodeploy.submit.trace import read_traces
 from robodeploy.upload import program_for
+from robodeploy.upload.duration import expected_seconds
 
 TASKS = ("swap", "intersection", "bottleneck", "formation")
 EXPERIMENTS = ("delivery", "letters", "eight")
 NAMES = {"open": "open loop", "paper": "the paper's law", "closed": "closed loop"}
 TRIALS = 200
+SEPARATE_RUNS = 3
 
 
 def table(header: list[str], rows: Iterable[list[str]]) -> None:
@@ -45,18 +49,18 @@ def policy_row(comparison: Comparison, result: PolicyResult) -> list[str]:
         f"{1000 * result.closest_approach.min():.0f}",
         f"{1000 * np.median(result.tracking_error):.0f}",
         f"{1000 * np.median(result.goal_error):.0f}" if has_goals(comparison) else "",
-        f"{np.median(result.duration):.0f}",
+        f"{result.expected_seconds:.0f}",
     ]
 
 
-def lag_model_row(comparison: Comparison) -> list[str]:
-    program = program_for(comparison.plan, "closed")
-    cells = [comparison.name]
-    for model in ("delay", "first-order"):
-        trials = Trials(program, Disturbances(lag_model=model), TRIALS, seed=1)
-        result = trials.result("closed", comparison.goal_tolerance)
-        cells += [f"{result.success.sum()} of {TRIALS}", f"{1000 * result.collision_margin.min():.0f}"]
-    return cells
+def duration_row(done: robodeploy.Run) -> list[str]:
+    """The very main.py, run by itself in the simulator with imperfect robots, and timed by its own log."""
+    runs = robodeploy.compare(done.upload.directory, trials=SEPARATE_RUNS, seed=1).script.runs
+    traces = [read_traces(run.output.printed)[0] for run in runs]
+    taken = [np.ptp(trace.seconds[np.isin(trace.phases, (MISSION, SETTLE))]) for trace in traces]
+    formula = expected_seconds(program_for(done.plan, "closed"))
+    figures = (done.plan.duration, done.expected_seconds, formula, np.median(taken))
+    return [done.plan.mission.name, *(f"{seconds:.1f}" for seconds in figures), done.verdict.headline]
 
 
 def dead_robot_row(comparison: Comparison) -> list[str]:
@@ -80,8 +84,18 @@ def dead_robot_row(comparison: Comparison) -> list[str]:
 
 
 def main(sources: list[str]) -> None:
-    plans = [robodeploy.load_plan(s) if s.endswith(".npz") else robodeploy.plan(s) for s in sources]
-    comparisons = [robodeploy.compare(plan, trials=TRIALS) for plan in plans]
+    with tempfile.TemporaryDirectory() as folder:
+        runs = [robodeploy.run(source, f"{folder}/{number}") for number, source in enumerate(sources)]
+        header = [
+            "mission",
+            "plan",
+            "`expected_seconds`",
+            "the form's description",
+            "separate runs",
+            "verdict",
+        ]
+        table(header, map(duration_row, runs))
+    comparisons = [each.comparison for each in runs]
     outcomes = ["success (95 % interval)", "safety stop", "collision"]
     outcomes += ["success, no stop", "collision, no stop"]
     measures = ["closest, mm", "tracking, mm", "goal, mm", "time, s"]
@@ -89,18 +103,16 @@ def main(sources: list[str]) -> None:
         ["mission", "policy", *outcomes, *measures],
         [policy_row(each, result) for each in comparisons for result in each.policies],
     )
-    comparisons = [each for each in comparisons if each.name not in EXPERIMENTS]
-    table(
-        ["mission", "delay: success", "least margin, mm", "first order: success", "least margin, mm"],
-        [lag_model_row(each) for each in comparisons],
-    )
+    comparisons = [each for each in comparisons if each.name in TASKS]
+    if not comparisons:
+        return
     table(
         ["mission", "collisions", "the right robot named", "and its time within 0.2 s"],
         [dead_robot_row(each) for each in comparisons],
     )
-    sweep = robodeploy.compare(plans[0], trials=TRIALS // 2, sweep=SWEEP).sweep
+    sweep = robodeploy.compare(comparisons[0].plan, trials=TRIALS // 2, sweep=SWEEP).sweep
     table(
-        [f"{plans[0].mission.name}, scale", *(f"{scale:g}" for scale in SWEEP)],
+        [f"{comparisons[0].name}, scale", *(f"{scale:g}" for scale in SWEEP)],
         [
             [name, *(percent(getattr(each, policy).success) for each in sweep)]
             for policy, name in NAMES.items()

@@ -72,7 +72,9 @@ def build_parser() -> Parser:
         return each
 
     run = command("run", "plan, package and validate a mission", "mission", MISSION, "DIR: default: out/NAME")
-    run.add_argument("more", metavar="MISSION", nargs="*", type=path, help="more missions, for one study")
+    run.add_argument(
+        "more", metavar="MISSION", nargs="*", default=[], type=path, help="more missions, for one study"
+    )
     plan = command(
         "plan", "plan and certify a mission", "mission", MISSION, "PLAN: default: out/NAME/plan.npz"
     )
