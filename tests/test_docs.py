@@ -189,6 +189,32 @@ def test_examples(page, tmp_path, monkeypatch, capsys):
         pytest.fail("\n".join(faults), pytrace=False)
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", BLOCK.sub("", page.read_text(encoding="utf-8")), re.M)
+    return {re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings}
+
+
+def links(page):
+    """The file and the anchor of each link that stays in the project."""
+    for link in re.findall(r"\]\((?!https?:)([^)\s]+)\)", BLOCK.sub("", page.read_text(encoding="utf-8"))):
+        path, _, anchor = link.partition("#")
+        yield (page.parent / path if path else page).resolve(), anchor
+
+
+def test_every_link_leads_somewhere():
+    found = [(page.name, path, anchor) for page in PAGES for path, anchor in links(page)]
+    broken = [
+        (name, path.name, anchor)
+        for name, path, anchor in found
+        if not path.exists() or (anchor and anchor not in anchors(path))
+    ]
+    assert len(found) > len(PAGES) and broken == []
+
+
+def test_the_readme_lists_every_page():
+    assert {page.resolve() for page in PAGES[1:]} <= {path for path, _ in links(PAGES[0])}
+
+
 def test_the_source_points_at_pages_that_exist():
     sources = [ROOT / "Makefile", *ROOT.glob(".ci/*")]
     for folder in ("robodeploy", "solvers", "submit", "benchmarks"):
