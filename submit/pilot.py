@@ -196,7 +196,7 @@ class Pilot:
             commands = np.where(self.control.driven, commands, self._dead_band.modulate(steered, tracker))
             return self.control.secure(self.tick, self.limits.apply(commands), tracker, self.guard)
         # While a team stops or gets going again, the pace does not allow for a command that is held.
-        unpaced = (away | tracker.suspect).any(axis=0) | isinstance(self.task, Align)
+        unpaced = np.logical_or.reduce(away | tracker.suspect) | isinstance(self.task, Align)
         braked = brake(steered, unpaced, tracker, self.guard)
         return self._dead_band.modulate(braked, tracker)
 
