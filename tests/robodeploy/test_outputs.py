@@ -24,10 +24,8 @@ from robodeploy.upload.script import program_in
 from robodeploy.validation.launch import Setup
 
 STAGES = (
-    *(
-        f"pipeline.{name}"
-        for name in ("plan", "package", "begin_comparison", "examine", "picture", "publish")
-    ),
+    *(f"pipeline.{name}" for name in ("plan", "package", "begin_comparison", "examine", "publish")),
+    "workshop.picture",
     *(f"report.writing.{name}" for name in ("plan_parts", "side_by_side", "report_files")),
 )
 WRITTEN = (*pipeline.OUTPUTS, *pipeline.SHEETS)

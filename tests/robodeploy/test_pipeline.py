@@ -4,12 +4,16 @@ import hashlib
 import html
 import os
 from dataclasses import replace
+from pathlib import Path
 
+import numpy as np
 import pytest
 
 import robodeploy
 from robodeploy import InputError, Mission, Robot
 from robodeploy.cli import main
+from robodeploy.submit.record import MISSION, SETTLE
+from robodeploy.submit.trace import read_traces
 from robodeploy.verdict import judge
 
 SHORT = Mission([Robot((-0.3, y, 0), (0.3, -y, 0)) for y in (-0.3, 0.3)], name="short", steps=300)
@@ -82,3 +86,17 @@ def test_each_step_says_so_when_given_another_steps_object(straight_plan):
     ):
         with pytest.raises(robodeploy.InputError, match=r"not a plan|folder"):
             step()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("case", ["gate", "three-windows"])
+def test_run_and_compare_agree_on_the_verdict_and_give_the_real_duration(case, tmp_path):
+    done = robodeploy.run(Path(__file__).parents[1] / "fixtures" / "cases" / f"{case}.toml", tmp_path)
+    compared = robodeploy.compare(done.plan)
+    assert compared.to_dict() == done.comparison.to_dict() and done.verdict.ready == (not compared.warnings)
+    (alone,) = robodeploy.compare(done.upload.directory, trials=1).script.runs
+    (trace,) = read_traces(alone.output.printed)
+    taken = np.ptp(trace.seconds[np.isin(trace.phases, (MISSION, SETTLE))])
+    assert done.to_dict()["expected_seconds"] == pytest.approx(taken, rel=0.1)
+    said = f"take {done.expected_seconds:.0f} s, where the plan has {done.plan.duration:.0f} s"
+    assert said in done.report.read_text(encoding="utf-8")
