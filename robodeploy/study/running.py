@@ -8,6 +8,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..choices import OPEN_LOOP
 from ..comparison.disturbances import Disturbances
 from ..comparison.policies import SAFE_ENOUGH
@@ -17,10 +19,14 @@ from ..judgement import LEVELS, READY, Verdict
 from ..mission import Mission
 from ..outputs import check_outputs, publish
 from ..planfile import Plan
+from ..submit.record import MISSION, SETTLE
+from ..submit.robot import TIME_STEP
 from ..submit.study import Study
+from ..submit.trace import read_traces
 from ..upload import Upload, check_directory
+from ..upload.duration import staging_seconds
 from ..upload.packaging import package_study
-from ..upload.schedule import check_together, seconds_of, studies_for
+from ..upload.schedule import check_together, studies_for
 from ..validation import Validation
 from ..validation.checking import examine, prepare
 from ..verdict import judge
@@ -38,6 +44,7 @@ SHEETS = (
     "success.pdf",
     "success.svg",
 )
+LAG_SECONDS = (5.0, 2.5)  # by which imperfect robots take longer than a simulator's: an upload, and a staging
 
 log = logging.getLogger("robodeploy")
 
@@ -123,7 +130,7 @@ def run_study(
     for number, plan in enumerate(plans, 1):
         for name, content in plan_files(plan).items() if plan else ():
             files[name.replace(".", f"-{number}.") if len(plans) > 1 else name] = content
-    seconds = expected_seconds(studies, results)
+    seconds = sum(expected_seconds(*each, results) for each in zip(studies, validations, strict=True))
     verdict = verdict_of(plans, validations, results, doubts, timing(studies, seconds))
 
     from ..report import study_report_files
@@ -139,18 +146,23 @@ def run_study(
     return StudyRun(folder, *parts, results, folder / "report.html", verdict, seconds)
 
 
-def expected_seconds(studies: Sequence[Study], results: StudyResults | None) -> float:
-    """With each setting's simulated mean in place of its allowance, since a trial may end early."""
-    total = 0.0
-    for study in studies:
-        for trial in study.trials:
-            setting = (study.programs[trial.program].name, trial.policy, trial.parameters)
-            alike = [
-                each.seconds
-                for each in (results.trials if results else ())
-                if (each.mission, each.policy, each.parameters) == setting
-            ]
-            total += seconds_of(study, [replace(trial, seconds=sum(alike) / len(alike)) if alike else trial])
+def expected_seconds(study: Study, validation: Validation, results: StudyResults | None) -> float:
+    """Of one upload. Each trial takes its setting's simulated mean, after the staging that was validated."""
+    total = LAG_SECONDS[0]
+    traces = {trace.trial["number"]: trace for trace in read_traces(validation.log) if trace.trial}
+    for trial in study.trials:
+        program, trace = study.programs[trial.program], traces.get(trial.number)
+        alike = [
+            each.seconds
+            for each in (results.trials if results else ())
+            if (each.mission, each.policy, each.parameters) == (program.name, trial.policy, trial.parameters)
+        ]
+        total += float(np.mean(alike or trial.seconds))
+        if trace and trace.outcome:
+            staging = np.diff(trace.ticks)[~np.isin(trace.phases[:-1], (MISSION, SETTLE))]
+            total += TIME_STEP * float(staging.sum()) + LAG_SECONDS[1]
+        else:
+            total += staging_seconds(program)
     return total
 
 

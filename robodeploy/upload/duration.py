@@ -16,6 +16,8 @@ USUAL_INERTIA = 8  # ticks, as all but the last are
 STARTING_AND_SETTLING = 75
 STOP_TICKS = 9  # for which the team waits to see a robot at its point
 FROZEN_SHARE = 0.06  # of the time, which open loop does not make up for
+# The metres and radians between two trials, which take longer where limits are below these speeds.
+STAGING_WAY, USUAL_SPEEDS = (2.5, 2 * math.pi), (0.15, 2.0)
 
 
 def slowest_lag(robots: int) -> int:
@@ -23,9 +25,13 @@ def slowest_lag(robots: int) -> int:
     return round(11.5 + math.log(robots))
 
 
-def staging_seconds(robots: int) -> float:
-    """From the end of one trial of a study to the start of the next, on average."""
-    return 20 + 1.2 * robots
+def staging_seconds(program: Program) -> float:
+    """What a study allows from the end of one trial to the start of this program's."""
+    limits, (metres, radians) = program.limits, STAGING_WAY
+    slowed = metres * np.maximum(1 / limits.top_speed - 1 / USUAL_SPEEDS[0], 0)
+    slowed += radians * np.maximum(1 / limits.pivot_rate - 1 / USUAL_SPEEDS[1], 0)
+    approach = 2 * program.approach.steps * TIME_STEP if program.approach else 0.0
+    return 20 + 1.2 * program.robots + float(slowed.max()) + approach
 
 
 def expected_seconds(program: Program) -> float:

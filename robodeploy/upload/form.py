@@ -72,7 +72,7 @@ def study_form(study: Study) -> Form:
     laws = dict.fromkeys(each.controller.safety for each in study.programs if each.controller)
     safety = " or ".join(f"a safety {kind}" for kind in laws) or "a safety stop"
     summary = (
-        f"{count} trial{'s' * (count > 1)} with {safety}, which should take about "
+        f"{count} trial{'s' * (count > 1)} with {safety}, which should take up to about "
         f"{sum(trial.seconds for trial in study.trials):.0f} s besides the staging."
     )
     return Form(

@@ -48,7 +48,7 @@ def heading_of_study(study: Study, companions: Mapping[str, bytes]) -> list[str]
         ("Trials", f"{len(study.trials)}" + share * (study.uploads > 1)),
         (
             "Takes",
-            f"about {seconds_of(study, study.trials):.0f} s after the drive-in, "
+            f"up to about {seconds_of(study, study.trials):.0f} s after the drive-in, "
             f"of the form's {study.duration:g} s",
         ),
         ("Between", "the robots drive to the next starts, also after a safety stop"),

@@ -12,7 +12,6 @@ from ..errors import InputError
 from ..mission import Mission
 from ..planfile import Plan
 from ..submit.program import LOOP_MARGIN, Program
-from ..submit.robot import TIME_STEP
 from ..submit.study import Study, Trial
 from .duration import expected_seconds, staging_seconds
 from .form import DURATION_LIMITS, drive_in_allowance, duration
@@ -91,10 +90,8 @@ def trials_of(
 
 
 def seconds_of(study: Study, trials: Sequence[Trial]) -> float:
-    """What these trials should take, each with the staging before it."""
-    approaches = [study.programs[trial.program].approach for trial in trials]
-    steps = sum(approach.steps for approach in approaches if approach)
-    return sum(trial.seconds + staging_seconds(study.robots) for trial in trials) + 2 * steps * TIME_STEP
+    """What these trials are allowed, each with the staging before it."""
+    return sum(trial.seconds + staging_seconds(study.programs[trial.program]) for trial in trials)
 
 
 def upload_of(whole: Study, trials: list[Trial], number: int, count: int) -> Study:

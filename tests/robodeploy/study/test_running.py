@@ -6,7 +6,11 @@ import pytest
 import robodeploy
 from robodeploy import InputError, Mission
 from robodeploy.authorship import is_part
+from robodeploy.comparison.rehearsal import simulated_log
+from robodeploy.study.simulation import unpacked
+from robodeploy.submit.trace import read_traces
 from robodeploy.upload import schedule
+from robodeploy.upload.script import study_in
 
 LAW = """import numpy as np
 from helper import GAIN
@@ -120,3 +124,15 @@ def test_a_module_that_is_not_uploaded_is_not_found(mission, tmp_path, monkeypat
     (tmp_path / "unlisted.py").write_text("")
     results = robodeploy.compare(mission("import unlisted"), trials=1)
     assert not results.ok and "under controller.files" in results.trials[0].reason
+
+
+@pytest.mark.slow
+def test_the_time_to_expect_has_the_staging_of_slow_robots(mission, tmp_path):
+    slow = mission(limits={"speed": 0.03}, study={"repeats": 2, "vary": {"speed": [0.1]}}).replace(robots=2)
+    done = robodeploy.run(slow, tmp_path / "out")
+    study = study_in(done.uploads[0].main.read_text())
+    with unpacked(slow.controller_files, None) as folder:
+        log = simulated_log(study, robodeploy.Disturbances(), folder=folder)
+    taken = sum(trace.seconds[-1] for trace in read_traces(log))
+    assert done.expected_seconds == pytest.approx(taken, rel=0.15)
+    assert taken < schedule.seconds_of(study, study.trials)
