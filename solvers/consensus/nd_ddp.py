@@ -2,6 +2,9 @@
 
 `NestedDDP.iterate` is its Algorithm 1, with its line and equation numbers. Each agent has a `Group`: copies
 of the whole trajectories of itself and its neighbours, the paper's x^a and u^a.
+
+Line 1 is `planning.warm_start`, and the loop of line 4 is `continuation.schedule`. The inner loop of line 5
+runs once, L = 1, so there is no test of lines 9 to 11: the multipliers carry over to the next iteration.
 """
 
 from __future__ import annotations
@@ -24,6 +27,8 @@ from .results import CONSENSUS, STATES, Results
 
 PENALTY = 2.0  # on the consensus, times the level and the metric
 STIFFENING = 1.7  # what a dual of one length adds to that
+# ND-DDP has two penalties, and keeps their levels and residuals in two of MD-DDP's three columns.
+ADMM, LAGRANGIAN = STATES, CONSENSUS
 
 
 class NestedDDP:
@@ -56,16 +61,16 @@ class NestedDDP:
         self._each_agent(update_duals)
 
         residuals = self.copies.residuals
-        results.primal[:, STATES], results.dual[:, STATES] = residuals[PRIMAL], residuals[DUAL]
+        results.primal[:, ADMM], results.dual[:, ADMM] = residuals[PRIMAL], residuals[DUAL]
         return results._replace(violation=np.maximum(results.violation, np.sqrt(residuals[WIDEST])))
 
     def _local_steps(self, first: int, last: int, levels: Array, results: Results) -> None:
-        """The states' level serves the consensus here, and the third the augmented Lagrangian."""
+        """Builds the cost of (28) for some agents, solves it, and writes their messages for line 13."""
         for i in range(first, last):
             grid, group, duals = self.grid, self.groups[i], self._held(self.copies.duals, i)
             places = self.known.places[group.names]
             shares = 1 / self.holders[places]  # (25): an agent's cost is divided among those who hold it
-            penalties = self._penalties(group, duals, levels[i, STATES])
+            penalties = self._penalties(group, duals, levels[i, ADMM])
             objective = Objective(
                 goals=grid.problem.goals[group.names],
                 weights=grid.weights[group.names] * shares[:, None, None],
@@ -73,8 +78,8 @@ class NestedDDP:
                 anchors=np.ascontiguousarray(self.known.averages[places].swapaxes(0, 1)),
                 duals=duals * self.metric,
             )
-            left = self.solve_locally(group, grid, objective, levels[i, CONSENSUS])
-            results.primal[i, CONSENSUS], results.violation[i] = left
+            remaining = self.solve_locally(group, grid, objective, levels[i, LAGRANGIAN])  # lines 6 and 7
+            results.primal[i, LAGRANGIAN], results.violation[i] = remaining
             results.cost[i] = group.costs(grid) @ shares
             messages = self._held(self.copies.messages, i)
             messages[..., :-1], messages[..., -1:] = group.points + duals / penalties, penalties

@@ -1,4 +1,4 @@
-"""What any solver's iterations are asked for, and what they leave behind."""
+"""The costs, violations and residuals of a solver's iterations, and a request for several in a row."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from ..models import Array
 
-# The paper's three parts of the consensus, each with its own penalty and residuals.
+# MD-DDP's three equalities, u = u~, x = x~ and x~^a = z: the b of (73). Each has a penalty and residuals.
 CONTROLS, STATES, CONSENSUS = range(3)
 
 

@@ -1,4 +1,4 @@
-"""Several agents optimised as one system: a neighbourhood, or the whole team."""
+"""AL-DDP on several agents as one system: a neighbourhood of ND-DDP, or the whole team."""
 
 from __future__ import annotations
 
@@ -82,7 +82,7 @@ class Group:
 
 
 def augmented_lagrangian(group: Group, grid: Grid, objective: Objective, level: float) -> tuple[float, float]:
-    """One round of AL-DDP: DDP steps on (29), then the update of the multipliers, which the group keeps.
+    """One pass of AL-DDP: DDP iterations on (29), then the update of the multipliers, which the group keeps.
 
     Returns the sum of squares and the largest of the violations that remain, in units.
     """

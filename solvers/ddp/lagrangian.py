@@ -129,7 +129,10 @@ def keep_row(group: Linearisation, row: int, k: int, a: int, slot: int) -> int:
 
 
 def update_multipliers(points: Array, rows: Rows, multipliers: Array) -> tuple[float, float]:
-    """Returns the sum of squares and the largest of the multipliers' steps: the violations, in units."""
+    """Algorithm 1, line 7. Returns the sum of squares and the largest of the violations, in units.
+
+    A violation is measured by its multiplier's step. The penalties, its beta, are set by `list_rows`.
+    """
     slots, squares, largest = multipliers.shape[2], 0.0, 0.0
     for k in range(len(points)):
         for row in range(rows.starts[k], rows.starts[k + 1]):

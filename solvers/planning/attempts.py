@@ -56,7 +56,7 @@ class Attempts:
     def _begin(
         self, problem: Problem, guess: Guess | None, schedule: Schedule
     ) -> tuple[Continuation, list[int]]:
-        """The solver at its warm start, and the steps of each time grid."""
+        """Lines 1 to 3 of either algorithm: the solver at its warm start, and each time grid's steps."""
         settings = self.settings
         if not guess and not settings.penalties:
             schedule = for_crowding(schedule, problem)

@@ -1,4 +1,8 @@
-"""First trajectories that obey the dynamics."""
+"""The warm start, line 1 of Algorithms 1 and 2: first trajectories that obey the dynamics.
+
+`unconstrained` is the paper's own, and is used as it stands with `Settings.penalties`. Otherwise an attempt
+starts from `slowed`, or if it has a guess, from `following`.
+"""
 
 from __future__ import annotations
 

@@ -2,7 +2,10 @@
 
 One ADMM handles both the constraints and the consensus. Each agent has a trajectory that obeys the dynamics,
 a *safe* copy of it that keeps the constraints, and copies of its neighbours' positions. The duals and the
-penalties draw them together. `variables` lists them all, and `solver.MergedDDP` sets them up (lines 1 to 3).
+penalties draw them together. `variables` lists them all.
+
+Line 1 is `planning.warm_start`, lines 2 and 3 are `solver.MergedDDP`, and the loop of line 4 is
+`continuation.schedule`. The steps take *blocks* of a few agents, which share a vector register.
 """
 
 from __future__ import annotations
@@ -17,10 +20,10 @@ from .workers import AVERAGES, COPIES, Workers
 
 
 def iterate(team: Variables, workers: Workers) -> None:
-    # Line 5, (39): x and u take a DDP step, each agent alone, pulled towards their safe copies.
+    # Line 5, (39): x and u take one DDP iteration, each agent alone, pulled towards their safe copies.
     workers.each_block(local_ddp, team)
 
-    # The constraints between agents are made linear round the new paths, which also say who is near.
+    # Not in the paper: the new paths say who is near, and line 6 makes its constraints linear round them.
     workers.send_paths(team)
 
     # Lines 6 and 7, (42) and (43): the safe copies are projected onto the constraints, step by step.
@@ -29,18 +32,18 @@ def iterate(team: Variables, workers: Workers) -> None:
 
     # Lines 8 and 9, (45): z becomes the average of all copies of an agent.
     workers.send(COPIES)
-    workers.each_block(average, team)
+    workers.each_block(global_update, team)
 
     # Lines 10 and 11, (46c): y rises by what each copy is off that average.
     workers.send(AVERAGES)
-    workers.each_block(ascend, team)
+    workers.each_block(consensus_dual_update, team)
 
 
-def average(first: int, last: int, team: Variables, scratch: ThreadScratch) -> None:
+def global_update(first: int, last: int, team: Variables, scratch: ThreadScratch) -> None:
     update_averages(first * BLOCK, min(last * BLOCK, team.agents), team.copies)
 
 
-def ascend(first: int, last: int, team: Variables, scratch: ThreadScratch) -> None:
+def consensus_dual_update(first: int, last: int, team: Variables, scratch: ThreadScratch) -> None:
     begin, end = first * BLOCK, min(last * BLOCK, team.agents)
     update_duals(begin, end, team.copies)
     for i in range(begin, end):

@@ -1,6 +1,7 @@
-"""The safe state (42) of one agent at one step that is near something, with its copies of its neighbours.
+"""MD-DDP's projection (42) for one agent at one step, where a neighbour or a limit of its own is near.
 
-It is a small QP: the nearest positions that keep the constraints, made linear round DDP's paths.
+It is a small QP in the agent's safe position and its copies of its neighbours': the nearest ones that keep
+the constraints, made linear round DDP's paths.
 """
 
 from __future__ import annotations

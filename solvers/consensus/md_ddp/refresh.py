@@ -1,4 +1,4 @@
-"""New copies, once the paths have drifted so far that the neighbours must be found afresh.
+"""Rebuilds MD-DDP's copies once the paths have drifted so far that the neighbours must be found afresh.
 
 The paper's neighbourhoods never change, so none of this is in it.
 """

@@ -30,7 +30,7 @@ class Variables(NamedTuple):
     # ADMM. The first three are in blocks, (blocks, K+1, 1, NW, BLOCK).
     points: Array  # the paper's x and u, from DDP
     safe: Array  # x~ and u~, which keep the constraints
-    duals: Array  # lambda and xi
+    duals: Array  # lambda and xi, of x = x~ and u = u~
     copies: Copies  # the positions in x~^a, with y and z
     penalties: Penalties  # rho, tau and mu
     results: Results

@@ -25,9 +25,7 @@ class Workers(NamedTuple):
 
     thread: Thread
     scratch: ThreadScratch
-    apart: (
-        bool  # whether to pause for everything that is sent. On one process, agents read each other's arrays
-    )
+    apart: bool  # whether to pause at every send. On one process, agents read each other's arrays
     awaited: Indices  # (1,), what it has paused for
 
     def each_block(self, step: Callable[..., None], team: Variables) -> None:
