@@ -31,6 +31,11 @@ def solve(
     callback: Callable[[Iteration], object] | None = None,
     network: Network,
 ) -> Solution:
+    """The best controls that the `judge` saw, and the feedback gains along them.
+
+    A problem with tasks, such as tours, goes to `least_time` whatever its objective. Either planner leaves
+    its result in the `monitor`.
+    """
     steps = 0 if problem.tasks else problem.steps
     monitor = Monitor(judge, clock() + time_limit, callback, thorough, steps)
     attempts = Attempts(solver, settings, monitor, network, Kernels(problem.model))
@@ -39,7 +44,7 @@ def solve(
 
     assert monitor.best is not None
     grid, points, optimised = monitor.best.grid, monitor.best.points, monitor.best.optimised
-    if steps > grid.steps:
+    if steps > grid.steps:  # a large team is planned only until it has settled on its goals
         points = np.pad(points, ((0, 0), (0, steps - grid.steps), (0, 0), (0, 0)), mode="edge")
         grid = Grid(problem, grid.scales, network, steps, grid.margin, False, grid.kernel)
     monitor.best = None

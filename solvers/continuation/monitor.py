@@ -49,7 +49,8 @@ class Candidate(NamedTuple):
         return self.excess == 0
 
     @property
-    def rank(self) -> tuple[float, bool, int, float]:
+    def sort_key(self) -> tuple[float, bool, int, float]:
+        """The better candidate has the lower one."""
         return self.excess, not self.optimised, self.lateness, self.cost
 
     @property
@@ -111,7 +112,7 @@ class Monitor:
         cost = self.history[-1].cost if optimised and self.history else math.inf
         new = Candidate(grid, points, max(excess, 0.0), faults, untracked if sound else None, optimised, cost)
         best = self.best
-        if best is None or new.rank < best.rank:
+        if best is None or new.sort_key < best.sort_key:
             self.best = new._replace(untracked=None)
             self.judge.keep()
         return new

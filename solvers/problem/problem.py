@@ -2,7 +2,8 @@
 
 Notation, here and in every solver: M agents, K steps, n states, m controls, w = n + m, d position axes,
 O obstacles. The kernels call four of them NX, NU, NW and NP.
-Trajectories are `states` (M, K+1, n) and `controls` (M, K, m).
+The paper has p and q for n and m.
+Trajectories are `states` (M, K+1, n) and `controls` (M, K, m), or side by side `points` (M, K+1, 1, w).
 """
 
 from __future__ import annotations

@@ -13,7 +13,7 @@ from .problem import Problem
 
 @dataclass(frozen=True)
 class Scales:
-    length: float  # of the gaps that agents keep
+    length: float  # of the gaps that agents keep: the unit wherever a distance is "in lengths"
     travel: float  # the longest way from a start to its goal
     units: Array  # (w,), a large change of each state and control; infinite where nothing limits it
     metric: Array  # (w,), the penalties at level one

@@ -114,4 +114,5 @@ class Timetable:
 
     @property
     def lateness(self) -> int:
+        """The sum of the steps of arrival, which the objective time makes small. No deadline comes in."""
         return int(self.arrivals.sum())
