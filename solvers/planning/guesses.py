@@ -1,4 +1,4 @@
-"""The search's guesses, on every rank."""
+"""Runs the search for first guesses on one MPI rank, and hands each guess to all ranks."""
 
 from __future__ import annotations
 

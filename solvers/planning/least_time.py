@@ -30,7 +30,7 @@ STIFFENING, STIFFEST = 4.0, 100.0  # the factor on the first penalties after a t
 
 
 def least_time(problem: Problem, attempts: Attempts, guesses: Guesses) -> None:
-    """Leaves the earliest plan in the monitor. The cost takes the first that is found."""
+    """Leaves the earliest plan in the monitor, or if the objective is the cost, the first that is found."""
     assert problem.tasks
     monitor, useful, least = attempts.monitor, 0, math.inf
     for count, guess in enumerate(first_guesses(problem, attempts, guesses), 1):

@@ -1,4 +1,4 @@
-"""Timetables for agents with momentum, which cannot be retimed step by step."""
+"""Timetables for agents with inertia, such as cars and drones, which cannot be retimed step by step."""
 
 from __future__ import annotations
 

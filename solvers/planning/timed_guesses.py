@@ -1,4 +1,4 @@
-"""Where the guesses with a timetable come from."""
+"""The first guesses for `least_time`, each with a timetable. Those for tours and formations are searched."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""How the search's ticks map to the problem's steps."""
+"""The search's unit of time, the *tick*, and how ticks map to the problem's steps."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from .kinematics import PACE, Kinematics
 
 OVERTIME = 1.5  # routes may run this far past the deadline until they are improved
 TICKS = 20_000  # the most for one agent, unless that makes them too long
-TRACKS = 2_000_000  # and for all together
+TEAM_TICKS = 2_000_000  # and for all together
 PEAK = 1.5  # the top speed of a smooth start and stop, over its mean
 DELAY = 4.0  # the times its own length that a way takes at most, where more time would cost precision
 
@@ -50,10 +50,10 @@ class SearchClock:
             shares = shares * shares * (3.0 - 2.0 * shares)
             travel = min(travel / PEAK, 2.0 * (longest + extent) if len(changes) else ample)
         if problem.tasks:  # the agents may have to take turns, and a late one is sped up afterwards
-            last = max(ample, min(ample + lengths.sum(), stride * TRACKS / problem.agents))
+            last = max(ample, min(ample + lengths.sum(), stride * TEAM_TICKS / problem.agents))
             last += travel * shares[changes.max(initial=0)]
         else:
-            # A mission too short for its longest way still gets its incumbent miss.
+            # A mission too short for its longest way still gets its closest miss.
             travel = max(travel, longest + 0.5 * math.pi * radius, stride)
             needed = min(travel, ample + travel * shares[changes.max(initial=0)])
             # Speeding up moves the routes against the windows of their lanes.
@@ -62,7 +62,7 @@ class SearchClock:
                 0.5 * problem.separation.least or math.inf
             )  # in which no two pass through each other
             stride = max(stride, min(last / TICKS, longest_tick))
-        stride = max(stride, last * problem.agents / TRACKS)
+        stride = max(stride, last * problem.agents / TEAM_TICKS)
         return cls(
             stride=stride,
             speeds=kinematics.shares * stride,

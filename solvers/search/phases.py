@@ -1,4 +1,7 @@
-"""Tasks as a row of searches. The team meets in each formation, so what follows one starts afresh."""
+"""The guess for a problem with tasks: one search, a *phase*, up to each formation and then to the goals.
+
+The team meets in each formation, so what follows one starts afresh. Tours belong to the first phase.
+"""
 
 from __future__ import annotations
 

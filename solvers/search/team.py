@@ -1,4 +1,4 @@
-"""One search for the routes of all agents: on one graph, and on the other if that is not enough."""
+"""One search for the routes of all agents: on the roadmap or the lattice, and on the other if that fails."""
 
 from __future__ import annotations
 

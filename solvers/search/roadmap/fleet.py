@@ -61,9 +61,9 @@ class Fleet:
         knots = np.zeros((agents, 1, 6))
         knots[:, 0, POINT] = roadmap.points[starts]
         knots[:, 0, HEADING] = 0.0 if heading is None else problem.starts[:, heading]
-        # What each agent keeps of its route when that is found again.
         self.settled = 0.0  # legs that end by this tick are settled
         self.free: list[Route] = []  # the route that each agent would take alone
+        # What each agent keeps of its route when that is found again.
         self._pasts = [Route(knots[i], [Stay(0.0, 0.0, setoff, int(starts[i]))]) for i in range(agents)]
 
     @property
