@@ -5,8 +5,8 @@ loop, which is line 4 of Algorithms 1 and 2.
 
 A *violation* is how far the team's trajectories break the tightened limits at most, in the problem's units.
 The *level* multiplies all penalties, and a *growth* is the logarithm of the factor by which it rises in a
-*round*, which is ten iterations of MD-DDP or five of ND-DDP. A *size* is the share of their distances that
-the agents keep. They are *tangled* while their paths run through each other.
+*round*, which is ten iterations of MD-DDP or five of ND-DDP. A *size* is the share of the least distance
+that the agents keep from each other. They are *tangled* while their paths run through each other.
 """
 
 from __future__ import annotations
