@@ -225,7 +225,7 @@ class Law:
             raise LawError(f"{self._returns('control')}: control returned NaN or infinity for robot {robot}")
         return array[:, driven]
 
-    def _log(self, **values: Any) -> None:
+    def _log(self, /, **values: Any) -> None:
         for name, value in values.items():
             array = np.array(value)
             if array.dtype.kind not in "fiub" or not array.size:

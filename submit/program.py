@@ -156,6 +156,8 @@ class Program:
     drive_in: float = 0.0
     """Those of them that are allowed for the drive-in."""
     controller: Controller | None = None
+    transit: float = 0.0
+    """The metres that are allowed for the way from a study's last trial."""
 
     @property
     def robots(self) -> int:
@@ -193,8 +195,9 @@ class Program:
     @property
     def ample_ticks(self) -> int:
         turning = SPARE_TURNS / self.limits.pivot_rate.min() / TIME_STEP
+        driving = self.transit / self.limits.top_speed.min() / TIME_STEP
         controlled = round(self.controller.seconds / TIME_STEP) if self.controller else 0
-        return TICKS_A_STEP * max(self.steps, controlled) + SPARE_TICKS + round(turning)
+        return TICKS_A_STEP * max(self.steps, controlled) + SPARE_TICKS + round(turning + driving)
 
     @property
     def most_ticks(self) -> int:

@@ -24,6 +24,7 @@ from .transit import Transit
 
 LEAST_STAGING = 15  # seconds that must be left for it, or a trial is not begun
 USUAL_STAGING = 40
+LONGEST_TRANSIT = 6.0  # metres
 UNTHINNED_BYTES = 150_000  # at the log's start, since the robots' estimates need every command
 
 
@@ -69,8 +70,9 @@ class Series:
     ) -> Experiment:
         study = self._study
         self.say(f"trial {trial.number} of {study.total}, repeat {trial.repeat}: {trial.parameters!a}"[:500])
+        drive_in = 0 if earlier else study.drive_in
         program = replace(
-            study.program_of(trial), duration=seconds, drive_in=0 if earlier else study.drive_in
+            study.program_of(trial), duration=seconds, drive_in=drive_in, transit=LONGEST_TRANSIT
         )
 
         def control() -> Control:

@@ -137,6 +137,10 @@ class Child:
                 self.stop(f"The script did not end within the time limit of {self.job.time_limit:g} s", cure)
             if now - self.observer.last_step > self.job.stall_limit:
                 stalled = f"it took no step within the time limit of {self.job.stall_limit:g} s"
+                if any(
+                    not each.daemon and each is not threading.main_thread() for each in threading.enumerate()
+                ):
+                    cure = f"A thread of its own is still running: end it, or give it daemon=True. {cure}"
                 self.stop(f"The script did not end: {stalled}", cure)
             if os.fstat(1).st_size + os.fstat(2).st_size > MOST_OUTPUT_BYTES:
                 self.stop(

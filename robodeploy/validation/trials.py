@@ -13,6 +13,7 @@ import numpy as np
 from ..comparison.disturbances import Disturbances
 from ..errors import RobodeployError
 from ..files import PathLike
+from ..submit.record import MISSION
 from ..submit.robot import ARENA_Y, wall_margins
 from ..submit.trace import read_traces
 from ..upload.margins import closest_encounter
@@ -91,8 +92,11 @@ def judged(number: int, recording: Recording, output: str, setup: Setup) -> tupl
     failures = hints.failures(recording, setup.folder, setup.simulator)
     if not failures and program_in(setup.folder.text):
         failures = judge.early_endings(output)
-    elif not failures and study_in(setup.folder.text):
-        failures = [trace.reason for trace in read_traces(output) if trace.outcome == "error"]
+    elif not failures and (study := study_in(setup.folder.text)):
+        traces = read_traces(output)
+        failures = [trace.reason for trace in traces if trace.outcome == "error"]
+        if (begun := sum(MISSION in trace.phases for trace in traces)) < len(study.trials):
+            failures.append(f"Only {begun} of the {len(study.trials)} trials began.")
     found: list[tuple[ScriptRun, Playback | None]] = []
     for experiment in filter(lambda experiment: experiment.commands, recording.experiments):
         replay = experiment.replay()

@@ -129,3 +129,12 @@ def test_the_time_that_the_file_takes_to_load_is_not_the_trials(flown):
     (trace,) = flown("return np.zeros((2, 2))", FITTED, meddle=load).traces
     times = trace.times[np.isfinite(trace.times)]
     assert np.diff(trace.seconds).max() > 10 and len(times) > 60 and np.diff(times).max() < 0.5
+
+
+def test_slow_robots_are_given_the_time_to_cross_the_arena(flown):
+    def afar(study):
+        return replace(study, staging=study.staging - (2.4, 0, 0), duration=400)
+
+    robots = [{"start": [1.2, 0, 0]}]
+    (trace,) = flown("return np.zeros((2, 1))", robots=robots, limits={"speed": 0.025}, change=afar).traces
+    assert trace.outcome == "completed" and trace.seconds[-1] > 96
