@@ -58,7 +58,7 @@ class HalfPlanes(NamedTuple):
         return (LEAVING_GAIN * self.depth).clip(0.0, LEAVING_ANGLE)
 
     def rows(self, which: Integers | Flags) -> HalfPlanes:
-        return HalfPlanes(*(column[which] for column in self))  # type: ignore[arg-type]
+        return HalfPlanes._make(column[which] for column in self)
 
 
 class Corridors:
@@ -91,7 +91,7 @@ class Corridors:
         self._skid = SKID * distance * turn
         planes = self._between_robots(commands, tracker)
         if fixed := self._along_keepout():
-            planes = HalfPlanes(*map(np.concatenate, zip(planes, fixed, strict=True)))
+            planes = HalfPlanes._make(map(np.concatenate, zip(planes, fixed, strict=True)))
         return planes._replace(normal=planes.normal * self._facing.take(planes.robot).conj())
 
     def _held(self, commands: Floats) -> Points:
