@@ -96,4 +96,4 @@ def run_study(study: Study, script: str) -> None:
     if any(program.controller for program in study.programs):
         sys.path.insert(0, folder)
         os.chdir(folder)
-    launch(Series(study, print_now, time.perf_counter, folder), study.staging)
+    launch(Series(study.as_found(folder), print_now, time.perf_counter, folder), study.staging)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass, replace
+import zlib
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -41,10 +43,20 @@ class Study:
     duration: float = np.inf
     drive_in: float = 0.0
     """As in a Program."""
+    sources: dict[str, int] = field(default_factory=dict)
+    """The checksums of the controllers' Python files, as they were packaged."""
 
     @property
     def robots(self) -> int:
         return len(self.staging)
+
+    def as_found(self, folder: str) -> Study:
+        """With an edited controller it is another study, whose trials must not be pooled with these."""
+        paths = [Path(folder, name) for name in self.sources]
+        found = {path.name: source_checksum(path.read_bytes()) for path in paths if path.is_file()}
+        if found == self.sources:
+            return self
+        return replace(self, identity=f"{source_checksum(ascii([found, self.identity]).encode()):08x}")
 
     def program_of(self, trial: Trial) -> Program:
         program = replace(self.programs[trial.program], policy=trial.policy)
@@ -83,3 +95,7 @@ class Study:
         data["trials"] = tuple(Trial(**trial) for trial in data["trials"])
         data["staging"] = np.array(data["staging"])
         return cls(**data)
+
+
+def source_checksum(source: bytes) -> int:
+    return zlib.crc32(source.replace(b"\r\n", b"\n"))

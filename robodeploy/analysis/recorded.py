@@ -43,7 +43,7 @@ def recorded_run(
         run = _as_measured(run, printed, trace, plan, losses)
         run = fitted(run, trace, printed) if fit else run
     else:
-        run = _unsure(run, "any pose")
+        run = _unsure(run, "any pose" + f", nor {APART}" * (not (printed.stamped or printed.cleared)))
     if run.outcome != "completed":
         return replace(run, unsure=())
     return replace(run, summary=" ".join([run.summary, *run.unsure]))

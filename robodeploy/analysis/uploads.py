@@ -83,6 +83,8 @@ def upload_run(
     unsure = [f"The log lacks {named('trial', lost)}."] * bool(lost)
     if open_ended := [t.number for t, run in zip(trials, runs, strict=True) if run.outcome == "cut short"]:
         unsure.append(f"The log lacks the end of {named('trial', open_ended)}.")
+    if untold := [t.number for t in trials if t.success is None and t.number not in open_ended]:
+        unsure.append(f"The log does not show how {named('trial', untold)} went.")
     if any(run.may_have_collided for run in runs):
         unsure.append(f"The log does not show {APART}.")
     notes = [f"{copy} holds the same run, which is counted once." for copy in submission.copies]

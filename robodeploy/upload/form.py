@@ -69,8 +69,8 @@ def form_for(program: Program) -> Form:
 
 def study_form(study: Study) -> Form:
     count, about = len(study.trials), " ".join(each.description.strip() for each in study.programs)
-    laws = dict.fromkeys(each.controller.safety for each in study.programs if each.controller)
-    safety = " or ".join(f"a safety {kind}" for kind in laws) or "a safety stop"
+    laws = dict.fromkeys(each.controller.safety if each.controller else "stop" for each in study.programs)
+    safety = " or ".join(f"a safety {kind}" for kind in laws)
     summary = (
         f"{count} trial{'s' * (count > 1)} with {safety}, which should take up to about "
         f"{sum(trial.seconds for trial in study.trials):.0f} s besides the staging."

@@ -16,7 +16,7 @@ from ..mission import Mission
 from ..outputs import publish_file
 from ..planfile import Plan
 from ..subjects import load_subject
-from ..submit.study import Study
+from ..submit.study import Study, source_checksum
 from .fit import cautions, haste, sticking
 from .form import MAIN_FILE, Form, check_form, form_for, study_form
 from .programs import check_policy, program_for
@@ -87,7 +87,8 @@ def package_study(study: Study, missions: Sequence[Mission], directory: PathLike
     files = {
         key: data for each in missions if each.name in names for key, data in each.controller_files.items()
     }
-    form = study_form(study)
+    sources = {name: source_checksum(data) for name, data in files.items() if name.endswith(".py")}
+    study, form = replace(study, sources=sources), study_form(study)
     warnings = write_upload(directory, study_script(study, files), files, form)
     for program in study.programs:
         warnings += sticking(program) + cautions(program.mission.states) * (program.mission.steps > 1)

@@ -11,6 +11,11 @@ from ..upload.outcome import left_undone
 from .recording import SimulatorRun
 from .simulator import Simulator
 
+EDITED = (
+    "The controller's files are not those that were packaged, so an earlier report is not about them, and "
+    "`analyze` keeps their trials apart. Edit them where the mission names them, and `run` it again."
+)
+
 
 def trial_faults(
     study: Study, experiment: SimulatorRun, log: str, simulator: Simulator
@@ -44,7 +49,8 @@ def trial_faults(
         began = ended
     for trial in study.trials[len(traces) :]:
         errors.setdefault("It left no complete record in the log.", []).append(trial.number)
-    return named(errors), named(warnings)
+    edited = any(trace.trial and trace.trial["study"] != study.identity for trace in traces)
+    return named(errors), named(warnings) + [EDITED] * edited
 
 
 def named(findings: dict[str, list[int]]) -> list[str]:

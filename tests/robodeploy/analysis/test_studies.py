@@ -213,3 +213,8 @@ def test_the_report_has_the_trials_and_no_form(logs, read, tmp_path):
     assert "The safety filter" in page and 'class="player"' in page and 'id="form"' not in page
     assert len((tmp_path / "out" / "trials.csv").read_text().splitlines()) == 5
     assert (tmp_path / "out" / "logged-clock.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_an_upload_whose_poses_are_all_lost_is_not_ok(logs, read):
+    (run,) = read(re.sub(r"RD2 \S+ \d+ D .*", "", logs()[0])).runs
+    assert not run.ok and "does not show how trial" in run.summary

@@ -136,3 +136,14 @@ def test_the_time_to_expect_has_the_staging_of_slow_robots(mission, tmp_path):
     taken = sum(trace.seconds[-1] for trace in read_traces(log))
     assert done.expected_seconds == pytest.approx(taken, rel=0.15)
     assert taken < schedule.seconds_of(study, study.trials)
+
+
+def test_a_controller_that_is_edited_in_its_upload_makes_another_study(mission, tmp_path):
+    upload = robodeploy.package(mission(study={"vary": {"speed": [0.1]}}), tmp_path / "upload")
+    study, helper = study_in(upload.main.read_text()), upload.directory / "helper.py"
+    helper.write_bytes(b"GAIN = 1.0\r\n")
+    assert study.as_found(str(upload.directory)) is study
+    helper.write_text("GAIN = 0.5\n")
+    found = robodeploy.validate(upload.directory)
+    assert found.ok and "not those that were packaged" in " ".join(found.warnings)
+    assert read_traces(found.log)[0].trial["study"] != study.identity
