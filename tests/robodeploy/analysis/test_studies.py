@@ -195,7 +195,10 @@ def test_a_thinned_log_keeps_the_last_values_and_the_robots_estimates(logs, save
     whole = analyze(saved(logs()[0]))
     monkeypatch.setattr(series, "LOG_BYTES", 22_000)
     monkeypatch.setattr(series, "UNTHINNED_BYTES", 13_000)
-    thinned = analyze(saved(logs.__wrapped__()[0]))
+    # So few ticks cannot show that the robots move by the wall clock, which the testbed's stamp does.
+    thinned = analyze(
+        saved("[INFO] [1700000100.0] [robotarium]: Starting Experiment\n" + logs.__wrapped__()[0])
+    )
     assert len(thinned.study.trials[1].t) < len(whole.study.trials[1].t) / 2
     for short, long in zip(thinned.study.trials, whole.study.trials, strict=True):
         assert (short.final["clock"], short.success) == (long.final["clock"], long.success)
