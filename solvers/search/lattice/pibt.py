@@ -15,11 +15,13 @@ from numpy.random import Generator
 from ...compiler import kernel
 from ...kernels.splitmix import seed_random, uniform
 from ...models import Array, Indices
+from ..heap import pop, push
 from ..request import Poll
 from .graph import NONE, Lattice, Nodes, Table
 
 TURN = 0.2  # what it counts to turn, against an edge
 NOISE = 0.3  # the most that is added at random
+BATCH = 500_000  # moves of single agents between two polls
 
 
 class Round(NamedTuple):
@@ -45,27 +47,63 @@ class Round(NamedTuple):
         return cls(goals, table, came, now, then, holders, claims, candidates, ranks, tried, drawn, chain)
 
 
+class Priorities(NamedTuple):
+    waits: Nodes  # (M,), the rounds since each agent was last on its goal
+    ties: Array  # (M,), below one: who goes first of those that have waited as long
+    order: Indices  # (M,), the agents, most urgent first
+    keys: Array  # (M,), and a heap to sort them
+    items: Indices
+
+
 def pibt(
     lattice: Lattice, starts: Nodes, goals: Nodes, table: Table, rounds: int, rng: Generator, poll: Poll
 ) -> Nodes | None:
     """Walks from `starts` to `goals`, unless they take more than `rounds`."""
-    state, configurations = Round.empty(lattice, goals, table), [starts]
-    away = table[np.arange(len(starts)), starts] * rng.uniform(0.9, 1.0, len(starts))
-    priorities = ties = away / (away.max() + 1.0)
+    agents, state = len(starts), Round.empty(lattice, goals, table)
     state.now[:] = state.then[:] = starts
-    while (configurations[-1] != goals).any():
-        if len(configurations) > rounds:
+    away = table[np.arange(agents), starts] * rng.uniform(0.9, 1.0, agents)
+    order, items = np.empty((2, agents), np.int64)
+    priorities = Priorities(
+        np.zeros(agents, np.int32), away / (away.max() + 1.0), order, np.empty(agents), items
+    )
+    batches = [starts[None]]
+    while (state.then != goals).any():
+        if rounds <= 0:
             return None
-        poll(10.0 + 0.3 * len(starts))
-        _next_round(lattice, state, np.argsort(-priorities), int(rng.integers(1 << 31)))
-        configurations.append(state.then.copy())
-        priorities = np.where(state.then == goals, ties, priorities + 1.0)
-    return np.column_stack(configurations)
+        batch = np.empty((min(rounds, BATCH // agents + 1), agents), np.int32)
+        played = _play(lattice, state, priorities, batch, int(rng.integers(1 << 31)))
+        poll(0.3 * agents * played)
+        batches.append(batch[:played])
+        rounds -= played
+    return np.vstack(batches).T.copy()
 
 
 @kernel
-def _next_round(lattice: Lattice, state: Round, order: Indices, seed: int) -> None:
+def _play(lattice: Lattice, state: Round, priorities: Priorities, batch: Nodes, seed: int) -> int:
+    """Fills each row of `batch` with the nodes after a round, until all have arrived. Returns how many."""
     seed_random(seed)
+    for played in range(len(batch)):
+        _sort(priorities)
+        _next_round(lattice, state, priorities.order)
+        arrived = True
+        for i in range(len(state.then)):
+            batch[played, i] = state.then[i]
+            priorities.waits[i] = 0 if state.then[i] == state.goals[i] else priorities.waits[i] + 1
+            arrived = arrived and priorities.waits[i] == 0
+        if arrived:
+            return played + 1
+    return len(batch)
+
+
+def _sort(priorities: Priorities) -> None:
+    agents = len(priorities.order)
+    for i in range(agents):
+        push(priorities.keys, priorities.items, i, -priorities.waits[i] - priorities.ties[i], i)
+    for k in range(agents):
+        priorities.order[k] = pop(priorities.keys, priorities.items, agents - k)
+
+
+def _next_round(lattice: Lattice, state: Round, order: Indices) -> None:
     for i in order:
         state.came[i], state.now[i], state.then[i] = state.now[i], state.then[i], NONE
         state.holders[state.now[i]] = i
