@@ -62,16 +62,17 @@ def _stiffer(schedule: Schedule) -> Schedule:
 
 def _shaped(
     problem: Problem, course: TeamCourse, attempts: Attempts, watched: bool
-) -> tuple[TeamCourse, Schedule]:
+) -> tuple[TeamCourse, Schedule, bool]:
     """Each round asks a little more than the wheels can do, so the solver bends the paths to spare them.
 
-    If `watched`, a round that loses a task is done again with stiffer penalties, which then stay.
+    If `watched`, a round that loses a task is done again with stiffer penalties, which then stay. The last
+    result is whether a round ended with the agents tangled.
     """
     best, least, idle, schedule = course, math.inf, 0, TIMED
     for _ in range(SHAPING_ROUNDS):
         points = attempts.shape(course.problem(problem, 1.0), course.guess, schedule)
         if points is None:
-            break
+            return best, schedule, True
         if watched and course.driven(points).loses_task(problem):
             if schedule.stiffness == STIFFEST:
                 break
@@ -85,15 +86,16 @@ def _shaped(
         if idle >= IDLE_ROUNDS or attempts.budget.pressed_for_time() or attempts.budget.spent():
             break
         course = quicker
-    return best, schedule
+    return best, schedule, False
 
 
 def _finish(problem: Problem, course: TeamCourse, attempts: Attempts, watched: bool = False) -> bool:
     """Shapes, and solves at ever easier paces. Unless `watched`, it gives up on losing a task: False."""
     assert problem.tasks
-    costed = not problem.tasks.quickest
-    course, schedule = _shaped(problem, course, attempts, watched)
-    for pace, backoff, margin in PACES:
+    costed, searched = not problem.tasks.quickest, course.guess.points is None
+    course, schedule, tangled = _shaped(problem, course, attempts, watched)
+    # More time seldom undoes a tangle in the solver's own guess. The effort is better left to the search.
+    for pace, backoff, margin in PACES[:1] if tangled and not searched else PACES:
         if course.guess.points is not None:
             course = retimed(problem, course, _durations(problem, course, pace), costed)
         best = attempts.monitor.best

@@ -1,6 +1,7 @@
 """Tasks and the least time, against what arithmetic says they must take. The certificate judges the rest."""
 
 import itertools
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ import robodeploy
 from benchmarks.experiments import nudges
 from robodeploy import Formation, Mission, Robot, Settings, Waypoint
 from robodeploy.solvers.compiler import kernel
+from robodeploy.solvers.planning.attempts import Attempts
 from robodeploy.solvers.planning.budget import GUESSES
 from robodeploy.solvers.planning.guesses import Guesses
 from robodeploy.solvers.planning.precedence import TOGETHER, WHOLE, Paths, earliest_times
@@ -134,3 +136,24 @@ def test_a_robot_with_a_deadline_goes_first_though_it_could_wait():
     plan = robodeploy.plan(Mission([near, far], dt=0.1))
     first = (np.linalg.norm(plan.states[..., :2], axis=2) < 0.02).argmax(axis=1)
     assert first[1] < 50 < first[0]
+
+
+def test_the_search_takes_over_after_one_attempt_if_the_solvers_own_guess_tangles(monkeypatch):
+    shape, search, failed = Attempts.shape, Guesses.of, []
+
+    def tangling(attempts, problem, guess, schedule):
+        return None if guess else shape(attempts, problem, guess, schedule)
+
+    def failing(*arguments):
+        failed.append(arguments)
+        return SimpleNamespace(accepted=False, untracked=None)
+
+    def searching(*arguments, **options):
+        monkeypatch.undo()
+        return search(*arguments, **options)
+
+    monkeypatch.setattr(Attempts, "shape", tangling)
+    monkeypatch.setattr(Attempts, "make", failing)
+    monkeypatch.setattr(Guesses, "of", searching)
+    plan = robodeploy.plan(Mission([Robot((-0.5, 0, 0), (0.5, 0))], dt=0.1, **QUICK))
+    assert len(failed) == 1 and plan.arrivals[0] < 1.1 / SPEED
