@@ -1,7 +1,9 @@
 """The safety filter on simulated robots with radio gaps: its safety, its progress and its cost.
 
 Run as `python -m benchmarks.safety_filter CHECKOUT`, with a checkout of simulator 2.1.0. Its barrier
-certificates take over half an hour of one core, and are left out if none is given.
+certificates take a quarter of an hour of one core, and are left out if none is given. They are run only for
+as long as our filter's median time: if under half of their scenes have arrived by then, their median is
+longer.
 """
 
 from __future__ import annotations
@@ -43,11 +45,16 @@ def journeys(robots: int, runs: int, seed: int) -> tuple[Scenes, Floats]:
     return Scenes(starts, team_limits(robots), keepout, 100 * seed + robots), goals
 
 
-def arrivals(scenes: Scenes, goals: Floats, barrier: Callable[[Floats, Floats], Floats] | None) -> Floats:
+def arrivals(
+    scenes: Scenes,
+    goals: Floats,
+    barrier: Callable[[Floats, Floats], Floats] | None,
+    cut_off: float = CUT_OFF,
+) -> Floats:
     """When all robots of a scene are at their goals, behind that barrier certificate or else our filter."""
     times = np.full(goals.shape[2], np.inf)
     ours = SafetyFilter(scenes.limits, scenes.keepout, len(times))
-    while (driving := np.isinf(times) & (scenes.seconds < CUT_OFF)).any():
+    while (driving := np.isinf(times) & (scenes.seconds < cut_off)).any():
         commands = scenes.towards(goals) * driving
         if barrier:
             for run in np.flatnonzero(driving):
@@ -121,15 +128,19 @@ def harm(gaps: Floats, margins: Floats) -> str:
     )
 
 
-def report_progress(seed: int, barrier: Callable[[Floats, Floats], Floats] | None) -> None:
+def report_progress(
+    seed: int, barrier: Callable[[Floats, Floats], Floats] | None, cut_off: float = CUT_OFF
+) -> float:
+    """Returns the median time."""
     batches = [journeys(robots, RUNS, seed) for robots in TEAMS]
-    times = np.concatenate([arrivals(*batch, barrier) for batch in batches])
+    times = np.concatenate([arrivals(*batch, barrier, cut_off) for batch in batches])
     gaps, margins = np.concatenate([[each.least_gap, each.least_margin] for each, _ in batches], axis=1)
     print(
         f"Straight for a point, {'the barriers' if barrier else 'our filter'}: {np.isfinite(times).sum()} of "
-        f"{len(times)} arrive in {CUT_OFF} s, median {np.median(times):.1f} s; {harm(gaps, margins)}",
+        f"{len(times)} arrive in {cut_off:g} s, median {np.median(times):.1f} s; {harm(gaps, margins)}",
         flush=True,
     )
+    return float(np.median(times))
 
 
 def report_unchanged(seed: int) -> None:
@@ -189,9 +200,9 @@ def main() -> None:
     report_cost(options.seed)
     report_unchanged(options.seed)
     report_safety(options.seed)
-    report_progress(options.seed, None)
+    median = report_progress(options.seed, None)
     if barrier:
-        report_progress(options.seed, barrier)
+        report_progress(options.seed, barrier, np.ceil(median))
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..comparison.policies import SAFE_ENOUGH
+from ..comparison.policies import SAFE_ENOUGH, straddles
 from ..judgement import LEVELS, Verdict
 from .settings import Setting, headline_values, spread
 from .trial import TrialResult
@@ -70,6 +70,14 @@ def _doubts(setting: Setting, simulated: bool) -> Iterator[tuple[str, str]]:
     if setting.policy == "closed" and (setting.successes + setting.unknown) / count < SAFE_ENOUGH:
         cure = " Raise distances.robots, limits.reserve or the duration." * simulated
         yield "warn", f"{label}: only {setting.successes} of {count} trials succeed.{cure}"
+    if (
+        setting.policy == "closed"
+        and simulated
+        and setting.successes < count
+        and straddles(setting.successes, count)
+    ):
+        text = f"{label}: {count} trials are too few to tell whether {100 * SAFE_ENOUGH:g} % succeed"
+        yield "warn", f"{text}. Give `compare` more with --trials."
     if setting.policy == "controller" and setting.errors < count:
         stopped = [trial for trial in setting.trials if trial.outcome == "safety stop"]
         if 2 * len(stopped) > count:

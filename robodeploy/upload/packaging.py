@@ -66,7 +66,7 @@ def package(plan: Plan | Mission | PathLike, directory: PathLike, policy: str = 
             "Plan its mission again."
         )
     if solved is None and mission.needs_plan:
-        raise InputError(f"{mission.name!r} is a mission: `robodeploy plan` makes the plan to package.")
+        raise InputError(f"{mission.name!r} is not a plan: `robodeploy plan MISSION` makes one to package.")
     check_policy(policy)
     check_directory(directory)
     if solved is None or mission.is_study:

@@ -78,9 +78,9 @@ def test_a_failed_run_names_what_an_earlier_one_left(tmp_path, straight_plan):
             robodeploy.run(mission, tmp_path)
 
 
-def test_each_step_says_so_when_given_another_steps_object(straight_plan):
+def test_each_step_says_so_when_given_another_steps_object(straight_plan, tmp_path):
     for step in (
-        lambda: robodeploy.compare(straight_plan.mission),
+        lambda: robodeploy.package(straight_plan.mission, tmp_path),
         lambda: robodeploy.validate(straight_plan),
         lambda: robodeploy.validate(".", rps=3),
     ):

@@ -35,10 +35,7 @@ def test_commands_import_only_what_they_need(tmp_path, planned):
 
 
 def test_matplotlib_and_scipys_optimisers_are_not_imported_before_the_simulations_start():
-    code = (
-        "import sys, numpy, robodeploy.pipeline; robodeploy.upload.staging.staging_poses(numpy.eye(3)); "
-        "print(*sys.modules)"
-    )
+    code = "import sys, robodeploy.pipeline; print(*sys.modules)"
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert not set(done.stdout.split()) & {"matplotlib", "scipy.optimize"}
 

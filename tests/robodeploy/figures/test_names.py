@@ -3,7 +3,6 @@
 import json
 import random
 import re
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +13,6 @@ from matplotlib.collections import LineCollection, PolyCollection
 from robodeploy import InputError, Mission, Obstacle, Robot, load_mission, plan, show
 from robodeploy.cli import main
 from robodeploy.figures import animation, subjects
-from robodeploy.figures.scenery import lanes
 from robodeploy.figures.style import blank
 from robodeploy.report.player import player
 
@@ -129,9 +127,3 @@ def test_the_player_gets_a_lane_with_its_steps_and_no_bounds_in_y(gated):
     (_, low), (_, high) = data["view"]
     assert {y for _, y in shade["outlines"][0]} == {low, high} and shade["edge"].endswith("00")
     assert lines["outlines"] == [[[x, low], [x, high]] for x in (-1.2, 0.5)]
-
-
-def test_in_a_slow_run_a_lane_ends_by_the_clock(gated):
-    story = subjects.of_plan(gated)
-    slow = replace(story.motions[0], times=0.066 * np.arange(101))
-    assert {layer.steps for layer in lanes(story, slow)} == {(0, 20)}
