@@ -16,7 +16,7 @@ MAIN_FILE = "main.py"
 ROBOT_LIMITS = (18, 20)
 DURATION_LIMITS = (600, 900)
 ALIGNMENT_SECONDS = 20
-PAUSING_SHARE = 0.4  # of the plan's time, with a radio gap every 8 s
+PAUSING_SHARE = 0.7  # of the plan's time, in an unlucky run with a radio gap every 8 s
 
 
 @dataclass(frozen=True)
