@@ -44,8 +44,9 @@ def test_the_team_waits_for_a_weak_robot_when_the_plan_keeps_no_reserve():
 
 
 def test_robots_with_different_lags_keep_step():
+    """For a robot that is unseen for long they stop at once, and so out of step. Here none is."""
     uneven = Disturbances(
-        jitter=0, lag_model="delay", robots=[RobotEstimate(lag) for lag in (0.5, 0.0, 0.25)]
+        jitter=0, stale_length=1, lag_model="delay", robots=[RobotEstimate(lag) for lag in (0.5, 0.0, 0.25)]
     )
     result = Trials(scenes.column(gap=0.3), uneven, 20, seed=0).result("closed", 0.015)
     assert result.closest_approach.min() > 0.28  # half a second at this speed is 0.09 m
