@@ -202,7 +202,9 @@ class Follow:
         self._drift += np.minimum(drift, most - self._pace)
         shared = np.maximum(early, -MOST_SHARED_STEPS)
         own = (error[:2] - shared * change[:2]) ** 2
-        self._astray = (own[0] + own[1] > STRAY_DISTANCE**2) | (np.abs(error[2]) > STRAY_ANGLE)
+        # One that is in its place is no stray, however far the others have rolled on.
+        off = (own[0] + own[1] > STRAY_DISTANCE**2) & (self.off_plan > STRAY_DISTANCE)
+        self._astray = off | (np.abs(error[2]) > STRAY_ANGLE)
         self._behind = ((shared * stride - lead) / np.sqrt(stride + (0.02 * TIME_STEP) ** 2)).max(axis=0)
 
 

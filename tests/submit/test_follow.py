@@ -58,3 +58,16 @@ def test_robots_with_inertia_do_not_cut_a_sharp_corner():
     corner = program.mission.states[0, 60, :2]
     assert np.linalg.norm(np.array(run.true)[:, 0, :2] - corner, axis=1).min() < 0.015
     assert run.trace.pauses == ()
+
+
+def test_a_robot_in_its_place_is_no_stray_because_all_others_have_overshot():
+    """They may not reverse, so only the clock's going on can mend that."""
+
+    def push(run, poses):
+        run.plant.poses[0, 1:] += 0.035 * (run.mission_tick == 40)
+        if run.mission_tick == 25:
+            run.plant.radio.cut(0, 0, 2.0, 0.0)
+
+    mission = scenes.leg([(-0.5, y, 0) for y in (-0.75, -0.25, 0.25, 0.75)], (120, 0.15, 0))
+    program = scenes.program(mission, own_limits=[[0, 0.15, -3, 3]] * 4)
+    assert scenes.Rehearsal(program, meddle=push).run().trace.outcome == "completed"
