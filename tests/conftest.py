@@ -42,13 +42,14 @@ def planned(tmp_path_factory):
         folder = folder.parent
 
     @functools.cache
-    def plan(name):
-        path = folder / f"planned-{name}.npz"
+    def plan(name, checked):
+        path = folder / f"planned-{name}-{checked}.npz"
         if not path.exists():
             robodeploy.plan(name).save(path)
         return robodeploy.load_plan(path)
 
-    return plan
+    # The checked kernels round differently.
+    return lambda name: plan(name, os.environ.get("ROBODEPLOY_CHECKED", "0"))
 
 
 @pytest.fixture

@@ -146,7 +146,16 @@ def says(printed, line):
     return re.search(".*".join(pieces), re.sub(r"\d+([.,]\d+)*", "0", " ".join(printed.split())))
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+SLOW_PAGES = ("scale.md", "analyze.md", "compare.md", "logs.md")
+
+
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.name in SLOW_PAGES))
+        for page in PAGES
+    ],
+)
 def test_examples(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(robodeploy, "compare", briefly)

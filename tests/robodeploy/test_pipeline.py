@@ -34,6 +34,7 @@ def test_run_swap_ends_with_the_forms_fields(tmp_path, capsys):
     assert robodeploy.load_plan(tmp_path / "plan.npz").certificate.separation >= 0.2 - 1e-9
 
 
+@pytest.mark.slow
 def test_run_judges_the_policy_that_it_packaged(tmp_path, monkeypatch):
     harsh = robodeploy.Disturbances(speed_gain=0.2, turn_gain=0.1)
     monkeypatch.setattr("robodeploy.comparison.monte_carlo.Disturbances", lambda: harsh)

@@ -10,7 +10,7 @@ from robodeploy.comparison.rehearsal import simulated_log
 from robodeploy.study.results import StudyResults
 from robodeploy.study.running import StudyRun
 from robodeploy.upload import program_for
-from robodeploy.validation.outcomes import ScriptComparison, ScriptResult, Trial
+from robodeploy.validation.outcomes import ScriptComparison, ScriptResult, ScriptRun
 
 
 def test_every_result_is_short(straight_plan, tmp_path):
@@ -19,7 +19,7 @@ def test_every_result_is_short(straight_plan, tmp_path):
     comparison, analysis = robodeploy.compare(plan, trials=8), robodeploy.analyze(log)
     validation = Validation((long,) * 50, (long,) * 50, "2.1.0", log=long)
     upload = Upload(here, here / "main.py", "closed", Form("a", long, 2, "main.py", 60), (long,))
-    script = ScriptResult(tuple(Trial(number, None, 0.1, long, long) for number in range(100)))
+    script = ScriptResult(tuple(ScriptRun(number, None, 0.1, long, long) for number in range(100)))
     trial = trial_of(analysis.runs[0])
     study = StudyResults(long, tuple(replace(trial, parameters={long: n}) for n in range(50)), True)
     run = Run(here, plan, upload, validation, comparison, here, (long,))

@@ -46,6 +46,7 @@ def test_even_freezes_are_foreseen_and_uneven_ones_always_feared():
     assert not any(feared[300:385]) and all(feared[390:400])
 
 
+@pytest.mark.slow
 def test_the_teams_clock_makes_up_for_freezes():
     program = scenes.program(scenes.leg([(-1.2, 0, 0)], (400, 0.18, 0), (20, 0, 0)))
     frozen, steady = (

@@ -131,6 +131,7 @@ def test_the_time_that_the_file_takes_to_load_is_not_the_trials(flown):
     assert np.diff(trace.seconds).max() > 10 and len(times) > 60 and np.diff(times).max() < 0.5
 
 
+@pytest.mark.slow
 def test_slow_robots_are_given_the_time_to_cross_the_arena(flown):
     def afar(study):
         return replace(study, staging=study.staging - (2.4, 0, 0), duration=400)

@@ -92,7 +92,7 @@ def test_loose_limits_that_the_plan_does_not_use_are_accepted(straight, tmp_path
     ("settings", "words"),
     [
         ({"starts": [(x, y, 0) for x, y in grid(5, 4, 0.5, 0.5)[:19]]}, "19 robots"),
-        ({"speed": 0.001, "steps": 15_000}, "only 600 s"),
+        ({"speed": 0.001, "steps": 12_000}, "only 600 s"),
         ({"starts": [(1.39, 0, 0)], "arena": WIDE}, "12 mm of the testbed's edge"),
         (
             {"starts": [(-0.27, 0.07, 0), (0.27, -0.07, np.pi)], "steps": 160, "distances": {"robots": 0.1}},

@@ -113,5 +113,5 @@ def test_a_whole_round_in_compiled_code_is_its_iterations_one_by_one(monkeypatch
     from robodeploy.solvers.consensus.md_ddp import MergedDDP
 
     compiled = robodeploy.plan("swap")
-    monkeypatch.delattr(MergedDDP, "run")
+    monkeypatch.delattr(MergedDDP, "run_batch")
     assert (robodeploy.plan("swap").controls == compiled.controls).all()
