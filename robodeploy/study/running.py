@@ -15,7 +15,7 @@ from ..comparison.disturbances import Disturbances
 from ..comparison.policies import SAFE_ENOUGH
 from ..errors import InputError
 from ..files import PathLike
-from ..judgement import LEVELS, READY, Verdict
+from ..judgement import READY, Verdict, worst_of
 from ..mission import Mission
 from ..outputs import check_outputs, publish
 from ..planfile import Plan
@@ -194,10 +194,5 @@ def verdict_of(
             against.append(results.verdict)
         elif any(each.policy == "closed" and each.success_rate < SAFE_ENOUGH for each in results.settings):
             against.append(Verdict("warn", "Closed loop may not be safe enough to submit", ()))
-    found = [*(point for part in parts for point in part.points), ("note", note)]
-    points = tuple(sorted(dict.fromkeys(found), key=lambda point: LEVELS.index(point[0])))
-    if against:
-        worst = min(against, key=lambda part: LEVELS.index(part.level))
-        return Verdict(worst.level, worst.headline, points)
-    doubted = any(level == "warn" for level, _ in points)
-    return Verdict("warn", f"{READY}, with warnings", points) if doubted else Verdict("ok", READY, points)
+    points = worst_of([*parts, Verdict("ok", READY, (("note", note),))]).points
+    return replace(worst_of(against or [Verdict("ok", READY, points)]), points=points)
